@@ -1,0 +1,49 @@
+/** What each folder of kernel/ may import, besides `base` and all that those folders may import. */
+const direct = {
+  base: [],
+  array: [],
+  geometry: ['array'],
+  crystal: ['array'],
+  compute: ['array'],
+  linalg: ['compute'],
+  mesh: ['geometry'],
+  fem: ['mesh', 'compute'],
+  materials: ['crystal', 'compute'],
+  results: ['fem', 'crystal'],
+  solver: ['fem', 'linalg', 'materials', 'results'],
+  post: ['results'],
+  formats: ['solver', 'post'],
+  studies: ['solver', 'post', 'formats'],
+  jupyter: [],
+  display: ['jupyter', 'post'],
+};
+
+const reachable = (folder) => [folder, ...direct[folder].flatMap(reachable)];
+
+export default {
+  forbidden: [
+    { name: 'no-cycles', severity: 'error', from: {}, to: { circular: true } },
+    ...Object.keys(direct).map((folder) => ({
+      name: `imports-of-${folder}`,
+      severity: 'error',
+      from: { path: `^kernel/${folder}/` },
+      to: {
+        path: '^(kernel|widgets|labextension)/',
+        pathNot: `^kernel/(${[...new Set(['base', ...reachable(folder)])].join('|')})/`,
+      },
+    })),
+    {
+      name: 'browser-sees-only-payload-types',
+      severity: 'error',
+      from: { path: '^(widgets|labextension)/' },
+      to: { path: '^kernel/', pathNot: '^kernel/display/payload\\.ts$' },
+    },
+    {
+      name: 'widgets-know-no-extension',
+      severity: 'error',
+      from: { path: '^widgets/' },
+      to: { path: '^labextension/' },
+    },
+  ],
+  options: { doNotFollow: { path: 'node_modules' }, exclude: { path: 'node_modules|^dist/' } },
+};

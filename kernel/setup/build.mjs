@@ -1,0 +1,47 @@
+// Builds the targets named on the command line, or all of them. A target whose sources have not
+// changed since its last build is skipped.
+import { spawnSync } from 'node:child_process';
+import { createHash } from 'node:crypto';
+import { existsSync, mkdirSync, readFileSync, readdirSync, statSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+
+const root = fileURLToPath(new URL('../..', import.meta.url));
+
+/** @type {Record<string, { sources: string[], command: string[] }>} */
+const targets = {
+  kernel: {
+    sources: ['kernel'],
+    command: ['node_modules/typescript/bin/tsc', '-p', 'kernel', '--noCheck'],
+  },
+};
+
+/** @param {string} path @returns {string[]} */
+function filesUnder(path) {
+  if (!statSync(path).isDirectory()) return [path];
+  return readdirSync(path)
+    .sort()
+    .flatMap((name) => filesUnder(join(path, name)));
+}
+
+/** @param {string[]} sources @returns {string} */
+function fingerprint(sources) {
+  const hash = createHash('sha1');
+  for (const file of sources.flatMap((source) => filesUnder(join(root, source)))) {
+    hash.update(file).update(readFileSync(file));
+  }
+  return hash.digest('hex');
+}
+
+const asked = process.argv.slice(2);
+for (const name of asked.length > 0 ? asked : Object.keys(targets)) {
+  const { sources, command } = targets[name];
+  const stamp = join(root, 'dist', '.cache', `${name}.sha1`);
+  const current = fingerprint([...sources, 'package-lock.json']);
+  if (existsSync(stamp) && readFileSync(stamp, 'utf8') === current) continue;
+  console.error(`Building the ${name}…`);
+  const { status } = spawnSync(process.execPath, command, { cwd: root, stdio: ['ignore', 2, 2] });
+  if (status !== 0) process.exit(status ?? 1);
+  mkdirSync(dirname(stamp), { recursive: true });
+  writeFileSync(stamp, current);
+}
