@@ -1,13 +1,34 @@
+import { readdirSync } from 'node:fs';
 import { Command } from 'commander';
 import { GrainbookError } from '../base/errors.ts';
 
-// Each command imports its module when it runs, so that none pays for the others' start-up.
+/** What each file in commands/ exports. The file's name is the command's. */
+interface CommandModule {
+  command: Command;
+  /** Rewrites the command's arguments before they are parsed. */
+  translateArguments?: (args: string[]) => string[];
+}
+
+const folder = new URL('commands/', import.meta.url);
+const names = readdirSync(folder)
+  .filter((file) => file.endsWith('.js'))
+  .map((file) => file.slice(0, -'.js'.length));
 const program = new Command('grainbook').description(
   'The mechanics of polycrystals, in a notebook or from the command line.',
 );
 
+let args = process.argv.slice(2);
+const asked = names.find((name) => name === args[0]);
+// Only the command that was asked for is loaded, so that none pays for the others' start-up.
+for (const name of asked ? [asked] : names) {
+  const module: CommandModule = await import(new URL(`${name}.js`, folder).href);
+  program.addCommand(module.command);
+  if (asked && module.translateArguments)
+    args = [name, ...module.translateArguments(args.slice(1))];
+}
+
 try {
-  await program.parseAsync();
+  await program.parseAsync(args, { from: 'user' });
 } catch (error) {
   if (!(error instanceof GrainbookError)) throw error;
   process.stderr.write(`grainbook: ${error.message}\n`);

@@ -14,6 +14,14 @@ const targets = {
     sources: ['kernel'],
     command: ['node_modules/typescript/bin/tsc', '-p', 'kernel', '--noCheck'],
   },
+  wasm: {
+    sources: ['kernel/compute/assembly'],
+    command: [
+      'node_modules/assemblyscript/bin/asc.js',
+      '--config',
+      'kernel/compute/assembly/asconfig.json',
+    ],
+  },
 };
 
 /** @param {string} path @returns {string[]} */
