@@ -1,0 +1,140 @@
+import { isAscii } from 'node:buffer';
+import { InputError } from '../../base/errors.ts';
+import { notice } from '../../base/notice.ts';
+import { readBytes, textOf } from './file.ts';
+import { parseNumber } from './number.ts';
+import { TextScanner } from './scanner.ts';
+
+/** What a file of numbers must hold. */
+export interface NumberRowOptions {
+  /** The number of values in every row, or `'same'` for that of the first. Default: any. */
+  columns?: number | 'same';
+  /** Whether every value must be a whole number. Default: false. */
+  integers?: boolean;
+}
+
+/** The numbers of a file. A row is a line that holds any. */
+export interface NumberRows {
+  /** All the numbers, row after row. */
+  values: Float64Array;
+  rowCount: number;
+  /** The number of values in each row; 0 if the rows differ. */
+  columns: number;
+  /** The lines above the first row: titles, headings and comments. */
+  header: string[];
+  /** The line of the file, from 1, that holds `values[index]`. For messages: it is slow. */
+  lineOf(index: number): number;
+}
+
+const SYNTAX = { comments: ['#', '//', '!'], separators: ',;|"\'[]()' };
+const SAMPLE_LINES = 500;
+const MOST_TITLE_LINES = 1000;
+
+/** Whether a line above the numbers is text, and not a row of numbers with a slip in it. */
+function isTitle(line: string): boolean {
+  if (/^(?:[#%!]|\/\/)/.test(line)) return true;
+  const words = line
+    .replace(/(?:#|!|\/\/).*/, '')
+    .split(/[\s,;|"'[\]()]+/)
+    .filter(Boolean);
+  const isText = (word: string): boolean =>
+    !/^[+-]?(?:nan|inf|infinity)$|^.?[.,]\d/i.test(word) && /^\P{N}*$|^\p{L}|\p{L}{2}/u.test(word);
+  const numbers = words.filter((word) => !Number.isNaN(parseNumber(word))).length;
+  const texts = words.filter(isText).length;
+  return words.length === 0 || (texts > 0 && (texts >= numbers || /^\p{L}{4}/u.test(line)));
+}
+
+function readHeader(scanner: TextScanner): string[] {
+  const header: string[] = [];
+  scanner.setSyntax({});
+  while (!scanner.atEnd() && header.length < MOST_TITLE_LINES) {
+    const start = scanner.position;
+    const line = scanner.restOfLine();
+    if (!isTitle(line)) {
+      scanner.position = start;
+      break;
+    }
+    if (/^[+-]?\.?\d/.test(line)) {
+      notice(`${scanner.file}, line ${scanner.lineAt(start)}: taken as a title, not as data.`);
+    }
+    header.push(line);
+  }
+  return header;
+}
+
+/** Whether the commas in the coming rows are decimal points. An error if they could be either. */
+function hasDecimalCommas(scanner: TextScanner, { columns, integers }: NumberRowOptions): boolean {
+  const start = scanner.position;
+  const lines: string[] = [];
+  while (lines.length < SAMPLE_LINES && !scanner.atEnd()) {
+    lines.push(scanner.restOfLine().replace(/(?:#|!|\/\/).*/, ''));
+  }
+  scanner.position = start;
+  const rows = lines.map((line) => line.split(/[\s;|"]+/).filter((word) => /\d/.test(word)));
+  const words = rows.flat();
+  const paired = words.filter((word) => /\d,\d/.test(word));
+  if (paired.length === 0 || words.some((word) => /\.|\d,.*,\d/.test(word))) return false;
+  if (integers) return paired.every((word) => /,0+(?:e\+?\d+)?,*$/i.test(word));
+  if (typeof columns === 'number') return rows[0].length === columns;
+  const isDecimal = (word: string): boolean => /^[+-]?0,|,0\d|,\d+[ed]/i.test(word);
+  if (paired.some(isDecimal) || rows.some((row) => row.length > 1)) return true;
+  return scanner.fail(
+    `'${paired[0]}' could be one number with a decimal comma, or two numbers. ` +
+      'Write decimal points, or put a space after each comma.',
+  );
+}
+
+/** Reads rows of numbers from the scanner's position to the end of its file. */
+export function scanNumberRows(scanner: TextScanner, options: NumberRowOptions = {}): NumberRows {
+  const header = readHeader(scanner);
+  scanner.setSyntax(SYNTAX);
+  if (scanner.atEnd()) throw new InputError('the file holds no numbers.', { file: scanner.file });
+  scanner.setSyntax({ ...SYNTAX, decimalComma: hasDecimalCommas(scanner, options) });
+
+  const start = scanner.position;
+  let values = new Float64Array(1024);
+  let count = 0;
+  let rowCount = 0;
+  let columns = typeof options.columns === 'number' ? options.columns : undefined;
+  for (; !scanner.atEnd(); rowCount++) {
+    const rowStart = count;
+    do {
+      if (count === values.length) {
+        const larger = new Float64Array(2 * count);
+        larger.set(values);
+        values = larger;
+      }
+      values[count++] = options.integers ? scanner.integer() : scanner.number();
+    } while (!scanner.atLineEnd());
+    const found = count - rowStart;
+    columns ??= found;
+    if (found === columns) continue;
+    if (options.columns)
+      scanner.fail(`expected ${columns} numbers in the row, but found ${found}.`);
+    columns = 0;
+  }
+
+  function lineOf(index: number): number {
+    scanner.position = start;
+    for (let i = 0; i < index; i++) scanner.tryNumber();
+    scanner.atEnd();
+    return scanner.lineAt();
+  }
+  return { values: values.subarray(0, count), rowCount, columns: columns ?? 0, header, lineOf };
+}
+
+/** A scanner for a file that must be all text, in which a no-break space is a space. */
+export function openText(file: string): TextScanner {
+  const bytes = readBytes(file);
+  if (isAscii(bytes) && !bytes.includes(0)) return new TextScanner(bytes, file);
+  return new TextScanner(Buffer.from(textOf(bytes, file).replace(/\p{Zs}|\ufeff/gu, ' ')), file);
+}
+
+/**
+ * The numbers in a text file, as people and spreadsheets save them: parted by spaces, tabs, commas
+ * or semicolons, quoted or not, with decimal points or commas, under a title, among blank rows
+ * and comments. For a plain list, take `values`.
+ */
+export function readNumberRows(file: string, options?: NumberRowOptions): NumberRows {
+  return scanNumberRows(openText(file), options);
+}
