@@ -119,6 +119,17 @@ export class TextScanner {
     return word;
   }
 
+  /** Moves past the next word if it is `word`, and says whether it was. */
+  accept(word: string): boolean {
+    if (this.peek() !== word) return false;
+    this.position = this.wordEnd();
+    return true;
+  }
+
+  expect(word: string): void {
+    if (!this.accept(word)) this.unexpected(`'${word}'`);
+  }
+
   /** Throws "expected `what`, but found …" about the next word. */
   unexpected(what: string): never {
     const word = this.peek();
@@ -160,6 +171,16 @@ export class TextScanner {
   number(what = 'a number'): number {
     const value = this.tryNumber();
     return Number.isNaN(value) ? this.unexpected(what) : value;
+  }
+
+  /** A value of a field, which may be `nan` or `inf` where the program that wrote it had none. */
+  fieldValue(what = 'a number'): number {
+    const value = this.tryNumber();
+    if (!Number.isNaN(value)) return value;
+    const word = this.peek() ?? '';
+    if (!/^[+-]?(?:nan(?:\(\w*\))?|inf(?:inity)?)$/i.test(word)) this.unexpected(what);
+    this.position = this.wordEnd();
+    return /nan/i.test(word) ? NaN : word[0] === '-' ? -Infinity : Infinity;
   }
 
   /** A whole number that fits an Int32Array. Spellings such as 3.0 and 3.000e+00 count. */
