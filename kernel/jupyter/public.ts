@@ -1,1 +1,15 @@
-export {};
+export { Comm, type CommMessage } from './comm.ts';
+export {
+  clearOutput,
+  display,
+  html,
+  latex,
+  markdown,
+  type ClearOutputOptions,
+  type DisplayHandle,
+  type DisplayOptions,
+  type RichText,
+} from './output/display.ts';
+export type { MimeBundle } from './protocol.ts';
+export { cellSignal, inKernel } from './task.ts';
+export { Widget, type WidgetKind } from './widgets/widget.ts';
