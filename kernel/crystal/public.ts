@@ -1,1 +1,5 @@
-export {};
+export type { SampleDirection } from './direction.ts';
+export type { Lattice } from './lattice.ts';
+export type { Miller } from './miller.ts';
+export { Orientations } from './orientations.ts';
+export { slipSystems, type SlipSystem } from './slip-systems.ts';
