@@ -27,8 +27,32 @@ function groupOf(...generators: Quaternion[]): Quaternion[] {
 }
 
 const turn = (axis: Vector3, degrees: number): Quaternion => fromAxisAngle(axis, degrees * DEGREE);
-const CUBIC = groupOf(turn([0, 0, 1], 90), turn([1, 1, 1], 120));
-const HEXAGONAL = groupOf(turn([0, 0, 1], 60), turn([1, 0, 0], 180));
+const aboutZ = (fold: number): Quaternion => turn([0, 0, 1], 360 / fold);
+const HALF_TURN_ABOUT_X = turn([1, 0, 0], 180);
+const THIRD_TURN = turn([1, 1, 1], 120);
+
+/** What generates the rotations of each Laue class, with a along x and b the monoclinic axis. */
+const LAUE_GENERATORS = {
+  '-1': [],
+  '2/m': [turn([0, 1, 0], 180)],
+  mmm: [aboutZ(2), HALF_TURN_ABOUT_X],
+  '4/m': [aboutZ(4)],
+  '4/mmm': [aboutZ(4), HALF_TURN_ABOUT_X],
+  '-3': [aboutZ(3)],
+  '-3m': [aboutZ(3), HALF_TURN_ABOUT_X],
+  '6/m': [aboutZ(6)],
+  '6/mmm': [aboutZ(6), HALF_TURN_ABOUT_X],
+  'm-3': [aboutZ(2), THIRD_TURN],
+  'm-3m': [aboutZ(4), THIRD_TURN],
+};
+
+/** The symmetry that diffraction sees. An EBSD map may hold phases of any of the eleven. */
+export type LaueClass = keyof typeof LAUE_GENERATORS;
+
+export const laueRotations = (laue: LaueClass): Quaternion[] => groupOf(...LAUE_GENERATORS[laue]);
+
+const CUBIC = laueRotations('m-3m');
+const HEXAGONAL = laueRotations('6/mmm');
 
 /** The rotations that leave a lattice as it was: 24 for a cubic one, 12 for a hexagonal one. */
 export const symmetries = (lattice: Lattice): readonly Quaternion[] =>

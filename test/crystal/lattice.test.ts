@@ -1,7 +1,18 @@
 import { expect, test } from 'vitest';
-import { millerIndices, planeFamily, planeNormal } from '../../kernel/crystal/miller.ts';
+import {
+  crystalDirection,
+  millerIndices,
+  planeFamily,
+  planeNormal,
+} from '../../kernel/crystal/miller.ts';
 import { slipSystems } from '../../kernel/crystal/slip-systems.ts';
-import { dot } from '../../kernel/crystal/vector.ts';
+import {
+  directionColour,
+  toStandardTriangle,
+  triangleCorners,
+} from '../../kernel/crystal/standard-triangle.ts';
+import { equivalentAxes } from '../../kernel/crystal/symmetry.ts';
+import { dot, normalize } from '../../kernel/crystal/vector.ts';
 
 test.each([
   ['fcc', 12],
@@ -43,4 +54,18 @@ test('indices are read as people write them', () => {
   expect(() => millerIndices('1011', 'hkl')).toThrow('sum to zero');
   expect(() => planeNormal('10-11', 'fcc')).toThrow('fcc takes three');
   expect(() => planeNormal('10-11', 'hcp')).toThrow('Give cOverA');
+});
+
+test.each(['fcc', 'hcp'] as const)('the standard triangle of %s', (lattice) => {
+  const corners = triangleCorners(lattice).map((uvw) => crystalDirection(uvw, lattice));
+  const colours = corners.flatMap((corner) => directionColour(corner, lattice));
+  expect(colours).toEqual([1, 0, 0, 0, 1, 0, 0, 0, 1].map((x) => expect.closeTo(x, 6)));
+
+  const direction = normalize([0.3, -0.9, 0.5]);
+  const reduced = toStandardTriangle(direction, lattice);
+  const images = equivalentAxes(direction, lattice);
+  expect(Math.max(...images.map((image) => Math.abs(dot(image, reduced))))).toBeCloseTo(1, 12);
+  for (const image of images) {
+    expect(dot(toStandardTriangle(image, lattice), reduced)).toBeCloseTo(1, 12);
+  }
 });

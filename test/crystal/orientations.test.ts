@@ -1,9 +1,10 @@
 import fc from 'fast-check';
-import { describe, expect, test, vi } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { crystalDirection, planeNormal } from '../../kernel/crystal/miller.ts';
 import { Orientations } from '../../kernel/crystal/orientations.ts';
 import { angleOf, conjugate, multiply, rotate } from '../../kernel/crystal/rotation.ts';
 import { symmetries } from '../../kernel/crystal/symmetry.ts';
+import { collectNotices } from '../support/files.ts';
 
 const DEGREE = Math.PI / 180;
 const close = (values: number[]) => values.map((x) => expect.closeTo(x, 9));
@@ -63,10 +64,9 @@ describe('descriptors', () => {
   });
 
   test('radians given as degrees are questioned', () => {
-    const write = vi.spyOn(process.stderr, 'write').mockReturnValue(true);
+    const notices = collectNotices();
     Orientations.fromBunge(Orientations.random(9).asBunge({ unit: 'radians' }));
-    expect(write).toHaveBeenCalledWith(expect.stringContaining('in radians?'));
-    write.mockRestore();
+    expect(notices()).toContain('in radians?');
   });
 });
 

@@ -1,17 +1,13 @@
 import { writeFileSync } from 'node:fs';
-import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { InputError } from '../../kernel/base/errors.ts';
 import { readNumberRows, readText, TextScanner } from '../../kernel/formats/text.ts';
+import { collectNotices, savedAs } from '../support/files.ts';
 import { scratchFolder } from '../support/scratch.ts';
 
-function saved(content: string | Buffer) {
-  const file = join(scratchFolder(), 'data.txt');
-  writeFileSync(file, content);
-  return file;
-}
+const saved = (content: string | Buffer) => savedAs('data.txt', content);
 const scan = (text: string, syntax = {}) => new TextScanner(Buffer.from(text), 'a.txt', syntax);
 
 describe('reading text', () => {
@@ -80,6 +76,7 @@ describe('rows of numbers', () => {
   });
 
   test('any text gives numbers or a message', () => {
+    collectNotices();
     const file = saved('');
     const unit = fc.constantFrom(...'0123456789.,;-+eD "#\n\r\tµx');
     const property = fc.property(fc.string({ unit, maxLength: 30 }), (content) => {

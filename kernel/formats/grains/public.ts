@@ -1,1 +1,2 @@
-export {};
+export type { GrainMapOptions } from './options.ts';
+export { readOrientations, type OrientationListOptions } from './orientation-list.ts';

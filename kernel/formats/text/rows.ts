@@ -28,7 +28,7 @@ export interface NumberRows {
 
 const SYNTAX = { comments: ['#', '//', '!'], separators: ',;|"\'[]()' };
 const SAMPLE_LINES = 500;
-const MOST_TITLE_LINES = 1000;
+const MOST_TITLE_LINES = 100_000;
 
 /** Whether a line above the numbers is text, and not a row of numbers with a slip in it. */
 function isTitle(line: string): boolean {
@@ -46,6 +46,7 @@ function isTitle(line: string): boolean {
 
 function readHeader(scanner: TextScanner): string[] {
   const header: string[] = [];
+  let doubtful: number | undefined;
   scanner.setSyntax({});
   while (!scanner.atEnd() && header.length < MOST_TITLE_LINES) {
     const start = scanner.position;
@@ -54,10 +55,11 @@ function readHeader(scanner: TextScanner): string[] {
       scanner.position = start;
       break;
     }
-    if (/^[+-]?\.?\d/.test(line)) {
-      notice(`${scanner.file}, line ${scanner.lineAt(start)}: taken as a title, not as data.`);
-    }
+    if (/^[+-]?\.?\d/.test(line)) doubtful = start;
     header.push(line);
+  }
+  if (doubtful !== undefined && !scanner.atEnd()) {
+    notice(`${scanner.file}, line ${scanner.lineAt(doubtful)}: taken as a title, not as data.`);
   }
   return header;
 }

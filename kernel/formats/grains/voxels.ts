@@ -1,0 +1,92 @@
+import { InputError } from '../../base/errors.ts';
+import type { Lattice } from '../../crystal/lattice.ts';
+import type { Orientations } from '../../crystal/orientations.ts';
+
+/** What a file says about one of its phases. */
+export interface MapPhase {
+  name: string;
+  /** Absent if the lattice is none of ours, or if the file says only that it is cubic. */
+  lattice?: Lattice;
+  cOverA?: number;
+}
+
+/** A regular grid of cells, with x running fastest. Each list has three entries. */
+export interface VoxelGrid {
+  cells: number[];
+  spacing: number[];
+  /** The corner with the least coordinates. */
+  origin: number[];
+}
+
+/** What each reader of a grain map makes of its file. */
+export interface VoxelMap extends VoxelGrid {
+  /** The grain of each cell, from 1; 0 if it has none. */
+  grains: Int32Array;
+  orientations?: Orientations;
+  /** The phase of each grain, from 1. */
+  grainPhases?: Int32Array;
+  phases?: MapPhase[];
+}
+
+const MOST_CELLS = 2 ** 28;
+
+export const cellCount = ({ cells }: VoxelGrid): number => cells[0] * cells[1] * cells[2];
+
+/** Refuses a grid that a file cannot mean, before anything is allocated for it. */
+export function checkGrid(grid: VoxelGrid, file: string): VoxelGrid {
+  const { cells, spacing, origin } = grid;
+  const fail = (cause: string): never => {
+    throw new InputError(cause, { file });
+  };
+  if (cells.length !== 3 || !cells.every((count) => Number.isInteger(count) && count > 0)) {
+    fail(`the grid cannot have ${cells.join(' × ')} cells.`);
+  }
+  if (cellCount(grid) > MOST_CELLS) {
+    fail(`the grid claims ${cells.join(' × ')} cells; the limit is ${MOST_CELLS} in all.`);
+  }
+  if (spacing.length !== 3 || !spacing.every((step) => step > 0 && step < Infinity)) {
+    fail(`the cells cannot measure ${spacing.join(' × ')}.`);
+  }
+  if (origin.length !== 3 || !origin.every(Number.isFinite)) {
+    fail(`the grid's origin cannot be ${origin.join(', ')}.`);
+  }
+  return grid;
+}
+
+/** Calls `visit` with each of the up to six cells that share a face with `cell`. */
+export function forEachNeighbour(
+  cells: number[],
+  cell: number,
+  visit: (neighbour: number) => void,
+): void {
+  for (let axis = 0, stride = 1; axis < 3; stride *= cells[axis++]) {
+    const index = Math.floor(cell / stride) % cells[axis];
+    if (index > 0) visit(cell - stride);
+    if (index < cells[axis] - 1) visit(cell + stride);
+  }
+}
+
+/** Grows the grains outward, a layer at a time, until every cell has one. */
+export function fillUnassigned({ cells, grains }: VoxelMap): void {
+  const queue = new Int32Array(grains.length);
+  let end = 0;
+  grains.forEach((grain, cell) => grain > 0 && (queue[end++] = cell));
+  for (let next = 0; next < end && end < grains.length; next++) {
+    forEachNeighbour(cells, queue[next], (neighbour) => {
+      if (grains[neighbour] > 0) return;
+      grains[neighbour] = grains[queue[next]];
+      queue[end++] = neighbour;
+    });
+  }
+}
+
+/** Whole numbers from a file's array of `what`, such as "material ids". */
+export function wholeIds(values: Float64Array, what: string, file: string): Int32Array {
+  const ids = Int32Array.from(values);
+  const bad = ids.findIndex((id, cell) => id !== values[cell] || id < 0);
+  if (bad < 0) return ids;
+  const cause = `${what} must be whole numbers from 0 up, but entry ${bad} is ${values[bad]}.`;
+  throw new InputError(cause, { file });
+}
+
+export const largestId = (ids: Int32Array): number => ids.reduce((a, b) => Math.max(a, b), 0);
