@@ -1,0 +1,31 @@
+import type { Vector3 } from '../array/vector3.ts';
+import { reject, type Check } from '../base/options.ts';
+
+/** A position: an ordinary array of three numbers. In 2-D, z is 0. */
+export type Point = Vector3;
+
+/** One to three coordinates, in an array or a typed array. Those left out are 0. */
+export type PointLike = ArrayLike<number>;
+
+export const point: Check<Point> = (value, name) => {
+  const given = value as PointLike | undefined;
+  const isList = Array.isArray(value) || ArrayBuffer.isView(value);
+  if (isList && given!.length >= 1 && given!.length <= 3) {
+    const padded: Point = [given![0], given![1] ?? 0, given![2] ?? 0];
+    if (padded.every(Number.isFinite)) return padded;
+  }
+  return reject(value, name, 'a point such as [0, 0.5, 1]');
+};
+
+/** The mean of some points. */
+export function meanPoint(points: readonly Readonly<Point>[]): Point {
+  const sum: Point = [0, 0, 0];
+  for (const each of points) for (let i = 0; i < 3; i++) sum[i] += each[i];
+  return [sum[0] / points.length, sum[1] / points.length, sum[2] / points.length];
+}
+
+/** A number to six significant digits, without trailing zeros. */
+export const formatNumber = (value: number): string => String(Number(value.toPrecision(6)));
+
+export const formatPoint = (coordinates: PointLike): string =>
+  `(${Array.from(coordinates, formatNumber).join(', ')})`;

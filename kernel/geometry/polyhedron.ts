@@ -1,0 +1,61 @@
+import { norm, subtract } from '../array/vector3.ts';
+import { integer, list, number } from '../base/options.ts';
+import { Summarized, type Summary } from '../base/summary.ts';
+import { BoundingBox } from './bounding-box.ts';
+import { formatPoint, meanPoint, point, type Point, type PointLike } from './point.ts';
+
+/** A solid with a fixed number of vertices. */
+export abstract class Polyhedron extends Summarized {
+  readonly vertices: readonly Readonly<Point>[];
+
+  /** Takes the points one by one, or as one list. */
+  protected constructor(
+    private readonly kind: string,
+    count: number,
+    points: readonly unknown[],
+  ) {
+    super();
+    this.vertices = list(point, count)(
+      points.length === 1 ? points[0] : points,
+      `${kind}: vertices`,
+    );
+  }
+
+  /** The volume, which is negative if the vertices are in mirrored order. */
+  abstract get signedVolume(): number;
+
+  /** Whether a point lies inside or on the surface. */
+  abstract contains(position: PointLike): boolean;
+
+  get volume(): number {
+    return Math.abs(this.signedVolume);
+  }
+
+  /** The mean of the vertices. */
+  get vertexMean(): Point {
+    return meanPoint(this.vertices);
+  }
+
+  get bounds(): BoundingBox {
+    return BoundingBox.around(this.vertices);
+  }
+
+  /** One vertex, counted from 0. */
+  vertex(index: number): Readonly<Point> {
+    const check = integer({ min: 0, below: this.vertices.length });
+    return this.vertices[check(index, `${this.kind}.vertex: index`)];
+  }
+
+  /** Whether each vertex is within `tolerance` of the other's vertex of the same number. */
+  equals(other: this, tolerance = 1e-12): boolean {
+    number({ min: 0 })(tolerance, `${this.kind}.equals: tolerance`);
+    return (
+      other?.kind === this.kind &&
+      this.vertices.every((vertex, i) => norm(subtract(vertex, other.vertices[i])) <= tolerance)
+    );
+  }
+
+  protected summary(): Summary {
+    return { title: `${this.kind} ${this.vertices.map(formatPoint).join(' ')}`, rows: [] };
+  }
+}

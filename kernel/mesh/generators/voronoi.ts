@@ -1,0 +1,159 @@
+import { InputError } from '../../base/errors.ts';
+import { notice } from '../../base/notice.ts';
+import { boolean, integer, list, number, object, optional, positive } from '../../base/options.ts';
+import { seededRandom, type Random } from '../../base/random.ts';
+import { point, type PointLike } from '../../geometry/point.ts';
+import type { MeshData } from '../mesh-data.ts';
+import {
+  cellCenter,
+  checkGrid,
+  gridData,
+  gridFields,
+  later,
+  product,
+  type Grid,
+  type GridOptions,
+} from './grid.ts';
+import { nearestSeeds, shortestOffset, type Seeds } from './nearest-seed.ts';
+
+/** Options of `Mesh.voronoi`. */
+export interface VoronoiOptions extends GridOptions {
+  /** How many grains to place at random, or the seed point of each grain. */
+  grains: number | readonly PointLike[];
+  /** The same seed gives the same grains. Default: 1. */
+  seed?: number;
+  /** Whether grains continue across opposite faces of the box. Default: false. */
+  periodic?: boolean;
+  /** The relative length of the grains along each axis, such as [1, 1, 3]. Default: equiaxed. */
+  elongation?: readonly number[];
+  /**
+   * Makes a Laguerre polycrystal whose grain diameters are log-normal, with this standard deviation
+   * of their logarithm, from 0 to 1. Annealed metals have about 0.35. Default: plain Voronoi.
+   */
+  sizeSpread?: number;
+  /**
+   * Makes a Laguerre polycrystal from a radius for each grain: a cell goes to the seed with the
+   * least distance² − radius². Default: plain Voronoi.
+   */
+  radii?: readonly number[];
+}
+
+const NAME = 'Mesh.voronoi';
+const FITTING_ROUNDS = 40;
+
+const checkOptions = object({
+  ...gridFields,
+  grains: (value, name) =>
+    Array.isArray(value) && value.length > 0
+      ? list(point)(value, name)
+      : integer({ min: 1 })(value, name),
+  seed: optional(integer(), 1),
+  periodic: optional(boolean, false),
+  elongation: later,
+  sizeSpread: optional(number({ min: 0, max: 1 })),
+  radii: later,
+});
+
+function cellCounts(owners: Int32Array, grainCount: number): Int32Array {
+  const counts = new Int32Array(grainCount);
+  for (const owner of owners) counts[owner]++;
+  return counts;
+}
+
+/** Lloyd's step: moves each seed to the centroid of its cells. */
+function centerSeeds(grid: Grid, seeds: Seeds, owners: Int32Array, counts: Int32Array): void {
+  const shifts = new Float64Array(seeds.positions.length);
+  owners.forEach((owner, cell) => {
+    const center = cellCenter(grid, cell);
+    for (let axis = 0, at = 3 * owner; axis < grid.size.length; axis++, at++) {
+      const period = seeds.periodic ? grid.size[axis] : 0;
+      shifts[at] += shortestOffset(seeds.positions[at], center[axis], period) / counts[owner];
+    }
+  });
+  shifts.forEach((shift, at) => (seeds.positions[at] += shift));
+}
+
+/** Adjusts the weights until the grains have log-normal sizes, and rounds the grains off. */
+function fitSizes(grid: Grid, seeds: Seeds, spread: number, random: Random, move: boolean): void {
+  const dimension = grid.cells.length;
+  const { weights } = seeds;
+  // Some hundreds of cells for each grain measure its volume well enough.
+  const thinning = Math.min(1, ((300 * weights.length) / product(grid.cells)) ** (1 / dimension));
+  const samples = { ...grid, cells: grid.cells.map((count) => Math.ceil(count * thinning)) };
+  const shares = weights.map(() => Math.exp(dimension * spread * random.normal()));
+  const total = shares.reduce((sum, share) => sum + share);
+  const volume = product(grid.size) / product(seeds.elongation);
+  const radiusSquared = (share: number): number => (share * volume) ** (2 / dimension) / 3;
+  for (let round = 0; round < FITTING_ROUNDS; round++) {
+    const owners = nearestSeeds(samples, seeds);
+    const counts = cellCounts(owners, weights.length);
+    if (move && round < FITTING_ROUNDS / 2) centerSeeds(samples, seeds, owners, counts);
+    counts.forEach((count, grain) => {
+      weights[grain] += radiusSquared(shares[grain] / total) - radiusSquared(count / owners.length);
+    });
+  }
+}
+
+/** Gives each grain that has no cell the one at its seed, or the next that can be spared. */
+function rescueEmptyGrains(grid: Grid, seeds: Seeds, owners: Int32Array, counts: Int32Array): void {
+  counts.forEach((count, grain) => {
+    if (count > 0) return;
+    let cell = grid.cells.reduceRight((index, cells, axis) => {
+      const fraction = (seeds.positions[3 * grain + axis] - grid.origin[axis]) / grid.size[axis];
+      return (
+        index * cells + Math.min(cells - 1, Math.floor((fraction - Math.floor(fraction)) * cells))
+      );
+    }, 0);
+    while (counts[owners[cell]] < 2) cell = (cell + 1) % owners.length;
+    counts[owners[cell]]--;
+    owners[cell] = grain;
+    counts[grain] = 1;
+  });
+}
+
+export function voronoiData(options: VoronoiOptions): MeshData {
+  const given = checkOptions(options, NAME);
+  const grid = checkGrid(given, NAME);
+  const { grains, sizeSpread, periodic } = given;
+  const dimension = grid.cells.length;
+  const isRandom = typeof grains === 'number';
+  const count = isRandom ? grains : grains.length;
+  if (count > product(grid.cells)) {
+    throw new InputError(
+      `${NAME}: ${count} grains do not fit in ${product(grid.cells)} cells. Use more cells.`,
+    );
+  }
+  const radii = optional(list(number({ min: 0 }), count))(given.radii, `${NAME}: radii`);
+  if (radii && sizeSpread !== undefined) {
+    throw new InputError(`${NAME}: give either radii or sizeSpread, since both set the sizes.`);
+  }
+  const stretch = optional(list(positive, dimension), [1])(given.elongation, `${NAME}: elongation`);
+  const random = seededRandom(given.seed);
+  const seeds: Seeds = {
+    positions: new Float64Array(3 * count).map((_, at) => {
+      const axis = at % 3;
+      if (!isRandom) return grains[Math.floor(at / 3)][axis];
+      return axis < dimension ? grid.origin[axis] + grid.size[axis] * random.uniform() : 0;
+    }),
+    weights: new Float64Array(count).map((_, grain) => (radii?.[grain] ?? 0) ** 2),
+    elongation: grid.cells.map(
+      (_, axis) => (stretch[axis] ?? 1) / product(stretch) ** (1 / dimension),
+    ),
+    periodic,
+  };
+  if (sizeSpread !== undefined) fitSizes(grid, seeds, sizeSpread, random, isRandom);
+  const owners = nearestSeeds(grid, seeds);
+  const counts = cellCounts(owners, count);
+  const empty = [...counts.keys()].filter((grain) => counts[grain] === 0);
+  if (isRandom) {
+    rescueEmptyGrains(grid, seeds, owners, counts);
+  } else if (empty.length > 0) {
+    notice(
+      `${NAME}: ${empty.length} of the seeds won no cell; the first is grain ${empty[0] + 1}.`,
+    );
+  }
+  return gridData(
+    grid,
+    owners.map((owner) => owner + 1),
+  );
+}

@@ -1,0 +1,134 @@
+import { vectorAt } from '../array/vector3.ts';
+import { InputError } from '../base/errors.ts';
+import { Summarized, type Summary } from '../base/summary.ts';
+import { Hexahedron } from '../geometry/hexahedron.ts';
+import { formatNumber, formatPoint } from '../geometry/point.ts';
+import { Tetrahedron } from '../geometry/tetrahedron.ts';
+import { ElementMap } from './element-map.ts';
+import type { MeshCore } from './mesh-core.ts';
+import type { DescribeElement } from './mesh-data.ts';
+import { quadrature } from './reference/quadrature.ts';
+import { cachedByShape, referenceElement } from './reference/shapes.ts';
+
+/** An element is flat when its Jacobian is below this share of that of a well-shaped one. */
+const FLAT = 1e-10;
+
+/** The points at which an element is tried: those at which the solver integrates. */
+const samplePoints = cachedByShape((shape, order) => {
+  const isAffine = order === 1 && referenceElement(shape).factors.length === 1;
+  return quadrature(shape, isAffine ? 1 : 2 * order + 1).points;
+});
+
+/** The volume that the vertices enclose, whatever the map between them does. */
+function vertexVolume(map: ElementMap): number {
+  const { shape, order } = map.basis;
+  const corners = referenceElement(shape).vertices.map((_, i) => vectorAt(map.coordinates, i));
+  if (order === 1 && shape === 'hexahedron') return new Hexahedron(corners).signedVolume;
+  if (order === 1 && shape === 'tetrahedron') return new Tetrahedron(corners).signedVolume;
+  return map.measure();
+}
+
+/** How well shaped the elements of a mesh are. */
+export class MeshQuality extends Summarized {
+  /**
+   * For each element, the least determinant of its Jacobian with the columns scaled to length 1.
+   * It is 1 for a cuboid, falls as angles close, and is negative where the element is inverted.
+   */
+  readonly scaledJacobian: Float64Array;
+  /** For each element, its longest edge over its shortest. */
+  readonly aspectRatio: Float64Array;
+  /** The elements that are inside out, wholly or in part. */
+  readonly inverted: number[] = [];
+  /** The elements that have no volume. */
+  readonly flat: number[] = [];
+
+  /** @internal */
+  constructor(private readonly mesh: MeshCore) {
+    super();
+    this.scaledJacobian = new Float64Array(mesh.elementCount);
+    this.aspectRatio = new Float64Array(mesh.elementCount);
+    const map = new ElementMap(mesh);
+    for (let element = 0; element < mesh.elementCount; element++) {
+      this.aspectRatio[element] = edgeRatio(map.setElement(element));
+      const least = (this.scaledJacobian[element] = leastScaledJacobian(map));
+      if (least < -FLAT) this.inverted.push(element);
+      else if (least <= FLAT) this.flat.push(element);
+    }
+  }
+
+  /** Whether no element is inverted or flat. */
+  get isValid(): boolean {
+    return this.inverted.length + this.flat.length === 0;
+  }
+
+  /** @internal Throws an error that names the first bad element, if there is one. */
+  assertValid(describe: DescribeElement): void {
+    if (this.isValid) return;
+    const { mesh, inverted, flat } = this;
+    const element = Math.min(inverted[0] ?? Infinity, flat[0] ?? Infinity);
+    const map = new ElementMap(mesh).setElement(element);
+    const volume = vertexVolume(map);
+    const center = formatPoint(map.at(referenceElement(map.basis.shape).center).position);
+    const noun = ['length', 'area', 'volume'][mesh.dimension - 1];
+    let fault = `is flat: it has no ${noun}`;
+    if (element === inverted[0]) {
+      fault =
+        volume < 0
+          ? `is inverted: its ${noun} is ${formatNumber(volume)}. Check the order of its vertices`
+          : 'is inverted in part: it folds over itself';
+    }
+    const count = inverted.length + flat.length;
+    const others =
+      count > 1 ? ` ${count} of the ${mesh.elementCount} elements are inverted or flat.` : '';
+    throw new InputError(
+      `The ${map.basis.shape} at ${center}, ${describe(element)}, ${fault}.${others}`,
+    );
+  }
+
+  protected summary(): Summary {
+    const worst = (values: Float64Array, sign: number): string => {
+      const at = values.reduce((best, x, i) => (sign * x > sign * values[best] ? i : best), 0);
+      return `${formatNumber(values[at])} (element ${at})`;
+    };
+    const listed = (elements: number[]): string =>
+      elements.length === 0
+        ? 'none'
+        : `${elements.length}: ${elements.slice(0, 10).join(', ')}${elements.length > 10 ? ', …' : ''}`;
+    return {
+      title: 'Mesh quality',
+      rows: [
+        ['Least scaled Jacobian', worst(this.scaledJacobian, -1)],
+        ['Greatest aspect ratio', worst(this.aspectRatio, 1)],
+        ['Inverted elements', listed(this.inverted)],
+        ['Flat elements', listed(this.flat)],
+      ],
+    };
+  }
+}
+
+function edgeRatio({ basis, coordinates: x }: ElementMap): number {
+  let shortest = Infinity;
+  let longest = 0;
+  for (const edge of referenceElement(basis.shape).edges) {
+    const a = 3 * edge[0];
+    const b = 3 * edge[1];
+    const squared = (x[a] - x[b]) ** 2 + (x[a + 1] - x[b + 1]) ** 2 + (x[a + 2] - x[b + 2]) ** 2;
+    shortest = Math.min(shortest, squared);
+    longest = Math.max(longest, squared);
+  }
+  return shortest === 0 ? Infinity : Math.sqrt(longest / shortest);
+}
+
+function leastScaledJacobian(map: ElementMap): number {
+  const points = samplePoints(map.basis.shape, map.mesh.order);
+  const table = map.basis.tabulate(points);
+  const { jacobian: j } = map;
+  let least = Infinity;
+  for (let q = 0; 3 * q < points.length; q++) {
+    const { determinant } = map.atTabulated(table, q);
+    let lengths = 1;
+    for (let c = 0; c < 3; c++) lengths *= j[c] * j[c] + j[3 + c] * j[3 + c] + j[6 + c] * j[6 + c];
+    least = Math.min(least, lengths > 0 ? determinant / Math.sqrt(lengths) : 0);
+  }
+  return least;
+}

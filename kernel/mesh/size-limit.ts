@@ -1,0 +1,18 @@
+import { totalmem } from 'node:os';
+import { InputError } from '../base/errors.ts';
+
+/** Connectivity, faces and coordinates of a hexahedron, while its mesh is being built. */
+export const BYTES_PER_ELEMENT = 250;
+
+/** Refuses, before anything is allocated, what this computer's memory cannot hold. */
+export function checkSize(name: string, count: number, noun: string, bytesEach: number): void {
+  const bytes = count * bytesEach;
+  // Flat lists are indexed by 32-bit integers.
+  const limit = Math.min(0.75 * totalmem(), 2 ** 34);
+  if (bytes <= limit) return;
+  const gigabytes = (value: number): string => `${Number((value / 1e9).toPrecision(2))} GB`;
+  throw new InputError(
+    `${name} would make ${count.toLocaleString('en-US')} ${noun}, which need about ` +
+      `${gigabytes(bytes)}. The limit on this computer is ${gigabytes(limit)}.`,
+  );
+}
