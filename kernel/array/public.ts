@@ -1,1 +1,1 @@
-export {};
+export { NdArray } from './nd-array.ts';

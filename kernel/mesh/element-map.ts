@@ -22,7 +22,6 @@ export class ElementMap {
   /** The element's measure per reference measure; negative where it is inverted. */
   determinant = 0;
   private readonly inverseJacobian = new Float64Array(9);
-  private scratch: BasisTable = { values: new Float64Array(0), gradients: new Float64Array(0) };
 
   constructor(readonly mesh: MeshCore) {}
 
@@ -37,12 +36,7 @@ export class ElementMap {
 
   /** Evaluates the map at a point of the reference element. */
   at(reference: ArrayLike<number>): this {
-    const { size } = this.basis;
-    if (this.scratch.values.length < size) {
-      this.scratch = { values: new Float64Array(size), gradients: new Float64Array(3 * size) };
-    }
-    this.basis.evaluate(reference, this.scratch.values, this.scratch.gradients);
-    return this.atTabulated(this.scratch, 0);
+    return this.atTabulated(this.basis.at(reference), 0);
   }
 
   /** Evaluates the map at one of the points of a table from `basis.tabulate`. */

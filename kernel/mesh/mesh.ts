@@ -2,12 +2,13 @@ import { InputError } from '../base/errors.ts';
 import { integer, list } from '../base/options.ts';
 import { Summarized, type Summary } from '../base/summary.ts';
 import { BoundingBox } from '../geometry/bounding-box.ts';
-import { formatPoint, type Point } from '../geometry/point.ts';
+import { formatPoint, point, type Point, type PointLike } from '../geometry/point.ts';
 import { nameBoxFaces } from './box-faces.ts';
 import { ElementMap } from './element-map.ts';
 import { Faces } from './faces.ts';
 import { boxData, checkGrains, type BoxOptions } from './generators/grid.ts';
 import { voronoiData, type VoronoiOptions } from './generators/voronoi.ts';
+import { Locator, type MeshLocation } from './locator.ts';
 import {
   byNumber,
   checkConnectivity,
@@ -61,6 +62,7 @@ export class Mesh extends Summarized {
   readonly vertexSets: ReadonlyMap<string, Int32Array>;
   private knownGrains?: Int32Array;
   private map?: ElementMap;
+  private locator?: Locator;
 
   /** Builds a mesh from plain arrays. `checkQuality` then finds inverted and flat elements. */
   constructor(data: MeshData) {
@@ -161,6 +163,11 @@ export class Mesh extends Summarized {
     const map = (this.map ??= new ElementMap(this)).setElement(element);
     const { position } = map.at(referenceElement(this.shape(element)).center);
     return [position[0], position[1], position[2]];
+  }
+
+  /** The element that holds a point, or undefined outside the mesh. The first call builds an index. */
+  locate(position: PointLike): MeshLocation | undefined {
+    return (this.locator ??= new Locator(this)).locate(point(position, 'mesh.locate: position'));
   }
 
   /**

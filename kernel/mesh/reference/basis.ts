@@ -17,9 +17,18 @@ export abstract class Basis {
   /** Three reference coordinates for each node. */
   abstract readonly nodes: Float64Array;
   private readonly tables = new WeakMap<Float64Array, BasisTable>();
+  private scratch?: BasisTable;
 
   /** Fills in a value for each node and, if asked, three reference derivatives for each. */
   abstract evaluate(point: ArrayLike<number>, values: Float64Array, gradients?: Float64Array): void;
+
+  /** The basis at one point. The next call overwrites the result. */
+  at(point: ArrayLike<number>): BasisTable {
+    const { size } = this;
+    this.scratch ??= { values: new Float64Array(size), gradients: new Float64Array(3 * size) };
+    this.evaluate(point, this.scratch.values, this.scratch.gradients);
+    return this.scratch;
+  }
 
   /** The basis at points of three coordinates each. Kept for as long as `points` lives. */
   tabulate(points: Float64Array): BasisTable {

@@ -1,0 +1,91 @@
+import { vectorAt } from '../array/vector3.ts';
+import type { Point } from '../geometry/point.ts';
+import type { Mesh } from '../mesh/mesh.ts';
+import { IntegrationPoint } from './integration-point.ts';
+import type { Space } from './space.ts';
+import { Sweep, type DomainKind } from './sweep.ts';
+import { nest, ValueReader, type FieldValue } from './value.ts';
+
+/** Some elements or faces of a mesh. */
+export interface Region {
+  readonly mesh: Mesh;
+  readonly kind: DomainKind;
+  readonly members: Int32Array;
+}
+
+export const MAX_EXACTNESS = 64;
+
+/**
+ * Enough for the square of the highest-order field, or else of position, times the Jacobian. A
+ * quadrature-point field is integrated by its own rule.
+ */
+export function defaultExactness({ mesh, kind }: Region, spaces: Iterable<Space>): number {
+  let order = mesh.order;
+  for (const space of spaces) {
+    if (space.kind === 'quadrature' && kind === 'elements') return space.degree;
+    order = Math.max(order, space.order);
+  }
+  return Math.min(MAX_EXACTNESS, 2 * order + mesh.dimension * (mesh.order - 1) + 3);
+}
+
+export function integrate(
+  region: Region,
+  integrand: (x: Point, at: IntegrationPoint) => unknown,
+  givenExactness?: number,
+): FieldValue {
+  const { members } = region;
+  const sweep = new Sweep(region.mesh, region.kind);
+  const at = new IntegrationPoint(sweep);
+  const reader = new ValueReader('integrate: the integrand');
+  let exactness = givenExactness ?? defaultExactness(region, []);
+  let total: Float64Array | undefined;
+  let part: Float64Array | undefined;
+  for (let index = 0, spacesSeen = 0; index < members.length; index++) {
+    sweep.enter(members[index], exactness);
+    for (let q = 0; q < sweep.size; q++) {
+      const x = vectorAt(sweep.goTo(q).sites[0].map.position, 0);
+      const numbers = reader.read(integrand(x, at), x);
+      part ??= new Float64Array(numbers.length);
+      for (let c = 0; c < numbers.length; c++) part[c] += sweep.weight * numbers[c];
+    }
+    total ??= new Float64Array(part!.length);
+    for (let c = 0; c < total.length; c++) {
+      total[c] += part![c];
+      part![c] = 0;
+    }
+    // Which fields an integrand reads shows only when it runs. If they need another rule, start over.
+    if (givenExactness !== undefined || at.spaces.size === spacesSeen) continue;
+    spacesSeen = at.spaces.size;
+    const needed = defaultExactness(region, at.spaces);
+    if (needed !== exactness) [exactness, total, index] = [needed, undefined, -1];
+  }
+  return total ? nest(total, reader.shape!) : 0;
+}
+
+/**
+ * The volume, area or length. That of a curved or warped face is no polynomial, so its rule is
+ * raised until the result stands still.
+ */
+export function measure({ mesh, kind, members }: Region): number {
+  // One side of a face is enough.
+  const sweep = new Sweep(mesh, kind === 'elements' ? kind : 'boundary');
+  function withRule(member: number, exactness: number): number {
+    let sum = 0;
+    sweep.enter(member, exactness);
+    for (let q = 0; q < sweep.size; q++) sum += sweep.goTo(q).weight;
+    return sum;
+  }
+  const isPolynomial = kind === 'elements' && mesh.dimension === mesh.spaceDimension;
+  const first = isPolynomial ? mesh.dimension * mesh.order - 1 : 2 * mesh.order - 1;
+  let total = 0;
+  for (const member of members) {
+    let value = withRule(member, first);
+    for (let rule = 2 * first + 1; !isPolynomial && rule <= MAX_EXACTNESS; rule = 2 * rule + 1) {
+      const previous = value;
+      value = withRule(member, rule);
+      if (Math.abs(value - previous) <= 1e-12 * value) break;
+    }
+    total += value;
+  }
+  return total;
+}
