@@ -18,7 +18,7 @@ import {
   wholeNumbers,
   type MeshData,
 } from './mesh-data.ts';
-import { MeshQuality } from './quality.ts';
+import { findBadElement, MeshQuality } from './quality.ts';
 import { referenceElement, REFERENCE_ELEMENTS, SHAPES, type Shape } from './reference/shapes.ts';
 import { refineOnce } from './refine.ts';
 import { BYTES_PER_ELEMENT, checkSize } from './size-limit.ts';
@@ -215,7 +215,8 @@ export class Mesh extends Summarized {
 
   /** Throws an error that names the first inverted or flat element, if there is one. */
   checkQuality(): this {
-    this.quality().assertValid(byNumber);
+    const bad = findBadElement(this);
+    if (bad) throw new InputError(`Element ${bad.element} ${bad.cause}`);
     return this;
   }
 

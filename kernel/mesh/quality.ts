@@ -1,31 +1,56 @@
 import { vectorAt } from '../array/vector3.ts';
-import { InputError } from '../base/errors.ts';
 import { Summarized, type Summary } from '../base/summary.ts';
 import { Hexahedron } from '../geometry/hexahedron.ts';
 import { formatNumber, formatPoint } from '../geometry/point.ts';
 import { Tetrahedron } from '../geometry/tetrahedron.ts';
 import { ElementMap } from './element-map.ts';
+import { leastScaledJacobian } from './scaled-jacobian.ts';
 import type { MeshCore } from './mesh-core.ts';
-import type { DescribeElement } from './mesh-data.ts';
-import { quadrature } from './reference/quadrature.ts';
-import { cachedByShape, referenceElement } from './reference/shapes.ts';
+import { referenceElement } from './reference/shapes.ts';
 
 /** An element is flat when its Jacobian is below this share of that of a well-shaped one. */
 const FLAT = 1e-10;
 
-/** The points at which an element is tried: those at which the solver integrates. */
-const samplePoints = cachedByShape((shape, order) => {
-  const isAffine = order === 1 && referenceElement(shape).factors.length === 1;
-  return quadrature(shape, isAffine ? 1 : 2 * order + 1).points;
-});
-
-/** The volume that the vertices enclose, whatever the map between them does. */
-function vertexVolume(map: ElementMap): number {
+function signedVolume(map: ElementMap): number {
   const { shape, order } = map.basis;
   const corners = referenceElement(shape).vertices.map((_, i) => vectorAt(map.coordinates, i));
   if (order === 1 && shape === 'hexahedron') return new Hexahedron(corners).signedVolume;
   if (order === 1 && shape === 'tetrahedron') return new Tetrahedron(corners).signedVolume;
   return map.measure();
+}
+
+/** An element that is inverted or flat. `cause` completes a sentence that starts with its name. */
+export interface BadElement {
+  element: number;
+  cause: string;
+}
+
+/** The first inverted or flat element, if there is one. */
+export function findBadElement(mesh: MeshCore): BadElement | undefined {
+  const map = new ElementMap(mesh);
+  const isBad = (element: number): boolean => leastScaledJacobian(map.setElement(element)) <= FLAT;
+  let count = 0;
+  let element = -1;
+  for (let each = mesh.elementCount - 1; each >= 0; each--) {
+    if (!isBad(each)) continue;
+    element = each;
+    count++;
+  }
+  if (count === 0) return undefined;
+
+  const isInverted = leastScaledJacobian(map.setElement(element)) < -FLAT;
+  const volume = signedVolume(map);
+  const noun = ['length', 'area', 'volume'][mesh.dimension - 1];
+  let fault = `is flat: it has no ${noun}`;
+  if (isInverted && volume >= 0) fault = 'is inverted in part: it folds over itself';
+  if (isInverted && volume < 0) {
+    fault = `is inverted: its ${noun} is ${formatNumber(volume)}. Check the order of its vertices`;
+  }
+  const { shape } = map.basis;
+  const center = formatPoint(map.at(referenceElement(shape).center).position);
+  const others =
+    count > 1 ? ` ${count} of the ${mesh.elementCount} elements are inverted or flat.` : '';
+  return { element, cause: `${fault}. It is the ${shape} at ${center}.${others}` };
 }
 
 /** How well shaped the elements of a mesh are. */
@@ -61,30 +86,6 @@ export class MeshQuality extends Summarized {
     return this.inverted.length + this.flat.length === 0;
   }
 
-  /** @internal Throws an error that names the first bad element, if there is one. */
-  assertValid(describe: DescribeElement): void {
-    if (this.isValid) return;
-    const { mesh, inverted, flat } = this;
-    const element = Math.min(inverted[0] ?? Infinity, flat[0] ?? Infinity);
-    const map = new ElementMap(mesh).setElement(element);
-    const volume = vertexVolume(map);
-    const center = formatPoint(map.at(referenceElement(map.basis.shape).center).position);
-    const noun = ['length', 'area', 'volume'][mesh.dimension - 1];
-    let fault = `is flat: it has no ${noun}`;
-    if (element === inverted[0]) {
-      fault =
-        volume < 0
-          ? `is inverted: its ${noun} is ${formatNumber(volume)}. Check the order of its vertices`
-          : 'is inverted in part: it folds over itself';
-    }
-    const count = inverted.length + flat.length;
-    const others =
-      count > 1 ? ` ${count} of the ${mesh.elementCount} elements are inverted or flat.` : '';
-    throw new InputError(
-      `The ${map.basis.shape} at ${center}, ${describe(element)}, ${fault}.${others}`,
-    );
-  }
-
   protected summary(): Summary {
     const worst = (values: Float64Array, sign: number): string => {
       const at = values.reduce((best, x, i) => (sign * x > sign * values[best] ? i : best), 0);
@@ -117,18 +118,4 @@ function edgeRatio({ basis, coordinates: x }: ElementMap): number {
     longest = Math.max(longest, squared);
   }
   return shortest === 0 ? Infinity : Math.sqrt(longest / shortest);
-}
-
-function leastScaledJacobian(map: ElementMap): number {
-  const points = samplePoints(map.basis.shape, map.mesh.order);
-  const table = map.basis.tabulate(points);
-  const { jacobian: j } = map;
-  let least = Infinity;
-  for (let q = 0; 3 * q < points.length; q++) {
-    const { determinant } = map.atTabulated(table, q);
-    let lengths = 1;
-    for (let c = 0; c < 3; c++) lengths *= j[c] * j[c] + j[3 + c] * j[3 + c] + j[6 + c] * j[6 + c];
-    least = Math.min(least, lengths > 0 ? determinant / Math.sqrt(lengths) : 0);
-  }
-  return least;
 }

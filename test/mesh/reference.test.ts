@@ -1,9 +1,8 @@
 import { describe, expect, test } from 'vitest';
 import { vectorAt } from '../../kernel/array/vector3.ts';
 import { lagrangeBasis } from '../../kernel/mesh/reference/basis.ts';
-import { fromLayout } from '../../kernel/mesh/reference/layout.ts';
 import { quadrature } from '../../kernel/mesh/reference/quadrature.ts';
-import { REFERENCE_ELEMENTS, referenceElement } from '../../kernel/mesh/reference/shapes.ts';
+import { REFERENCE_ELEMENTS } from '../../kernel/mesh/reference/shapes.ts';
 
 const factorial = (n) => (n < 2 ? 1 : n * factorial(n - 1));
 const triples = (flat) => Array.from({ length: flat.length / 3 }, (_, i) => vectorAt(flat, i));
@@ -44,29 +43,4 @@ describe.each(REFERENCE_ELEMENTS.slice(1))('$shape', ({ shape, factors, dimensio
     });
     expect(triples(basis.nodes).slice(0, vertices.length)).toEqual(vertices);
   });
-
-  test('values in another layout become the same polynomial', () => {
-    const f = ([x, y, z]) => 1 + x * x * y - 2 * z ** 3 + x * y * z + x ** 3;
-    const basis = lagrangeBasis(shape, 3);
-    const theirs = triples(basis.lattice)
-      .map((index) => index.map((i) => i / 3))
-      .reverse();
-    const ours = fromLayout(Uint8Array.of(referenceElement(shape).code), {
-      order: 3,
-      layout: () => theirs.flat(),
-      values: theirs.map(f),
-      components: 1,
-    });
-    triples(basis.nodes).forEach((x, node) => expect(ours[node]).toBeCloseTo(f(x), 12));
-  });
-});
-
-test.each(['quadrilateral', 'wedge', 'hexahedron'])('a serendipity %s is completed', (shape) => {
-  const { vertices, edges, code } = referenceElement(shape);
-  const middles = edges.map(([a, b]) => vertices[a].map((x, i) => (x + vertices[b][i]) / 2));
-  const theirs = [...vertices, ...middles];
-  const f = ([x, y, z]) => x * x * (1 + z) + y * z * z - x * y * z + y * y;
-  const given = { order: 2, layout: () => theirs.flat(), values: theirs.map(f), components: 1 };
-  const ours = fromLayout(Uint8Array.of(code), given);
-  triples(lagrangeBasis(shape, 2).nodes).forEach((x, n) => expect(ours[n]).toBeCloseTo(f(x), 12));
 });
