@@ -1,6 +1,7 @@
 import { InputError, type Place } from '../base/errors.ts';
 import { notice } from '../base/notice.ts';
 import {
+  DEGREE,
   canonical,
   conjugate,
   fromAxisAngle,
@@ -13,7 +14,6 @@ import {
   toMatrix,
   type Quaternion,
 } from './rotation.ts';
-import { DEGREE } from './vector.ts';
 
 export const ANGLE_UNITS = ['degrees', 'radians'] as const;
 export type AngleUnit = (typeof ANGLE_UNITS)[number];

@@ -1,5 +1,5 @@
 import { list, number, reject, type Check } from '../base/options.ts';
-import { normalize, type Vector3 } from './vector.ts';
+import { normalize, type Vector3 } from '../array/vector3.ts';
 
 /** A direction in the sample: an axis by name, or a vector of any length. */
 export type SampleDirection = 'x' | 'y' | 'z' | readonly number[];

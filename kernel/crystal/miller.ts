@@ -2,7 +2,7 @@ import { InputError } from '../base/errors.ts';
 import { reject, type Check } from '../base/options.ts';
 import { requireAxialRatio, type Lattice } from './lattice.ts';
 import { equivalentAxes } from './symmetry.ts';
-import { normalize, type Vector3 } from './vector.ts';
+import { normalize, type Vector3 } from '../array/vector3.ts';
 
 /**
  * Indices of a plane or a direction: `'111'`, `'1-10'`, `'10-11'`, `'10 0 2'` or `[1, 1, 1]`.

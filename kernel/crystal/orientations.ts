@@ -5,12 +5,11 @@ import { ANGLE_UNITS, FORMS, toQuaternions } from './descriptors.ts';
 import type { AngleUnit, Descriptor, Reading } from './descriptors.ts';
 import { sampleDirection, type SampleDirection } from './direction.ts';
 import { LATTICES, type Lattice } from './lattice.ts';
-import { angleOf, conjugate, fromAxisAngle, multiply, quaternionAt } from './rotation.ts';
+import { DEGREE, angleOf, conjugate, fromAxisAngle, multiply, quaternionAt } from './rotation.ts';
 import type { Quaternion } from './rotation.ts';
 import { disorientation, leastRotation, symmetries } from './symmetry.ts';
 import { componentTexture, fibreTexture, randomTexture, type Sampler } from './texture.ts';
 import type { ComponentOptions, FibreOptions, RandomTextureOptions } from './texture.ts';
-import { DEGREE } from './vector.ts';
 
 /** A row of numbers for each orientation, or all the numbers in one flat list. */
 export type OrientationRows = ArrayLike<number> | readonly ArrayLike<number>[];

@@ -3,7 +3,9 @@
  * by the right-hand rule. As an orientation it takes crystal components to sample components.
  * Matrices are row-major, and angles here are in radians.
  */
-import { normalize, type Vector3 } from './vector.ts';
+import { normalize, type Vector3 } from '../array/vector3.ts';
+
+export const DEGREE = Math.PI / 180;
 
 export type Quaternion = [number, number, number, number];
 

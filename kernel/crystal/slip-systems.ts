@@ -1,7 +1,7 @@
 import { oneOf, optional, positive } from '../base/options.ts';
 import { LATTICES, requireAxialRatio, type Lattice } from './lattice.ts';
 import { crystalDirection, planeNormal } from './miller.ts';
-import type { Vector3 } from './vector.ts';
+import type { Vector3 } from '../array/vector3.ts';
 
 /** A slip plane and a direction in it, as unit vectors in the crystal frame. */
 export interface SlipSystem {

@@ -1,6 +1,6 @@
 import type { Lattice } from './lattice.ts';
-import { rotateBack } from './rotation.ts';
-import { DEGREE, type Vector3 } from './vector.ts';
+import { DEGREE, rotateBack } from './rotation.ts';
+import type { Vector3 } from '../array/vector3.ts';
 
 /**
  * The equivalent of a crystal direction in the standard triangle, whose corners are [001], [101]

@@ -1,5 +1,6 @@
 import type { Lattice } from './lattice.ts';
 import {
+  DEGREE,
   canonical,
   conjugate,
   fromAxisAngle,
@@ -7,7 +8,7 @@ import {
   rotate,
   type Quaternion,
 } from './rotation.ts';
-import { DEGREE, dot, type Vector3 } from './vector.ts';
+import { dot, type Vector3 } from '../array/vector3.ts';
 
 const SAME = 1 - 1e-12;
 

@@ -5,6 +5,7 @@ import { sampleDirection, type SampleDirection } from './direction.ts';
 import { LATTICES, type Lattice } from './lattice.ts';
 import { crystalDirection, millerIndices, planeNormal, type Miller } from './miller.ts';
 import {
+  DEGREE,
   canonical,
   conjugate,
   fromAxisAngle,
@@ -12,7 +13,7 @@ import {
   multiply,
   type Quaternion,
 } from './rotation.ts';
-import { cross, DEGREE, dot, normalize, type Vector3 } from './vector.ts';
+import { cross, dot, normalize, type Vector3 } from '../array/vector3.ts';
 
 export interface RandomTextureOptions {
   /** The same seed gives the same orientations. Default: 1. */

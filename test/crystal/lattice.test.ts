@@ -12,7 +12,7 @@ import {
   triangleCorners,
 } from '../../kernel/crystal/standard-triangle.ts';
 import { equivalentAxes } from '../../kernel/crystal/symmetry.ts';
-import { dot, normalize } from '../../kernel/crystal/vector.ts';
+import { dot, normalize } from '../../kernel/array/vector3.ts';
 
 test.each([
   ['fcc', 12],

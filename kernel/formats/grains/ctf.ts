@@ -5,7 +5,7 @@ import { LARGEST_RADIANS } from '../../crystal/descriptors.ts';
 import type { Lattice } from '../../crystal/lattice.ts';
 import { Orientations } from '../../crystal/orientations.ts';
 import type { LaueClass } from '../../crystal/symmetry.ts';
-import { DEGREE } from '../../crystal/vector.ts';
+import { DEGREE } from '../../crystal/rotation.ts';
 import { openText, parseNumber, scanNumberRows, type TextScanner } from '../text.ts';
 import { columnOf, type Scan } from './ebsd.ts';
 import type { IndexedPhase } from './segmentation.ts';

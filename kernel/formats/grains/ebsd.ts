@@ -3,7 +3,7 @@ import { InputError } from '../../base/errors.ts';
 import { notice } from '../../base/notice.ts';
 import { Orientations } from '../../crystal/orientations.ts';
 import { fromMatrix, multiply, type Quaternion } from '../../crystal/rotation.ts';
-import { cross } from '../../crystal/vector.ts';
+import { cross } from '../../array/vector3.ts';
 import type { GrainMapSettings, SignedAxis } from './options.ts';
 import { findGrains, type IndexedPhase } from './segmentation.ts';
 import { cellCount, checkGrid, type VoxelMap } from './voxels.ts';

@@ -1,7 +1,6 @@
 import { Orientations } from '../../crystal/orientations.ts';
-import { canonical, multiply, quaternionAt } from '../../crystal/rotation.ts';
+import { DEGREE, canonical, multiply, quaternionAt } from '../../crystal/rotation.ts';
 import { disorientation, laueRotations, type LaueClass } from '../../crystal/symmetry.ts';
-import { DEGREE } from '../../crystal/vector.ts';
 import type { GrainMapSettings } from './options.ts';
 import { forEachNeighbour, type MapPhase, type VoxelGrid, type VoxelMap } from './voxels.ts';
 

@@ -1,0 +1,71 @@
+import { InputError } from '../../base/errors.ts';
+import { notice } from '../../base/notice.ts';
+import type { Orientations } from '../../crystal/orientations.ts';
+import { boxData } from '../../mesh/generators/grid.ts';
+import { Mesh } from '../../mesh/mesh.ts';
+import { readAng } from './ang.ts';
+import { readCtf } from './ctf.ts';
+import { readDamask } from './damask.ts';
+import { readDream3d } from './dream3d.ts';
+import { mapOfScan } from './ebsd.ts';
+import { readExacaTable, readExacaVtk } from './exaca.ts';
+import { grainMapOptions, type GrainMapOptions, type GrainMapSettings } from './options.ts';
+import { fillUnassigned, type MapPhase, type VoxelMap } from './voxels.ts';
+
+/** A mesh of one hexahedron for each cell of a map, with what the file says about its grains. */
+export interface GrainMap {
+  mesh: Mesh;
+  orientations?: Orientations;
+  /** The phase of each grain, from 1. */
+  grainPhases?: Int32Array;
+  phases?: MapPhase[];
+}
+
+type VoxelReader = (file: string, settings: GrainMapSettings) => VoxelMap | Promise<VoxelMap>;
+
+const READERS = {
+  exaca: readExacaTable,
+  exacaVtk: readExacaVtk,
+  damask: readDamask,
+  dream3d: readDream3d,
+  ang: (file, settings) => mapOfScan(readAng(file, settings.leastConfidence), settings),
+  ctf: (file, settings) => mapOfScan(readCtf(file), settings),
+} satisfies Record<string, VoxelReader>;
+
+export type GrainMapFormat = keyof typeof READERS;
+
+function meshOf({ cells, spacing, origin, grains }: VoxelMap, file: string): Mesh {
+  const size = cells.map((count, axis) => count * spacing[axis]);
+  const box = boxData({ cells, size, origin }, file);
+  if (!grains.includes(0)) return new Mesh({ ...box, attributes: grains });
+  const corners = Int32Array.from(box.elementVertices).filter((_, at) => grains[at >> 3] > 0);
+  const attributes = grains.filter((grain) => grain > 0);
+  return new Mesh({
+    vertices: box.vertices,
+    shapes: 'hexahedron',
+    elementVertices: corners,
+    attributes,
+  });
+}
+
+export async function readGrainMap(
+  format: GrainMapFormat,
+  file: string,
+  options?: GrainMapOptions,
+): Promise<GrainMap> {
+  const settings = grainMapOptions(options, 'readMicrostructure');
+  const map: VoxelMap = await READERS[format](file, settings);
+  const cells = map.grains.length;
+  const unassigned = map.grains.reduce((count, grain) => count + Number(grain === 0), 0);
+  if (unassigned === cells) throw new InputError('none of its cells belongs to a grain.', { file });
+  if (unassigned > 0 && settings.unassigned === 'fill') {
+    fillUnassigned(map);
+    notice(
+      `${file}: ${unassigned} of ${cells} cells belong to no grain, and are given the nearest. ` +
+        "unassigned: 'remove' leaves them out.",
+    );
+  }
+  const { orientations, grainPhases } = map;
+  const phases = map.phases?.map(({ name, lattice, cOverA }) => ({ name, lattice, cOverA }));
+  return { mesh: meshOf(map, file), orientations, grainPhases, phases };
+}
