@@ -1,1 +1,2 @@
-export {};
+export { toCsv, writeCsv } from './csv.ts';
+export { openRun } from './open-run.ts';

@@ -1,0 +1,176 @@
+// Arrow IPC files of Float64 and Int32 columns. They are read with the Arrow library, but framed
+// here: loading the library and writing 40 steps with it costs half of a typical one-second run.
+// The numbered slots are those of the tables in Arrow's Schema.fbs, Message.fbs and File.fbs.
+import { Builder } from 'flatbuffers';
+import type { Column, PlainTable } from '../table.ts';
+import { arrow, columnMetadata, definedEntries, validity } from '../table.ts';
+
+/** `rows` is an ordinary table. `lists` is one row in which each column holds a whole array. */
+export type Layout = 'rows' | 'lists';
+
+const MAGIC = Buffer.from('ARROW1');
+const END_OF_STREAM = Buffer.from([255, 255, 255, 255, 0, 0, 0, 0]);
+const VERSION_5 = 4;
+const TYPE = { int: 2, floatingPoint: 3, list: 12 };
+const HEADER = { schema: 1, recordBatch: 3 };
+const DOUBLE_PRECISION = 2;
+
+const padding = (length: number): number => -length & 7;
+const bytesOf = (view: ArrayBufferView): Uint8Array =>
+  new Uint8Array(view.buffer, view.byteOffset, view.byteLength);
+
+function offsetVector(builder: Builder, offsets: number[]): number {
+  builder.startVector(4, offsets.length, 4);
+  for (const offset of offsets.toReversed()) builder.addOffset(offset);
+  return builder.endVector();
+}
+
+/** A vector of structs whose members are all 64-bit integers. */
+function structVector(builder: Builder, structs: number[][]): number {
+  builder.startVector(8 * (structs[0]?.length ?? 1), structs.length, 8);
+  for (const value of structs.flat().reverse()) {
+    builder.writeInt32(Math.floor(value / 2 ** 32));
+    builder.writeInt32(value | 0);
+  }
+  return builder.endVector();
+}
+
+function keyValues(builder: Builder, entries: [string, string][]): number {
+  const pairs = entries.map((entry) => {
+    const [key, value] = entry.map((text) => builder.createSharedString(text));
+    builder.startObject(2);
+    builder.addFieldOffset(0, key, 0);
+    builder.addFieldOffset(1, value, 0);
+    return builder.endObject();
+  });
+  return offsetVector(builder, pairs);
+}
+
+function field(builder: Builder, column: Column, layout: Layout): number {
+  const item = { name: 'item', values: column.values };
+  const children = offsetVector(builder, layout === 'lists' ? [field(builder, item, 'rows')] : []);
+  const name = builder.createString(column.name);
+  const metadata = keyValues(builder, columnMetadata(column));
+  const numberType = column.values instanceof Int32Array ? TYPE.int : TYPE.floatingPoint;
+  const kind = layout === 'lists' ? TYPE.list : numberType;
+  builder.startObject(2);
+  if (kind === TYPE.floatingPoint) builder.addFieldInt16(0, DOUBLE_PRECISION, 0);
+  if (kind === TYPE.int) {
+    builder.addFieldInt32(0, 32, 0);
+    builder.addFieldInt8(1, 1, 0);
+  }
+  const type = builder.endObject();
+  builder.startObject(7);
+  builder.addFieldOffset(0, name, 0);
+  builder.addFieldInt8(1, 1, 0);
+  builder.addFieldInt8(2, kind, 0);
+  builder.addFieldOffset(3, type, 0);
+  builder.addFieldOffset(5, children, 0);
+  builder.addFieldOffset(6, metadata, 0);
+  return builder.endObject();
+}
+
+function schema(builder: Builder, table: PlainTable, layout: Layout): number {
+  const each = table.columns.map((column) => field(builder, column, layout));
+  const fields = offsetVector(builder, each);
+  const metadata = keyValues(builder, definedEntries(table.metadata));
+  builder.startObject(4);
+  builder.addFieldOffset(1, fields, 0);
+  builder.addFieldOffset(2, metadata, 0);
+  return builder.endObject();
+}
+
+function message(kind: number, bodyLength: number, header: (builder: Builder) => number): Buffer {
+  const builder = new Builder();
+  const content = header(builder);
+  builder.startObject(5);
+  builder.addFieldInt16(0, VERSION_5, 0);
+  builder.addFieldInt8(1, kind, 0);
+  builder.addFieldOffset(2, content, 0);
+  builder.addFieldInt64(3, BigInt(bodyLength), 0n);
+  builder.finish(builder.endObject());
+  const bytes = builder.asUint8Array();
+  const framed = Buffer.alloc(8 + bytes.length + padding(bytes.length));
+  framed.writeInt32LE(-1);
+  framed.writeInt32LE(framed.length - 8, 4);
+  framed.set(bytes, 8);
+  return framed;
+}
+
+/** The buffers of the file's one record batch, with their places and the length of each array. */
+class Body {
+  readonly chunks: Uint8Array[] = [];
+  readonly buffers: [offset: number, length: number][] = [];
+  readonly nodes: [length: number, nullCount: number][] = [];
+  length = 0;
+
+  addArray(length: number, nullCount: number, buffers: ArrayBufferView[]): void {
+    this.nodes.push([length, nullCount]);
+    for (const buffer of buffers) {
+      const gap = padding(buffer.byteLength);
+      this.buffers.push([this.length, buffer.byteLength]);
+      if (buffer.byteLength > 0) this.chunks.push(bytesOf(buffer));
+      if (gap > 0) this.chunks.push(new Uint8Array(gap));
+      this.length += buffer.byteLength + gap;
+    }
+  }
+}
+
+function frame(table: PlainTable, layout: Layout, body: Body): [head: Buffer, tail: Buffer] {
+  const first = message(HEADER.schema, 0, (builder) => schema(builder, table, layout));
+  const batch = message(HEADER.recordBatch, body.length, (builder) => {
+    const nodes = structVector(builder, body.nodes);
+    const buffers = structVector(builder, body.buffers);
+    builder.startObject(5);
+    builder.addFieldInt64(0, BigInt(body.nodes[0]?.[0] ?? 0), 0n);
+    builder.addFieldOffset(1, nodes, 0);
+    builder.addFieldOffset(2, buffers, 0);
+    return builder.endObject();
+  });
+  const builder = new Builder();
+  const repeated = schema(builder, table, layout);
+  const dictionaries = structVector(builder, []);
+  const batches = structVector(builder, [[8 + first.length, batch.length, body.length]]);
+  builder.startObject(5);
+  builder.addFieldInt16(0, VERSION_5, 0);
+  builder.addFieldOffset(1, repeated, 0);
+  builder.addFieldOffset(2, dictionaries, 0);
+  builder.addFieldOffset(3, batches, 0);
+  builder.finish(builder.endObject());
+  const footer = builder.asUint8Array();
+  return [
+    Buffer.concat([MAGIC, Buffer.alloc(2), first, batch]),
+    Buffer.concat([END_OF_STREAM, footer, bytesOf(Int32Array.of(footer.length)), MAGIC]),
+  ];
+}
+
+/** Encodes tables one after another. Those of successive steps share their frame. */
+export class ArrowEncoder {
+  #last?: { key: string; frame: [head: Buffer, tail: Buffer] };
+
+  /** The file in pieces, most of which are the columns' own memory. */
+  encode(table: PlainTable, layout: Layout = 'rows'): Uint8Array[] {
+    const body = new Body();
+    const none = { nullCount: 0, nullBitmap: new Uint8Array() };
+    for (const { values } of table.columns) {
+      const { nullCount, nullBitmap } = layout === 'rows' ? validity(values) : none;
+      if (layout === 'lists') body.addArray(1, 0, [nullBitmap, Int32Array.of(0, values.length)]);
+      body.addArray(values.length, nullCount, [nullBitmap, values]);
+    }
+    const columns = table.columns.map((c) => ({ ...c, values: c.values.BYTES_PER_ELEMENT }));
+    const key = JSON.stringify([layout, body.nodes, columns, table.metadata]);
+    if (this.#last?.key !== key) this.#last = { key, frame: frame(table, layout, body) };
+    return [this.#last.frame[0], ...body.chunks, this.#last.frame[1]];
+  }
+}
+
+/** Reads back what `ArrowEncoder` wrote, in either layout. Gaps are NaN again. */
+export function decodeArrow(bytes: Uint8Array): PlainTable {
+  const table = arrow().tableFromIPC(bytes);
+  const columns = table.schema.fields.map(({ name, metadata }, index) => {
+    const [data] = table.getChildAt(index)!.data;
+    const { values, length } = data.children[0] ?? data;
+    return { ...Object.fromEntries(metadata), name, values: values.subarray(0, length) };
+  });
+  return { columns, metadata: Object.fromEntries(table.schema.metadata) };
+}

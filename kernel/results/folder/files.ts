@@ -1,0 +1,105 @@
+// Writing files whole or not at all, and reading them back with their checksums.
+import * as fs from 'node:fs';
+import { crc32 } from 'node:zlib';
+import { GrainbookError, InputError } from '../../base/errors.ts';
+
+/** The ending of a file while it is being written. */
+export const PARTIAL = '.partial';
+
+const CAUSES: Record<string, string> = {
+  ENOSPC: 'the disk is full',
+  EDQUOT: 'your disk quota is used up',
+  EFBIG: 'it would be larger than this system allows',
+  EACCES: 'permission is denied',
+  EPERM: 'permission is denied',
+  EROFS: 'the disk is read-only',
+  ENOENT: 'it or its folder is missing',
+  ENOTDIR: 'a part of its path is a file, not a folder',
+  EEXIST: 'a file of that name is in the way',
+  EISDIR: 'a folder of that name is in the way',
+};
+
+/** The system refused to store something. */
+export class StorageError extends GrainbookError {
+  override name = 'StorageError';
+}
+
+function causeOf(error: unknown): string {
+  const { code, syscall, message } = error as NodeJS.ErrnoException;
+  if (syscall === undefined || code === undefined) throw error;
+  return CAUSES[code] ?? message;
+}
+
+/** Runs `action`, and turns a refusal by the system into a message about `path`. */
+export function writing<T>(path: string, action: () => T): T {
+  try {
+    return action();
+  } catch (error) {
+    throw new StorageError(`${path} cannot be written: ${causeOf(error)}.`, { cause: error });
+  }
+}
+
+export function makeFolder(path: string): void {
+  writing(path, () => fs.mkdirSync(path, { recursive: true }));
+}
+
+/** Writes under another name first, so that `path` is never seen half written. */
+export function writeAtomically(path: string, content: string | Uint8Array[]): void {
+  writing(path, () => {
+    const file = fs.openSync(path + PARTIAL, 'w');
+    try {
+      try {
+        if (typeof content === 'string') fs.writeFileSync(file, content);
+        else writeChunks(file, content);
+      } finally {
+        fs.closeSync(file);
+      }
+      fs.renameSync(path + PARTIAL, path);
+    } catch (error) {
+      fs.rmSync(path + PARTIAL, { force: true });
+      throw error;
+    }
+  });
+}
+
+function writeChunks(file: number, chunks: Uint8Array[]): void {
+  let written = fs.writevSync(file, chunks);
+  // A write that comes up short reports no cause. Writing the rest either works or gives one.
+  for (const chunk of chunks) {
+    if (written < chunk.length) fs.writeFileSync(file, chunk.subarray(written));
+    written = Math.max(0, written - chunk.length);
+  }
+}
+
+/** Waits until a file's content is on the disk, where it outlasts a power cut. */
+export function flush(path: string): void {
+  writing(path, () => {
+    const file = fs.openSync(path, 'r+');
+    try {
+      fs.fsyncSync(file);
+    } finally {
+      fs.closeSync(file);
+    }
+  });
+}
+
+export function checksum(chunks: (string | Uint8Array)[]): number {
+  return chunks.reduce((sum, chunk) => (chunk.length > 0 ? crc32(chunk, sum) : sum), 0);
+}
+
+export function readBytes(path: string): Buffer {
+  try {
+    return fs.readFileSync(path);
+  } catch (error) {
+    throw new InputError(`the file cannot be read: ${causeOf(error)}.`, { file: path });
+  }
+}
+
+/** The file's bytes, if they are still those that were written. */
+export function readChecked(path: string, expected: number): Buffer {
+  const bytes = readBytes(path);
+  if (checksum([bytes]) === expected) return bytes;
+  throw new InputError('the file is damaged: its checksum is not the one on record.', {
+    file: path,
+  });
+}

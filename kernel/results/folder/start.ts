@@ -1,0 +1,86 @@
+// What happens to a folder when a run begins in it.
+import { isDeepStrictEqual } from 'node:util';
+import { InputError } from '../../base/errors.ts';
+import { notice } from '../../base/notice.ts';
+import type { Checkpoint } from '../record.ts';
+import type { Body } from '../run.ts';
+import { checksum } from './files.ts';
+import type { JournalEntry } from './journal.ts';
+import { holdsRun, type RunFacts, type RunIndex } from './layout.ts';
+import { encodeBody } from './open.ts';
+import { lastCheckpoint, readStoredRun } from './stored-run.ts';
+import type { FolderWriter } from './writer.ts';
+
+/** The steps that a run begins with, and the state at the last of them. */
+export interface Beginning {
+  facts: RunFacts;
+  entries: JournalEntry[];
+  checkpoint?: Checkpoint;
+}
+
+function whatDiffers(
+  index: RunIndex,
+  facts: RunFacts,
+  mesh: number | undefined,
+): string | undefined {
+  const lattices = ({ phases }: RunFacts): string => phases.map(({ lattice }) => lattice).join();
+  if (index.mesh !== mesh) return 'another mesh, or other grains or phases in it';
+  if (index.run.order !== facts.order) return `elements of order ${index.run.order}`;
+  if (lattices(index.run) !== lattices(facts)) return 'other phases';
+  return index.run.stressUnit === facts.stressUnit ? undefined : 'another unit of stress';
+}
+
+function reportChangedInputs(stored: RunFacts, inputs: unknown): void {
+  const before = Object((stored.restarts.at(-1) ?? stored).inputs);
+  const now = Object(inputs);
+  const changed = Object.keys({ ...before, ...now }).filter(
+    (key) => !isDeepStrictEqual(before[key], now[key]),
+  );
+  if (changed.length > 0)
+    notice(`The run goes on with other inputs than before: ${changed.join(', ')}.`);
+}
+
+/** Creates the run or takes it up. Nothing is changed before all checks have passed. */
+export function beginIn(
+  writer: FolderWriter,
+  facts: RunFacts,
+  body: Body | undefined,
+  { overwrite, resume }: { overwrite: boolean; resume: boolean },
+): Beginning {
+  const { folder } = writer;
+  const mesh = body && encodeBody(body);
+  const isTaken = holdsRun(folder);
+  if (isTaken && !resume && !overwrite) {
+    throw new InputError(
+      'the folder already holds a run. Choose another folder, resume that run, or overwrite it.',
+      { file: folder },
+    );
+  }
+  if (isTaken && resume) {
+    const { index, entries } = readStoredRun(folder);
+    const difference = whatDiffers(index, facts, mesh && checksum(mesh));
+    if (difference) {
+      throw new InputError(`the run in this folder cannot be resumed: it has ${difference}.`, {
+        file: folder,
+      });
+    }
+    const found = lastCheckpoint(folder, entries);
+    if (found) {
+      const { step } = found.entry;
+      reportChangedInputs(index.run, facts.inputs);
+      const restart = { step, grainbook: facts.grainbook, inputs: facts.inputs };
+      const run = { ...index.run, restarts: [...index.run.restarts, restart] };
+      const kept = entries.filter((entry) => entry.step <= step);
+      writer.reopen({ ...index, run }, kept);
+      return { facts: run, entries: kept, checkpoint: found.checkpoint };
+    }
+    if (index.status === 'finished') {
+      throw new InputError('the run in this folder has no checkpoint, so it cannot be resumed.', {
+        file: folder,
+      });
+    }
+  }
+  if (resume) notice(`${folder} holds no checkpoint, so the run starts from the beginning.`);
+  writer.create(facts, mesh);
+  return { facts, entries: [] };
+}

@@ -1,0 +1,132 @@
+import type { Table } from 'apache-arrow';
+import { InputError } from '../base/errors.ts';
+import { notice } from '../base/notice.ts';
+import type { DataCollection } from './collection/collection.ts';
+import { elementValues } from './element-values.ts';
+import { measureFibre, type Fibre } from './fibre.ts';
+import { componentLabels } from './quantities.ts';
+import type { Step } from './step.ts';
+import { makeTable, type Column } from './table.ts';
+import { henckyStrain } from './tensors.ts';
+
+const NEEDED_FIELDS = ['orientation', 'elasticStrain'];
+
+/** Mean, spread, count and volume by fibre; nothing if the step lacks the fields for them. */
+export function measureFibres(
+  fibres: Fibre[],
+  collection: DataCollection,
+  phase: Int32Array,
+): Record<string, number[]> | undefined {
+  if (!NEEDED_FIELDS.every((name) => collection.has(name))) return undefined;
+  const crystals = {
+    phase,
+    orientation: elementValues(collection, 'orientation'),
+    elasticStrain: elementValues(collection, 'elasticStrain'),
+    volume: elementValues(collection, 'volume'),
+  };
+  return Object.fromEntries(fibres.map((fibre) => [fibre.key, measureFibre(fibre, crystals)]));
+}
+
+/** The index of the component of the mean stress that grows largest: the one that is loaded. */
+function loadedComponent(steps: readonly Step[]): number {
+  const peaks = [0, 1, 2, 3, 4, 5].map((i) =>
+    steps.reduce((peak, { averages }) => Math.max(peak, Math.abs(averages.stress?.[i] || 0)), 0),
+  );
+  return peaks.lastIndexOf(Math.max(...peaks), peaks.some(Boolean) ? 5 : 2);
+}
+
+function reportGaps(fibre: Fibre, counts: Int32Array, mayNotify: (key: string) => boolean): void {
+  const gaps = counts.filter((count) => count === 0).length;
+  if (gaps === 0 || !mayNotify(fibre.key)) return;
+  const when = gaps === counts.length ? 'any step' : `${gaps} of ${counts.length} steps`;
+  const direction = fibre.direction.map((x) => Number(x.toFixed(3))).join(', ');
+  notice(
+    `No crystal has a {${fibre.label}} normal within ${fibre.tolerance}° of [${direction}] at ` +
+      `${when}, which leaves a gap. Widen the tolerance, or use more grains.`,
+  );
+}
+
+interface Source {
+  steps: readonly Step[];
+  stressUnit?: string;
+  phaseName: string;
+  elementPhases: () => Int32Array;
+  /** Whether a notice about this fibre is still news. */
+  mayNotify: (key: string) => boolean;
+}
+
+/** A row for each step at which the fibres were gathered, or can be measured on saved fields. */
+export function latticeStrainTable(fibres: Fibre[], source: Source): Table {
+  const rows = source.steps.flatMap((step) => {
+    if (step.load && fibres.some(({ key }) => !step.fibres?.[key])) {
+      step.fibres = {
+        ...measureFibres(fibres, step.load(), source.elementPhases()),
+        ...step.fibres,
+      };
+    }
+    return fibres.every(({ key }) => step.fibres?.[key]) ? step : [];
+  });
+  if (rows.length === 0 && source.steps.length > 0) {
+    throw new InputError(
+      `Lattice strains need the fields ${NEEDED_FIELDS.join(' and ')}, which no saved step of ` +
+        'this run has. Save steps, or give simulate the option latticeStrains. ExaConstit needs ' +
+        "light_up = true to write them, and FEPX 'print ori' and 'print strain_el'.",
+    );
+  }
+  const numbers = (of: (step: Step) => number): Float64Array => Float64Array.from(rows, of);
+  const part = (fibre: Fibre, index: number): Float64Array =>
+    numbers((step) => step.fibres![fibre.key][index]);
+  const loaded = loadedComponent(source.steps);
+  const component = componentLabels('stress', 6)[loaded];
+  const columns: Column[] = [
+    { name: 'step', values: Int32Array.from(rows, ({ step }) => step) },
+    { name: 'time', unit: 'time', values: numbers(({ time }) => time) },
+    {
+      name: 'stress',
+      unit: source.stressUnit ?? 'stress',
+      description: `Component ${component} of the mean Cauchy stress`,
+      values: numbers(({ averages }) => averages.stress?.[loaded] ?? NaN),
+    },
+    {
+      name: 'strain',
+      unit: '1',
+      description: `Component ${component} of the logarithmic strain of the whole body`,
+      values: numbers(({ averages: { deformationGradient: F } }) =>
+        F ? henckyStrain(F)[loaded] : NaN,
+      ),
+    },
+    ...fibres.map((fibre) => ({
+      name: fibre.label,
+      unit: '1',
+      description: 'Mean elastic strain along the scattering vector, weighted by volume',
+      values: part(fibre, 0),
+    })),
+  ];
+  for (const fibre of fibres) {
+    const counts = Int32Array.from(part(fibre, 2));
+    reportGaps(fibre, counts, source.mayNotify);
+    columns.push(
+      {
+        name: `${fibre.label}_spread`,
+        unit: '1',
+        description: 'Standard deviation of the strain',
+        values: part(fibre, 1),
+      },
+      { name: `${fibre.label}_count`, description: 'Elements that diffract', values: counts },
+      {
+        name: `${fibre.label}_volume`,
+        unit: 'length^3',
+        description: 'Volume that diffracts',
+        values: part(fibre, 3),
+      },
+    );
+  }
+  return makeTable(columns, {
+    hkl: JSON.stringify(fibres.map(({ label }) => label)),
+    direction: JSON.stringify(fibres[0].direction),
+    tolerance: String(fibres[0].tolerance),
+    phase: source.phaseName,
+    component,
+    stressUnit: source.stressUnit,
+  });
+}

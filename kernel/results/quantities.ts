@@ -1,0 +1,86 @@
+// What the names of a run's fields and averages mean. Tables carry this as their metadata.
+import { splitComponents, type Column, type Metadata } from './table.ts';
+
+interface Quantity {
+  description: string;
+  /** In words, since the user chooses the units. `stress` is replaced where the unit is known. */
+  unit: string;
+}
+
+const QUANTITIES: Record<string, Quantity> = {
+  time: { unit: 'time', description: 'Time at the end of the step' },
+  timeStep: { unit: 'time', description: 'Length of the step' },
+  displacement: { unit: 'length', description: 'Displacement from the undeformed mesh' },
+  velocity: { unit: 'length/time', description: 'Velocity' },
+  position: { unit: 'length', description: 'Position in the undeformed mesh' },
+  volume: { unit: 'length^3', description: 'Current volume' },
+  stress: { unit: 'stress', description: 'Cauchy stress in the sample frame' },
+  vonMises: { unit: 'stress', description: 'Von Mises equivalent of the stress' },
+  hydrostatic: { unit: 'stress', description: 'A third of the trace of the stress' },
+  deformationGradient: { unit: '1', description: 'Deformation gradient, dx_i/dX_j' },
+  strain: { unit: '1', description: 'Strain in the sample frame' },
+  orientation: { unit: '1', description: 'Unit quaternion, scalar first, crystal to sample' },
+  elasticStrain: { unit: '1', description: 'Full elastic strain in the crystal frame' },
+  hardness: {
+    unit: 'set by the law',
+    description: 'Slip strength (Voce), or relative dislocation density (Kocks-Mecking)',
+  },
+  slipRate: { unit: '1/time', description: 'Sum of the absolute slip rates' },
+  slipRates: { unit: '1/time', description: 'Slip rate of each system, counted from 1' },
+  accumulatedSlip: { unit: '1', description: 'Time integral of slipRate' },
+  plasticWork: { unit: 'stress', description: 'Plastic work per volume' },
+  plasticDeformationRate: { unit: '1/time', description: 'Plastic rate of deformation' },
+  newtonIterations: { unit: '1', description: 'Newton iterations that the step took' },
+};
+
+export const STRESSES = Object.keys(QUANTITIES).filter(
+  (name) => QUANTITIES[name].unit === 'stress',
+);
+
+/** Where an average is not the mean of the field of the same name. */
+const TOTALS: Record<string, Quantity> = {
+  plasticWork: { unit: 'stress*length^3', description: 'Plastic work in the whole body' },
+};
+
+const LABELS: Record<number, string[]> = {
+  2: ['x', 'y'],
+  3: ['x', 'y', 'z'],
+  6: ['11', '22', '33', '23', '13', '12'],
+  9: ['11', '12', '13', '21', '22', '23', '31', '32', '33'],
+};
+
+/** The endings of the column names of a quantity with `count` components. */
+export function componentLabels(name: string, count: number): string[] {
+  const first = name === 'orientation' ? 0 : 1;
+  const numbered = Array.from({ length: count }, (_, index) => String(first + index));
+  return name === 'slipRates' ? numbered : (LABELS[count] ?? numbered);
+}
+
+export interface ColumnContext {
+  stressUnit?: string;
+  /** Whether the values are for the whole body. */
+  isTotal?: boolean;
+}
+
+/** The columns of a quantity, with its unit and description if the name is a known one. */
+export function quantityColumns(
+  name: string,
+  values: Float64Array,
+  components: number,
+  { stressUnit = 'stress', isTotal }: ColumnContext = {},
+): Column[] {
+  const known = (isTotal && TOTALS[name]) || QUANTITIES[name];
+  const unit = known?.unit?.replace('stress', () => stressUnit);
+  const column = { name, values, unit, description: known?.description };
+  return splitComponents(column, componentLabels(name, components));
+}
+
+export function conventions(stressUnit: string | undefined): Metadata {
+  return {
+    stressUnit,
+    conventions:
+      'Elements and nodes count from 0; grains and phases from 1; step 0 is the initial state. ' +
+      'Symmetric tensors are 11 22 33 23 13 12, with tensor (not engineering) shears. Means are ' +
+      'weighted by current volume. A unit in words is that of the input.',
+  };
+}

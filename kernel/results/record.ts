@@ -1,0 +1,63 @@
+// What a solver, or a reader of another code's output, hands to a run.
+import type { Lattice } from '../crystal/lattice.ts';
+import type { Field } from '../fem/field.ts';
+import type { Mesh } from '../mesh/mesh.ts';
+
+/** One phase of a run, as far as post-processing needs to know it. */
+export interface RunPhase {
+  name: string;
+  /** Absent for a material that is no crystal, and where an imported file does not say. */
+  lattice?: Lattice;
+  /** The ratio c/a of a hexagonal lattice. */
+  cOverA?: number;
+  /** The 6×6 Voigt stiffness in the crystal frame, row by row, in the order 11 22 33 23 13 12. */
+  stiffness?: number[];
+}
+
+/** What stays the same through a run. */
+export interface RunHeader {
+  /** The undeformed mesh. Its element attributes are the grains. A run of averages alone has none. */
+  mesh?: Mesh;
+  /** The order of the continuous space at whose nodes displacement and velocity are given. */
+  order: number;
+  phases: RunPhase[];
+  /** The phase of grain g, counted from 1, at index g − 1. Default: all are of phase 1. */
+  grainPhases?: ArrayLike<number>;
+  /** Absent when the unit is unknown, as for an options file. */
+  stressUnit?: string;
+  /** What the run was made from. It is stored as JSON. */
+  inputs?: unknown;
+}
+
+/**
+ * The volume averages and other totals of a step: stress (6), deformationGradient (9, row by row),
+ * plasticWork (a volume integral), plasticDeformationRate (6), volume, newtonIterations, and any
+ * others by name. A name may first appear, or be missing, at any step.
+ */
+export type StepAverages = Record<string, number | ArrayLike<number>>;
+
+/**
+ * The fields of a step, with the components of each node or element side by side. `displacement`
+ * and `velocity` (3 components, also in 2-D) lie at the nodes; all others are given per element,
+ * or as a `Field` of any space. The run keeps these arrays, so they must not be changed afterwards.
+ */
+export type StepFields = Record<string, Float64Array | Field>;
+
+/**
+ * All that a solver needs to go on from a step. It is written before `record` returns and not
+ * kept, so the arrays may be views of the solver's own memory.
+ */
+export type Checkpoint = Record<string, Float64Array>;
+
+/** A finished step, or the initial state as step 0. */
+export interface StepRecord {
+  step: number;
+  time: number;
+  timeStep: number;
+  averages: StepAverages;
+  fields?: StepFields;
+  checkpoint?: Checkpoint;
+}
+
+/** A run whose process died without a word counts as stopped. */
+export type RunStatus = 'running' | 'finished' | 'stopped' | 'failed';

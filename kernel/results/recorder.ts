@@ -1,0 +1,223 @@
+import { resolve } from 'node:path';
+import { InputError } from '../base/errors.ts';
+import { Field } from '../fem/field.ts';
+import { Space } from '../fem/space.ts';
+import { DataCollection } from './collection/collection.ts';
+import { fibresOf, type Fibre } from './fibre.ts';
+import { StorageError } from './folder/files.ts';
+import type { JournalEntry } from './folder/journal.ts';
+import { grainbookVersion, type RunFacts } from './folder/layout.ts';
+import { storedStep } from './folder/open.ts';
+import { beginIn, type Beginning } from './folder/start.ts';
+import { FolderWriter } from './folder/writer.ts';
+import { measureFibres } from './lattice-strains.ts';
+import { STRESSES } from './quantities.ts';
+import type { Checkpoint, RunHeader, RunStatus, StepFields, StepRecord } from './record.ts';
+import type { RecordingOptions } from './recording-options.ts';
+import { Run, type Body } from './run.ts';
+import { averagesTable, storedTables } from './step-tables.ts';
+
+const NODAL = ['displacement', 'velocity'];
+/** Work that can be put off is done when this many times its last duration has passed. */
+const PATIENCE = 50;
+/** Stands in for the duration of such work until it has been done once. */
+const FIRST_GUESS_MS = 5;
+
+/** Spaces out a repeated task, so that it takes a small share of the time. */
+class Pace {
+  #dueAt = performance.now() + PATIENCE * FIRST_GUESS_MS;
+
+  get isDue(): boolean {
+    return performance.now() >= this.#dueAt;
+  }
+
+  run(task: () => void): void {
+    const start = performance.now();
+    task();
+    this.#dueAt = start + PATIENCE * Math.max(FIRST_GUESS_MS, performance.now() - start);
+  }
+}
+
+/** The step that a resumed run goes on from. */
+export interface Resumption extends Pick<JournalEntry, 'step' | 'time' | 'timeStep' | 'averages'> {
+  checkpoint: Checkpoint;
+}
+
+/** Takes the steps of a solver or an importer, and keeps them in memory or in a folder. */
+export class Recorder {
+  readonly run: Run;
+  readonly resumed?: Resumption;
+  readonly #saveEvery: number;
+  readonly #checkpointEvery?: number;
+  readonly #checkpointPace = new Pace();
+  readonly #averagesPace = new Pace();
+  #checkpointed?: number;
+  #hasFailed = false;
+
+  /** Checks the options, and then locks and prepares the folder if there is one. */
+  static start(header: RunHeader, options: RecordingOptions = {}): Recorder {
+    const { out, overwrite = false, resume = false, latticeStrains = [] } = options;
+    if (resume && out === undefined) {
+      throw new InputError('To resume a run, give the folder that it is stored in as out.');
+    }
+    if (resume && overwrite) throw new InputError('A run cannot be both resumed and overwritten.');
+    const { mesh, order, phases, grainPhases, stressUnit, inputs } = header;
+    const fibres = [latticeStrains]
+      .flat()
+      .flatMap((each) => fibresOf(each, phases, 'latticeStrains'));
+    const body = mesh && {
+      mesh,
+      elementPhases: mesh.attributes.map((grain) => grainPhases?.[grain - 1] ?? 1),
+    };
+    const given = {
+      grainbook: grainbookVersion(),
+      order,
+      phases,
+      stressUnit,
+      inputs,
+      restarts: [],
+    };
+    const facts: RunFacts = JSON.parse(JSON.stringify(given));
+    if (out === undefined) return new Recorder({ facts, entries: [] }, body, fibres, options);
+    const writer = new FolderWriter(resolve(out));
+    try {
+      const beginning = beginIn(writer, facts, body, { overwrite, resume });
+      return new Recorder(beginning, body, fibres, options, writer);
+    } catch (error) {
+      writer.release();
+      throw error;
+    }
+  }
+
+  private constructor(
+    { facts, entries, checkpoint }: Beginning,
+    body: Body | undefined,
+    private readonly fibres: Fibre[],
+    options: RecordingOptions,
+    private readonly writer?: FolderWriter,
+  ) {
+    this.#saveEvery = options.saveEvery ?? 1;
+    this.#checkpointEvery = options.checkpointEvery;
+    const run = (this.run = new Run(facts, body && (() => body), writer?.folder));
+    for (const entry of entries) run.records.push(storedStep(run, entry));
+    this.resumed = checkpoint && { ...entries.at(-1)!, checkpoint };
+    this.#checkpointed = this.resumed?.step;
+    if (checkpoint) writer!.writeAverages(averagesTable(run.records, run.stressUnit));
+  }
+
+  /** Whether `record` has a use for the fields of this step. */
+  wantsFields(step: number): boolean {
+    return this.fibres.length > 0 || this.#saves(step);
+  }
+
+  wantsCheckpoint(step: number): boolean {
+    if (!this.writer || step === 0) return false;
+    return this.#checkpointEvery ? step % this.#checkpointEvery === 0 : this.#checkpointPace.isDue;
+  }
+
+  record({ step, time, timeStep, averages, fields, checkpoint }: StepRecord): void {
+    const { run, writer } = this;
+    const lists = Object.entries(averages).map(([name, x]) => [
+      name,
+      typeof x === 'number' ? [x] : Array.from(x),
+    ]);
+    const entry: JournalEntry = { step, time, timeStep, averages: Object.fromEntries(lists) };
+    const collection = fields && this.#collect(entry, fields);
+    if (collection && this.fibres.length > 0) {
+      entry.fibres = measureFibres(this.fibres, collection, run.elementPhases);
+    }
+    this.#storing(() => {
+      this.#keep(run.records.length, entry, this.#saves(step) ? collection : undefined);
+      if (checkpoint) this.#checkpointPace.run(() => this.#checkpoint(step, checkpoint));
+      if (writer && this.#averagesPace.isDue) this.#averagesPace.run(() => this.#writeAverages());
+    });
+    run.announce('running');
+  }
+
+  /**
+   * Ends the run and frees its folder. `last` gives the fields and the checkpoint of the last
+   * recorded step, and is asked only for what that step lacks.
+   */
+  finish(
+    status: Exclude<RunStatus, 'running'>,
+    last: { fields?: () => StepFields; checkpoint?: () => Checkpoint } = {},
+  ): void {
+    const { run, writer } = this;
+    if (run.status !== 'running') return;
+    const record = run.records.at(-1);
+    try {
+      if (this.#hasFailed) return;
+      this.#storing(() => {
+        if (record && !record.load && this.#saveEvery > 0 && last.fields) {
+          this.#keep(run.records.length - 1, record, this.#collect(record, last.fields()));
+        }
+        if (record && writer && record.step !== this.#checkpointed && last.checkpoint) {
+          this.#checkpoint(record.step, last.checkpoint());
+        }
+        this.#writeAverages();
+        writer?.writeStatus(status, record?.step);
+      });
+    } finally {
+      writer?.release();
+      run.announce(this.#hasFailed ? 'failed' : status);
+    }
+  }
+
+  #saves(step: number): boolean {
+    return this.#saveEvery > 0 && step % this.#saveEvery === 0;
+  }
+
+  #collect({ step, time, timeStep }: JournalEntry, fields: StepFields): DataCollection {
+    const { mesh, order, stressUnit } = this.run;
+    const collection = new DataCollection(mesh, { cycle: step, time, timeStep });
+    for (const [name, given] of Object.entries(fields)) {
+      if (given instanceof Field) {
+        collection.register(name, given);
+        continue;
+      }
+      const space = NODAL.includes(name)
+        ? Space.continuous(mesh, order)
+        : Space.discontinuous(mesh, 0);
+      const unit = STRESSES.includes(name) ? stressUnit : undefined;
+      collection.register(name, new Field(space, given, { name, unit }));
+    }
+    return collection;
+  }
+
+  /** Commits a step, and then puts it at `position` among the run's steps. */
+  #keep(position: number, entry: JournalEntry, collection: DataCollection | undefined): void {
+    const { run, writer } = this;
+    if (!writer) {
+      run.records[position] = { ...entry, load: collection && (() => collection) };
+      return;
+    }
+    const tables = collection && writer.writeTables(entry.step, storedTables(collection, run));
+    writer.commit({ ...entry, tables });
+    run.records[position] = storedStep(run, { ...entry, tables });
+  }
+
+  #checkpoint(step: number, checkpoint: Checkpoint): void {
+    this.writer?.writeCheckpoint(step, checkpoint);
+    this.#checkpointed = step;
+  }
+
+  #writeAverages(): void {
+    this.writer?.writeAverages(averagesTable(this.run.records, this.run.stressUnit));
+  }
+
+  /** After a refused write nothing more is written, since the journal may end in half a line. */
+  #storing(action: () => void): void {
+    try {
+      action();
+    } catch (error) {
+      if (!(error instanceof StorageError)) throw error;
+      this.#hasFailed = true;
+      const last = this.run.records.at(-1)?.step;
+      const kept =
+        last === undefined
+          ? ''
+          : ` The steps up to ${last} were stored. Once that is mended, resume the run.`;
+      throw new StorageError(error.message + kept, { cause: error });
+    }
+  }
+}

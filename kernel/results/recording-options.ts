@@ -1,0 +1,37 @@
+import * as check from '../base/options.ts';
+import type { LatticeStrainOptions } from './fibre.ts';
+
+/** What a run keeps, and where. */
+export interface RecordingOptions {
+  /** A folder in which each step is stored as it finishes. Default: the run is held in memory. */
+  out?: string;
+  /** Whether a run that is already in `out` may be replaced. Default: false. */
+  overwrite?: boolean;
+  /** Whether to go on from the last checkpoint of the run in `out`. Default: false. */
+  resume?: boolean;
+  /**
+   * Fields are kept at step 0, at every this many steps, and at the last step. With 0 none are
+   * kept. Averages are kept at every step. Default: 1.
+   */
+  saveEvery?: number;
+  /**
+   * A checkpoint is written to `out` at every this many steps, and at the last step. Default: as
+   * often as costs about 2 % of the run's time.
+   */
+  checkpointEvery?: number;
+  /** Lattice strains to gather at every step, saved or not. Read them with `run.latticeStrains`. */
+  latticeStrains?: LatticeStrainOptions | readonly LatticeStrainOptions[];
+}
+
+/** The checks of `RecordingOptions`, to spread among those of a function that takes them. */
+export const recordingChecks = {
+  out: check.optional(
+    check.satisfying<string>('the path of a folder', (path) => typeof path === 'string' && !!path),
+  ),
+  overwrite: check.optional(check.boolean, false),
+  resume: check.optional(check.boolean, false),
+  saveEvery: check.optional(check.integer({ min: 0 }), 1),
+  checkpointEvery: check.optional(check.integer({ min: 1 })),
+  // Checked when the run starts, since that needs its phases.
+  latticeStrains: (value: unknown) => value as RecordingOptions['latticeStrains'],
+};

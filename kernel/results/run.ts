@@ -1,0 +1,278 @@
+import type { Table } from 'apache-arrow';
+import { InputError } from '../base/errors.ts';
+import * as check from '../base/options.ts';
+import { suggest } from '../base/suggest.ts';
+import { Summarized, type Summary } from '../base/summary.ts';
+import { Field } from '../fem/field.ts';
+import { Space } from '../fem/space.ts';
+import { formatNumber } from '../geometry/point.ts';
+import type { Mesh } from '../mesh/mesh.ts';
+import type { DataCollection } from './collection/collection.ts';
+import { elementValues } from './element-values.ts';
+import { fibreChecks, fibresOf, forEachDiffracting, type LatticeStrainOptions } from './fibre.ts';
+import type { RunFacts } from './folder/layout.ts';
+import { latticeStrainTable } from './lattice-strains.ts';
+import type { RunPhase, RunStatus } from './record.ts';
+import {
+  averageNames,
+  averageSeries,
+  averagesTable,
+  grainTable,
+  spaceTable,
+} from './step-tables.ts';
+import type { Step } from './step.ts';
+import { makeTable, type PlainTable } from './table.ts';
+import { hydrostatic, measureEach, vonMises } from './tensors.ts';
+
+/** The mesh of a run, and the phase of each of its elements. */
+export interface Body {
+  mesh: Mesh;
+  elementPhases: Int32Array;
+}
+
+const OF_STRESS = new Map(Object.entries({ vonMises, hydrostatic }));
+
+const toArrow = ({ columns, metadata }: PlainTable): Table => makeTable(columns, metadata);
+
+/**
+ * The results of a simulation: averages at every step, and fields at the saved steps. Step 0 is the
+ * initial state. Where a method takes a step, the default is the last saved one.
+ */
+export class Run extends Summarized {
+  /** The order of the continuous space of the displacement. */
+  readonly order: number;
+  readonly phases: readonly RunPhase[];
+  /** Undefined where the input does not say, as for an options file. */
+  readonly stressUnit?: string;
+  /** What the run was made from. */
+  readonly inputs?: unknown;
+  /** The version of Grainbook that began the run, or imported it. */
+  readonly version: string;
+  /** Where the run is stored, unless it is held in memory. */
+  readonly folder?: string;
+  /** @internal */
+  readonly facts: RunFacts;
+  /** @internal */
+  readonly records: Step[] = [];
+  readonly #loadBody?: () => Body;
+  readonly #listeners = new Set<(run: Run) => void>();
+  readonly #noticed = new Set<string>();
+  #body?: Body;
+  #status: RunStatus = 'running';
+  #latest?: { record: Step; collection: DataCollection };
+
+  /** @internal */
+  constructor(facts: RunFacts, loadBody: (() => Body) | undefined, folder?: string) {
+    super();
+    this.facts = facts;
+    this.order = facts.order;
+    this.phases = facts.phases;
+    this.stressUnit = facts.stressUnit;
+    this.inputs = facts.inputs;
+    this.version = facts.grainbook;
+    this.folder = folder;
+    this.#loadBody = loadBody;
+  }
+
+  get status(): RunStatus {
+    return this.#status;
+  }
+
+  /** False for a run that was imported from files of averages alone. */
+  get hasMesh(): boolean {
+    return this.#loadBody !== undefined;
+  }
+
+  /** The undeformed mesh. */
+  get mesh(): Mesh {
+    return this.#requireBody().mesh;
+  }
+
+  /** The phase of each element, counted from 1. */
+  get elementPhases(): Int32Array {
+    return this.#requireBody().elementPhases;
+  }
+
+  /** The phase of grain g, at index g − 1. */
+  get grainPhases(): Int32Array {
+    const { mesh, elementPhases } = this;
+    const phases = new Int32Array(Math.max(0, mesh.grains.at(-1)!)).fill(1);
+    mesh.attributes.forEach((grain, element) => (phases[grain - 1] = elementPhases[element]));
+    return phases;
+  }
+
+  /** The numbers of the steps so far. */
+  get steps(): number[] {
+    return this.records.map(({ step }) => step);
+  }
+
+  /** The time at the end of each of `steps`. */
+  get times(): number[] {
+    return this.records.map(({ time }) => time);
+  }
+
+  /** The steps that have fields. */
+  get savedSteps(): number[] {
+    return this.records.filter(({ load }) => load).map(({ step }) => step);
+  }
+
+  /** A row for each step, with columns such as `time` and `stress_33`. */
+  get averages(): Table {
+    return toArrow(averagesTable(this.records, this.stressUnit));
+  }
+
+  get averageNames(): string[] {
+    return averageNames(this.records);
+  }
+
+  /** One average, such as `'stress'`, at each of `steps`. Its components lie side by side. */
+  average(name: string): Float64Array {
+    if (this.records.length > 0) check.oneOf(this.averageNames)(name, 'run.average: name');
+    return averageSeries(this.records, name).values;
+  }
+
+  /** The components of every average at one step. Default: the last step. */
+  averagesAt(step?: number): Record<string, number[]> {
+    return structuredClone(this.#record(step, this.records, 'step').averages);
+  }
+
+  /** The mesh and the stored fields of a saved step. */
+  collection(step?: number): DataCollection {
+    const saved = this.records.filter(({ load }) => load);
+    const record = this.#record(step, saved, 'saved step');
+    if (this.#latest?.record !== record) this.#latest = { record, collection: record.load!() };
+    return this.#latest.collection;
+  }
+
+  /** The names that `field` takes. */
+  fieldNames(step?: number): string[] {
+    const stored =
+      step !== undefined || this.savedSteps.length > 0 ? this.collection(step).fieldNames : [];
+    const derived = stored.includes('stress') ? [...OF_STRESS.keys()] : [];
+    return [...new Set([...stored, ...derived, ...(this.hasMesh ? ['grain', 'phase'] : [])])];
+  }
+
+  /**
+   * A field of a saved step, on the undeformed mesh: displacement, velocity, stress, vonMises,
+   * hydrostatic, orientation, elasticStrain, hardness, grain, and others that `fieldNames` lists.
+   */
+  field(name: string, step?: number): Field {
+    const names = this.fieldNames(step);
+    if (name !== 'grain' && name !== 'phase') this.collection(step);
+    if (!names.includes(check.string(name, 'run.field: name'))) {
+      throw new InputError(`The run has no field '${name}' at that step. ${suggest(name, names)}`);
+    }
+    if (name === 'grain') return Field.ofElements(this.mesh, this.mesh.attributes, { name });
+    if (name === 'phase') return Field.ofElements(this.mesh, this.elementPhases, { name });
+    const collection = this.collection(step);
+    if (collection.has(name)) return collection.field(name);
+    const { space, values, unit } = collection.field('stress');
+    return new Field(space, measureEach(values, OF_STRESS.get(name)!), { name, unit });
+  }
+
+  /** A row for each element, with its grain, its phase and its mean of each field. */
+  elements(step?: number): Table {
+    return toArrow(spaceTable(this.collection(step), Space.discontinuous(this.mesh, 0), this));
+  }
+
+  /** A row for each grain, with its volume and its mean of each per-element field. */
+  grains(step?: number): Table {
+    return toArrow(grainTable(this.collection(step), this));
+  }
+
+  /** A row for each node, with its undeformed position, its displacement and its velocity. */
+  nodes(step?: number): Table {
+    return toArrow(
+      spaceTable(this.collection(step), Space.continuous(this.mesh, this.order), this),
+    );
+  }
+
+  /**
+   * The elastic strain that diffraction measures: a row for each saved step, or for every step if
+   * `simulate` gathered these reflections. The columns are step, time, the stress and logarithmic
+   * strain of the most loaded component, the mean for each hkl (`111`), and then `111_spread`,
+   * `111_count` and `111_volume`. Where no crystal diffracts, the mean is null.
+   * @example run.latticeStrains({ hkl: ['111', '200', '220', '311'], direction: 'z' })
+   */
+  latticeStrains(options: LatticeStrainOptions): Table {
+    const fibres = fibresOf(options, this.phases, 'latticeStrains');
+    return latticeStrainTable(fibres, {
+      steps: this.records,
+      stressUnit: this.stressUnit,
+      phaseName: this.phases[fibres[0].phase - 1].name,
+      elementPhases: () => this.elementPhases,
+      // A live chart asks again at every step, and should not repeat itself.
+      mayNotify: (key) =>
+        this.#status !== 'running' || (!this.#noticed.has(key) && !!this.#noticed.add(key)),
+    });
+  }
+
+  /** The elements that diffract in any of the reflections, at a saved step. */
+  diffracting(options: LatticeStrainOptions & { step?: number }): Int32Array {
+    check.object({ ...fibreChecks, step: check.optional(check.integer()) })(options, 'diffracting');
+    const { step, ...fibreOptions } = options;
+    const orientation = elementValues(this.collection(step), 'orientation');
+    const elements = new Set<number>();
+    for (const fibre of fibresOf(fibreOptions, this.phases, 'diffracting')) {
+      forEachDiffracting(fibre, { orientation, phase: this.elementPhases }, (e) => elements.add(e));
+    }
+    return Int32Array.from(elements).sort();
+  }
+
+  /** Calls `listener` after each new step, and when the run ends. Returns what cancels that. */
+  subscribe(listener: (run: Run) => void): () => void {
+    this.#listeners.add(check.callback<typeof listener>()(listener, 'run.subscribe: listener'));
+    return () => void this.#listeners.delete(listener);
+  }
+
+  /** @internal Tells the subscribers of a new step or a new status. */
+  announce(status: RunStatus): void {
+    this.#status = status;
+    for (const listener of [...this.#listeners]) listener(this);
+  }
+
+  #requireBody(): Body {
+    if (this.#loadBody) return (this.#body ??= this.#loadBody());
+    throw new InputError('This run holds only averages: it has no mesh and no fields.');
+  }
+
+  #record(step: number | undefined, among: Step[], noun: string): Step {
+    if (step !== undefined) check.integer({ min: 0 })(step, 'The step');
+    const record = step === undefined ? among.at(-1) : among.find((each) => each.step === step);
+    if (record) return record;
+    if (among.length === 0) throw new InputError(`The run has no ${noun}s.`);
+    throw new InputError(
+      `The run has no ${noun} ${step}. It has ${listed(among.map((each) => each.step))}.`,
+    );
+  }
+
+  protected summary(): Summary {
+    const last = this.records.at(-1);
+    const stress = last?.averages.stress?.map(formatNumber).join(', ');
+    const phases = this.phases.map(({ name, lattice }) =>
+      lattice && lattice !== name ? `${name} (${lattice})` : name,
+    );
+    const body = this.#body;
+    const rows: [string, string | undefined][] = [
+      ['Steps', last && `${last.step}, to time ${formatNumber(last.time)}`],
+      ['Saved steps', listed(this.savedSteps)],
+      [
+        'Mesh',
+        body &&
+          `${body.mesh.elementCount.toLocaleString('en-US')} elements, ${body.mesh.grainCount} grains`,
+      ],
+      ['Phases', this.hasMesh ? phases.join(', ') : undefined],
+      ['Last mean stress', stress && `${stress} ${this.stressUnit ?? ''}`.trim()],
+      ['Averages', this.averageNames.join(', ')],
+      ['Folder', this.folder],
+    ];
+    return {
+      title: `Run, ${this.status}`,
+      rows: rows.filter((row): row is [string, string] => !!row[1]),
+    };
+  }
+}
+
+function listed(steps: number[]): string {
+  return (steps.length > 12 ? [...steps.slice(0, 5), '…', ...steps.slice(-2)] : steps).join(', ');
+}
