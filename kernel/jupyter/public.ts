@@ -10,6 +10,7 @@ export {
   type DisplayOptions,
   type RichText,
 } from './output/display.ts';
+export { input, type InputOptions } from './input.ts';
 export type { MimeBundle } from './protocol.ts';
 export { cellSignal, inKernel } from './task.ts';
 export { Widget, type WidgetKind } from './widgets/widget.ts';

@@ -1,5 +1,6 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { setMaxListeners } from 'node:events';
+import { setTimeout } from 'node:timers';
 import { GrainbookError } from '../base/errors.ts';
 import type { Outlet } from './output/outlet.ts';
 import type { Broadcast, Header } from './protocol.ts';
@@ -8,14 +9,25 @@ import type { Broadcast, Header } from './protocol.ts';
 export interface Host {
   broadcast(message: Broadcast, parent: Header | undefined): void;
   ask(prompt: string, password: boolean, task: Task): Promise<string>;
-  /** The task that is given the work of code that belongs to none. */
+  /** Shows an error, with the user's own part of its stack. */
+  showError(error: unknown, outlet: Outlet): void;
+  /** The task that is given the output of code that belongs to none. */
   latestTask(): Task | undefined;
 }
 
-/** The reason with which a task's signal aborts. */
+/** What a stopped task's signal aborts with, and what its waits then throw. */
 export class Interrupted extends GrainbookError {
   override name = 'Interrupted';
+
+  constructor() {
+    super('Stopped. All variables are kept.');
+  }
 }
+
+/** How long work that was given the signal has to end by itself. */
+const SIGNAL_GRACE_MS = 500;
+/** How long `catch` and `finally` blocks have after that. */
+const CLEAN_UP_GRACE_MS = 200;
 
 let host: Host | undefined;
 const storage = new AsyncLocalStorage<Task>();
@@ -27,17 +39,26 @@ const unfinished = new Set<Task>();
  */
 export class Task {
   private readonly controller = new AbortController();
-  readonly signal: AbortSignal = this.controller.signal;
-  /** Whether the task's code has been told of the stop by an exception. */
-  sawStop = false;
-  /** Stopped and no longer waited for: its code goes no further than its next `await`. */
-  abandoned = false;
+  private signalIsInUse = false;
+  private readonly waits = new Set<() => void>();
+  private outcome: Promise<unknown> = Promise.resolve();
+  private giveUp: ((error: Error) => void) | undefined;
+  private isAbandoned = false;
+  private stopping: Promise<void> | undefined;
 
   constructor(
     readonly request: Header | undefined,
     readonly outlet: Outlet,
-  ) {
-    setMaxListeners(0, this.signal);
+  ) {}
+
+  get signal(): AbortSignal {
+    this.signalIsInUse = true;
+    setMaxListeners(0, this.controller.signal);
+    return this.controller.signal;
+  }
+
+  get isStopped(): boolean {
+    return this.controller.signal.aborted;
   }
 
   /** Makes `action`, and all that it starts, part of this task. */
@@ -45,23 +66,88 @@ export class Task {
     return storage.run(this, action);
   }
 
-  /** Runs `action` as the task's work, which Stop reaches until it settles. */
-  async perform<T>(action: () => T | Promise<T>): Promise<T> {
+  /** Runs the task's work, which `stop` ends even if it would never settle. */
+  perform<T>(work: () => T | Promise<T>): Promise<T> {
     unfinished.add(this);
-    try {
-      return await this.enter(action);
-    } finally {
+    const outcome = new Promise<T>((resolve, reject) => {
+      this.giveUp = reject;
+      // From a timer of its own, so that terminating it unwinds none of the caller's code.
+      this.enter(() =>
+        setTimeout(async () => {
+          try {
+            this.controller.signal.throwIfAborted();
+            resolve(await work());
+          } catch (error) {
+            reject(error);
+          }
+        }),
+      );
+    }).finally(() => {
       unfinished.delete(this);
+      // Timers and promises that the code left behind hold the task, but must not hold its result.
+      this.giveUp = undefined;
+      this.outcome = Promise.resolve();
+    });
+    this.outcome = outcome.catch(() => {});
+    return outcome;
+  }
+
+  /** What every `await` in a cell goes through, so that a stop can end it. */
+  async wait(value: unknown): Promise<unknown> {
+    let interrupt!: () => void;
+    let isInterrupted = false;
+    try {
+      const result = await new Promise((resolve, reject) => {
+        if (this.isAbandoned) return void Promise.resolve(value).catch(() => {});
+        interrupt = () => {
+          isInterrupted = true;
+          resolve(undefined);
+        };
+        this.waits.add(interrupt);
+        Promise.resolve(value).then(resolve, reject);
+      });
+      // Made here, after the await, so that its stack names the line that was waiting.
+      if (isInterrupted) throw new Interrupted();
+      return result;
+    } finally {
+      this.waits.delete(interrupt);
     }
   }
 
-  stop(reason: Interrupted): void {
-    this.enter(() => this.controller.abort(reason));
+  /**
+   * Ends the work by ever firmer means: aborts the signal, then makes the waits throw, and last
+   * abandons the code at its next `await`.
+   */
+  stop(): Promise<void> {
+    this.stopping ??= (async () => {
+      this.abort();
+      if (this.signalIsInUse) await this.endOrTimeout(SIGNAL_GRACE_MS);
+      for (const interrupt of this.waits) interrupt();
+      await this.endOrTimeout(CLEAN_UP_GRACE_MS);
+      this.abandon(new Interrupted());
+    })();
+    return this.stopping;
   }
 
-  abandon(): void {
-    this.abandoned = true;
-    unfinished.delete(this);
+  /** Gives the work up at once, as when its code has been terminated. */
+  abandon(error: Error): void {
+    this.abort();
+    this.isAbandoned = true;
+    if (this.giveUp) this.outlet.skipBacklog();
+    this.giveUp?.(error);
+  }
+
+  /** Node prints the task with every timer and promise that was made in it. */
+  [Symbol.for('nodejs.util.inspect.custom')](): string {
+    return '[Task]';
+  }
+
+  private abort(): void {
+    if (!this.isStopped) this.enter(() => this.controller.abort(new Interrupted()));
+  }
+
+  private endOrTimeout(milliseconds: number): Promise<unknown> {
+    return Promise.race([this.outcome, new Promise((done) => setTimeout(done, milliseconds))]);
   }
 }
 
