@@ -1,0 +1,18 @@
+import { resolve } from 'node:path';
+import { Command } from 'commander';
+import { notice } from '../../base/notice.ts';
+import { userJupyterFolder } from '../../setup/folders.ts';
+import { hasWidgetManager } from '../../setup/python.ts';
+import { registerExtension, registerKernel } from '../../setup/register.ts';
+
+export const command = new Command('install')
+  .description('register the kernel and the extension with an existing Jupyter')
+  .option('--prefix <dir>', "install under DIR/share/jupyter (default: the user's Jupyter folder)")
+  .action(({ prefix }: { prefix?: string }) => {
+    const folder = prefix === undefined ? userJupyterFolder() : resolve(prefix, 'share', 'jupyter');
+    console.log(`Extension: ${registerExtension(folder)}`);
+    console.log(`Kernel:    ${registerKernel(folder)}`);
+    if (!hasWidgetManager(folder)) {
+      notice('widgets need "pip install jupyterlab_widgets" beside JupyterLab, if it lacks them.');
+    }
+  });

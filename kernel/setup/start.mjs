@@ -1,0 +1,20 @@
+// `npm start`: from a fresh clone to the first notebook. Its arguments go to `grainbook lab`.
+import { spawnSync } from 'child_process';
+import { readdirSync } from 'fs';
+import { join } from 'path';
+import { build, installDependencies, root } from './checkout.mjs';
+import { OLDEST_NODE_TO_RUN, fail, findPython, requireNode } from './prerequisites.mjs';
+
+requireNode(OLDEST_NODE_TO_RUN);
+// Asked now, so that nobody waits through the installation only to be told that Python is missing.
+const { problem } = findPython();
+if (problem && spawnSync('jupyter-lab', ['--version']).status !== 0) fail(problem);
+installDependencies();
+build([]);
+
+const folder = join(root, 'notebooks');
+const [first] = readdirSync(folder)
+  .filter((name) => name.endsWith('.ipynb'))
+  .sort();
+process.argv.splice(2, 0, 'lab', join(folder, first));
+import('../../dist/kernel/cli/main.js');

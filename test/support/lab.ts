@@ -1,0 +1,108 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { mkdirSync, mkdtempSync, readFileSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Page } from 'playwright-core';
+import { packagePath } from '../../kernel/base/paths.ts';
+import { launchBrowser } from './browser.ts';
+import { jupyterEnvironment } from './python.ts';
+
+const PATIENCE = 150_000;
+
+/** A notebook for our kernel, with these code cells. */
+export function notebookOf(cells: string[]) {
+  const kernelspec = { name: 'grainbook', display_name: 'Grainbook', language: 'typescript' };
+  const cell = (source: string, index: number) => ({
+    id: `cell-${index}`,
+    cell_type: 'code',
+    source,
+    metadata: {},
+    outputs: [],
+    execution_count: null,
+  });
+  const notebook = { cells: cells.map(cell), metadata: { kernelspec } };
+  return JSON.stringify({ ...notebook, nbformat: 4, nbformat_minor: 5 });
+}
+
+/** Starts `grainbook lab` on an empty scratch folder. `env` overrides its variables. */
+export async function startServer(env: Record<string, string> = {}) {
+  const home = mkdtempSync(join(tmpdir(), 'grainbook lab-'));
+  const folder = join(home, 'notebooks');
+  mkdirSync(folder);
+  const variables = { ...(await jupyterEnvironment(home)), ...env };
+  const command = packagePath('kernel', 'setup', 'grainbook.mjs');
+  const server = spawn(process.execPath, [command, 'lab', folder, '--no-browser', '--port', '0'], {
+    env: variables,
+    stdio: ['ignore', 'ignore', 'pipe'],
+  });
+  let log = '';
+  server.stderr.setEncoding('utf8').on('data', (text) => (log += text));
+  const exited = once(server, 'exit');
+  while (!/Use Control-C/.test(log)) {
+    if (server.exitCode !== null) throw new Error(`JupyterLab did not start:\n${log}`);
+    await sleep(50);
+  }
+  const runtime = variables.JUPYTER_RUNTIME_DIR;
+  const record = readdirSync(runtime).find((name) => /^jpserver-\d+\.json$/.test(name))!;
+  const { url, token } = JSON.parse(readFileSync(join(runtime, record), 'utf8'));
+  return {
+    folder,
+    url: url as string,
+    token: token as string,
+    log: () => log,
+    async stop() {
+      server.kill('SIGTERM');
+      await exited;
+      rmSync(home, { recursive: true, force: true, maxRetries: 5 });
+    },
+  };
+}
+
+/**
+ * Starts JupyterLab and a browser. Put notebooks into `folder`, or give `open` the cells.
+ * Call `stop` in `afterAll`.
+ */
+export async function startLab() {
+  const server = await startServer();
+  const browser = await launchBrowser().catch(async (error) => {
+    await server.stop();
+    throw error;
+  });
+  let opened = 0;
+  return {
+    ...server,
+    /** Opens a notebook in a page of its own, and waits until its kernel is ready. */
+    async open(name: string, cells?: string[], viewport = { width: 1280, height: 1600 }) {
+      if (cells) writeFileSync(join(server.folder, name), notebookOf(cells));
+      const page = await browser.newPage({ viewport });
+      page.setDefaultTimeout(PATIENCE);
+      const path = `lab/workspaces/test-${opened++}/tree/${encodeURIComponent(name)}`;
+      await page.goto(`${server.url}${path}?token=${server.token}`);
+      await kernelIdle(page);
+      return page;
+    },
+    async stop() {
+      await browser.close();
+      await server.stop();
+    },
+  };
+}
+
+/** Waits until the page shows a notebook whose kernel is connected and idle. */
+export async function kernelIdle(page: Page) {
+  const kernel = 'window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel';
+  await page.waitForFunction(
+    `${kernel}?.connectionStatus === 'connected' && ${kernel}.status === 'idle'`,
+  );
+}
+
+/** Carries out one of JupyterLab's commands, such as `docmanager:save`, and waits for it. */
+export async function labCommand(page: Page, id: string, args: object = {}) {
+  const call = `window.jupyterapp.commands.execute(${JSON.stringify(id)}, ${JSON.stringify(args)})`;
+  await page.evaluate(`${call}.then(() => {})`);
+}
+
+/** Runs every cell of the open notebook, and waits until the last has finished. */
+export const runAllCells = (page: Page) => labCommand(page, 'notebook:run-all-cells');
