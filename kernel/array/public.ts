@@ -1,1 +1,2 @@
+export { Dual, type DualLike } from './dual.ts';
 export { NdArray } from './nd-array.ts';
