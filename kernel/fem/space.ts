@@ -1,9 +1,9 @@
 import { instance, integer, type Check } from '../base/options.ts';
 import { Summarized, type Summary } from '../base/summary.ts';
 import { Mesh } from '../mesh/mesh.ts';
-import { nodeCoordinates, numberNodes, type NodeNumbering } from '../mesh/node-numbering.ts';
+import { nodeCoordinates, numberApart, numberNodes } from '../mesh/node-numbering.ts';
 import { lagrangeBasis, MAX_ORDER, type Basis } from '../mesh/reference/basis.ts';
-import { offsetsByShape, type Shape } from '../mesh/reference/shapes.ts';
+import type { Shape } from '../mesh/reference/shapes.ts';
 import { checkSize } from '../mesh/size-limit.ts';
 import { quadratureBasis } from './quadrature-basis.ts';
 
@@ -34,7 +34,10 @@ export class Space extends Summarized {
     this.order = kind === 'quadrature' ? degree >> 1 : degree;
     const count = mesh.elementCount * this.basis(mesh.shape(0)).size;
     checkSize(`A space of order ${this.order}`, count, 'element nodes', 36);
-    const numbering = kind === 'continuous' ? numberNodes(mesh, degree) : this.numberApart();
+    const numbering =
+      kind === 'continuous'
+        ? numberNodes(mesh, degree)
+        : numberApart(mesh, (shape) => this.basis(shape).size);
     this.nodeCount = numbering.nodeCount;
     this.elementOffsets = numbering.elementOffsets;
     this.elementNodes = numbering.elementNodes;
@@ -102,12 +105,6 @@ export class Space extends Summarized {
   get description(): string {
     if (this.kind === 'quadrature') return `at quadrature points of exactness ${this.degree}`;
     return this.order === 0 ? 'constant in each element' : `${this.kind}, of order ${this.order}`;
-  }
-
-  private numberApart(): NodeNumbering {
-    const elementOffsets = offsetsByShape(this.mesh.shapes, (shape) => this.basis(shape).size);
-    const nodeCount = elementOffsets[this.mesh.elementCount];
-    return { nodeCount, elementOffsets, elementNodes: new Int32Array(nodeCount).map((_, n) => n) };
   }
 
   protected summary(): Summary {

@@ -46,13 +46,14 @@ export abstract class Polyhedron extends Summarized {
     return this.vertices[check(index, `${this.kind}.vertex: index`)];
   }
 
-  /** Whether each vertex is within `tolerance` of the other's vertex of the same number. */
+  /** Whether the two have the same vertices, in any order, to within the distance `tolerance`. */
   equals(other: this, tolerance = 1e-12): boolean {
     number({ min: 0 })(tolerance, `${this.kind}.equals: tolerance`);
-    return (
-      other?.kind === this.kind &&
-      this.vertices.every((vertex, i) => norm(subtract(vertex, other.vertices[i])) <= tolerance)
-    );
+    const covers = (a: Polyhedron, b: Polyhedron): boolean =>
+      b.vertices.every((theirs) =>
+        a.vertices.some((own) => norm(subtract(own, theirs)) <= tolerance),
+      );
+    return other?.kind === this.kind && covers(this, other) && covers(other, this);
   }
 
   protected summary(): Summary {

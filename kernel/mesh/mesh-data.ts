@@ -1,5 +1,5 @@
 import { InputError } from '../base/errors.ts';
-import { integer, oneOf } from '../base/options.ts';
+import { integer, object, oneOf, optional, satisfying } from '../base/options.ts';
 import { lagrangeBasis, MAX_ORDER } from './reference/basis.ts';
 import {
   offsetsByShape,
@@ -53,9 +53,35 @@ export interface Connectivity {
   readonly vertexCount: number;
 }
 
+const numbers = satisfying<ArrayLike<number>>(
+  'a flat list of numbers',
+  (value) =>
+    ArrayBuffer.isView(value) || (Array.isArray(value) && typeof (value[0] ?? 0) === 'number'),
+);
+const namedSets = satisfying(
+  'a Map, or a list of [name, numbers] pairs',
+  (value) => Symbol.iterator in Object(value),
+);
+const checkedLater = (value: unknown): unknown => value;
+
+/** Finds unknown keys and lists of the wrong kind. What the lists hold is checked as it is used. */
+export const checkKeys = object({
+  vertices: optional(numbers),
+  shapes: checkedLater,
+  elementVertices: numbers,
+  attributes: optional(numbers),
+  spaceDimension: checkedLater,
+  order: checkedLater,
+  nodes: optional(numbers),
+  faceGroups: optional(satisfying('a list', Array.isArray)),
+  elementSets: optional(namedSets),
+  vertexSets: optional(namedSets),
+  describeElement: checkedLater,
+});
+
 export function wholeNumbers(values: ArrayLike<number>, name: string): Int32Array {
   if (values instanceof Int32Array) return values;
-  const converted = Int32Array.from(values);
+  const converted = Int32Array.from(numbers(values, name));
   const bad = converted.findIndex((value, index) => value !== values[index]);
   if (bad >= 0) throw new InputError(`${name}[${bad}] is ${values[bad]}, not a whole number.`);
   return converted;

@@ -6,6 +6,8 @@ import { formatPoint, point, type Point, type PointLike } from '../geometry/poin
 import { nameBoxFaces } from './box-faces.ts';
 import { ElementMap } from './element-map.ts';
 import { Faces } from './faces.ts';
+import { coarsenedData } from './generators/coarsen.ts';
+import { cylinderData, type CylinderOptions } from './generators/cylinder.ts';
 import { boxData, checkGrains, type BoxOptions } from './generators/grid.ts';
 import { voronoiData, type VoronoiOptions } from './generators/voronoi.ts';
 import { Locator, type MeshLocation } from './locator.ts';
@@ -13,6 +15,7 @@ import {
   byNumber,
   checkConnectivity,
   checkGeometry,
+  checkKeys,
   checkSets,
   sortedSet,
   wholeNumbers,
@@ -22,6 +25,8 @@ import { findBadElement, MeshQuality } from './quality.ts';
 import { referenceElement, REFERENCE_ELEMENTS, SHAPES, type Shape } from './reference/shapes.ts';
 import { refineOnce } from './refine.ts';
 import { BYTES_PER_ELEMENT, checkSize } from './size-limit.ts';
+import { summarize } from './summary.ts';
+import { movedGeometry, type TransformOptions } from './transform.ts';
 
 /**
  * A conforming mesh of segments, triangles, quadrilaterals, tetrahedra, hexahedra or wedges,
@@ -67,6 +72,7 @@ export class Mesh extends Summarized {
   /** Builds a mesh from plain arrays. `checkQuality` then finds inverted and flat elements. */
   constructor(data: MeshData) {
     super();
+    checkKeys(data, 'Mesh');
     const cells = checkConnectivity(data);
     const geometry = checkGeometry(data, cells);
     this.shapes = cells.shapes;
@@ -122,6 +128,15 @@ export class Mesh extends Summarized {
   static rectangle(options: BoxOptions): Mesh {
     list(integer({ min: 1 }), 2)(options?.cells, 'Mesh.rectangle: cells');
     return new Mesh(boxData(options, 'Mesh.rectangle'));
+  }
+
+  /**
+   * A cylinder or a tube of hexahedra about the z axis. Its faces have the attributes 1 to 4 and
+   * the names zmin, side, inner and zmax.
+   * @example Mesh.cylinder({ cells: [3, 16, 10], radius: 2, height: 10 })
+   */
+  static cylinder(options: CylinderOptions): Mesh {
+    return new Mesh(cylinderData(options));
   }
 
   /**
@@ -200,8 +215,29 @@ export class Mesh extends Summarized {
     return times === 0 ? this : new Mesh(refineOnce(this)).refine(times - 1);
   }
 
-  /** This mesh with other grains: one for each element, or a function of the element's centre. */
-  withGrains(grains: ArrayLike<number> | ((center: Point) => number)): Mesh {
+  /**
+   * Merges blocks of voxels, `factor` along each axis, into one element of their commonest grain.
+   * The box keeps its size, and grains keep their numbers.
+   */
+  coarsen(factor: number | readonly number[]): Mesh {
+    return new Mesh(coarsenedData(this, factor));
+  }
+
+  /**
+   * Moves every point by a function. With a higher order, the elements follow it as curves.
+   * @example Mesh.rectangle({ cells: [8, 8] }).transform(([x, y]) => [x, y, x * y], { order: 2 })
+   */
+  transform(move: (x: Point) => PointLike, options?: TransformOptions): Mesh {
+    const geometry = movedGeometry(this, move, options);
+    return new Mesh({ ...this.asData(), spaceDimension: undefined, ...geometry }).checkQuality();
+  }
+
+  /**
+   * This mesh with other grains: one for each element, a function of the element's centre, or
+   * another mesh, whose grain at that centre is taken.
+   */
+  withGrains(source: ArrayLike<number> | ((center: Point) => number) | Mesh): Mesh {
+    const grains = source instanceof Mesh ? (x: Point) => source.grainAt(x) : source;
     const center = (element: number): Point => this.elementCenter(element);
     const elements = { count: this.elementCount, noun: 'element', center };
     const attributes = checkGrains(grains, 'mesh.withGrains: grains', elements);
@@ -231,32 +267,15 @@ export class Mesh extends Summarized {
     };
   }
 
+  private grainAt(x: Point): number {
+    const location = this.locate(x);
+    if (location) return this.attributes[location.element];
+    throw new InputError(
+      `mesh.withGrains: the other mesh does not reach the point ${formatPoint(x)}.`,
+    );
+  }
+
   protected summary(): Summary {
-    const count = (value: number): string => value.toLocaleString('en-US');
-    const elements = [...new Set(this.shapes)].map((code) => {
-      const { shape, plural } = REFERENCE_ELEMENTS[code];
-      const members = this.shapes.filter((each) => each === code).length;
-      return `${count(members)} ${members === 1 ? shape : plural}`;
-    });
-    const corner = (x: readonly number[]): string => formatPoint(x.slice(0, this.spaceDimension));
-    const brief = (names: (string | number)[]): string =>
-      names.slice(0, 12).join(', ') + (names.length > 12 ? `, … (${names.length})` : '');
-    const { faces } = this;
-    const rows: Summary['rows'] = [
-      ['Elements', elements.join(', ') + (this.order > 1 ? `, curved to order ${this.order}` : '')],
-      ['Vertices', count(this.vertexCount)],
-      ['Faces', `${count(faces.interiorCount)} interior, ${count(faces.exteriorCount)} exterior`],
-      ['Grains', count(this.grainCount)],
-      ['Extent', `${corner(this.bounds.min)} to ${corner(this.bounds.max)}`],
-      ['Face attributes', brief([...sortedSet(faces.attributes.filter(Boolean))])],
-      ['Face sets', brief([...this.faceSets.keys()])],
-      ['Element sets', brief([...this.elementSets.keys()])],
-      ['Vertex sets', brief([...this.vertexSets.keys()])],
-    ];
-    const embedding = this.spaceDimension > this.dimension ? ` in ${this.spaceDimension}-D` : '';
-    return {
-      title: `${this.dimension}-D mesh${embedding}`,
-      rows: rows.filter(([, value]) => value !== ''),
-    };
+    return summarize(this);
   }
 }

@@ -3,7 +3,7 @@ import { ElementMap } from './element-map.ts';
 import { EntityTable } from './entity-table.ts';
 import type { MeshCore } from './mesh-core.ts';
 import { lagrangeBasis } from './reference/basis.ts';
-import { cachedByShape, offsetsByShape, referenceElement } from './reference/shapes.ts';
+import { cachedByShape, offsetsByShape, referenceElement, type Shape } from './reference/shapes.ts';
 
 /** The nodes of each element, in the order of its Lagrange basis. */
 export interface NodeNumbering {
@@ -110,6 +110,13 @@ export function numberNodes(mesh: MeshCore, order: number): NodeNumbering {
     }
   }
   return { nodeCount, elementOffsets, elementNodes };
+}
+
+/** Gives each element nodes of its own. */
+export function numberApart(mesh: MeshCore, nodesOf: (shape: Shape) => number): NodeNumbering {
+  const elementOffsets = offsetsByShape(mesh.shapes, nodesOf);
+  const nodeCount = elementOffsets[mesh.elementCount];
+  return { nodeCount, elementOffsets, elementNodes: new Int32Array(nodeCount).map((_, n) => n) };
 }
 
 /** The coordinates of numbered nodes. A shared node lies where its first element puts it. */

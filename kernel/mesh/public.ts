@@ -1,4 +1,5 @@
 export type { Faces } from './faces.ts';
+export type { CylinderOptions } from './generators/cylinder.ts';
 export type { BoxOptions, GridOptions } from './generators/grid.ts';
 export type { VoronoiOptions } from './generators/voronoi.ts';
 export type { MeshLocation } from './locator.ts';
@@ -6,3 +7,4 @@ export type { FaceGroup, MeshData } from './mesh-data.ts';
 export { Mesh } from './mesh.ts';
 export type { MeshQuality } from './quality.ts';
 export type { Shape } from './reference/shapes.ts';
+export type { TransformOptions } from './transform.ts';

@@ -5,21 +5,8 @@ import type { FaceGroup, MeshData } from './mesh-data.ts';
 import { nodeCoordinates, nodeHomes, numberNodes, type NodeNumbering } from './node-numbering.ts';
 import { lagrangeBasis } from './reference/basis.ts';
 import { childrenOf, type Child } from './reference/children.ts';
+import { bestDiagonal } from './reference/octahedron.ts';
 import { offsetsByShape, referenceElement } from './reference/shapes.ts';
-
-/** The shortest diagonal of a tetrahedron's inner octahedron, which keeps the children shapely. */
-function shortestDiagonal(x: Float64Array): number {
-  const lengths = [1, 2, 3].map((partner) => {
-    let squared = 0;
-    for (let i = 0; i < 3; i++) {
-      const others = x[3 + i] + x[6 + i] + x[9 + i] - x[3 * partner + i];
-      squared += (x[i] + x[3 * partner + i] - others) ** 2;
-    }
-    return squared;
-  });
-  const least = Math.min(...lengths);
-  return lengths.findIndex((length) => length <= least * (1 + 1e-9));
-}
 
 function childNodes(mesh: MeshCore, children: Child[][], shapes: Uint8Array): Float64Array {
   const offsets = offsetsByShape(shapes, (shape) => lagrangeBasis(shape, mesh.order).size);
@@ -97,7 +84,7 @@ export function refineOnce(mesh: MeshCore): MeshData {
   for (let element = 0, next = 0, at = 0; element < mesh.elementCount; element++) {
     const shape = mesh.shape(element);
     const diagonal =
-      shape === 'tetrahedron' ? shortestDiagonal(map.setElement(element).coordinates) : 0;
+      shape === 'tetrahedron' ? bestDiagonal(map.setElement(element).coordinates) : 0;
     const start = quadratic.elementOffsets[element];
     children.push(childrenOf(shape, diagonal));
     for (const child of children[element]) {

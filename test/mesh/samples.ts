@@ -50,3 +50,23 @@ export function mixedSolid() {
     attributes: [1, 2, 2, 3],
   });
 }
+
+/** A smooth distortion within the mesh's own dimensions; `amounts` are nine numbers up to 1. */
+export function bend(mesh, order, amounts = [1, -0.7, 0.4, 0.5, 0.9, -1, -0.6, 0.3, 0.8]) {
+  const move = (x) =>
+    x.slice(0, mesh.spaceDimension).map((value, i) => {
+      const [a, b, c] = amounts.slice(3 * i);
+      return value + 0.08 * Math.sin(2 * (a * x[0] + b * x[1] + c * x[2]) + i);
+    });
+  return mesh.transform(move, { order });
+}
+
+/** The unit square as a torus: opposite sides share their vertices but not their positions. */
+export function periodicSquare() {
+  const open = unitBox('quadrilateral', 3);
+  return new Mesh({
+    shapes: 'quadrilateral',
+    elementVertices: open.elementVertices.map((v) => ((v % 4) % 3) + 3 * ((v >> 2) % 3)),
+    nodes: [...open.elementVertices].flatMap((v) => [...open.vertices.subarray(3 * v, 3 * v + 3)]),
+  });
+}

@@ -1,0 +1,34 @@
+import type { Summary } from '../base/summary.ts';
+import { formatPoint } from '../geometry/point.ts';
+import type { MeshCore } from './mesh-core.ts';
+import { sortedSet } from './mesh-data.ts';
+import { REFERENCE_ELEMENTS } from './reference/shapes.ts';
+
+export function summarize(mesh: MeshCore): Summary {
+  const count = (value: number): string => value.toLocaleString('en-US');
+  const elements = [...new Set(mesh.shapes)].map((code) => {
+    const { shape, plural } = REFERENCE_ELEMENTS[code];
+    const members = mesh.shapes.filter((each) => each === code).length;
+    return `${count(members)} ${members === 1 ? shape : plural}`;
+  });
+  const corner = (x: readonly number[]): string => formatPoint(x.slice(0, mesh.spaceDimension));
+  const brief = (names: (string | number)[]): string =>
+    names.slice(0, 12).join(', ') + (names.length > 12 ? `, … (${names.length})` : '');
+  const { faces } = mesh;
+  const rows: Summary['rows'] = [
+    ['Elements', elements.join(', ') + (mesh.order > 1 ? `, curved to order ${mesh.order}` : '')],
+    ['Vertices', count(mesh.vertexCount)],
+    ['Faces', `${count(faces.interiorCount)} interior, ${count(faces.exteriorCount)} exterior`],
+    ['Grains', count(new Set(mesh.attributes).size)],
+    ['Extent', `${corner(mesh.bounds.min)} to ${corner(mesh.bounds.max)}`],
+    ['Face attributes', brief([...sortedSet(faces.attributes.filter(Boolean))])],
+    ['Face sets', brief([...faces.sets.keys()])],
+    ['Element sets', brief([...mesh.elementSets.keys()])],
+    ['Vertex sets', brief([...mesh.vertexSets.keys()])],
+  ];
+  const embedding = mesh.spaceDimension > mesh.dimension ? ` in ${mesh.spaceDimension}-D` : '';
+  return {
+    title: `${mesh.dimension}-D mesh${embedding}`,
+    rows: rows.filter(([, value]) => value !== ''),
+  };
+}
