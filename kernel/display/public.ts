@@ -1,1 +1,7 @@
-export {};
+export type { Chart, ChartOptions } from './chart/chart.ts';
+export { plot, type PlotOptions, type PlotSeries, type PlotStyle } from './chart/plot.ts';
+export type { ColorMap } from './color-maps.ts';
+export type { Figure, FigureOptions, SaveFigureOptions } from './figure.ts';
+export type { CameraOptions, CutOptions, FibreOptions, ViewOptions } from './field/options.ts';
+export type { Viewable } from './field/subject.ts';
+export { view, type View } from './field/view.ts';

@@ -1,0 +1,24 @@
+import type { Table } from 'apache-arrow';
+
+export const columnNames = (table: Table): string[] => table.schema.fields.map(({ name }) => name);
+
+/** A column as numbers, with NaN for its gaps. */
+export function numbersOf(table: Table, name: string): Float64Array {
+  return Float64Array.from(table.getChild(name)!, (value) =>
+    value === null ? NaN : Number(value),
+  );
+}
+
+export function unitOf(table: Table, name: string): string | undefined {
+  return table.schema.fields.find((field) => field.name === name)?.metadata.get('unit');
+}
+
+export const withUnit = (label: string, unit?: string): string =>
+  unit ? `${label} (${unit})` : label;
+
+/** The label of an axis that shows these columns. */
+export function columnLabel(table: Table, names: string[]): string {
+  const units = new Set(names.map((name) => unitOf(table, name)));
+  const label = names.length <= 3 ? names.join(', ') : 'value';
+  return withUnit(label, units.size === 1 ? [...units][0] : undefined);
+}

@@ -1,0 +1,297 @@
+// The whole contract between the kernel and the browser. The kernel decides what a figure holds and
+// describes it as small JSON; its numbers travel beside that as Arrow IPC in binary comm buffers.
+
+/** Raised with every change to this file that an older extension could not read. */
+export const PAYLOAD_VERSION = 1;
+
+/**
+ * A figure's output holds this type, a PNG and a text. It never holds the standard widget type,
+ * for which a front end without the live model shows an error instead of the picture.
+ */
+export const FIGURE_MIME_TYPE = `application/vnd.grainbook.figure.v${PAYLOAD_VERSION}+json`;
+
+export const WIDGET_MODULE = { name: 'grainbook', version: `${PAYLOAD_VERSION}.0.0` };
+
+/** The data stored under FIGURE_MIME_TYPE. */
+export interface FigureOutput {
+  model_id: string;
+  /** Width of the picture in CSS pixels. */
+  width: number;
+}
+
+/** Names one Arrow table of a figure. Changed content gets a new key, so a table is sent once. */
+export type TableKey = string;
+
+/**
+ * Kernel to browser. Frames are custom messages rather than widget state, because tools that
+ * execute notebooks copy all widget state into the file.
+ */
+export interface Frame<Spec> {
+  spec: Spec;
+  /** Every table that `spec` names. */
+  tables: TableKey[];
+  /** The tables in this message's buffers, in order. The others were sent before. */
+  attached: TableKey[];
+  /** Set on the answer to a `change`; `error` says why it was refused. */
+  answer?: { error?: string };
+}
+
+/** Browser to kernel: send everything; alter settings; or no view of the figure is left. */
+export type Request =
+  { type: 'resend' } | { type: 'change'; settings: Partial<ViewSettings> } | { type: 'release' };
+
+export type Vector = [x: number, y: number, z: number];
+
+/** Maps values to colours. */
+export interface ColorScale {
+  /** Equally wide bands from `min` to `max`, as 0xRRGGBB. */
+  colors: number[];
+  min: number;
+  max: number;
+  log: boolean;
+}
+
+// Charts
+
+export interface ChartAxis {
+  label: string;
+  range?: [number, number];
+  log?: boolean;
+}
+
+export type SeriesStyle = 'line' | 'points' | 'linePoints' | 'dots' | 'bars' | 'guide';
+
+export interface ChartSeries {
+  /** Float64 columns x and y (NaN is a gap), and perhaps xError, yError and step. */
+  table: TableKey;
+  name: string;
+  style: SeriesStyle;
+  /** A CSS colour; `currentColor` is the theme's text colour. */
+  color: string;
+  /** Lengths of dashes and spaces in pixels; empty for a solid line. */
+  dashes: number[];
+  marker: 'circle' | 'square' | 'diamond' | 'triangle-up' | 'triangle-down';
+  inLegend: boolean;
+  /** Names the run that the step column counts in, as `Scene.run` does. */
+  run?: string;
+}
+
+/** Values on a regular grid, drawn under a panel's series. */
+export interface ChartGrid {
+  /** A Float64 column `value`, x fastest; NaN is left blank. */
+  table: TableKey;
+  columns: number;
+  rows: number;
+  /** Coordinates of the first and last column, and of the first and last row. */
+  x: [number, number];
+  y: [number, number];
+}
+
+export interface ChartPanel {
+  title: string;
+  x: ChartAxis;
+  y: ChartAxis;
+  series: ChartSeries[];
+  /** Share of the chart, relative to the other panels. */
+  weight: number;
+  /** `equal` draws x and y to one scale; `none` does so too, and hides the axes. */
+  axes: 'free' | 'equal' | 'none';
+  labels: { x: number; y: number; text: string }[];
+  grid?: ChartGrid;
+}
+
+export interface ChartSpec {
+  title: string;
+  /** Panels in a column share the x axis of the last one. */
+  arrangement: 'column' | 'row';
+  panels: ChartPanel[];
+  height: number;
+  /** The colours of all grids. */
+  colorBar?: ColorScale & { label: string };
+  /** A line of text under the chart. */
+  note: string;
+  progress?: { fraction: number; text: string };
+}
+
+// Field views
+
+/** An orthographic camera with z up. */
+export interface Camera {
+  /** Degrees from the x axis towards the y axis. */
+  azimuth: number;
+  /** Degrees above the x-y plane. */
+  elevation: number;
+  /** 1 fits the whole body. */
+  zoom: number;
+  /** Shift to the right and up, in heights of the view. */
+  pan: [number, number];
+}
+
+/** All that the controls of a view can change. */
+export interface ViewSettings {
+  field: string;
+  component: string;
+  step: number;
+  colorMap: string;
+  range: 'step' | 'run' | [number | null, number | null];
+  log: boolean;
+  deformation: number;
+  subdivision: number | 'auto';
+  edges: boolean;
+  grainBoundaries: boolean;
+  axes: boolean;
+  contours: number;
+  arrows: string | false;
+  cut: { normal: Vector; position: number } | false;
+  threshold: [number | null, number | null] | false;
+  fibre: { hkl: string; direction: Vector; tolerance: number; phase?: number | string } | false;
+  camera: Camera;
+}
+
+/** Patches that all have the same number of vertices and the same triangles. */
+export interface Surface {
+  /** An Int32 column `corner`: three vertices of the patch for each of its triangles. */
+  triangles: TableKey;
+  /** Float32 triples `local`: reference coordinates for the vertices of one patch, or of all. */
+  local: TableKey;
+  /** Float32 triples `position`, a row for each vertex, patch after patch. */
+  positions: TableKey;
+  /** A Float32 column `value`, a row for each vertex. */
+  values?: TableKey;
+  /**
+   * A row for each patch, all Int32: element, grain, color (0xRRGGBB, or −1 to colour by value), and
+   * bold, whose bit i draws side i as a heavy line.
+   */
+  patches: TableKey;
+  /** Side i of an element lies where sides[i] · (local, 1) = 0; inside, that product is positive. */
+  sides: [number, number, number, number][];
+  /** A `body` ends at the cutting plane and a `cap` lies in it. A `ghost` is see-through. */
+  role: 'body' | 'cap' | 'ghost' | 'glyph';
+}
+
+/** A text, or the end of a line, at a point of the scene moved by `offset` pixels (right, down). */
+export interface Anchor {
+  position: Vector;
+  offset: [number, number];
+}
+
+export interface Scene {
+  /** The body lies in the x-y plane: it is not lit, and cannot be turned. */
+  flat: boolean;
+  /** Half the size of the box that the camera fits. All positions are relative to its centre. */
+  extent: Vector;
+  /** Pixels to keep free around that box. */
+  margin: number;
+  height: number;
+  surfaces: Surface[];
+  colorScale?: ColorScale;
+  /** Bodies are hidden where plane · (position, 1) > 0. */
+  plane?: [number, number, number, number];
+  axes: { lines: [Anchor, Anchor][]; labels: (Anchor & { text: string })[] };
+  /** The colour bar or key, as an SVG element whose text is in `currentColor`. */
+  legend?: { svg: string; width: number; height: number };
+  caption: string;
+  warning: string;
+  /** What the values are, for the probe. */
+  quantity: { name: string; unit: string };
+  settings: ViewSettings;
+  /** The camera that a reset returns to. */
+  home: Camera;
+  /** The subdivision factor in use. */
+  subdivision: number;
+  choices: {
+    fields: string[];
+    components: string[];
+    arrows: string[];
+    colorMaps: string[];
+    steps: number[];
+    canDeform: boolean;
+    canCut: boolean;
+    canDiffract: boolean;
+    hasGrains: boolean;
+  };
+  /** Names the run that is shown, so that a chart of the same run can move the view. */
+  run?: string;
+}
+
+// What the numbers of a scene mean on screen, for the browser and the kernel's pictures alike.
+
+/** Line half-widths in pixels, opacities, and light in the camera's frame (right, up, out). */
+export const LOOK = {
+  edge: { halfWidth: 0.45, opacity: 0.38 },
+  bold: { halfWidth: 0.7, opacity: 0.85 },
+  contour: { halfWidth: 0.5, opacity: 0.6 },
+  ghost: { opacity: 0.06, lineOpacity: 0.45, color: 0x8a94a0 },
+  /** The edges of elements narrower than this many pixels fade, or they would hide the field. */
+  fadeBelow: 10,
+  lineColor: 0x14171c,
+  warningColor: '#d55e00',
+  missingColor: 0xb4b4b4,
+  light: [-0.25, 0.6, 0.76] as Vector,
+  ambient: 0.62,
+  diffuse: 0.44,
+};
+
+/** How a camera maps a position p to the pixel center + scale (right · p, −up · p). */
+export interface Projection {
+  right: Vector;
+  up: Vector;
+  /** Points at the viewer. */
+  out: Vector;
+  scale: number;
+  center: [number, number];
+}
+
+export function cameraAxes({ azimuth, elevation }: Camera): [Vector, Vector, Vector] {
+  const [a, e] = [azimuth, elevation].map((degrees) => (degrees * Math.PI) / 180);
+  const { sin, cos } = Math;
+  return [
+    [-sin(a), cos(a), 0],
+    [-sin(e) * cos(a), -sin(e) * sin(a), cos(e)],
+    [cos(e) * cos(a), cos(e) * sin(a), sin(e)],
+  ];
+}
+
+/** The scale fits the box as the home camera sees it, so that turning does not zoom. */
+export function projection(scene: Scene, camera: Camera, width: number): Projection {
+  const [right, up, out] = cameraAxes(camera);
+  const room = [width - (scene.legend?.width ?? 0), scene.height];
+  const fits = room.map((pixels, i) => {
+    const axis = cameraAxes(scene.home)[i];
+    const reach = scene.extent.reduce((sum, half, k) => sum + half * Math.abs(axis[k]), 0);
+    return Math.max(pixels / 2 - scene.margin, pixels / 4) / reach;
+  });
+  const center: [number, number] = [
+    room[0] / 2 + camera.pan[0] * scene.height,
+    room[1] / 2 - camera.pan[1] * scene.height,
+  ];
+  return { right, up, out, scale: Math.min(...fits) * camera.zoom, center };
+}
+
+export function pixelOf(view: Projection, { position: p, offset }: Anchor): [number, number] {
+  const along = (axis: Vector): number => axis[0] * p[0] + axis[1] * p[1] + axis[2] * p[2];
+  return [
+    view.center[0] + view.scale * along(view.right) + offset[0],
+    view.center[1] - view.scale * along(view.up) + offset[1],
+  ];
+}
+
+/** The lines and labels drawn over a scene, in pixels: its axes, and a triad in one corner. */
+export function overlay(
+  scene: Scene,
+  view: Projection,
+): { lines: number[][]; labels: { at: number[]; text: string }[] } {
+  const lines = scene.axes.lines.map((ends) => ends.flatMap((end) => pixelOf(view, end)));
+  const labels = scene.axes.labels.map((label) => ({ at: pixelOf(view, label), text: label.text }));
+  const corner = [42, scene.height - 42];
+  for (let k = 0; k < 3 && !scene.settings.axes; k++) {
+    const tip = (length: number): [number, number] => [
+      corner[0] + length * view.right[k],
+      corner[1] - length * view.up[k],
+    ];
+    if (Math.abs(view.out[k]) > 0.97) continue;
+    lines.push([...corner, ...tip(24)]);
+    labels.push({ at: tip(24 + 9 / Math.hypot(view.right[k], view.up[k])), text: 'xyz'[k] });
+  }
+  return { lines, labels };
+}
