@@ -22,6 +22,10 @@ const targets = {
       'kernel/compute/assembly/asconfig.json',
     ],
   },
+  extension: {
+    sources: ['labextension', 'widgets', 'kernel/display/payload.ts'],
+    command: ['labextension/build.mjs'],
+  },
 };
 
 /** @param {string} path @returns {string[]} */

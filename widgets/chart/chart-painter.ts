@@ -1,0 +1,163 @@
+import type { Data, PlotlyHTMLElement } from 'plotly.js';
+import type { ChartSpec } from '../../kernel/display/payload.ts';
+import { button, element, shortNumber, takeKeys } from '../dom.ts';
+import type { FigureModel } from '../figure-model.ts';
+import type { Painter } from '../figure-view.ts';
+import { announceStep, onStep } from '../step-link.ts';
+import { column } from '../tables.ts';
+import { type Theme, currentTheme } from '../theme.ts';
+import { saveCsv, saveImage } from './export.ts';
+import { chartLayout } from './layout.ts';
+import Plotly from './plotly.ts';
+import { type Curve, axisSuffix, curveTrace, gridTrace, readCurves } from './traces.ts';
+
+const CONFIG = { displayModeBar: false, typesetMath: false, showTips: false };
+
+/** A chart: the plot, its progress bar, and a line with the marked point and the export buttons. */
+export class ChartPainter implements Painter {
+  private readonly plot = element('div', { className: 'gb-chart' });
+  private readonly progress = element('progress', { max: 1, ariaLabel: 'Progress' });
+  private readonly progressText = element('span', { className: 'gb-quiet' });
+  private readonly progressBar = element('div', { className: 'gb-bar gb-progress', hidden: true });
+  private readonly note = element('span', { className: 'gb-grow', ariaLive: 'polite' });
+  private readonly lifetime = new AbortController();
+  private spec?: ChartSpec;
+  private curves: Curve[] = [];
+  private grids: (Float64Array | undefined)[] = [];
+  /** The point that was clicked, walked to with the keys, or is shown by a view of the same run. */
+  private marked?: { curve: number; point: number };
+  private scheduled = 0;
+  private listening = false;
+
+  constructor(
+    private readonly host: HTMLElement,
+    private readonly model: FigureModel,
+  ) {
+    this.progressBar.append(this.progress, this.progressText);
+    const footer = element(
+      'div',
+      { className: 'gb-bar gb-quiet gb-exports' },
+      this.note,
+      button('SVG', 'Save as SVG', () => void this.save('svg')),
+      button('PNG', 'Save as PNG', () => void this.save('png')),
+      button('CSV', 'Save as CSV', () => saveCsv(this.spec!, this.curves, this.grids)),
+    );
+    host.append(this.progressBar, this.plot, footer);
+    this.plot.role = 'application';
+    takeKeys(this.plot, ({ key }) => this.walk(key));
+    onStep('show', this.lifetime.signal, (run, step) => this.markStep(run, step));
+  }
+
+  update(): void {
+    const spec = (this.spec = this.model.frame!.spec as ChartSpec);
+    const { tables } = this.model;
+    this.curves = readCurves(spec, tables);
+    this.grids = spec.panels.map(({ grid }) => grid && column(tables.get(grid.table), 'value'));
+    this.progressBar.hidden = !spec.progress;
+    this.progress.value = spec.progress?.fraction ?? 0;
+    this.progressText.textContent = spec.progress?.text ?? '';
+    const [{ x, y }] = spec.panels;
+    const subject = spec.title || `${y.label} against ${x.label}`;
+    this.plot.ariaLabel = `Chart: ${subject}. The arrow keys walk along the curves.`;
+    this.plot.style.height = `${spec.height}px`;
+    this.redraw();
+  }
+
+  redraw(): void {
+    cancelAnimationFrame(this.scheduled);
+    this.scheduled = requestAnimationFrame(() => void this.draw());
+  }
+
+  dispose(): void {
+    cancelAnimationFrame(this.scheduled);
+    this.lifetime.abort();
+    Plotly.purge(this.plot);
+  }
+
+  private async draw(): Promise<void> {
+    const { spec } = this;
+    if (!spec || this.host.clientWidth === 0) return;
+    const theme = currentTheme();
+    const traces = [
+      ...this.curves.map((curve) => curveTrace(curve, theme)),
+      ...spec.panels.flatMap(({ grid }, i) => (grid ? [gridTrace(grid, i, this.grids[i]!)] : [])),
+      ...this.markTrace(theme),
+    ];
+    this.note.textContent = [this.describeMark(), spec.note].filter(Boolean).join('  ·  ');
+    const layout = chartLayout(spec, theme, this.host.clientWidth);
+    const plot: PlotlyHTMLElement = await Plotly.react(this.plot, traces, layout, CONFIG);
+    if (this.listening || this.lifetime.signal.aborted) return;
+    this.listening = true;
+    plot.on('plotly_click', ({ points: [{ curveNumber, pointIndex }] }) => {
+      if (curveNumber < this.curves.length) this.pick(curveNumber, pointIndex);
+    });
+  }
+
+  private async save(format: 'svg' | 'png'): Promise<void> {
+    this.marked = undefined;
+    await this.draw();
+    await saveImage(this.plot, format);
+  }
+
+  private markTrace(theme: Theme): Data[] {
+    const curve = this.marked && this.curves[this.marked.curve];
+    if (!curve) return [];
+    const { point } = this.marked!;
+    const suffix = axisSuffix(curve.panel);
+    const marker = { symbol: 'circle-open', size: 12, color: theme.ink, line: { width: 2 } };
+    const at = {
+      x: [curve.x[point]],
+      y: [curve.y[point]],
+      xaxis: `x${suffix}`,
+      yaxis: `y${suffix}`,
+    };
+    const aside = { showlegend: false, hoverinfo: 'skip', cliponaxis: false } as const;
+    return [{ type: 'scatter', mode: 'markers', ...at, ...aside, marker }];
+  }
+
+  private describeMark(): string {
+    const curve = this.marked && this.curves[this.marked.curve];
+    if (!curve || this.marked!.point >= curve.x.length) return '';
+    const { point } = this.marked!;
+    const name = [curve.name, curve.step && `step ${curve.step[point]}`].filter(Boolean).join(', ');
+    return `${name}: ${shortNumber(curve.x[point])}, ${shortNumber(curve.y[point])}`;
+  }
+
+  private pick(curve: number, point: number): void {
+    this.marked = { curve, point };
+    this.redraw();
+    const { run, step } = this.curves[curve];
+    if (run && step) announceStep('pick', run, step[point]);
+  }
+
+  private markStep(run: string, step: number): void {
+    const follows = (curve?: Curve): boolean => curve?.run === run && !!curve.step?.includes(step);
+    const kept = this.marked && follows(this.curves[this.marked.curve]);
+    const curve = kept ? this.marked!.curve : this.curves.findIndex(follows);
+    if (curve < 0) return;
+    this.marked = { curve, point: this.curves[curve].step!.indexOf(step) };
+    this.redraw();
+  }
+
+  /** Left, right, Home and End move along a curve; up and down go to the next curve. */
+  private walk(key: string): boolean {
+    const order = this.curves.flatMap(({ style, x }, i) =>
+      style !== 'guide' && x.length ? i : [],
+    );
+    if (order.length === 0) return false;
+    const { curve, point } = this.marked ?? { curve: order[0], point: -1 };
+    const neighbour = (by: number): number => order.at((order.indexOf(curve) + by) % order.length)!;
+    const moves: Record<string, [number, number]> = {
+      ArrowRight: [curve, point + 1],
+      ArrowLeft: [curve, point - 1],
+      ArrowDown: [neighbour(1), point],
+      ArrowUp: [neighbour(-1), point],
+      Home: [curve, 0],
+      End: [curve, Infinity],
+    };
+    if (!(key in moves)) return false;
+    const [next, to] = moves[key];
+    this.pick(next, Math.max(0, Math.min(to, this.curves[next].x.length - 1)));
+    return true;
+  }
+}

@@ -1,0 +1,198 @@
+import {
+  type Camera,
+  LOOK,
+  type Projection,
+  type Scene,
+  overlay,
+  projection,
+} from '../../kernel/display/payload.ts';
+import { download, element } from '../dom.ts';
+import { currentTheme } from '../theme.ts';
+import { dragged, zoomed } from './camera.ts';
+import { GpuScene } from './gpu.ts';
+import { type Patches, readPatches } from './patches.ts';
+import { describeHit, probe } from './probe.ts';
+
+type Pixel = [number, number];
+
+export interface StageListener {
+  cameraMoved(camera: Camera): void;
+  /** What lies under the pinned point, now and after every change. */
+  probed(lines: string[]): void;
+  drawn(): void;
+  failed(message: string): void;
+}
+
+/** The picture of a view, and what the pointer does on it. */
+export class Stage {
+  readonly canvas = element('canvas');
+  readonly node = element('div', { className: 'gb-stage' }, this.canvas);
+  private readonly tip = element('div', { className: 'gb-probe', hidden: true });
+  private readonly gpu = new GpuScene();
+  private readonly legend = { source: '', image: new Image() };
+  private scene?: Scene;
+  private surfaces: Patches[] = [];
+  private camera!: Camera;
+  private drag?: { last: Pixel; moved: boolean };
+  private pinned?: Pixel;
+  private scheduled = 0;
+
+  constructor(private readonly listener: StageListener) {
+    this.node.append(this.tip);
+    const { canvas } = this;
+    canvas.onpointerdown = (event) => {
+      canvas.setPointerCapture(event.pointerId);
+      this.drag = { last: [event.offsetX, event.offsetY], moved: false };
+    };
+    canvas.onpointermove = (event) => this.onPointerMove(event);
+    canvas.onpointerup = canvas.onpointercancel = (event) => {
+      if (this.drag?.moved) listener.cameraMoved(this.camera);
+      else if (this.drag) this.pin([event.offsetX, event.offsetY]);
+      this.drag = undefined;
+    };
+    canvas.onpointerleave = () => (this.tip.hidden = true);
+    canvas.ondblclick = () => listener.cameraMoved(this.scene!.home);
+    canvas.addEventListener('wheel', (event) => this.onWheel(event), { passive: false });
+  }
+
+  get view(): Projection {
+    return projection(this.scene!, this.camera, this.node.clientWidth);
+  }
+
+  show(scene: Scene, tables: Map<string, Uint8Array>): void {
+    if (!this.drag?.moved) this.moveCamera(scene.settings.camera);
+    this.scene = scene;
+    this.surfaces = scene.surfaces.map((surface) => readPatches(surface, tables));
+    this.gpu.update(scene, this.surfaces);
+    this.canvas.style.height = `${scene.height}px`;
+    this.tip.hidden = true;
+    this.redraw();
+  }
+
+  /** Marks a pixel and reports what is there. A pixel beside the body takes the mark away. */
+  pin(pixel: Pixel): void {
+    this.pinned = pixel;
+    this.redraw();
+  }
+
+  redraw(): void {
+    cancelAnimationFrame(this.scheduled);
+    this.scheduled = requestAnimationFrame(() => void this.draw());
+  }
+
+  async savePng(): Promise<void> {
+    const canvas = element('canvas');
+    await this.loadLegend();
+    this.paint(canvas, 3);
+    canvas.toBlob((blob) => download('view.png', blob!));
+  }
+
+  dispose(): void {
+    cancelAnimationFrame(this.scheduled);
+    this.gpu.dispose();
+    this.scene = undefined;
+    this.surfaces = [];
+    this.canvas.width = this.canvas.height = 0;
+  }
+
+  private moveCamera(camera: Camera): void {
+    if (JSON.stringify(camera) !== JSON.stringify(this.camera)) this.pinned = undefined;
+    this.camera = camera;
+  }
+
+  private describe(pixel: Pixel): string[] {
+    const hit = probe(this.scene!, this.surfaces, this.view, pixel);
+    return hit ? describeHit(hit, this.scene!) : [];
+  }
+
+  private onPointerMove({ offsetX: x, offsetY: y, shiftKey, buttons }: PointerEvent): void {
+    if (!this.scene) return;
+    const lines = this.drag ? [] : this.describe([x, y]);
+    this.tip.hidden = lines.length === 0;
+    this.tip.textContent = lines.join('\n');
+    const onLeft = x > this.node.clientWidth - this.tip.offsetWidth - 20;
+    this.tip.style.left = `${onLeft ? x - this.tip.offsetWidth - 10 : x + 14}px`;
+    this.tip.style.top = `${Math.min(y + 14, this.scene.height - this.tip.offsetHeight)}px`;
+    if (!this.drag) return;
+    const [dx, dy] = [x - this.drag.last[0], y - this.drag.last[1]];
+    if (!this.drag.moved && Math.hypot(dx, dy) < 3) return;
+    this.drag = { last: [x, y], moved: true };
+    this.moveCamera(dragged(this.camera, this.scene, dx, dy, shiftKey || buttons > 1));
+    this.redraw();
+  }
+
+  /** The wheel keeps scrolling the notebook until the view has been clicked. */
+  private onWheel(event: WheelEvent): void {
+    if (!this.scene || (document.activeElement !== this.node && !event.ctrlKey)) return;
+    event.preventDefault();
+    const factor = Math.exp(-event.deltaY * (event.deltaMode === 0 ? 0.002 : 0.05));
+    const pixel: Pixel = [event.offsetX, event.offsetY];
+    this.listener.cameraMoved(zoomed(this.camera, this.scene, this.view, factor, pixel));
+  }
+
+  private async loadLegend(): Promise<void> {
+    const svg = this.scene?.legend?.svg.replaceAll('currentColor', currentTheme().ink);
+    if (!svg) return;
+    if (svg !== this.legend.source) {
+      this.legend.source = svg;
+      this.legend.image = new Image();
+      this.legend.image.src = `data:image/svg+xml,${encodeURIComponent(svg)}`;
+    }
+    await this.legend.image.decode();
+  }
+
+  private async draw(): Promise<void> {
+    try {
+      await this.loadLegend();
+      if (!this.scene || this.node.clientWidth === 0) return;
+      const lines = this.pinned ? this.describe(this.pinned) : [];
+      this.paint(
+        this.canvas,
+        Math.min(devicePixelRatio, 2),
+        lines.length ? this.pinned : undefined,
+      );
+      this.listener.probed(lines);
+      this.listener.drawn();
+    } catch (error) {
+      this.listener.failed(`This browser could not draw the view, which needs WebGL 2. ${error}`);
+    }
+  }
+
+  private paint(canvas: HTMLCanvasElement, pixelRatio: number, mark?: Pixel): void {
+    const [scene, view, theme] = [this.scene!, this.view, currentTheme()];
+    const [width, height] = [this.node.clientWidth, scene.height];
+    const picture = this.gpu.draw(scene, view, width, pixelRatio);
+    [canvas.width, canvas.height] = [picture.width, picture.height];
+    const pen = canvas.getContext('2d')!;
+    pen.fillStyle = theme.paper;
+    pen.fillRect(0, 0, canvas.width, canvas.height);
+    pen.drawImage(picture, 0, 0);
+    pen.scale(pixelRatio, pixelRatio);
+    if (scene.legend) {
+      const { width: across, height: down } = scene.legend;
+      pen.fillRect(width - across, 0, across, height);
+      pen.drawImage(this.legend.image, width - across, (height - down) / 2, across, down);
+    }
+
+    const { lines, labels } = overlay(scene, view);
+    pen.fillStyle = pen.strokeStyle = theme.ink;
+    pen.beginPath();
+    for (const [x1, y1, x2, y2] of lines) {
+      pen.moveTo(x1, y1);
+      pen.lineTo(x2, y2);
+    }
+    pen.stroke();
+    Object.assign(pen, { font: `12px ${theme.font}`, textAlign: 'center', textBaseline: 'middle' });
+    for (const { at, text } of labels) pen.fillText(text, at[0], at[1]);
+    pen.textAlign = 'left';
+    pen.fillText(scene.caption, 8, 12);
+    pen.fillStyle = LOOK.warningColor;
+    pen.fillText(scene.warning, 8, scene.caption ? 28 : 12);
+
+    if (!mark) return;
+    pen.beginPath();
+    pen.arc(...mark, 5, 0, 2 * Math.PI);
+    Object.assign(pen, { strokeStyle: '#000', lineWidth: 3.5 }).stroke();
+    Object.assign(pen, { strokeStyle: '#fff', lineWidth: 1.5 }).stroke();
+  }
+}

@@ -1,0 +1,101 @@
+import { DOMWidgetModel } from '@jupyter-widgets/base';
+import type { Frame, Request, TableKey, ViewSettings } from '../kernel/display/payload.ts';
+
+/** Moving a cell replaces its views, so a figure is given up only when none came back in this time. */
+const RELEASE_DELAY_MS = 3000;
+
+type Watcher = (model: FigureModel | undefined) => void;
+const liveModels = new Map<string, FigureModel>();
+const watchers = new Set<{ id: string; notify: Watcher }>();
+
+/** Calls `notify` with a model when it can be drawn, and without one when it no longer can. */
+export function watchModel(id: string, notify: Watcher): () => void {
+  const watcher = { id, notify };
+  watchers.add(watcher);
+  if (liveModels.has(id)) notify(liveModels.get(id));
+  return () => watchers.delete(watcher);
+}
+
+/** The latest frame of a chart or view, and the way back to the kernel. Triggers `frame`. */
+export class FigureModel extends DOMWidgetModel {
+  // Backbone calls initialize() before field initialisers would run.
+  declare frame?: Frame<unknown>;
+  declare tables: Map<TableKey, Uint8Array>;
+  /** Changes that the kernel has not answered yet. One is under way at a time; the rest merge. */
+  declare private sent?: Partial<ViewSettings>;
+  declare private waiting?: Partial<ViewSettings>;
+  declare private viewCount: number;
+  declare private releaseTimer?: number;
+
+  override initialize(...args: Parameters<DOMWidgetModel['initialize']>): void {
+    super.initialize(...args);
+    this.tables = new Map();
+    this.viewCount = 0;
+    this.on('msg:custom', (frame, buffers) => this.receive(frame, buffers));
+    this.on('comm:close destroy', () => this.retire());
+    this.on('comm_live_update', () => this.comm_live || this.retire());
+    // A new figure's first frame follows at once. One restored after a reload has to ask for it.
+    setTimeout(() => this.frame ?? this.request({ type: 'resend' }), 400);
+  }
+
+  get unansweredChanges(): Partial<ViewSettings> {
+    return { ...this.sent, ...this.waiting };
+  }
+
+  change(settings: Partial<ViewSettings>): void {
+    this.waiting = { ...this.waiting, ...settings };
+    if (this.sent) return;
+    [this.sent, this.waiting] = [this.waiting, undefined];
+    this.request({ type: 'change', settings: this.sent });
+  }
+
+  viewAdded(): void {
+    this.viewCount++;
+    clearTimeout(this.releaseTimer);
+  }
+
+  viewRemoved(): void {
+    if (--this.viewCount > 0) return;
+    this.releaseTimer = window.setTimeout(() => {
+      this.request({ type: 'release' });
+      this.retire();
+    }, RELEASE_DELAY_MS);
+  }
+
+  private request(request: Request): void {
+    try {
+      if (this.comm_live) this.send(request as never);
+    } catch {
+      // The notebook was closed. Its kernel keeps the figure for when it is opened again.
+      this.retire();
+    }
+  }
+
+  private receive(frame: Frame<unknown>, buffers: DataView[]): void {
+    frame.attached.forEach((key, i) => {
+      const { buffer, byteOffset, byteLength } = buffers[i];
+      this.tables.set(key, new Uint8Array(buffer, byteOffset, byteLength));
+    });
+    if (!frame.tables.every((key) => this.tables.has(key))) return this.request({ type: 'resend' });
+    for (const key of this.tables.keys()) if (!frame.tables.includes(key)) this.tables.delete(key);
+    this.frame = frame;
+    if (frame.answer) {
+      this.sent = undefined;
+      if (this.waiting) this.change({});
+    }
+    this.trigger('frame');
+    if (liveModels.get(this.model_id) !== this) this.announce(this);
+  }
+
+  private retire(): void {
+    this.tables.clear();
+    this.frame = this.sent = this.waiting = undefined;
+    if (liveModels.get(this.model_id) === this) this.announce(undefined);
+  }
+
+  private announce(model: FigureModel | undefined): void {
+    if (model) liveModels.set(this.model_id, model);
+    else liveModels.delete(this.model_id);
+    for (const { id, notify } of [...watchers]) if (id === this.model_id) notify(model);
+  }
+}

@@ -1,0 +1,70 @@
+import { DOMWidgetView } from '@jupyter-widgets/base';
+import type { FigureModel } from './figure-model.ts';
+import { addStyles, onThemeChange } from './theme.ts';
+
+/** What draws a figure into an element. */
+export interface Painter {
+  /** Shows the model's latest frame. */
+  update(): void;
+  /** Draws again, after a change of width or theme. */
+  redraw(): void;
+  dispose(): void;
+}
+
+type PainterClass = new (host: HTMLElement, model: FigureModel) => Painter;
+
+/** Ties a painter, whose libraries load on first use, to a model, a width and a theme. */
+abstract class FigureView extends DOMWidgetView {
+  declare model: FigureModel;
+  declare private cleanUps?: (() => void)[];
+
+  protected abstract loadPainter(): Promise<PainterClass>;
+
+  override render(): void {
+    addStyles();
+    this.el.classList.add('gb-figure');
+    this.model.viewAdded();
+    this.cleanUps = [() => this.model.viewRemoved()];
+    this.paint().catch((error) => (this.el.textContent = `This figure cannot be drawn: ${error}`));
+  }
+
+  override remove(): this {
+    const cleanUps = this.cleanUps ?? [];
+    this.cleanUps = undefined;
+    for (const cleanUp of cleanUps) cleanUp();
+    return super.remove();
+  }
+
+  private async paint(): Promise<void> {
+    const [Painter] = await Promise.all([this.loadPainter(), this.displayed]);
+    if (!this.cleanUps) return;
+    const painter = new Painter(this.el, this.model);
+    const update = (): unknown => this.model.frame && painter.update();
+    let width = this.el.clientWidth;
+    const resizes = new ResizeObserver(() => {
+      if (this.el.clientWidth === width || this.el.clientWidth === 0) return;
+      width = this.el.clientWidth;
+      painter.redraw();
+    });
+    resizes.observe(this.el);
+    this.listenTo(this.model, 'frame', update);
+    this.cleanUps.push(
+      onThemeChange(() => painter.redraw()),
+      () => resizes.disconnect(),
+      () => painter.dispose(),
+    );
+    update();
+  }
+}
+
+export class ChartView extends FigureView {
+  protected async loadPainter(): Promise<PainterClass> {
+    return (await import('./chart/chart-painter.ts')).ChartPainter;
+  }
+}
+
+export class FieldView extends FigureView {
+  protected async loadPainter(): Promise<PainterClass> {
+    return (await import('./field/field-painter.ts')).FieldPainter;
+  }
+}
