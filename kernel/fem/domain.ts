@@ -3,8 +3,8 @@ import { callback, instance, integer, object, optional } from '../base/options.t
 import { Summarized, type Summary } from '../base/summary.ts';
 import { formatNumber, type Point } from '../geometry/point.ts';
 import type { Mesh } from '../mesh/mesh.ts';
-import { integrate, MAX_EXACTNESS, measure } from './integrate.ts';
-import type { IntegrationPoint, PointOf } from './integration-point.ts';
+import { integrate, integrateField, MAX_EXACTNESS, measure } from './integrate.ts';
+import type { PointOf } from './integration-point.ts';
 import { Interpolant } from './interpolant.ts';
 import {
   FACTORIES,
@@ -17,7 +17,7 @@ import {
 } from './selection.ts';
 import { checkMesh, type Space } from './space.ts';
 import type { DomainKind } from './sweep.ts';
-import type { FieldValue, Plain, ValueLike } from './value.ts';
+import { nest, type FieldValue, type Plain, type ValueLike } from './value.ts';
 
 /** Options of `integrate`. */
 export interface IntegrationOptions {
@@ -120,12 +120,10 @@ export class Domain<Kind extends DomainKind = DomainKind> extends Summarized {
   integrate<V extends FieldValue>(field: Interpolant<V>, options?: IntegrationOptions): V;
   integrate(integrand: unknown, options?: IntegrationOptions): FieldValue {
     const { exactness } = checkIntegration(options, 'integrate');
-    type Integrand = (x: Point, at: IntegrationPoint) => unknown;
-    const atPoint: Integrand =
-      integrand instanceof Interpolant
-        ? (_, at) => at.value(integrand)
-        : callback<Integrand>()(integrand, 'integrate: the integrand');
-    return integrate(this, atPoint, exactness);
+    if (integrand instanceof Interpolant) {
+      return nest(integrateField(this, integrand, exactness).sums, integrand.shape);
+    }
+    return integrate(this, callback<() => unknown>()(integrand, 'integrate: the integrand'), exactness);
   }
 
   /** The nodes of a space that lie in this domain, ascending. */

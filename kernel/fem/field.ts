@@ -18,6 +18,7 @@ import { ElementMap } from '../mesh/element-map.ts';
 import type { MeshLocation } from '../mesh/locator.ts';
 import type { Mesh } from '../mesh/mesh.ts';
 import { checkDomain, Domain } from './domain.ts';
+import { integrateField } from './integrate.ts';
 import { Interpolant, type Gradient } from './interpolant.ts';
 import { fieldNorm, NORMS, squaredMagnitude, type Norm } from './norms.ts';
 import { sampleElements, sampleFunction, type NodeInfo } from './projection.ts';
@@ -233,7 +234,7 @@ export class Field<V extends FieldValue = FieldValue> extends Interpolant<V> {
     if (checkDomain(domain, 'field.mean: domain').size === 0) {
       throw new InputError('field.mean: the domain is empty.');
     }
-    const [measure, ...sums] = domain.integrate((_, at) => [1, at.value(this)].flat(3) as number[]);
+    const { sums, measure } = integrateField(domain, this);
     return nest(
       sums.map((sum) => sum / measure),
       this.shape,

@@ -2,6 +2,7 @@ import { vectorAt } from '../array/vector3.ts';
 import type { Point } from '../geometry/point.ts';
 import type { Mesh } from '../mesh/mesh.ts';
 import { IntegrationPoint } from './integration-point.ts';
+import type { Interpolant } from './interpolant.ts';
 import type { Space } from './space.ts';
 import { Sweep, type DomainKind } from './sweep.ts';
 import { nest, ValueReader, type FieldValue } from './value.ts';
@@ -63,10 +64,47 @@ export function integrate(
 }
 
 /**
+ * The integral of each component of a field, and the measure by the same rule. Since the integrand
+ * is known, the rule on solid elements is just exact.
+ */
+export function integrateField(
+  region: Region,
+  field: Interpolant,
+  givenExactness?: number,
+): { sums: Float64Array; measure: number } {
+  const { mesh, kind, members } = region;
+  const { space, components } = field;
+  const exactness =
+    givenExactness ??
+    (hasPolynomialMeasure(region) && space.kind !== 'quadrature'
+      ? space.order + mesh.dimension * mesh.order - 1
+      : defaultExactness(region, [space]));
+  const sweep = new Sweep(mesh, kind);
+  const sums = new Float64Array(components);
+  let measure = 0;
+  for (const member of members) {
+    sweep.enter(member, exactness);
+    for (let q = 0; q < sweep.size; q++) {
+      const { weight, sites } = sweep.goTo(q);
+      measure += weight;
+      for (const site of sites) {
+        const numbers = field.numbersAt(site);
+        for (let c = 0; c < components; c++) sums[c] += (weight / sites.length) * numbers[c];
+      }
+    }
+  }
+  return { sums, measure };
+}
+
+const hasPolynomialMeasure = ({ mesh, kind }: Region): boolean =>
+  kind === 'elements' && mesh.dimension === mesh.spaceDimension;
+
+/**
  * The volume, area or length. That of a curved or warped face is no polynomial, so its rule is
  * raised until the result stands still.
  */
-export function measure({ mesh, kind, members }: Region): number {
+export function measure(region: Region): number {
+  const { mesh, kind, members } = region;
   // One side of a face is enough.
   const sweep = new Sweep(mesh, kind === 'elements' ? kind : 'boundary');
   function withRule(member: number, exactness: number): number {
@@ -75,7 +113,7 @@ export function measure({ mesh, kind, members }: Region): number {
     for (let q = 0; q < sweep.size; q++) sum += sweep.goTo(q).weight;
     return sum;
   }
-  const isPolynomial = kind === 'elements' && mesh.dimension === mesh.spaceDimension;
+  const isPolynomial = hasPolynomialMeasure(region);
   const first = isPolynomial ? mesh.dimension * mesh.order - 1 : 2 * mesh.order - 1;
   let total = 0;
   for (const member of members) {

@@ -22,7 +22,7 @@ export function shapeOf(value: unknown): number[] {
   return isList(value) ? [value.length, ...shapeOf(value[0])] : [];
 }
 
-export function describeShape(shape: readonly number[]): string {
+function describeShape(shape: readonly number[]): string {
   if (shape.length === 0) return 'a finite number';
   return `${shape.length === 1 ? 'a list' : 'an array'} of ${shape.join(' × ')} finite numbers`;
 }
