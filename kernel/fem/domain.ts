@@ -123,7 +123,11 @@ export class Domain<Kind extends DomainKind = DomainKind> extends Summarized {
     if (integrand instanceof Interpolant) {
       return nest(integrateField(this, integrand, exactness).sums, integrand.shape);
     }
-    return integrate(this, callback<() => unknown>()(integrand, 'integrate: the integrand'), exactness);
+    return integrate(
+      this,
+      callback<() => unknown>()(integrand, 'integrate: the integrand'),
+      exactness,
+    );
   }
 
   /** The nodes of a space that lie in this domain, ascending. */
