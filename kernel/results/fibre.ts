@@ -64,7 +64,7 @@ export const fibreChecks = {
   cOverA: check.optional(check.positive),
 };
 
-function choosePhase(
+export function choosePhase(
   phases: readonly RunPhase[],
   given: string | number | undefined,
   name: string,

@@ -28,7 +28,7 @@ export function measureFibres(
 }
 
 /** The index of the component of the mean stress that grows largest: the one that is loaded. */
-function loadedComponent(steps: readonly Step[]): number {
+export function loadedComponent(steps: readonly Step[]): number {
   const peaks = [0, 1, 2, 3, 4, 5].map((i) =>
     steps.reduce((peak, { averages }) => Math.max(peak, Math.abs(averages.stress?.[i] || 0)), 0),
   );

@@ -1,5 +1,6 @@
 import { resolve } from 'node:path';
 import { InputError } from '../base/errors.ts';
+import { list, reject, satisfying } from '../base/options.ts';
 import { Field } from '../fem/field.ts';
 import { Space } from '../fem/space.ts';
 import { DataCollection } from './collection/collection.ts';
@@ -12,7 +13,14 @@ import { beginIn, type Beginning } from './folder/start.ts';
 import { FolderWriter } from './folder/writer.ts';
 import { measureFibres } from './lattice-strains.ts';
 import { STRESSES } from './quantities.ts';
-import type { Checkpoint, RunHeader, RunStatus, StepFields, StepRecord } from './record.ts';
+import type {
+  Checkpoint,
+  RunHeader,
+  RunStatus,
+  StepAverages,
+  StepFields,
+  StepRecord,
+} from './record.ts';
 import type { RecordingOptions } from './recording-options.ts';
 import { Run, type Body } from './run.ts';
 import { averagesTable, storedTables } from './step-tables.ts';
@@ -38,6 +46,20 @@ class Pace {
   }
 }
 
+const checkNumbers = list(satisfying<number>('a number', (value) => typeof value === 'number'));
+
+function asLists(averages: StepAverages, name: string): Record<string, number[]> {
+  if (typeof averages !== 'object' || averages === null || Array.isArray(averages)) {
+    reject(averages, name, 'an object of numbers, or of lists of numbers');
+  }
+  return Object.fromEntries(
+    Object.entries(averages).map(([key, x]) => [
+      key,
+      typeof x === 'number' ? [x] : checkNumbers(x, `${name}: ${key}`),
+    ]),
+  );
+}
+
 /** The step that a resumed run goes on from. */
 export interface Resumption extends Pick<JournalEntry, 'step' | 'time' | 'timeStep' | 'averages'> {
   checkpoint: Checkpoint;
@@ -49,6 +71,7 @@ export class Recorder {
   readonly resumed?: Resumption;
   readonly #saveEvery: number;
   readonly #checkpointEvery?: number;
+  readonly #measure: RecordingOptions['measure'];
   readonly #checkpointPace = new Pace();
   readonly #averagesPace = new Pace();
   #checkpointed?: number;
@@ -98,6 +121,7 @@ export class Recorder {
   ) {
     this.#saveEvery = options.saveEvery ?? 1;
     this.#checkpointEvery = options.checkpointEvery;
+    this.#measure = options.measure;
     const run = (this.run = new Run(facts, body && (() => body), writer?.folder));
     for (const entry of entries) run.records.push(storedStep(run, entry));
     this.resumed = checkpoint && { ...entries.at(-1)!, checkpoint };
@@ -107,7 +131,7 @@ export class Recorder {
 
   /** Whether `record` has a use for the fields of this step. */
   wantsFields(step: number): boolean {
-    return this.fibres.length > 0 || this.#saves(step);
+    return this.fibres.length > 0 || !!this.#measure || this.#saves(step);
   }
 
   wantsCheckpoint(step: number): boolean {
@@ -117,12 +141,12 @@ export class Recorder {
 
   record({ step, time, timeStep, averages, fields, checkpoint }: StepRecord): void {
     const { run, writer } = this;
-    const lists = Object.entries(averages).map(([name, x]) => [
-      name,
-      typeof x === 'number' ? [x] : Array.from(x),
-    ]);
-    const entry: JournalEntry = { step, time, timeStep, averages: Object.fromEntries(lists) };
+    const entry: JournalEntry = { step, time, timeStep, averages: asLists(averages, 'averages') };
     const collection = fields && this.#collect(entry, fields);
+    if (collection && this.#measure) {
+      const measured = asLists(this.#measure(collection, run), 'The result of measure');
+      entry.averages = { ...entry.averages, ...measured };
+    }
     if (collection && this.fibres.length > 0) {
       entry.fibres = measureFibres(this.fibres, collection, run.elementPhases);
     }

@@ -1,5 +1,8 @@
 import * as check from '../base/options.ts';
+import type { DataCollection } from './collection/collection.ts';
 import type { LatticeStrainOptions } from './fibre.ts';
+import type { StepAverages } from './record.ts';
+import type { Run } from './run.ts';
 
 /** What a run keeps, and where. */
 export interface RecordingOptions {
@@ -21,6 +24,11 @@ export interface RecordingOptions {
   checkpointEvery?: number;
   /** Lattice strains to gather at every step, saved or not. Read them with `run.latticeStrains`. */
   latticeStrains?: LatticeStrainOptions | readonly LatticeStrainOptions[];
+  /**
+   * Your own measures of the fields of every step, saved or not. They join the run's averages.
+   * @example measure: (fields) => ({ hardest: fields.field('hardness').range()[1] })
+   */
+  measure?: (fields: DataCollection, run: Run) => StepAverages;
 }
 
 /** The checks of `RecordingOptions`, to spread among those of a function that takes them. */
@@ -32,6 +40,7 @@ export const recordingChecks = {
   resume: check.optional(check.boolean, false),
   saveEvery: check.optional(check.integer({ min: 0 }), 1),
   checkpointEvery: check.optional(check.integer({ min: 1 })),
+  measure: check.optional(check.callback<NonNullable<RecordingOptions['measure']>>()),
   // Checked when the run starts, since that needs its phases.
   latticeStrains: (value: unknown) => value as RecordingOptions['latticeStrains'],
 };

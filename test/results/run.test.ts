@@ -82,3 +82,10 @@ test('CSV keeps every digit, and keeps text from running as a formula', () => {
   expect(names).toBe(`"'=cmd()",-110,"'-1+cmd","a,b"`);
   expect(row.split(',')[0]).toBe('-0.30000000000000004');
 });
+
+test('measures of every step join the averages, whether or not fields are kept', () => {
+  const measure = (fields) => ({ hardest: fields.field('hardness').range()[1] });
+  const { folder } = syntheticRun({ out: scratchFolder(), saveEvery: 0, measure }, 2);
+  expect([...openFolder(folder).average('hardest')]).toEqual([24, 25, 26]);
+  expect(() => syntheticRun({ measure: () => 3 })).toThrow('The result of measure must be');
+});

@@ -38,10 +38,12 @@ const checkName = check.satisfying<string>(
   `a name without '/', and none of ${RESERVED.join(', ')}`,
   (name) => typeof name === 'string' && /^[^/]+$/.test(name) && !RESERVED.includes(name),
 );
+/** NaN is allowed, since another code's output may not tell the time. */
+const moment = check.satisfying<number>('a number', (x) => Number.isFinite(x) || Number.isNaN(x));
 const checkState = check.object({
   cycle: check.optional(count, 0),
-  time: check.optional(check.number(), 0),
-  timeStep: check.optional(check.number(), 0),
+  time: check.optional(moment, 0),
+  timeStep: check.optional(moment, 0),
 });
 const checkAllocation = check.object({
   shape: check.optional(check.list(check.integer({ min: 1 })), []),
@@ -108,7 +110,7 @@ export class DataCollection extends Summarized {
   }
 
   set time(time: number) {
-    this.#state.set('time', check.number()(time, 'collection.time'));
+    this.#state.set('time', moment(time, 'collection.time'));
   }
 
   get timeStep(): number {
@@ -116,7 +118,7 @@ export class DataCollection extends Summarized {
   }
 
   set timeStep(timeStep: number) {
-    this.#state.set('time_step', check.number()(timeStep, 'collection.timeStep'));
+    this.#state.set('time_step', moment(timeStep, 'collection.timeStep'));
   }
 
   /** The tree: `state`, `coordsets`, `topologies` and `fields`. */
