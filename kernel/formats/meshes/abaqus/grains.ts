@@ -1,0 +1,52 @@
+import { entry } from '../lists.ts';
+
+/** A set of elements of the mesh that might be a grain. */
+export interface Candidate {
+  name: string;
+  elements: Int32Array;
+  hasSection: boolean;
+  isBlock: boolean;
+}
+
+const LAST_NUMBER = /\d+(?=\D*$)/;
+
+/** The grain of each element, if the sets hold every element once. */
+function partition(sets: Candidate[], count: number): Int32Array | undefined {
+  if (sets.reduce((sum, { elements }) => sum + elements.length, 0) !== count) return undefined;
+  const numbers = sets.map(({ name }) => Number(LAST_NUMBER.exec(name)?.[0]));
+  const areNumbered =
+    numbers.every((number) => number < 2 ** 31) && new Set(numbers).size === sets.length;
+  const grains = new Int32Array(count).fill(-1);
+  sets.forEach(({ elements }, at) => {
+    for (const element of elements) grains[element] = areNumbered ? numbers[at] : at + 1;
+  });
+  return grains.includes(-1) ? undefined : grains;
+}
+
+/**
+ * Abaqus knows no grains, so they are the first of these that divides up the mesh: sets named like
+ * poly1 or Grain-1, the sets with a section, other sets that differ only by a number, the sets of
+ * the *ELEMENT lines, or all sets.
+ */
+export function grainsOf(sets: Candidate[], count: number): Int32Array | undefined {
+  const byPattern = new Map<string, Candidate[]>();
+  for (const set of sets) {
+    if (LAST_NUMBER.test(set.name))
+      entry(byPattern, set.name.toLowerCase().replace(LAST_NUMBER, '#'), () => []).push(set);
+  }
+  const families = [...byPattern.values()].sort((a, b) => b.length - a.length);
+  const divisions = [
+    sets.filter(({ hasSection }) => hasSection),
+    ...families,
+    sets.filter(({ isBlock }) => isBlock),
+    sets.filter(({ elements }) => elements.length < count),
+  ];
+  for (const division of [
+    ...families.filter(([{ name }]) => /poly|grain/i.test(name)),
+    ...divisions.filter(({ length }) => length > 1),
+  ]) {
+    const grains = partition(division, count);
+    if (grains) return grains;
+  }
+  return undefined;
+}
