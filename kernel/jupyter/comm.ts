@@ -1,4 +1,5 @@
 import { randomUUID } from 'node:crypto';
+import type { Outlet } from './output/outlet.ts';
 import type { Json } from './protocol.ts';
 import { currentHost, currentTask } from './task.ts';
 
@@ -18,6 +19,9 @@ export class Comm {
   /** Called when the browser closes the channel. */
   onClose?: (message: CommMessage) => unknown;
 
+  /** Where the comm was opened. What its handlers print shows there, and not in a hidden log. */
+  private home: WeakRef<Outlet> | undefined;
+
   private constructor(readonly id: string) {
     open.set(id, this);
   }
@@ -30,6 +34,8 @@ export class Comm {
     metadata: Record<string, unknown> = {},
   ): Comm {
     const comm = new Comm(randomUUID());
+    const outlet = currentTask()?.outlet;
+    comm.home = outlet && new WeakRef(outlet);
     comm.broadcast('comm_open', { target_name: target, data }, buffers, metadata);
     return comm;
   }
@@ -40,6 +46,11 @@ export class Comm {
     accept: (comm: Comm, message: CommMessage) => unknown,
   ): void {
     targets.set(target, accept);
+  }
+
+  /** @internal */
+  static homeOf(id: unknown): Outlet | undefined {
+    return open.get(String(id))?.home?.deref();
   }
 
   /** @internal Hands a message from the browser to whatever it is meant for. */

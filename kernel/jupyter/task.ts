@@ -1,5 +1,5 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
-import { setMaxListeners } from 'node:events';
+import { getEventListeners, setMaxListeners } from 'node:events';
 import { setTimeout } from 'node:timers';
 import { GrainbookError } from '../base/errors.ts';
 import type { Outlet } from './output/outlet.ts';
@@ -31,6 +31,7 @@ const CLEAN_UP_GRACE_MS = 200;
 
 let host: Host | undefined;
 const storage = new AsyncLocalStorage<Task>();
+const redirection = new AsyncLocalStorage<{ task: Task | undefined; outlet: Outlet }>();
 const unfinished = new Set<Task>();
 
 /**
@@ -39,7 +40,10 @@ const unfinished = new Set<Task>();
  */
 export class Task {
   private readonly controller = new AbortController();
-  private signalIsInUse = false;
+  readonly signal: AbortSignal = this.controller.signal;
+  /** Code may be polling the signal, or have combined it with another, with no listener to show. */
+  signalWasTaken = false;
+  private readonly awaited = new Set<Promise<unknown>>();
   private readonly waits = new Set<() => void>();
   private outcome: Promise<unknown> = Promise.resolve();
   private giveUp: ((error: Error) => void) | undefined;
@@ -48,17 +52,21 @@ export class Task {
 
   constructor(
     readonly request: Header | undefined,
-    readonly outlet: Outlet,
-  ) {}
-
-  get signal(): AbortSignal {
-    this.signalIsInUse = true;
-    setMaxListeners(0, this.controller.signal);
-    return this.controller.signal;
+    private readonly ownOutlet: Outlet,
+  ) {
+    setMaxListeners(0, this.signal);
   }
 
-  get isStopped(): boolean {
-    return this.controller.signal.aborted;
+  /** Where the output of the calling code goes. */
+  get outlet(): Outlet {
+    const redirected = redirection.getStore();
+    return redirected?.task === this ? redirected.outlet : this.ownOutlet;
+  }
+
+  /** Makes the task last until `promise`, which must not reject, has settled too. */
+  keepOpenFor(promise: Promise<unknown>): void {
+    this.awaited.add(promise);
+    void promise.then(() => this.awaited.delete(promise));
   }
 
   /** Makes `action`, and all that it starts, part of this task. */
@@ -75,8 +83,10 @@ export class Task {
       this.enter(() =>
         setTimeout(async () => {
           try {
-            this.controller.signal.throwIfAborted();
-            resolve(await work());
+            this.signal.throwIfAborted();
+            const result = await work();
+            for (const promise of this.awaited) await promise;
+            resolve(result);
           } catch (error) {
             reject(error);
           }
@@ -120,8 +130,9 @@ export class Task {
    */
   stop(): Promise<void> {
     this.stopping ??= (async () => {
+      const isWatched = this.signalWasTaken || getEventListeners(this.signal, 'abort').length > 0;
       this.abort();
-      if (this.signalIsInUse) await this.endOrTimeout(SIGNAL_GRACE_MS);
+      if (isWatched) await this.endOrTimeout(SIGNAL_GRACE_MS);
       for (const interrupt of this.waits) interrupt();
       await this.endOrTimeout(CLEAN_UP_GRACE_MS);
       this.abandon(new Interrupted());
@@ -133,7 +144,7 @@ export class Task {
   abandon(error: Error): void {
     this.abort();
     this.isAbandoned = true;
-    if (this.giveUp) this.outlet.skipBacklog();
+    if (this.giveUp) this.ownOutlet.skipBacklog();
     this.giveUp?.(error);
   }
 
@@ -143,7 +154,7 @@ export class Task {
   }
 
   private abort(): void {
-    if (!this.isStopped) this.enter(() => this.controller.abort(new Interrupted()));
+    if (!this.signal.aborted) this.enter(() => this.controller.abort(new Interrupted()));
   }
 
   private endOrTimeout(milliseconds: number): Promise<unknown> {
@@ -164,6 +175,11 @@ export const owningTask = (): Task | undefined => storage.getStore();
 
 export const currentTask = (): Task | undefined => owningTask() ?? host?.latestTask();
 
+/** Runs `action` as part of the current task, with its output going elsewhere. */
+export function withOutlet<T>(outlet: Outlet, action: () => T): T {
+  return redirection.run({ task: currentTask(), outlet }, action);
+}
+
 /** Whether the code runs in a notebook or a console, rather than in a script. */
 export function inKernel(): boolean {
   return host !== undefined;
@@ -174,5 +190,7 @@ export function inKernel(): boolean {
  * value replaces this run. Hand it to anything that takes a `signal`. Undefined in a script.
  */
 export function cellSignal(): AbortSignal | undefined {
-  return owningTask()?.signal;
+  const task = owningTask();
+  if (task) task.signalWasTaken = true;
+  return task?.signal;
 }

@@ -3,8 +3,8 @@
 import { spawnSync } from 'child_process';
 
 const OLDEST_PYTHON = [3, 9];
-/** Importing a notebook's TypeScript files needs `module.register`. */
-export const OLDEST_NODE_TO_RUN = [20, 6];
+/** The same as `engines` in package.json. */
+export const OLDEST_NODE_TO_RUN = [20, 15];
 /** The build and test tools ask for this one. */
 export const OLDEST_NODE_TO_DEVELOP = [20, 19];
 

@@ -81,6 +81,12 @@ export function declarations(file: ts.SourceFile): Map<string, DeclarationKind> 
   return declared;
 }
 
+/** The name in a cell that is just `name?` or `?name`. */
+export function helpTopic(code: string): string | undefined {
+  const [, topic] = /^\?{0,2}([\p{ID_Continue}$.]+)\?{0,2}$/u.exec(code.trim()) ?? [];
+  return code.includes('?') ? topic : undefined;
+}
+
 const UNTERMINATED_TEMPLATE = 1160;
 const UNTERMINATED_COMMENT = 1010;
 
@@ -88,7 +94,7 @@ const UNTERMINATED_COMMENT = 1010;
 export function completeness(code: string): { status: string; indent?: string } {
   const file = parse(withObjectLiteral(code));
   const [first] = parseErrors(file);
-  if (!first) return { status: 'complete' };
+  if (!first || helpTopic(code)) return { status: 'complete' };
   const isInText = [UNTERMINATED_TEMPLATE, UNTERMINATED_COMMENT].includes(first.code);
   if (isInText) return { status: 'incomplete', indent: '' };
   const isUnterminated = /^Unterminated/.test(

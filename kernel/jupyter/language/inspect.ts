@@ -89,7 +89,10 @@ function describeName(
     source && !source.includes(HIDDEN) ? `Source:\n\`\`\`ts\n${source}\n\`\`\`` : '',
   ];
   const markdown = sections.filter(Boolean).join('\n\n');
-  const plain = markdown.replace(/^```.*\n?/gm, '').replace(/^- `(.*?)` ?/gm, '  $1  ');
+  const plain = markdown
+    .replace(/^```.*\n?/gm, '')
+    .replace(/^- `(.*?)` ?/gm, '  $1  ')
+    .replace(/ +$/gm, '');
   return { 'text/plain': plain.replace(/\n{3,}/g, '\n\n').trim(), 'text/markdown': markdown };
 }
 

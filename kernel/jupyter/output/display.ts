@@ -3,7 +3,7 @@ import * as check from '../../base/options.ts';
 import { escapeMarkup } from '../../base/summary.ts';
 import type { MimeBundle } from '../protocol.ts';
 import { currentTask } from '../task.ts';
-import type { PendingEvent } from './outlet.ts';
+import type { Outlet, PendingEvent } from './outlet.ts';
 import { plainText, withBundle } from './represent.ts';
 
 export interface DisplayOptions {
@@ -55,15 +55,22 @@ export function display(value: unknown, options?: DisplayOptions): DisplayHandle
   };
   put(value, options, false);
   const handle: DisplayHandle = { update: (next, given = options) => put(next, given, true) };
-  handles.add(handle);
-  return handle;
+  return alreadyShown(handle);
 }
 
-const handles = new WeakSet<object>();
+const shownIn = new WeakMap<object, Outlet | undefined>();
 
-/** Whether a cell's last value is worth showing: `display(x)` has shown all there is already. */
+/** Marks the result of a call that has shown all there is, in case that call ends the cell. */
+export function alreadyShown<T extends object>(value: T): T {
+  shownIn.set(value, currentTask()?.outlet);
+  return value;
+}
+
+/** Whether the last value of a cell is to be shown as its result. */
 export function isWorthShowing(value: unknown): boolean {
-  return value !== undefined && !handles.has(value as object);
+  const isShown =
+    shownIn.has(value as object) && shownIn.get(value as object) === currentTask()?.outlet;
+  return value !== undefined && !isShown;
 }
 
 export interface ClearOutputOptions {

@@ -1,20 +1,22 @@
 import type { ErrorReport, MimeBundle, StreamName } from '../protocol.ts';
 import { OutputLimit } from './limit.ts';
 
+export interface DisplayEvent {
+  type: 'display_data' | 'update_display_data' | 'execute_result';
+  content: {
+    data: MimeBundle;
+    metadata: object;
+    transient?: { display_id: string };
+    execution_count?: number;
+  };
+}
+
 /** A piece of output, under the name and with the content of its Jupyter message. */
 export type OutputEvent =
   | { type: 'stream'; content: { name: StreamName; text: string } }
   | { type: 'error'; content: ErrorReport }
   | { type: 'clear_output'; content: { wait: boolean } }
-  | {
-      type: 'display_data' | 'update_display_data' | 'execute_result';
-      content: {
-        data: MimeBundle;
-        metadata: object;
-        transient?: { display_id: string };
-        execution_count?: number;
-      };
-    };
+  | DisplayEvent;
 
 /** Output that may take time to prepare, and may turn out to be nothing. It must not reject. */
 export type PendingEvent = OutputEvent | undefined | Promise<OutputEvent | undefined>;

@@ -4,7 +4,8 @@ import type { OutputEvent, PendingEvent } from './outlet.ts';
 import { isArrowTable, representTable } from './table.ts';
 
 const DISPLAY = Symbol.for('Jupyter.display');
-const MOST_CHARACTERS = 20_000;
+const MOST_CHARACTERS = 12_000;
+const MOST_ITEMS = 1000;
 
 /** The text of a value, short enough for a page however large the value is. */
 export function plainText(value: unknown): string {
@@ -13,9 +14,10 @@ export function plainText(value: unknown): string {
   for (const [depth, maxArrayLength] of [
     [4, 100],
     [3, 10],
+    [2, 5],
     [1, 5],
   ]) {
-    if (depth === 4 && isDeeplyWide(value)) continue;
+    if (depth > 1 && isTooWide(value, depth, maxArrayLength)) continue;
     text = inspect(value, { depth, maxArrayLength, breakLength: 100 });
     if (text.length <= MOST_CHARACTERS) return text;
   }
@@ -23,14 +25,25 @@ export function plainText(value: unknown): string {
   return `${kept}\n... ${text.length - kept.length} more characters`;
 }
 
-/** Whether formatting 100 items at every level of nested arrays would itself take long. */
-function isDeeplyWide(value: unknown): boolean {
-  let items = 1;
-  for (let level = 0; level < 5 && (Array.isArray(value) || ArrayBuffer.isView(value)); level++) {
-    items *= Math.min(100, (value as unknown[]).length);
-    value = (value as unknown[])[0];
-  }
-  return items > 1000;
+/** Whether showing `width` items at each of `depth` levels would show too many to format quickly. */
+function isTooWide(value: unknown, depth: number, width: number): boolean {
+  let budget = MOST_ITEMS;
+  const spend = (item: unknown, levels: number): void => {
+    if (--budget < 0 || levels < 0 || typeof item !== 'object' || item === null) return;
+    if (inspect.custom in item) return;
+    if (ArrayBuffer.isView(item)) budget -= Math.min(width, item.byteLength);
+    else for (const inner of firstItems(item, width)) spend(inner, levels - 1);
+  };
+  spend(value, depth);
+  return budget < 0;
+}
+
+/** What `inspect` would show of an object, found without running its getters. */
+function firstItems(value: object, width: number): unknown[] {
+  if (Array.isArray(value)) return value.slice(0, width);
+  const items = value instanceof Map || value instanceof Set ? value.values() : undefined;
+  if (items) return Array.from({ length: width }, () => items.next().value).filter(Boolean);
+  return Object.keys(value).map((key) => Object.getOwnPropertyDescriptor(value, key)!.value);
 }
 
 /** Makes a user's bundle fit to send: bytes as base64, and always some plain text. */

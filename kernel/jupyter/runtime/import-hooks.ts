@@ -43,7 +43,8 @@ function localFile(url: URL): string | undefined {
 }
 
 export const resolve: ResolveHook = async (specifier, context, next) => {
-  if (specifier === data.libraryName) return { url: data.libraryUrl, shortCircuit: true };
+  if (specifier === data.libraryName || specifier === data.libraryUrl)
+    return { url: data.libraryUrl, shortCircuit: true };
   const isFromCell = context.parentURL === data.importer;
   if (!isFromCell && !isUsers(context.parentURL)) return next(specifier, context);
   const parentURL = isFromCell ? data.notebook : context.parentURL;

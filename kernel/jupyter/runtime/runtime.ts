@@ -23,7 +23,8 @@ export class Runtime implements Host {
   private asking: Task | undefined;
   private lastQuestion: Promise<unknown> = Promise.resolve();
   private takeInput: ((value: string) => void) | undefined;
-  private readonly widgetsByCell = new Map<string, ShownWidgets>();
+  /** The output of the latest run of each cell. */
+  private readonly outputs = new Map<string, { outlet: Outlet; shown: ShownWidgets }>();
 
   constructor(private readonly importer: Importer) {}
 
@@ -56,7 +57,7 @@ export class Runtime implements Host {
   showLateError(error: unknown, heading: string): void {
     const task = currentTask();
     // What a stop cuts short was meant to end.
-    if (error instanceof Interrupted || (task?.isStopped && error instanceof GrainbookError))
+    if (error instanceof Interrupted || (task?.signal.aborted && error instanceof GrainbookError))
       return;
     task?.outlet.write('stderr', `${heading} ${reportOf(error).traceback.join('\n')}\n`);
   }
@@ -83,8 +84,8 @@ export class Runtime implements Host {
   /** Lets go of the widgets of cells that have been deleted or are being run again. */
   forget(cellKeys: string[]): void {
     for (const key of cellKeys) {
-      this.widgetsByCell.get(key)?.clear();
-      this.widgetsByCell.delete(key);
+      this.outputs.get(key)?.shown.clear();
+      this.outputs.delete(key);
     }
   }
 
@@ -128,7 +129,7 @@ export class Runtime implements Host {
 
   /** Resolves once the handler has begun. Waiting for its end would hold back a slider's next value. */
   deliverComm(request: Header, content: Json, buffers: Uint8Array[]): Promise<void> {
-    const task = new Task(request, this.outletFor(request));
+    const task = new Task(request, Comm.homeOf(content.comm_id) ?? this.outletFor(request));
     // Copied, so that typed arrays of any width can be laid over them.
     const aligned = buffers.map((buffer) => new Uint8Array(buffer));
     return new Promise((begun) => {
@@ -154,10 +155,11 @@ export class Runtime implements Host {
 
   private outletFor(request: Header, cellKey?: string): Outlet {
     const shown = new ShownWidgets();
-    if (cellKey !== undefined) this.widgetsByCell.set(cellKey, shown);
-    return new Outlet((event) => {
+    const outlet = new Outlet((event) => {
       shown.note(event);
       this.broadcast(event, request);
     });
+    if (cellKey !== undefined) this.outputs.set(cellKey, { outlet, shown });
+    return outlet;
   }
 }

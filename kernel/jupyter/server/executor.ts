@@ -1,5 +1,6 @@
 import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
 import { compile } from '../cells/compile.ts';
+import { helpTopic } from '../cells/syntax.ts';
 import { red } from '../excerpt.ts';
 import type { LanguageClient } from '../language/client.ts';
 import type { CompiledCell, Outcome } from '../link.ts';
@@ -103,8 +104,8 @@ export class Executor {
       if (this.untoldDeath) this.session.print('stderr', this.untoldDeath);
       this.untoldDeath = undefined;
     }
-    const [, topic] = /^\s*\?{0,2}([\p{ID_Continue}$.]+)\?{0,2}\s*$/u.exec(code) ?? [];
-    if (topic && code.includes('?')) return this.help(topic, code.includes('??'));
+    const topic = helpTopic(code);
+    if (topic) return this.help(topic, code.includes('??'));
 
     const cell = compile(isCounted ? `In[${this.count}]` : this.uncountedName(), code);
     if ('ename' in cell) return this.fail(request, cell);

@@ -110,10 +110,10 @@ export class Widget<State extends object = object> {
     return `IPY_MODEL_${this.connect().id}`;
   }
 
-  /** @internal The widget that an output shows, which the output must keep alive. */
+  /** @internal The widget that any format of an output names, which the output must keep alive. */
   static shownIn(bundle: MimeBundle): Widget | undefined {
-    const view = bundle[WIDGET_VIEW] as { model_id: string } | undefined;
-    return view && live.get(view.model_id)?.deref();
+    const ids = Object.values(bundle).map((data) => (data as Json | null)?.model_id as string);
+    return ids.map((id) => live.get(id)?.deref()).find(Boolean);
   }
 
   /** @internal Serves the channel through which a reloaded page asks for all widgets at once. */
