@@ -142,6 +142,8 @@ export async function startKernel(env: Record<string, string> = {}) {
       reply,
       ...output(id),
     }));
+    // A test may leave a cell unfinished on purpose.
+    done.catch(() => {});
     const printed = (text: string) =>
       next((m) => m.parent === id && m.type === 'stream' && m.content.text.includes(text));
     return { id, done, printed };

@@ -4,9 +4,18 @@ import { delimiter, dirname, join } from 'node:path';
 import { privatePython } from '../../kernel/setup/python.ts';
 import { registerKernel } from '../../kernel/setup/register.ts';
 
-/** The private environment's Python, with the Jupyter clients that the tests use. */
+/** The private environment's Python, with the Jupyter clients and the file readers that the tests use. */
 export const testPython = () =>
-  privatePython(['jupyter_kernel_test>=0.7', 'jupyter_console', 'nbclient', 'nbconvert']);
+  privatePython([
+    'jupyter_kernel_test>=0.7',
+    'jupyter_console',
+    'nbclient',
+    'nbconvert',
+    'pyarrow',
+    'pandas',
+    'h5py',
+    'meshio',
+  ]);
 
 /** Variables under which Jupyter finds our kernel and keeps all its own files inside `home`. */
 export async function jupyterEnvironment(home: string) {
