@@ -1,1 +1,39 @@
-export {};
+export type { Reactions } from './elements/reactions.ts';
+export { SimulationError } from './errors.ts';
+export {
+  Load,
+  type ComponentValues,
+  type Components,
+  type ConstraintOptions,
+  type ForceOptions,
+  type GradientOptions,
+  type Traction,
+} from './loads/load.ts';
+export type {
+  Axis,
+  Boundary,
+  MeanOptions,
+  StressComponent,
+  StressTarget,
+} from './loads/mean-control.ts';
+export {
+  biaxial,
+  creep,
+  cyclic,
+  rateJump,
+  relaxation,
+  shear,
+  uniaxial,
+  type BiaxialOptions,
+  type CreepOptions,
+  type CyclicOptions,
+  type RateJumpOptions,
+  type RelaxationOptions,
+  type ShearOptions,
+  type UniaxialOptions,
+} from './loads/paths.ts';
+export type { Region, Surface } from './loads/region.ts';
+export type { AutomaticSteps, Loading, Stage } from './loads/stage.ts';
+export { torsion, type TorsionOptions } from './loads/torsion.ts';
+export type { SimulateOptions, SolverOptions } from './simulate.ts';
+export { materialPoint, taylor, type MaterialPointOptions, type TaylorOptions } from './taylor.ts';

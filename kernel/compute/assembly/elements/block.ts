@@ -1,0 +1,126 @@
+// A block is a set of elements of one shape and one law, taken two at a time. The host fills these
+// records in kernel/solver/point-set.ts and element-block.ts.
+import { Law, POINT_ROOM, Point, TANGENT_SIZE, layOutPoint } from '../laws/point';
+import { updatePoint } from '../laws/update';
+import { Pair, Pairs } from '../pairs';
+import { Span } from '../span';
+import { scratch } from '../threads';
+
+/**
+ * Each pair of points keeps a record in single precision, which is enough to steer Newton's method
+ * and for output: dξ/dx, the volume, the tangent and the law's rates. An entry is two floats.
+ */
+export type Record = Span<u64>;
+export const RECORD_VOLUME = 9;
+export const RECORD_TANGENT = 10;
+export const RECORD_RATES = RECORD_TANGENT + TANGENT_SIZE;
+
+export function writeRecord(record: Record, values: Pairs, count: i32): void {
+  for (let i = 0; i < count; i++) {
+    v128.store64_lane(record.address(i), f32x4.demote_f64x2_zero(values[i]), 0);
+  }
+}
+
+export function readRecord(record: Record, index: i32): Pair {
+  return f64x2.promote_low_f32x4(v128.load64_zero(record.address(index)));
+}
+
+@unmanaged
+export class PointSet {
+  law: Law;
+  /** Points of each element. */
+  pointCount: i32;
+  elementCount: i32;
+  old: Pairs;
+  next: Pairs;
+  records: Record;
+  /** Out: one more than the lowest element at which the law failed, or zero. */
+  failed: u32;
+
+  @inline
+  get pairCount(): i32 {
+    return (this.elementCount + 1) >> 1;
+  }
+
+  @inline
+  stateOffset(pair: i32, point: i32): i32 {
+    return (pair * this.pointCount + point) * this.law.stateSize;
+  }
+
+  @inline
+  record(pair: i32, point: i32): Record {
+    return this.records.from(
+      (pair * this.pointCount + point) * (RECORD_RATES + this.law.rateCount),
+    );
+  }
+}
+
+@unmanaged
+export class Block {
+  points: PointSet;
+  /** Nodes of each element. */
+  nodeCount: i32;
+  /** Plane strain: the element has no third reference direction. */
+  planar: i32;
+  /** B-bar: the volume change and the pressure are their means over the element. */
+  meanDilatation: i32;
+  /** Whether the law's tangent needs the stiffness that the stress itself gives. */
+  stressStiffness: i32;
+  /** dN/dξ by point, node and direction. */
+  gradients: Pairs;
+  singleGradients: Span<f32>;
+  weights: Pairs;
+  /** By element and node. An odd block repeats its last element. */
+  nodes: Span<i32>;
+  /** Out: the force on each of `nodes`. */
+  forces: Span<f64>;
+  /** By element and two nodes: the place of the second within the matrix row of the first. */
+  places: Span<u16>;
+  /** By element: the lowest and the highest matrix row that it touches. */
+  rowRanges: Span<i32>;
+  /** Out: one more than the lowest element that turned inside out, or zero. */
+  inverted: u32;
+}
+
+/** The settings of one pass over a set of points. */
+@unmanaged
+export class Pass {
+  timeStep: f64;
+  tolerance: f64;
+  warm: bool;
+}
+
+export function startPoint(points: PointSet, pass: Pass): Point {
+  const point = layOutPoint(changetype<Pairs>(scratch()), points.law);
+  point.timeStep = pass.timeStep;
+  point.tolerance = pass.tolerance;
+  point.warm = pass.warm;
+  return point;
+}
+
+/** This thread's scratch space after that of its point. */
+export function elementRoom(): Pairs {
+  return changetype<Pairs>(scratch()).from(POINT_ROOM);
+}
+
+/** Keeps the lowest element, so that a message does not depend on the order of the threads. */
+export function flagElement(flag: usize, element: i32): void {
+  for (let seen = atomic.load<u32>(flag); seen == 0 || seen > <u32>element + 1;) {
+    atomic.cmpxchg<u32>(flag, seen, element + 1);
+    seen = atomic.load<u32>(flag);
+  }
+}
+
+/** Runs the law at one point of a pair of elements, and records its tangent and rates. */
+export function updateAt(points: PointSet, point: Point, pair: i32, index: i32): bool {
+  point.old = points.old.from(points.stateOffset(pair, index));
+  point.next = points.next.from(points.stateOffset(pair, index));
+  if (!updatePoint(point)) {
+    flagElement(changetype<usize>(points) + offsetof<PointSet>('failed'), 2 * pair);
+    return false;
+  }
+  // The rates follow the tangent, both in the point and in the record.
+  const record = points.record(pair, index).from(RECORD_TANGENT);
+  writeRecord(record, point.tangent, TANGENT_SIZE + points.law.rateCount);
+  return true;
+}

@@ -1,0 +1,67 @@
+// Means over each element's current volume, for output.
+import { Pairs, add, both, fill, inverse, mul, plus } from '../pairs';
+import { Span } from '../span';
+import { determinant, multiply } from '../tensor';
+import { newJob, parallel } from '../threads';
+import { Block, RECORD_RATES, elementRoom, readRecord } from './block';
+import { gather, jacobianAt, measure } from './kinematics';
+
+@unmanaged
+class MeanJob {
+  block: Block;
+  means: Pairs;
+  reference: Span<f64>;
+  positions: Span<f64>;
+}
+
+function meansTask(address: usize, first: i32, end: i32): void {
+  const job = changetype<MeanJob>(address);
+  const block = job.block;
+  const set = block.points;
+  const stateSize = set.law.stateSize,
+    rateCount = set.law.rateCount;
+  const size = 10 + stateSize + rateCount;
+  const reference = elementRoom();
+  const positions = reference.from(3 * block.nodeCount);
+  const before = positions.from(3 * block.nodeCount),
+    now = before.from(10),
+    gradient = now.from(10);
+  for (let pair = first; pair < end; pair++) {
+    const sums = job.means.from(pair * size);
+    const stateSums = sums.from(10),
+      rateSums = stateSums.from(stateSize);
+    fill(sums, size, both(0));
+    gather(reference, block, pair, job.reference);
+    gather(positions, block, pair, job.positions);
+    for (let point = 0; point < set.pointCount; point++) {
+      measure(before, block, point, reference);
+      jacobianAt(now, block, point, positions);
+      multiply(gradient, now, before);
+      const volume = mul(determinant(now), block.weights[point]);
+      const state = set.old.from(set.stateOffset(pair, point));
+      const rates = set.record(pair, point).from(RECORD_RATES);
+      sums[0] = add(sums[0], volume);
+      for (let i = 0; i < 9; i++) sums[1 + i] = plus(sums[1 + i], volume, gradient[i]);
+      for (let i = 0; i < stateSize; i++) stateSums[i] = plus(stateSums[i], volume, state[i]);
+      for (let i = 0; i < rateCount; i++)
+        rateSums[i] = plus(rateSums[i], volume, readRecord(rates, i));
+    }
+    const share = inverse(sums[0]);
+    for (let i = 1; i < size; i++) sums[i] = mul(sums[i], share);
+  }
+}
+
+/** For each pair of elements: the volume, then the means of F, of the old state and of the rates. */
+export function elementMeans(
+  block: Block,
+  means: Pairs,
+  reference: Span<f64>,
+  positions: Span<f64>,
+): void {
+  const job = newJob<MeanJob>();
+  job.block = block;
+  job.means = means;
+  job.reference = reference;
+  job.positions = positions;
+  parallel(meansTask, job, block.points.pairCount, 32);
+}

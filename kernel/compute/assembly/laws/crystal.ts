@@ -1,0 +1,169 @@
+// One step of a crystal: volume, pressure and hardness first, then the slip, then stress and tangent.
+import { exp } from '../exponential';
+import {
+  Pair,
+  Pairs,
+  abs,
+  add,
+  both,
+  copy,
+  dot3,
+  dot5,
+  inverse,
+  meanOf3,
+  minus,
+  mul,
+  plus,
+  sub,
+  times,
+} from '../pairs';
+import { Crystal, crystalState } from './crystal-layout';
+import { hardenKocksMecking, prepareKocksMecking } from './kocks-mecking';
+import { axesOf, sampleBasis } from './lattice-frame';
+import { LawKind, PLASTIC_WORK, Point } from './point';
+import { Local, solveSlip } from './slip-solve';
+import { INVERSE_PIVOTS, forward5 } from './symmetric5';
+import { finishVoce, hardenVoce, prepareVoce } from './voce';
+
+const BASIS_SIZE = 30;
+
+/** Fills the next state with a first guess: the old one, hardened, at the same slip rates. */
+function startStep(point: Point, crystal: Crystal, isSlipping: bool): void {
+  copy(point.next, point.old, point.law.stateSize);
+  if (!isSlipping) return;
+  const isVoce = point.law.kind == LawKind.Voce;
+  const gain = isVoce ? hardenVoce(point, crystal) : hardenKocksMecking(point, crystal);
+  const strain = crystalState(point.next).strain;
+  for (let i = 0; i < 5; i++) strain[i] = mul(strain[i], gain);
+}
+
+function splitIncrement(local: Local, increment: Pairs, trace: Pair): void {
+  const mean = times(1.0 / 3.0, trace);
+  local.stretch[0] = sub(increment[0], mean);
+  local.stretch[1] = sub(increment[4], mean);
+  local.stretch[2] = sub(increment[8], mean);
+  local.stretch[3] = times(0.5, add(increment[7], increment[5]));
+  local.stretch[4] = times(0.5, add(increment[2], increment[6]));
+  local.stretch[5] = times(0.5, add(increment[3], increment[1]));
+  local.spinX = sub(increment[7], local.stretch[3]);
+  local.spinY = sub(increment[2], local.stretch[4]);
+  local.spinZ = sub(increment[3], local.stretch[5]);
+  local.turnX = local.turnY = local.turnZ = both(0);
+}
+
+/**
+ * The tangent is Z A⁻¹ Zᵀ/V + K I ⊗ I, from the factor of the local Jacobian A and the basis Z.
+ * It leaves out terms of the order of the strain increment, which keeps it symmetric.
+ */
+function writeTangent(
+  point: Point,
+  crystal: Crystal,
+  factor: Pairs,
+  basis: Pairs,
+  inverseVolume: Pair,
+): void {
+  const shift = times(1.0 / 3.0, mul(crystal.coupling, crystal.compliances[1]));
+  const bulk = mul(
+    minus(crystal.bulkModulus, times(1.0 / 3.0, shift), crystal.coupling),
+    inverseVolume,
+  );
+  for (let row = 0; row < 3; row++) basis[5 * row + 1] = add(basis[5 * row + 1], shift);
+  for (let row = 0; row < 6; row++) forward5(basis.from(5 * row), factor, basis.from(5 * row));
+  const pivots = factor.from(INVERSE_PIVOTS);
+  const tangent = point.tangent;
+  for (let row = 0, entry = 0; row < 6; row++) {
+    const y = basis.from(5 * row);
+    const a = mul(y[0], pivots[0]),
+      b = mul(y[1], pivots[1]),
+      c = mul(y[2], pivots[2]),
+      d = mul(y[3], pivots[3]),
+      e = mul(y[4], pivots[4]);
+    for (let column = row; column < 6; column++) {
+      const z = basis.from(5 * column);
+      const value = mul(
+        inverseVolume,
+        add(dot3(a, b, c, z[0], z[1], z[2]), plus(mul(d, z[3]), e, z[4])),
+      );
+      tangent[entry++] = column < 3 ? add(value, bulk) : value;
+    }
+  }
+}
+
+function writeRates(point: Point, crystal: Crystal, local: Local, basis: Pairs, count: i32): void {
+  const perTime = both(count > 0 ? 1 / point.timeStep : 0);
+  const rates = point.rates;
+  for (let i = 0; i < 6; i++) rates[i] = mul(perTime, dot5(basis.from(5 * i), local.flow));
+  let total = both(0);
+  for (let system = 0; system < count; system++) {
+    rates[6 + system] = mul(perTime, local.slip.amount[system]);
+    total = add(total, abs(local.slip.amount[system]));
+  }
+  const next = crystalState(point.next);
+  next.slipRate = mul(perTime, total);
+  next.accumulatedSlip = add(crystalState(point.old).accumulatedSlip, total);
+}
+
+export function updateCrystal(point: Point): bool {
+  const crystal = changetype<Crystal>(point.law.parameters);
+  const old = crystalState(point.old);
+  const next = crystalState(point.next);
+  const basis = point.work;
+  const local = changetype<Local>(basis.from(BASIS_SIZE));
+  const count = point.timeStep > 0 ? crystal.count : 0;
+  const isVoce = point.law.kind == LawKind.Voce;
+  if (!point.warm) startStep(point, crystal, count > 0);
+
+  const trace = point.trace;
+  next.logVolume = add(old.logVolume, trace);
+  const stretch = exp(times(1.0 / 3.0, next.logVolume));
+  const inverseStretch = inverse(stretch);
+  const volume = mul(stretch, mul(stretch, stretch));
+  const inverseVolume = mul(inverseStretch, mul(inverseStretch, inverseStretch));
+  const energy = plus(old.energy, sub(volume, old.volume), meanOf3(point.old));
+  const pressure = plus(
+    mul(crystal.bulkModulus, sub(inverseVolume, both(1))),
+    crystal.gruneisen,
+    energy,
+  );
+
+  splitIncrement(local, point.increment, trace);
+  axesOf(local.axes, next.orientation);
+  for (let i = 0; i < 5; i++) {
+    local.oldStrain[i] = mul(old.strain[i], inverseStretch);
+    local.strain[i] = mul(next.strain[i], inverseStretch);
+    local.stress[i] = mul(local.strain[i], crystal.moduli[i]);
+  }
+  const swelling = times(1.0 / 3.0, mul(crystal.coupling, next.logVolume));
+  local.stress[1] = add(
+    local.stress[1],
+    minus(swelling, mul(volume, energy), crystal.gruneisenAnisotropy),
+  );
+  if (count > 0 && isVoce) prepareVoce(point, crystal, local.slip);
+  else if (count > 0) prepareKocksMecking(point, crystal, local.slip);
+  if (!solveSlip(point, crystal, local, count)) return false;
+  if (count > 0 && isVoce) finishVoce(point, crystal, local.slip);
+
+  sampleBasis(basis, local.axes);
+  const meanStress = sub(
+    times(1.0 / 3.0, mul(mul(crystal.coupling, local.strain[1]), inverseVolume)),
+    pressure,
+  );
+  let power = both(0);
+  for (let i = 0; i < 6; i++) {
+    const deviator = mul(inverseVolume, dot5(basis.from(5 * i), local.stress));
+    const term = mul(add(point.old[i], deviator), local.stretch[i]);
+    power = add(power, i < 3 ? term : add(term, term));
+    point.next[i] = i < 3 ? add(deviator, meanStress) : deviator;
+  }
+  for (let i = 0; i < 5; i++) next.strain[i] = mul(local.strain[i], stretch);
+  next.volume = volume;
+  next.energy = plus(energy, times(0.25, add(volume, old.volume)), power);
+  point.next[PLASTIC_WORK] = plus(
+    point.old[PLASTIC_WORK],
+    inverseVolume,
+    dot5(local.stress, local.flow),
+  );
+  writeRates(point, crystal, local, basis, count);
+  writeTangent(point, crystal, local.factor, basis, inverseVolume);
+  return true;
+}

@@ -1,0 +1,81 @@
+// What every law sees. Symmetric tensors are stored 11 22 33 23 13 12, full ones by rows, and a
+// tangent as the upper triangle of its 6 × 6 matrix, by rows.
+import { Pair, Pairs } from '../pairs';
+
+export const TANGENT_SIZE = 21;
+/** Every state begins with the Cauchy stress, then the plastic work per volume. */
+export const PLASTIC_WORK = 6;
+export const COMMON_STATE = 7;
+
+/** The order is that of `LawKind` in kernel/materials/material.ts. */
+export const enum LawKind {
+  Voce,
+  KocksMecking,
+  Elastic,
+  NeoHookean,
+  J2,
+  Host,
+}
+
+@unmanaged
+export class Law {
+  kind: LawKind;
+  stateSize: i32;
+  /** How many rates the law reports for output. */
+  rateCount: i32;
+  parameters: Pairs;
+}
+
+/** Two material points of one law, going from the old state to the next. */
+@unmanaged
+export class Point {
+  timeStep: f64;
+  /** The last local Newton step, as a share of the stress that changes a slip rate e-fold. */
+  tolerance: f64;
+  /** Whether `next` holds an earlier iterate of this step, from which to start. */
+  warm: bool;
+  law: Law;
+  /** Δt L, with L the velocity gradient on the end-of-step configuration. */
+  increment: Pairs;
+  old: Pairs;
+  next: Pairs;
+  /** Out: dσ/d(Δt D). */
+  tangent: Pairs;
+  /** Out: the plastic rate of deformation in the sample frame, then the slip rates. */
+  rates: Pairs;
+  work: Pairs;
+
+  @inline
+  get trace(): Pair {
+    return f64x2.add(f64x2.add(this.increment[0], this.increment[4]), this.increment[8]);
+  }
+}
+
+const RATE_ROOM = 64;
+const WORK_ROOM = 512;
+/** Pairs of scratch space that `layOutPoint` takes. */
+export const POINT_ROOM = 4 + TANGENT_SIZE + RATE_ROOM + WORK_ROOM;
+
+export function layOutPoint(room: Pairs, law: Law): Point {
+  const point = changetype<Point>(room);
+  point.law = law;
+  point.tangent = room.from(4);
+  point.rates = point.tangent.from(TANGENT_SIZE);
+  point.work = point.rates.from(RATE_ROOM);
+  return point;
+}
+
+// prettier-ignore
+const TANGENT_INDICES = memory.data<u8>([
+  0,  1,  2,  3,  4,  5,
+  1,  6,  7,  8,  9, 10,
+  2,  7, 11, 12, 13, 14,
+  3,  8, 12, 15, 16, 17,
+  4,  9, 13, 16, 18, 19,
+  5, 10, 14, 17, 19, 20,
+]);
+
+/** Where entry (row, column) of the 6 × 6 matrix lies in a stored tangent. */
+export function tangentIndex(row: i32, column: i32): i32 {
+  return load<u8>(TANGENT_INDICES + 6 * row + column);
+}

@@ -1,0 +1,82 @@
+// Single-precision vectors and 3 × 3 blocks. A vector has four floats to a node, the last of them
+// zero. A block is nine floats, column by column.
+import { Span } from '../span';
+
+export type Vector = Span<v128>;
+export const BLOCK_BYTES: usize = 36;
+
+/** A sparse matrix of blocks, stored by rows. */
+@unmanaged
+export class Matrix {
+  rowCount: i32;
+  starts: Span<i32>;
+  columns: Span<i32>;
+  values: usize;
+
+  @inline
+  block(entry: i32): usize {
+    return this.values + <usize>entry * BLOCK_BYTES;
+  }
+}
+
+export function zero4(): v128 {
+  return f32x4.splat(0);
+}
+
+/** sum + a b */
+export function plus4(sum: v128, a: v128, b: v128): v128 {
+  return f32x4.add(sum, f32x4.mul(a, b));
+}
+
+/** a x + b y + c z, for the three floats at `weights`. */
+export function combine(a: v128, b: v128, c: v128, weights: usize): v128 {
+  const first = f32x4.mul(a, v128.load32_splat(weights));
+  return plus4(plus4(first, b, v128.load32_splat(weights, 4)), c, v128.load32_splat(weights, 8));
+}
+
+/** The block times the three floats at `x`. The fourth lane of the result means nothing. */
+export function applyBlock(block: usize, x: usize): v128 {
+  return combine(v128.load(block), v128.load(block, 12), v128.load(block, 24), x);
+}
+
+/** Σ block · x over the entries from `first` up to `end`. */
+export function rowProduct(matrix: Matrix, first: i32, end: i32, x: Vector): v128 {
+  let sum = zero4();
+  let block = matrix.block(first);
+  const last = matrix.columns.address(end);
+  for (let column = matrix.columns.address(first); column < last; column += 4) {
+    sum = f32x4.add(sum, applyBlock(block, x.address(load<i32>(column))));
+    block += BLOCK_BYTES;
+  }
+  return f32x4.replace_lane(sum, 3, 0);
+}
+
+function addPacked(block: usize, first: v128, second: v128, ninth: f32): void {
+  v128.store(block, f32x4.add(v128.load(block), first));
+  v128.store(block, f32x4.add(v128.load(block, 16), second), 16);
+  store<f32>(block, load<f32>(block, 32) + ninth, 32);
+}
+
+/** Adds the matrix with columns a, b and c. */
+export function addColumns(block: usize, a: v128, b: v128, c: v128): void {
+  addPacked(
+    block,
+    v128.shuffle<f32>(a, b, 0, 1, 2, 4),
+    v128.shuffle<f32>(b, c, 1, 2, 4, 5),
+    f32x4.extract_lane(c, 2),
+  );
+}
+
+/** Adds the matrix with rows a, b and c. */
+export function addRows(block: usize, a: v128, b: v128, c: v128): void {
+  const left = v128.shuffle<f32>(a, b, 0, 4, 1, 5);
+  const right = v128.shuffle<f32>(a, b, 2, 6, 3, 7);
+  const first = v128.shuffle<f32>(left, c, 0, 1, 4, 2);
+  const second = v128.shuffle<f32>(v128.shuffle<f32>(b, c, 1, 5, 1, 5), right, 0, 1, 4, 5);
+  addPacked(block, first, second, f32x4.extract_lane(c, 2));
+}
+
+export function clearRows(matrix: Matrix, first: i32, end: i32): void {
+  const start = matrix.block(matrix.starts[first]);
+  memory.fill(start, 0, matrix.block(matrix.starts[end]) - start);
+}

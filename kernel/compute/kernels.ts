@@ -1,0 +1,100 @@
+import { readFileSync } from 'node:fs';
+import { packagePath } from '../base/paths.ts';
+
+/** A place in the shared memory. A typed array's is its `byteOffset`. */
+export type Address = number;
+
+/** The entry points of kernel/compute/assembly, where each is described. */
+export interface Kernels {
+  join(board: Address, thread: number): void;
+  serve(): void;
+  close(): void;
+  reportBroken(): void;
+
+  combineVectors(
+    result: Address,
+    a: number,
+    x: Address,
+    b: number,
+    y: Address,
+    nodes: number,
+  ): void;
+  dotVectors(x: Address, y: Address, nodes: number): number;
+  multiplyVector(
+    result: Address,
+    keep: number,
+    matrix: Address,
+    x: Address,
+    weights: Address,
+  ): void;
+  orderRows(matrix: Address, turns: Address, diagonals: Address): void;
+  invertDiagonal(smoother: Address, free: Address): void;
+  applyJacobi(smoother: Address, x: Address, b: Address): void;
+  presmooth(smoother: Address, x: Address, b: Address, residual: Address): void;
+  postsmooth(smoother: Address, x: Address, b: Address): void;
+  productPattern(result: Address, left: Address, right: Address, columnCount: number): void;
+  productValues(result: Address, left: Address, right: Address): void;
+  dampProlongation(result: Address, tentative: Address, inverses: Address, damping: number): void;
+  transposeValues(result: Address, matrix: Address, sources: Address): void;
+
+  updateForces(
+    block: Address,
+    firstPair: number,
+    endPair: number,
+    positions: Address,
+    increments: Address,
+    timeStep: number,
+    tolerance: number,
+    warm: boolean,
+    midpoint: boolean,
+  ): void;
+  tangentForces(block: Address, increments: Address): void;
+  sumAtNodes(nodal: Address, nodes: number, forces: Address, starts: Address, uses: Address): void;
+  locateBlocks(block: Address, matrix: Address, rows: Address): void;
+  assembleStiffness(
+    matrix: Address,
+    blocks: Address,
+    blockCount: number,
+    rows: Address,
+    parts: number,
+  ): void;
+  elementMeans(block: Address, means: Address, reference: Address, positions: Address): void;
+  updateUniformly(
+    points: Address,
+    increment: Address,
+    timeStep: number,
+    tolerance: number,
+    warm: boolean,
+  ): void;
+}
+
+export interface SharedMemory {
+  readonly buffer: SharedArrayBuffer;
+  grow(pages: number): number;
+}
+
+// Node's types leave WebAssembly to the browser's library, which the kernel does not load.
+declare const WebAssembly: {
+  Memory: new (limits: { initial: number; maximum: number; shared: true }) => SharedMemory;
+  Module: new (bytes: Uint8Array) => object;
+  Instance: new (module: object, imports: object) => { exports: Kernels };
+};
+
+export const PAGE_BYTES = 65536;
+/** A 32-bit memory holds 4 GiB. */
+export const MOST_PAGES = 65536;
+
+let compiled: object | undefined;
+
+export function compiledModule(): object {
+  const path = packagePath('dist', 'kernel', 'compute', 'kernels.wasm');
+  return (compiled ??= new WebAssembly.Module(readFileSync(path)));
+}
+
+export function newMemory(pages: number): SharedMemory {
+  return new WebAssembly.Memory({ initial: pages, maximum: MOST_PAGES, shared: true });
+}
+
+export function instantiate(module: object, memory: SharedMemory): Kernels {
+  return new WebAssembly.Instance(module, { env: { memory } }).exports;
+}

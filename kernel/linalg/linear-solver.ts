@@ -1,0 +1,185 @@
+import { invertDense } from '../array/dense.ts';
+import type { Pace } from '../compute/pace.ts';
+import { KRYLOV, type KrylovMethod, type LinearProblem } from './krylov.ts';
+import { newVector, type BlockMatrix, type Vector } from './matrix.ts';
+import { Multigrid } from './multigrid.ts';
+import { Smoother } from './smoother.ts';
+
+/** Unknowns beyond the nodes' at the most: the six components of a mean strain. */
+export const MOST_BORDER_UNKNOWNS = 6;
+/** Computing the coarse levels again costs about as much as this many iterations. */
+const REFRESH_COST = 14;
+
+/** A few extra unknowns that couple to every node, symmetrically. */
+export interface Border {
+  /** The column of each extra unknown, with three numbers per node. */
+  columns: Float64Array[];
+  /** How the extra unknowns couple to each other, by rows. */
+  corner: number[];
+}
+
+export interface LinearSolverOptions {
+  /** The position of each row's node. */
+  coordinates: Float64Array;
+  method: KrylovMethod;
+  maxIterations: number;
+  /** Applies the operator, if `matrix` holds only its diagonal blocks. Three numbers per node. */
+  multiply?: (result: Float64Array, x: Float64Array) => void;
+}
+
+/** Copies three numbers per node into a vector's four, times `scale` and `mask`. */
+function widen(vector: Vector, values: Float64Array, scale: number, mask: Vector): void {
+  for (let i = 0, at = 0; i < values.length; i++, at += at % 4 === 2 ? 2 : 1) {
+    vector[at] = scale * values[i] * mask[at];
+  }
+}
+
+function narrow(values: Float64Array, vector: Vector, scale: number): void {
+  for (let i = 0, at = 0; i < values.length; i++, at += at % 4 === 2 ? 2 : 1)
+    values[i] = scale * vector[at];
+}
+
+/**
+ * Solves with a matrix whose values change from one solve to the next, as in Newton's method. It works
+ * in single precision, so it gives a few digits at a time. Make it before filling the matrix or noting
+ * where its blocks are, since it reorders the columns within each row.
+ */
+export class LinearSolver {
+  /** Krylov iterations of all solves so far. */
+  iterations = 0;
+  private readonly nodeCount: number;
+  private readonly free: Vector;
+  private readonly x: Vector;
+  private readonly b: Vector;
+  private readonly vectors: Vector[] = [];
+  private readonly borderColumns: Vector[] = [];
+  private readonly preconditioner: Multigrid | Smoother;
+  /** Iterations per digit with fresh coarse levels, and the iterations lost since they were. */
+  private freshRate = 0;
+  private lostIterations = Infinity;
+
+  constructor(
+    private readonly matrix: BlockMatrix,
+    private readonly options: LinearSolverOptions,
+  ) {
+    const { machine, rowCount } = matrix;
+    this.nodeCount = rowCount + MOST_BORDER_UNKNOWNS / 3;
+    [this.free, this.x, this.b] = [0, 1, 2].map(() => newVector(machine, this.nodeCount));
+    this.preconditioner = options.multiply
+      ? new Smoother(matrix)
+      : new Multigrid(matrix, this.free, options.coordinates);
+  }
+
+  /** Says which unknowns, three to a node, stay zero. Call it before the first solve. */
+  hold(isHeld: Uint8Array): void {
+    for (let i = 0; i < 3 * this.nodeCount; i++)
+      this.free[i + Math.floor(i / 3)] = isHeld[i] ? 0 : 1;
+    if (this.preconditioner instanceof Multigrid) this.preconditioner.refit();
+    this.expectChange();
+  }
+
+  /** Says that the matrix is about to differ much from the last one. */
+  expectChange(): void {
+    this.lostIterations = Infinity;
+  }
+
+  /** Solves until the residual is `tolerance` times `rhs`. The border's unknowns come last in both. */
+  async solve(
+    solution: Float64Array,
+    rhs: Float64Array,
+    tolerance: number,
+    pace: Pace,
+    border?: Border,
+  ): Promise<void> {
+    let squares = 0;
+    for (let i = 0; i < rhs.length; i++)
+      squares += (rhs[i] * this.free[i + Math.floor(i / 3)]) ** 2;
+    solution.fill(0);
+    if (squares === 0) return;
+    const length = Math.sqrt(squares);
+    // An earlier solve may have had a wider border.
+    for (const vector of this.vectors) vector.fill(0, 4 * this.matrix.rowCount);
+    widen(this.b.fill(0), rhs, 1 / length, this.free);
+
+    const isFresh = this.lostIterations > REFRESH_COST;
+    if (this.preconditioner instanceof Multigrid) this.preconditioner.refresh(isFresh);
+    else this.preconditioner.refresh(this.free);
+    const { method, maxIterations } = this.options;
+    const problem = border ? this.bordered(this.problem(), border) : this.problem();
+    const iterations = await KRYLOV[method](problem, this.x.fill(0), this.b, {
+      tolerance,
+      maxIterations,
+      pace,
+    });
+    narrow(solution, this.x, length);
+
+    this.iterations += iterations;
+    const digits = -Math.log10(tolerance);
+    if (isFresh) [this.freshRate, this.lostIterations] = [iterations / digits, 0];
+    else this.lostIterations += Math.max(iterations - this.freshRate * digits, 0);
+  }
+
+  private problem(): LinearProblem {
+    const { matrix, nodeCount, preconditioner, free } = this;
+    const { machine } = matrix;
+    return {
+      multiply: this.options.multiply
+        ? this.matrixFree(this.options.multiply)
+        : (result, x) => matrix.multiply(result, x, 0, free),
+      precondition: (result, b) =>
+        preconditioner instanceof Multigrid
+          ? preconditioner.apply(result, b)
+          : preconditioner.jacobi(result, b),
+      dot: (x, y) => machine.kernels.dotVectors(x.byteOffset, y.byteOffset, nodeCount),
+      combine: (result, a, x, b, y) =>
+        machine.kernels.combineVectors(
+          result.byteOffset,
+          a,
+          x.byteOffset,
+          b,
+          y.byteOffset,
+          nodeCount,
+        ),
+      work: (index) => (this.vectors[index] ??= newVector(machine, nodeCount)),
+    };
+  }
+
+  private matrixFree(
+    multiply: NonNullable<LinearSolverOptions['multiply']>,
+  ): LinearProblem['multiply'] {
+    const [argument, product] = [0, 1].map(() => new Float64Array(3 * this.matrix.rowCount));
+    return (result, x) => {
+      narrow(argument, x, 1);
+      multiply(product, argument);
+      widen(result, product, 1, this.free);
+    };
+  }
+
+  /** Extends a problem by the border, whose own block is preconditioned by its inverse. */
+  private bordered(nodal: LinearProblem, { columns, corner }: Border): LinearProblem {
+    const count = columns.length;
+    const places = columns.map((_, k) => 4 * this.matrix.rowCount + k + Math.floor(k / 3));
+    const inverse = invertDense(corner, count) ?? corner.map(() => 0);
+    const vectors = columns.map((column, k) => {
+      this.borderColumns[k] ??= newVector(this.matrix.machine, this.nodeCount);
+      widen(this.borderColumns[k], column, 1, this.free);
+      return this.borderColumns[k];
+    });
+    const rowTimes = (rows: ArrayLike<number>, k: number, x: Vector): number =>
+      places.reduce((sum, place, j) => sum + rows[k * count + j] * x[place], 0);
+    return {
+      ...nodal,
+      multiply: (result, x) => {
+        nodal.multiply(result, x);
+        vectors.forEach((column, k) => {
+          nodal.combine(result, 1, result, x[places[k]], column);
+          result[places[k]] = nodal.dot(column, x) + rowTimes(corner, k, x);
+        });
+      },
+      precondition: (result, b) => {
+        nodal.precondition(result, b);
+        places.forEach((place, k) => (result[place] = rowTimes(inverse, k, b)));
+      },
+    };
+  }
+}

@@ -1,0 +1,167 @@
+// Smoothed-aggregation multigrid with rigid-body modes (Vaněk, Mandel and Brezina, 1996). The
+// patterns of all levels are found once; only their values are ever computed again.
+import { MODES, TentativeProlongation, rigidModes } from './aggregation.ts';
+import { DenseInverse } from './dense-inverse.ts';
+import { newVector, type BlockMatrix, type Vector } from './matrix.ts';
+import { Smoother } from './smoother.ts';
+
+/** A level with no more rows than this is solved directly. */
+const DIRECT_ROWS = 36;
+const POWER_ITERATIONS = 8;
+
+/** One level, which approximately solves A x = b for the unknowns that are free. */
+interface Level {
+  /** Takes the modes that the coarser levels must reproduce. */
+  fit(modes: Float64Array): void;
+  /** Follows new values of A: all the way down if `deeply`, and otherwise on this level alone. */
+  refresh(deeply: boolean): void;
+  cycle(x: Vector, b: Vector): void;
+}
+
+function directLevel(matrix: BlockMatrix, free: Vector): Level {
+  const inverse = new DenseInverse(matrix);
+  return {
+    fit: () => {},
+    refresh: () => inverse.refresh(free),
+    cycle: (x, b) => inverse.matrix.multiply(x, b),
+  };
+}
+
+class SmoothedLevel implements Level {
+  private readonly smoother: Smoother;
+  private readonly tentative: TentativeProlongation;
+  private readonly prolongation: BlockMatrix;
+  private readonly restriction: ReturnType<BlockMatrix['transpose']>;
+  /** A P, on the way to the coarse matrix Pᵀ A P. */
+  private readonly halfProduct: BlockMatrix;
+  private readonly coarse: BlockMatrix;
+  private readonly next: Level;
+  private readonly residual: Vector;
+  private readonly coarseX: Vector;
+  private readonly coarseB: Vector;
+  /** Tends to the top eigenvector of D⁻¹A, from one refresh to the next. */
+  private readonly roughest: Vector;
+
+  constructor(
+    private readonly matrix: BlockMatrix,
+    private readonly free: Vector,
+    private readonly depth: number,
+  ) {
+    const { machine, rowCount } = matrix;
+    this.smoother = new Smoother(matrix);
+    this.tentative = new TentativeProlongation(matrix, depth === 0 ? 1 : 2);
+    this.prolongation = matrix.productPattern(this.tentative.matrix);
+    this.restriction = this.prolongation.transpose();
+    this.halfProduct = matrix.productPattern(this.prolongation);
+    this.coarse = this.restriction.matrix.productPattern(this.halfProduct);
+    this.residual = newVector(machine, rowCount);
+    this.roughest = newVector(machine, rowCount);
+    this.coarseX = newVector(machine, this.coarse.rowCount);
+    this.coarseB = newVector(machine, this.coarse.rowCount);
+    const coarseFree = newVector(machine, this.coarse.rowCount).fill(1);
+    // Separate bodies, and rows that touch no other, stop the levels from shrinking.
+    const isStuck = depth > 0 && this.coarse.rowCount > 0.7 * rowCount;
+    this.next = isStuck
+      ? sweepLevel(this.coarse, coarseFree)
+      : levelFor(this.coarse, coarseFree, depth + 1);
+  }
+
+  fit(modes: Float64Array): void {
+    this.next.fit(this.tentative.fit(modes));
+    // Multiples of the golden ratio are spread as evenly as random numbers, and need no seed.
+    for (let i = 0; i < this.roughest.length; i++)
+      this.roughest[i] = ((i * i * 0.618033988749895) % 1) - 0.5;
+  }
+
+  refresh(deeply: boolean): void {
+    this.smoother.refresh(this.free);
+    if (!deeply) return;
+    const { matrix, prolongation } = this;
+    prolongation.setProduct(matrix, this.tentative.matrix);
+    const damping = 4 / 3 / this.spectralRadius();
+    matrix.machine.kernels.dampProlongation(
+      prolongation.address,
+      this.tentative.matrix.address,
+      this.smoother.inverses.byteOffset,
+      damping,
+    );
+    this.restriction.refresh();
+    this.halfProduct.setProduct(matrix, prolongation);
+    this.coarse.setProduct(this.restriction.matrix, this.halfProduct);
+    this.next.refresh(true);
+  }
+
+  cycle(x: Vector, b: Vector): void {
+    this.smoother.presmooth(x, b, this.residual);
+    this.restriction.matrix.multiply(this.coarseB, this.residual);
+    this.next.cycle(this.coarseX, this.coarseB);
+    this.prolongation.multiply(x, this.coarseX, 1);
+    this.smoother.postsmooth(x, b);
+  }
+
+  /** The largest eigenvalue of D⁻¹A, by the power method. */
+  private spectralRadius(): number {
+    const { kernels } = this.matrix.machine;
+    const { rowCount } = this.matrix;
+    const x = this.roughest.byteOffset;
+    let growth = 0;
+    for (let iteration = 0; iteration < POWER_ITERATIONS; iteration++) {
+      this.matrix.multiply(this.residual, this.roughest);
+      this.smoother.jacobi(this.roughest, this.residual);
+      growth = Math.sqrt(kernels.dotVectors(x, x, rowCount));
+      kernels.combineVectors(x, growth && 1 / growth, x, 0, x, rowCount);
+    }
+    return Math.max(growth, 1);
+  }
+}
+
+function sweepLevel(matrix: BlockMatrix, free: Vector): Level {
+  const smoother = new Smoother(matrix);
+  const residual = newVector(matrix.machine, matrix.rowCount);
+  return {
+    fit: () => {},
+    refresh: () => smoother.refresh(free),
+    cycle: (x, b) => {
+      smoother.presmooth(x, b, residual);
+      smoother.postsmooth(x, b);
+    },
+  };
+}
+
+function levelFor(matrix: BlockMatrix, free: Vector, depth: number): Level {
+  return matrix.rowCount <= DIRECT_ROWS
+    ? directLevel(matrix, free)
+    : new SmoothedLevel(matrix, free, depth);
+}
+
+/** One V-cycle as a preconditioner. Making one reorders the columns within the matrix's rows. */
+export class Multigrid {
+  private readonly top: Level;
+
+  /** `free` is 1 at each unknown and 0 where it is held; `coordinates` has the rows' positions. */
+  constructor(
+    matrix: BlockMatrix,
+    private readonly free: Vector,
+    private readonly coordinates: Float64Array,
+  ) {
+    this.top = levelFor(matrix, free, 0);
+  }
+
+  /** Call when `free` has changed, and then refresh deeply. */
+  refit(): void {
+    const modes = rigidModes(this.coordinates);
+    for (let i = 0; i < this.coordinates.length; i++) {
+      if (this.free[i + Math.floor(i / 3)] === 0) modes.fill(0, MODES * i, MODES * (i + 1));
+    }
+    this.top.fit(modes);
+  }
+
+  /** Call when the matrix has new values. Old coarse levels still precondition, only less well. */
+  refresh(deeply: boolean): void {
+    this.top.refresh(deeply);
+  }
+
+  apply(x: Vector, b: Vector): void {
+    this.top.cycle(x, b);
+  }
+}

@@ -1,0 +1,100 @@
+import { instance, type Check } from '../base/options.ts';
+import { Summarized, type Summary } from '../base/summary.ts';
+import type { Lattice } from '../crystal/lattice.ts';
+import type { Quaternion } from '../crystal/rotation.ts';
+
+/** The order is that of `LawKind` in kernel/compute/assembly/laws/point.ts. */
+export const LAW_KINDS = ['voce', 'kocksMecking', 'elastic', 'neoHookean', 'j2', 'host'] as const;
+
+/** One step of one point, for a law that runs in JavaScript. The arrays are reused. */
+export interface HostPoint {
+  /** Δt L by rows, with L the velocity gradient on the end-of-step configuration. */
+  increment: Float64Array;
+  /** The time at the start of the step. */
+  time: number;
+  timeStep: number;
+  step: number;
+  element: number;
+  point: number;
+  /** The volume that the point stands for, and where it is at the end of the step. */
+  volume: number;
+  position(): number[];
+  /** The Cauchy stress, the plastic work per volume and the law's own state: old in, new out. */
+  stress: Float64Array;
+  plasticWork: number;
+  state: Float64Array;
+  /** Out: the 6 × 6 tangent, by rows, of the Jaumann rate of Kirchhoff stress, over the volume ratio. */
+  tangent: Float64Array;
+}
+
+/** A constitutive law as the solver sees it: parameters, a state, and what to report of it. */
+export interface Law {
+  kind: (typeof LAW_KINDS)[number];
+  parameters: number[];
+  /** The law's own state, which follows the stress and the plastic work. */
+  initialState(orientation: Quaternion, grain: number): ArrayLike<number>;
+  needsOrientations: boolean;
+  /** If above zero, the rates are the plastic rate of deformation (6) and then the slip rates. */
+  rateCount: number;
+  /** Whether the tangent is the spatial one, to which the stiffness of the stress must be added. */
+  stressStiffness: boolean;
+  /** Each field of a run, from an element's means of the law's own state and of the rates. */
+  fields: Record<string, (state: Float64Array, rates: Float64Array) => ArrayLike<number>>;
+  /** The step of a law of the kind 'host'. It returns false to ask for a shorter step. */
+  update?: (point: HostPoint) => boolean;
+}
+
+/** What a run keeps of a material. */
+export interface PhaseFacts {
+  name: string;
+  lattice?: Lattice;
+  cOverA?: number;
+  stiffness?: number[];
+}
+
+/** A material, as made by `crystal`, `elastic`, `neoHookean`, `j2`, `userMaterial` or `umat`. */
+export class Material extends Summarized {
+  /** @internal */
+  constructor(
+    /** @internal */
+    readonly law: Law,
+    /** @internal */
+    readonly phase: PhaseFacts,
+    /** The options that the material was made from, with their defaults filled in. */
+    readonly parameters: Readonly<Record<string, unknown>>,
+  ) {
+    super();
+  }
+
+  get name(): string {
+    return this.phase.name;
+  }
+
+  protected summary(): Summary {
+    const shown = Object.entries(this.parameters).filter(
+      ([key, value]) => key !== 'name' && value !== undefined,
+    );
+    return {
+      title: `Material: ${this.name}`,
+      rows: shown.map(([key, value]) => [key, describeValue(value)]),
+    };
+  }
+}
+
+/** Parameters in one line, such as `c11 168400, c12 121400`. */
+export function describeValue(value: unknown): string {
+  if (typeof value === 'number') return String(Number(value.toPrecision(6)));
+  if (typeof value === 'function') return 'a function';
+  if (Array.isArray(value)) return `[${value.map(describeValue).join(', ')}]`;
+  if (typeof value !== 'object' || value === null) return String(value);
+  const entries = Object.entries('parameters' in value ? (value.parameters as object) : value);
+  return entries
+    .filter(([, each]) => each !== undefined)
+    .map(([key, each]) => `${key} ${describeValue(each)}`)
+    .join(', ');
+}
+
+export const checkMaterial: Check<Material> = instance(
+  Material,
+  'a material, such as crystal({ … })',
+);

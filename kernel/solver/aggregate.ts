@@ -1,0 +1,308 @@
+// A Taylor aggregate: one material point for each grain, all with the same velocity gradient.
+import { invertDense, multiplyDense } from '../array/dense.ts';
+import { determinant, multiply, transpose } from '../array/matrix3.ts';
+import { InputError } from '../base/errors.ts';
+import type { Machine } from '../compute/machine.ts';
+import type { Pace } from '../compute/pace.ts';
+import type { Mesh } from '../mesh/mesh.ts';
+import type { Checkpoint, StepFields } from '../results/record.ts';
+import type { Attempt, Body } from './body.ts';
+import { SolveFailure } from './errors.ts';
+import type { Load } from './loads/load.ts';
+import {
+  COMPONENT_INDICES,
+  exponentialMinusOne,
+  stressAt,
+  type MeanControl,
+} from './loads/mean-control.ts';
+import { solveNewton, type NewtonOptions } from './newton.ts';
+import {
+  MEAN_STATE,
+  elementFields,
+  meansSize,
+  volumeAverages,
+  type ElementMeans,
+  type VolumeAverages,
+} from './output.ts';
+import type { Microstructure } from './phases.ts';
+import {
+  PointSet,
+  RECORD_RATES,
+  RECORD_TANGENT,
+  RECORD_VOLUME,
+  TANGENT_ENTRIES,
+  localToleranceFor,
+} from './point-set.ts';
+import { Predictor, type Drive } from './predictor.ts';
+
+export type AggregateSolver = Required<
+  Pick<NewtonOptions, 'tolerance' | 'maxIterations' | 'lineSearch'>
+>;
+
+const IDENTITY = [1, 0, 0, 0, 1, 0, 0, 0, 1];
+const COMPONENTS = [0, 1, 2, 3, 4, 5];
+
+export class Aggregate implements Body {
+  private readonly parts: ElementMeans[];
+  private readonly increment: Float64Array;
+  private readonly gradient = Float64Array.from(IDENTITY);
+  /** The peak of the stress's norm so far, then the mean stress of the accepted state. */
+  private readonly history = new Float64Array(7);
+  private readonly predictor = new Predictor();
+  private control!: MeanControl;
+  private heldStress: readonly number[] = [];
+  private stressed: number[] = [];
+  private lastTargets: number[] = [];
+  private solved?: {
+    unknowns: Float64Array;
+    drive: Drive;
+    targets: number[];
+    logIncrement: Float64Array;
+  };
+  private reported!: { gradient: Float64Array; velocityGradient: Float64Array };
+
+  /** `mesh` has one cell for each grain, and `weights` are the grains' shares of the volume. */
+  constructor(
+    private readonly machine: Machine,
+    private readonly mesh: Mesh,
+    { materials, grainPhases, orientations }: Microstructure,
+    private readonly weights: number[],
+    private readonly solver: AggregateSolver,
+    private readonly pace: Pace,
+  ) {
+    this.increment = machine.array(Float64Array, 18);
+    this.parts = materials.flatMap((material, phase) => {
+      const grains = mesh.attributes
+        .map((_, grain) => grain)
+        .filter((grain) => grainPhases[grain] === phase + 1);
+      if (grains.length === 0) return [];
+      const points = new PointSet(machine, material, grains, 1, mesh.attributes, orientations);
+      for (let slot = 0; slot < 2 * points.pairCount; slot++) {
+        points.records[points.indexOf(slot, 0, points.recordSize) + 2 * RECORD_VOLUME] =
+          weights[points.elementAt(slot)];
+      }
+      return [{ points, values: new Float64Array(2 * points.pairCount * meansSize(points)) }];
+    });
+  }
+
+  prepare(loads: readonly Load[]): void {
+    if (loads.length === 1 && loads[0].action.kind === 'mean') return;
+    const other = loads.find(({ action }) => action.kind !== 'mean');
+    throw new InputError(
+      `Without a mesh, a stage takes one Load.mean, as uniaxial, biaxial and shear make${other ? `, and not ${other.label}` : ''}.`,
+    );
+  }
+
+  enterStage([load]: readonly Load[], heldStress: readonly number[]): void {
+    this.control = load.action as MeanControl;
+    this.heldStress = heldStress;
+    const stressed = COMPONENTS.filter((component) => this.control.controls[component] !== 'rate');
+    if (`${stressed}` !== `${this.stressed}`) this.predictor.forget();
+    this.stressed = stressed;
+  }
+
+  async solve(attempt: Attempt): Promise<number> {
+    const { control, stressed, history } = this;
+    const { timeStep } = attempt;
+    const targets = stressed.map((component) => {
+      const target = stressAt(
+        control,
+        component,
+        attempt.time + timeStep,
+        this.heldStress[component],
+      );
+      return target + (1 - attempt.share) * (history[1 + component] - target);
+    });
+    const motion = Float64Array.from(control.rate, (rate) => rate * timeStep);
+    const drive = {
+      timeStep,
+      motion,
+      forceChange: Float64Array.from(targets, (target, k) => target - (this.lastTargets[k] ?? 0)),
+    };
+    const [unknowns, residual] = [0, 1].map(() => new Float64Array(stressed.length));
+    const logIncrement = new Float64Array(9);
+    let isWarm = false;
+    const balance = (): number => {
+      const stress = this.meanStress();
+      stressed.forEach((component, k) => (residual[k] = stress[component] - targets[k]));
+      return Math.hypot(...stress);
+    };
+    const solveLinear = async (x: Float64Array): Promise<void> => {
+      const tangent = this.meanTangent();
+      const inverse = invertDense(
+        stressed.flatMap((row) => stressed.map((column) => tangent[6 * row + column])),
+        stressed.length,
+      );
+      if (!inverse) throw new SolveFailure('the material has no stiffness left');
+      multiplyDense(inverse, residual, stressed.length, x);
+    };
+    const evaluate = async (): Promise<number> => {
+      logIncrement.set(motion);
+      stressed.forEach((component, k) => {
+        const [row, column] = COMPONENT_INDICES[component];
+        logIncrement[3 * row + column] += unknowns[k] / 2;
+        logIncrement[3 * column + row] += unknowns[k] / 2;
+      });
+      if (!logIncrement.every((entry) => Math.abs(entry) < 5))
+        throw new SolveFailure('the strain grew without bound');
+      const wasWarm = isWarm;
+      isWarm = false;
+      this.update(logIncrement, attempt, timeStep, wasWarm);
+      isWarm = true;
+      await this.pace();
+      const rounding = 1e-13 * Math.abs(this.parts[0].points.records[2 * RECORD_TANGENT]);
+      return Math.max(balance(), 0.3 * history[0], rounding / this.solver.tolerance);
+    };
+
+    if (!this.predictor.guess(unknowns, drive) && stressed.length > 0) {
+      this.update(logIncrement, attempt, 0, false);
+      balance();
+      const strain = COMPONENT_INDICES.map(([i, j]) =>
+        i === j ? motion[4 * i] : motion[3 * i + j] + motion[3 * j + i],
+      );
+      const change = multiplyDense(this.meanTangent(), strain, 6);
+      stressed.forEach((component, k) => (residual[k] = -residual[k] - change[component]));
+      await solveLinear(unknowns);
+    }
+    const iterations = await solveNewton(
+      { unknowns, residual, evaluate, solveLinear },
+      this.solver,
+    );
+    this.solved = { unknowns, drive, targets, logIncrement };
+    return iterations;
+  }
+
+  meanStress(): number[] {
+    const sums = new Float64Array(6);
+    for (const { points } of this.parts)
+      this.addWeighted(sums, points, points.next, points.stateSize, 0);
+    return [...sums];
+  }
+
+  commit(): void {
+    const { unknowns, drive, targets, logIncrement } = this.solved!;
+    const stress = this.meanStress();
+    this.history.set([Math.max(this.history[0], Math.hypot(...stress)), ...stress]);
+    this.predictor.remember(unknowns, drive);
+    this.lastTargets = targets;
+    multiply(exponentialMinusOne(logIncrement), this.gradient).forEach(
+      (change, i) => (this.gradient[i] += change),
+    );
+    for (const { points } of this.parts) points.commit();
+  }
+
+  report(): VolumeAverages {
+    const { gradient, solved } = this;
+    const volume = determinant(gradient);
+    for (const { points, values } of this.parts) {
+      const { stateSize, recordSize, old, records } = points;
+      const size = meansSize(points);
+      for (let slot = 0; slot < points.elements.length; slot++) {
+        const [at, state, rates] = [size, stateSize, recordSize].map((each) =>
+          points.indexOf(slot, 0, each),
+        );
+        values[at] = volume * this.weights[points.elements[slot]];
+        for (let i = 0; i < 9; i++) values[at + 2 + 2 * i] = gradient[i];
+        for (let i = 0; i < stateSize; i++) values[at + 2 * (MEAN_STATE + i)] = old[state + 2 * i];
+        for (let i = 0; i < points.law.rateCount; i++)
+          values[at + 2 * (MEAN_STATE + stateSize + i)] = records[rates + 2 * (RECORD_RATES + i)];
+      }
+    }
+    const velocityGradient =
+      solved?.logIncrement.map((entry) => entry / solved.drive.timeStep) ?? new Float64Array(9);
+    this.reported = { gradient: gradient.slice(), velocityGradient };
+    return volumeAverages(this.parts);
+  }
+
+  fields(): StepFields {
+    const { gradient, velocityGradient } = this.reported;
+    const applied = (matrix: ArrayLike<number>): Float64Array =>
+      multiplyDense(this.mesh.vertices, transpose(matrix), 3);
+    return {
+      displacement: applied(gradient.map((entry, i) => entry - IDENTITY[i])),
+      velocity: applied(multiply(velocityGradient, gradient)),
+      ...elementFields(this.parts, this.mesh.elementCount),
+    };
+  }
+
+  state(): Checkpoint {
+    const points = this.parts.map((part, index) => [`points${index}`, part.points.old]);
+    return { gradient: this.gradient, history: this.history, ...Object.fromEntries(points) };
+  }
+
+  /** Takes every point through the deformation exp(logIncrement). */
+  private update(
+    logIncrement: Float64Array,
+    attempt: Attempt,
+    timeStep: number,
+    isWarm: boolean,
+  ): void {
+    const { machine, increment } = this;
+    // Crystals integrate the rate that they are given. The others invert f = (I − Δt L)⁻¹.
+    const finite = exponentialMinusOne(logIncrement.map((entry) => -entry)).map((entry) => -entry);
+    for (const { points } of this.parts) {
+      const given = points.law.stressStiffness ? finite : logIncrement;
+      for (let i = 0; i < 18; i++) increment[i] = given[i >> 1];
+      const pass = (): void => {
+        machine.kernels.updateUniformly(
+          points.address,
+          increment.byteOffset,
+          timeStep,
+          localToleranceFor(this.solver.tolerance),
+          isWarm,
+        );
+        points.check();
+      };
+      pass();
+      if (!points.law.update) continue;
+      points.updateOnHost(0, points.pairCount, attempt, () => [0, 0, 0]);
+      pass();
+    }
+  }
+
+  /** dσ/dε of the mean, by rows, for engineering shears. */
+  private meanTangent(): Float64Array {
+    const tangent = new Float64Array(36);
+    for (const { points } of this.parts) {
+      const [upper, stress] = [new Float64Array(TANGENT_ENTRIES.length), new Float64Array(6)];
+      this.addWeighted(upper, points, points.records, points.recordSize, RECORD_TANGENT);
+      TANGENT_ENTRIES.forEach(([row, column], i) => {
+        tangent[6 * row + column] += upper[i];
+        if (row !== column) tangent[6 * column + row] += upper[i];
+      });
+      if (!points.law.stressStiffness) continue;
+      this.addWeighted(stress, points, points.next, points.stateSize, 0);
+      addConvection(tangent, stress);
+    }
+    return tangent;
+  }
+
+  private addWeighted(
+    sums: Float64Array,
+    points: PointSet,
+    values: Float64Array | Float32Array,
+    size: number,
+    first: number,
+  ): void {
+    for (let slot = 0; slot < points.elements.length; slot++) {
+      const weight = this.weights[points.elements[slot]];
+      const at = points.indexOf(slot, 0, size) + 2 * first;
+      for (let i = 0; i < sums.length; i++) sums[i] += weight * values[at + 2 * i];
+    }
+  }
+}
+
+/** Turns a spatial tangent into that of the Cauchy stress, by adding D σ + σ D − σ tr D. */
+function addConvection(tangent: Float64Array, stress: Float64Array): void {
+  const at = (i: number, j: number): number => stress[i === j ? i : 6 - i - j];
+  COMPONENT_INDICES.forEach(([i, j], row) => {
+    COMPONENT_INDICES.forEach(([k, l], column) => {
+      const sum =
+        (i === k ? at(j, l) : 0) +
+        (i === l ? at(j, k) : 0) +
+        (j === k ? at(i, l) : 0) +
+        (j === l ? at(i, k) : 0);
+      tangent[6 * row + column] += sum / 2 - (k === l ? stress[row] : 0);
+    });
+  });
+}

@@ -1,0 +1,146 @@
+// What every kind of simulation shares: its threads, its record, and how it ends.
+import { callback, instance, integer, optional, string } from '../base/options.ts';
+import { MOST_THREADS, Machine } from '../compute/machine.ts';
+import { paceWith, type Pace } from '../compute/pace.ts';
+import type { Mesh } from '../mesh/mesh.ts';
+import type { RunStatus } from '../results/record.ts';
+import { Recorder } from '../results/recorder.ts';
+import { recordingChecks, type RecordingOptions } from '../results/recording-options.ts';
+import type { Run } from '../results/run.ts';
+import type { Body } from './body.ts';
+import { SimulationError, SolveFailure } from './errors.ts';
+import type { Loading, PlannedStage } from './loads/stage.ts';
+import type { Microstructure } from './phases.ts';
+import { Stepper } from './stepper.ts';
+
+/** What all simulations take. */
+export interface RunOptions extends RecordingOptions {
+  /** A load path such as `uniaxial({ … })`, a stage of your own, or a list of either. */
+  loading: Loading;
+  /** The unit of the materials' and loads' stresses, or null if it is unknown. Default: 'MPa'. */
+  stressUnit?: string | null;
+  /** Default: one for each core, as far as the problem can keep them busy. */
+  threads?: number;
+  /** Stops the simulation, which then rejects with a `SimulationError`. */
+  signal?: AbortSignal;
+  /** Called before the first step. */
+  onStart?: (run: Run) => void;
+  /** Called after each step, with the share of the loading that is done. */
+  onStep?: (run: Run, progress: number) => void;
+  /** Anything that JSON can hold, to be stored with the run. */
+  notes?: unknown;
+}
+
+export const runChecks = {
+  loading: (value: unknown) => value as Loading,
+  stressUnit: (value: unknown, name: string) =>
+    value === null ? null : optional(string, 'MPa')(value, name),
+  threads: optional(integer({ min: 1, max: MOST_THREADS })),
+  signal: optional(instance(AbortSignal, 'an AbortSignal')),
+  onStart: optional(callback<(run: Run) => void>()),
+  onStep: optional(callback<(run: Run, progress: number) => void>()),
+  notes: (value: unknown) => value,
+  ...recordingChecks,
+};
+
+export interface Simulation {
+  mesh: Mesh;
+  order: number;
+  microstructure: Microstructure;
+  stages: PlannedStage[];
+  threads: number;
+  /** How it is solved, for the record. */
+  method: Record<string, unknown>;
+  makeBody(machine: Machine, pace: Pace): Body;
+}
+
+/** After an abort, code that is still running has let go by then; otherwise it was cut off. */
+const CUT_OFF_AFTER_MS = 200;
+
+function inputsOf({ microstructure, stages, method }: Simulation, notes: unknown): unknown {
+  const loading = stages.slice(0, 1000).map(({ loads, steps, ...ends }) => ({
+    loads: loads.map(({ label, action }) => (action.kind === 'mean' ? action : label)),
+    steps: Array.isArray(steps) ? steps.length : steps,
+    ...ends,
+  }));
+  return {
+    materials: microstructure.materials.map((material) => material.parameters),
+    loading,
+    ...method,
+    notes,
+  };
+}
+
+function explain(error: unknown, { now }: Stepper, run: Run, signal?: AbortSignal): unknown {
+  const kept =
+    now.step === 0
+      ? 'No step was finished.'
+      : now.step === 1
+        ? 'Step 1 is kept.'
+        : `Steps 1 to ${now.step} are kept.`;
+  if (signal?.aborted && error === signal.reason)
+    return new SimulationError(`The simulation was stopped. ${kept}`, run);
+  if (!(error instanceof SolveFailure)) return error;
+  return new SimulationError(
+    `Step ${now.step + 1}, from time ${Number(now.time.toPrecision(6))}, failed even when cut to a thousandth, because ${error.message}. ${kept} ` +
+      'Check that the loads and the material use the same units, and that a force is not more than the body can carry. ' +
+      'Otherwise try more Newton iterations, a looser tolerance, B-bar integration, or a finer mesh where it distorts.',
+    run,
+  );
+}
+
+export async function conduct(simulation: Simulation, options: RunOptions): Promise<Run> {
+  const { mesh, order, microstructure, stages } = simulation;
+  const { signal } = options;
+  const machine = Machine.acquire(simulation.threads);
+  let recorder: Recorder | undefined;
+  let hasEnded = false;
+  const cleanUpIfCutOff = (): void => {
+    setTimeout(() => {
+      if (hasEnded) return;
+      machine.release(false);
+      recorder?.finish('stopped');
+    }, CUT_OFF_AFTER_MS).unref();
+  };
+  signal?.addEventListener('abort', cleanUpIfCutOff);
+  try {
+    const body = simulation.makeBody(machine, paceWith(signal));
+    for (const { loads } of stages) body.prepare(loads);
+    const { grainPhases, materials } = microstructure;
+    const phases = materials.map((material) => material.phase);
+    const stressUnit = options.stressUnit ?? undefined;
+    recorder = Recorder.start(
+      { mesh, order, phases, grainPhases, stressUnit, inputs: inputsOf(simulation, options.notes) },
+      options,
+    );
+    const { run } = recorder;
+    const stepper = new Stepper(body, stages, recorder, (progress) =>
+      options.onStep?.(run, progress),
+    );
+    let status: Exclude<RunStatus, 'running'> = 'finished';
+    let hasStarted = false;
+    try {
+      stepper.start();
+      hasStarted = true;
+      options.onStart?.(run);
+      await stepper.run();
+      return run;
+    } catch (error) {
+      status = signal?.aborted ? 'stopped' : 'failed';
+      throw explain(error, stepper, run, signal);
+    } finally {
+      const checkpoint = stepper.checkpoint();
+      const hasNews = hasStarted && stepper.now.step !== recorder.resumed?.step;
+      recorder.finish(
+        status,
+        hasNews
+          ? { fields: () => body.fields(), checkpoint: checkpoint && (() => checkpoint) }
+          : {},
+      );
+    }
+  } finally {
+    hasEnded = true;
+    signal?.removeEventListener('abort', cleanUpIfCutOff);
+    machine.release();
+  }
+}

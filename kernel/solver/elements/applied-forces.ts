@@ -1,0 +1,114 @@
+// Nodal forces from tractions, pressures and body forces.
+import { determinant, invert, transformTransposed } from '../../array/matrix3.ts';
+import { norm, scale, type Vector3 } from '../../array/vector3.ts';
+import { InputError } from '../../base/errors.ts';
+import { Domain } from '../../fem/domain.ts';
+import { Sweep } from '../../fem/sweep.ts';
+import type { Point } from '../../geometry/point.ts';
+import { lagrangeBasis, type BasisTable } from '../../mesh/reference/basis.ts';
+import { quadrature } from '../../mesh/reference/quadrature.ts';
+import type { Force, Load } from '../loads/load.ts';
+import { domainOf } from '../loads/region.ts';
+import type { Nodes } from './nodes.ts';
+
+/** An element or one of its faces, with the element's basis at the points of its quadrature rule. */
+interface Patch {
+  nodes: Int32Array;
+  table: BasisTable;
+  weights: Float64Array;
+  referenceNormal?: Vector3;
+}
+
+function patchesOf(nodes: Nodes, { on, isBodyForce }: Force, label: string): Patch[] {
+  const { mesh, order } = nodes.space;
+  const domain =
+    on === undefined ? Domain.ofElements(mesh) : domainOf(mesh, on, label, isBodyForce);
+  if (isBodyForce !== (domain.kind === 'elements')) {
+    throw new InputError(
+      `${label}: it needs a domain of ${isBodyForce ? 'elements, not of faces' : 'faces, not of elements'}.`,
+    );
+  }
+  // Faces are few, and a finer rule follows a load that varies within them.
+  const exactness = 2 * order + (isBodyForce ? 1 : 3);
+  const sweep = new Sweep(mesh, isBodyForce ? 'elements' : 'boundary');
+  return Array.from(domain.members, (member) => {
+    const { points, map } = sweep.enter(member, exactness).sites[0];
+    const shape = mesh.shape(map.element);
+    const face = isBodyForce ? undefined : mesh.faces.reference(member);
+    return {
+      nodes: nodes.renumber(nodes.space.nodesOf(map.element)),
+      table: lagrangeBasis(shape, order).tabulate(points),
+      weights: quadrature(face?.shape ?? shape, exactness).weights,
+      referenceNormal: face?.normal,
+    };
+  });
+}
+
+export class AppliedForces {
+  private readonly loads: { force: Force; label: string; patches: Patch[] }[];
+
+  constructor(
+    private readonly nodes: Nodes,
+    loads: readonly Load[],
+  ) {
+    this.loads = loads.flatMap(({ action, label }) =>
+      action.kind === 'force'
+        ? [{ force: action, label, patches: patchesOf(nodes, action, label) }]
+        : [],
+    );
+  }
+
+  get hasFollowers(): boolean {
+    return this.loads.some(({ force }) => force.isFollower);
+  }
+
+  /** Adds the forces at time t: those that follow the deformed `positions`, or without them the others. */
+  addTo(target: Float64Array, t: number, positions?: Float64Array): void {
+    const isPlanar = this.nodes.space.mesh.dimension === 2;
+    const coordinates = positions ?? this.nodes.reference;
+    const jacobian = new Float64Array(9);
+    const inverse = new Float64Array(9);
+    for (const { force, label, patches } of this.loads) {
+      if (force.isFollower !== (positions !== undefined)) continue;
+      for (const { nodes, table, weights, referenceNormal } of patches) {
+        for (let point = 0; point < weights.length; point++) {
+          const x = mapPoint(jacobian, coordinates, nodes, table, point);
+          if (isPlanar) jacobian[8] = 1;
+          // Nanson's formula gives the normal and the area together.
+          const area =
+            referenceNormal && transformTransposed(invert(jacobian, inverse), referenceNormal);
+          const stretch = area ? norm(area) : 1;
+          const density = force.density(x, area ? scale(area, 1 / stretch) : [0, 0, 0], t);
+          if (isPlanar && density[2] !== 0)
+            throw new InputError(`${label}: the mesh is plane, so a force cannot act along z.`);
+          const measure = weights[point] * determinant(jacobian) * stretch;
+          for (let local = 0; local < nodes.length; local++) {
+            const share = measure * table.values[point * nodes.length + local];
+            for (let i = 0; i < 3; i++) target[3 * nodes[local] + i] += share * density[i];
+          }
+        }
+      }
+    }
+  }
+}
+
+/** The position of a tabulated point. Writes the Jacobian there. */
+function mapPoint(
+  jacobian: Float64Array,
+  coordinates: Float64Array,
+  nodes: Int32Array,
+  { values, gradients }: BasisTable,
+  point: number,
+): Point {
+  const origin = 3 * nodes[0];
+  const x: Point = [coordinates[origin], coordinates[origin + 1], coordinates[origin + 2]];
+  jacobian.fill(0);
+  for (let local = 1, at = point * nodes.length + 1; local < nodes.length; local++, at++) {
+    for (let i = 0; i < 3; i++) {
+      const offset = coordinates[3 * nodes[local] + i] - coordinates[origin + i];
+      x[i] += offset * values[at];
+      for (let j = 0; j < 3; j++) jacobian[3 * i + j] += offset * gradients[3 * at + j];
+    }
+  }
+  return x;
+}

@@ -1,0 +1,217 @@
+import type { Machine } from '../../compute/machine.ts';
+import type { Pace } from '../../compute/pace.ts';
+import { accumulate, occurrences, type Lists } from '../../linalg/incidence.ts';
+import { BlockMatrix } from '../../linalg/matrix.ts';
+import type { ElementMeans } from '../output.ts';
+import { RECORD_TANGENT, RECORD_VOLUME, type Moment } from '../point-set.ts';
+import { ElementBlock, type BlockSettings, type ElementGroup } from './element-block.ts';
+import type { Nodes } from './nodes.ts';
+
+/** Points between two chances to hear Stop, for each thread and for a law in JavaScript. */
+const POINTS_PER_SLICE = 100_000;
+const HOST_POINTS_PER_SLICE = 2000;
+/** Elements that make a part of the matrix worth a thread, given that its border is done twice. */
+const ELEMENTS_PER_PART = 100;
+
+export interface AssemblerSettings extends Pick<BlockSettings, 'isBbar' | 'microstructure'> {
+  isMidpoint: boolean;
+  /** `tolerance` of `Point` in kernel/compute/assembly/laws/point.ts. */
+  localTolerance: number;
+}
+
+/** All elements of the body: their forces and their stiffness for a displacement increment. */
+export class Assembler {
+  readonly blocks: ElementBlock[] = [];
+  /** Nodal vectors: where the step starts, how far it goes, and the forces that that takes. */
+  readonly positions: Float64Array;
+  readonly increments: Float64Array;
+  readonly forces: Float64Array;
+  /** The nodes of every element, in the order of the blocks. */
+  readonly elementNodes: Lists;
+  readonly reference: Float64Array;
+  private readonly elementForces: Float64Array;
+  private readonly uses: Lists;
+  private readonly blockAddresses: Int32Array;
+  private readonly probe: Float64Array;
+
+  constructor(
+    private readonly machine: Machine,
+    private readonly nodes: Nodes,
+    groups: ElementGroup[],
+    private readonly settings: AssemblerSettings,
+  ) {
+    const sizes = groups.map(
+      ({ elements, nodeCount }) => 2 * Math.ceil(elements.length / 2) * nodeCount,
+    );
+    const total = sizes.reduce((sum, size) => sum + size);
+    const allNodes = machine.array(Int32Array, total);
+    const realNodes = new Int32Array(total).fill(-1);
+    const starts = new Int32Array(nodes.space.mesh.elementCount + 1);
+    this.elementForces = machine.array(Float64Array, 3 * total);
+    let [first, element] = [0, 1];
+    groups.forEach((group, index) => {
+      const nodeList = allNodes.subarray(first, first + sizes[index]);
+      const forceList = this.elementForces.subarray(3 * first);
+      this.blocks.push(
+        new ElementBlock(machine, group, nodes, { ...settings, nodeList, forceList }),
+      );
+      realNodes.set(nodeList.subarray(0, group.elements.length * group.nodeCount), first);
+      starts.fill(group.nodeCount, element, (element += group.elements.length));
+      first += sizes[index];
+    });
+    accumulate(starts);
+    this.elementNodes = { starts, items: realNodes.filter((node) => node >= 0) };
+    const uses = occurrences(realNodes, nodes.count);
+    this.uses = {
+      starts: machine.array(Int32Array, uses.starts),
+      items: machine.array(Int32Array, uses.items),
+    };
+    this.blockAddresses = machine.array(
+      Int32Array,
+      this.blocks.map((block) => block.address),
+    );
+    [this.reference, this.positions] = [0, 1].map(() =>
+      machine.array(Float64Array, nodes.reference),
+    );
+    [this.increments, this.forces, this.probe] = [0, 1, 2].map(() =>
+      machine.array(Float64Array, 3 * nodes.count),
+    );
+  }
+
+  /**
+   * Takes every point through `increments` and fills `forces`. A `warm` pass starts from the last,
+   * and an `elastic` one lets no time pass in the built-in laws.
+   */
+  async update(moment: Moment, start: 'warm' | 'cold' | 'elastic', pace: Pace): Promise<void> {
+    const { machine, positions, increments } = this;
+    const { localTolerance, isMidpoint } = this.settings;
+    const timeStep = start === 'elastic' ? 0 : moment.timeStep;
+    for (const block of this.blocks) {
+      const { points } = block;
+      const sliceSize = points.law.update
+        ? HOST_POINTS_PER_SLICE
+        : POINTS_PER_SLICE * machine.threads;
+      const pairsPerSlice = Math.ceil(sliceSize / (2 * points.pointCount));
+      for (let first = 0; first < points.pairCount; first += pairsPerSlice) {
+        const end = Math.min(first + pairsPerSlice, points.pairCount);
+        const pass = (): void => {
+          machine.kernels.updateForces(
+            block.address,
+            first,
+            end,
+            positions.byteOffset,
+            increments.byteOffset,
+            timeStep,
+            localTolerance,
+            start === 'warm',
+            isMidpoint && !points.law.stressStiffness,
+          );
+          block.check();
+        };
+        pass();
+        if (points.law.update) {
+          points.updateOnHost(first, end, moment, (slot, point) => {
+            const moved = block.interpolate(slot, point, increments);
+            return block.interpolate(slot, point, positions).map((x, i) => x + moved[i]);
+          });
+          pass();
+        }
+        await pace();
+      }
+    }
+    this.sumInto(this.forces);
+  }
+
+  /** K times a nodal vector, for the last update. The result is overwritten by the next call. */
+  tangentTimes(vector: Float64Array): Float64Array {
+    this.probe.set(vector);
+    for (const block of this.blocks)
+      this.machine.kernels.tangentForces(block.address, this.probe.byteOffset);
+    this.sumInto(this.probe);
+    return this.probe;
+  }
+
+  /** A zero matrix for the stiffness, or for its diagonal blocks. `rows` is the row of each node. */
+  newMatrix(rows: Int32Array, rowCount: number, isDiagonal: boolean): BlockMatrix {
+    const { starts, items } = this.elementNodes;
+    if (!isDiagonal)
+      return BlockMatrix.coupling(
+        this.machine,
+        { starts, items: items.map((node) => rows[node]) },
+        rowCount,
+      );
+    const counting = new Int32Array(rowCount + 1).map((_, row) => row);
+    return BlockMatrix.withPattern(
+      this.machine,
+      { starts: counting, items: counting.subarray(0, rowCount) },
+      rowCount,
+    );
+  }
+
+  /** Fills a matrix, in which the blocks have been located, with the last update's stiffness. */
+  assemble(matrix: BlockMatrix, rows: Int32Array): void {
+    const { machine, blockAddresses } = this;
+    const parts = Math.min(
+      machine.threads,
+      Math.ceil(this.nodes.space.mesh.elementCount / ELEMENTS_PER_PART),
+    );
+    machine.kernels.assembleStiffness(
+      matrix.address,
+      blockAddresses.byteOffset,
+      blockAddresses.length,
+      rows.byteOffset,
+      parts,
+    );
+  }
+
+  /** The body's volume in the last update, to single precision. */
+  volume(): number {
+    let sum = 0;
+    for (const { points } of this.blocks) {
+      for (let slot = 0; slot < points.elements.length; slot++) {
+        for (let point = 0; point < points.pointCount; point++) {
+          sum += points.records[points.indexOf(slot, point, points.recordSize) + 2 * RECORD_VOLUME];
+        }
+      }
+    }
+    return sum;
+  }
+
+  /** About the largest elastic modulus, from the last update. */
+  modulus(): number {
+    return Math.max(
+      ...this.blocks.map(({ points }) => Math.abs(points.records[2 * RECORD_TANGENT])),
+    );
+  }
+
+  /** Accepts the last update as the end of the step. */
+  commit(): void {
+    const { positions, increments } = this;
+    for (let i = 0; i < positions.length; i++) positions[i] += increments[i];
+    for (const block of this.blocks) block.points.commit();
+  }
+
+  /** The element means of the accepted state. They last until the next call. */
+  means(): ElementMeans[] {
+    return this.blocks.map(({ address, means }) => {
+      this.machine.kernels.elementMeans(
+        address,
+        means.values.byteOffset,
+        this.reference.byteOffset,
+        this.positions.byteOffset,
+      );
+      return means;
+    });
+  }
+
+  private sumInto(nodal: Float64Array): void {
+    const { starts, items } = this.uses;
+    this.machine.kernels.sumAtNodes(
+      nodal.byteOffset,
+      this.nodes.count,
+      this.elementForces.byteOffset,
+      starts.byteOffset,
+      items.byteOffset,
+    );
+  }
+}

@@ -1,0 +1,152 @@
+import type { Address } from '../../compute/kernels.ts';
+import type { Machine } from '../../compute/machine.ts';
+import type { Space } from '../../fem/space.ts';
+import { occurrences } from '../../linalg/incidence.ts';
+import type { BlockMatrix } from '../../linalg/matrix.ts';
+import type { Material } from '../../materials/material.ts';
+import { lagrangeBasis } from '../../mesh/reference/basis.ts';
+import { quadrature, type Quadrature } from '../../mesh/reference/quadrature.ts';
+import { SHAPES, referenceElement, type Shape } from '../../mesh/reference/shapes.ts';
+import { SolveFailure } from '../errors.ts';
+import { meansSize, type ElementMeans } from '../output.ts';
+import type { Microstructure } from '../phases.ts';
+import { POINT_SCRATCH, PointSet } from '../point-set.ts';
+import type { Nodes } from './nodes.ts';
+
+/** The elements of one shape and one phase. */
+export interface ElementGroup {
+  shape: Shape;
+  material: Material;
+  elements: Int32Array;
+  /** Nodes of each element. */
+  nodeCount: number;
+  rule: Quadrature;
+}
+
+export function groupElements(
+  { mesh, order }: Space,
+  { materials, grainPhases }: Microstructure,
+): ElementGroup[] {
+  const keys = mesh.attributes.map(
+    (grain, element) => (grainPhases[grain - 1] - 1) * SHAPES.length + mesh.shapes[element],
+  );
+  const { starts, items } = occurrences(keys, materials.length * SHAPES.length);
+  return materials.flatMap((material, phase) =>
+    SHAPES.flatMap((shape, code) => {
+      const key = phase * SHAPES.length + code;
+      const elements = items.subarray(starts[key], starts[key + 1]);
+      if (elements.length === 0) return [];
+      // All points of a linear simplex have the same history, so one stands for them.
+      const isUniform = order === 1 && referenceElement(shape).factors.length === 1;
+      const rule = quadrature(shape, isUniform ? 1 : 2 * order + 1);
+      return [{ shape, material, elements, nodeCount: lagrangeBasis(shape, order).size, rule }];
+    }),
+  );
+}
+
+export interface BlockSettings {
+  isBbar: (group: ElementGroup) => boolean;
+  microstructure: Microstructure;
+  /** The block's share of the lists of all elements' nodes and forces, which it fills. */
+  nodeList: Int32Array;
+  forceList: Float64Array;
+}
+
+const INVERTED_WORD = 12;
+
+/** A group of elements in the shared memory: `Block` in kernel/compute/assembly/elements/block.ts. */
+export class ElementBlock {
+  readonly address: Address;
+  readonly points: PointSet;
+  readonly means: ElementMeans;
+  readonly nodeCount: number;
+  private readonly nodeList: Int32Array;
+  private readonly shapeValues: Float64Array;
+  private readonly words: Int32Array;
+
+  constructor(
+    private readonly machine: Machine,
+    group: ElementGroup,
+    nodes: Nodes,
+    settings: BlockSettings,
+  ) {
+    const { space, numberOf } = nodes;
+    const { shape, material, nodeCount, rule } = group;
+    const { nodeList, forceList, microstructure } = settings;
+    const firstNodes = group.elements.map(
+      (element) => numberOf[space.elementNodes[space.elementOffsets[element]]],
+    );
+    const elements = occurrences(firstNodes, nodes.count).items.map(
+      (index) => group.elements[index],
+    );
+    const points = (this.points = new PointSet(
+      machine,
+      material,
+      elements,
+      rule.size,
+      space.mesh.attributes,
+      microstructure.orientations,
+    ));
+    for (let slot = 0; slot < 2 * points.pairCount; slot++) {
+      const start = space.elementOffsets[points.elementAt(slot)];
+      for (let node = 0; node < nodeCount; node++)
+        nodeList[slot * nodeCount + node] = numberOf[space.elementNodes[start + node]];
+    }
+    const { values, gradients } = lagrangeBasis(shape, space.order).tabulate(rule.points);
+    this.nodeCount = nodeCount;
+    this.nodeList = nodeList;
+    this.shapeValues = values;
+    this.means = {
+      points,
+      values: machine.array(Float64Array, 2 * points.pairCount * meansSize(points)),
+    };
+    this.words = machine.record({
+      points: points.address,
+      nodeCount,
+      planar: space.mesh.dimension === 2,
+      meanDilatation: settings.isBbar(group),
+      stressStiffness: material.law.stressStiffness,
+      gradients: machine.pairs(gradients),
+      singleGradients: machine.array(Float32Array, gradients),
+      weights: machine.pairs(rule.weights),
+      nodes: nodeList,
+      forces: forceList,
+      places: machine.array(Uint16Array, elements.length * nodeCount ** 2),
+      rowRanges: machine.array(Int32Array, 2 * elements.length),
+      inverted: 0,
+    });
+    this.address = this.words.byteOffset;
+    machine.reserveScratch(
+      POINT_SCRATCH + 16 * (7 * nodeCount * (rule.size + 1) + 36 * rule.size + 32),
+    );
+  }
+
+  /** Notes where in the matrix each element's blocks go. `rows` is the row of each node. */
+  locateIn(matrix: BlockMatrix, rows: Int32Array): void {
+    this.machine.kernels.locateBlocks(this.address, matrix.address, rows.byteOffset);
+  }
+
+  /** Throws if an element turned inside out in the last pass, or its law failed. */
+  check(): void {
+    const inverted = this.words[INVERTED_WORD];
+    this.words[INVERTED_WORD] = 0;
+    try {
+      this.points.check();
+    } catch (error) {
+      if (!inverted) throw error;
+    }
+    if (inverted)
+      throw new SolveFailure(`element ${this.points.elementAt(inverted - 1)} turned inside out`);
+  }
+
+  /** A nodal vector field's value at one of the points. */
+  interpolate(slot: number, point: number, field: Float64Array): number[] {
+    const value = [0, 0, 0];
+    for (let node = 0; node < this.nodeCount; node++) {
+      const first = 3 * this.nodeList[slot * this.nodeCount + node];
+      for (let i = 0; i < 3; i++)
+        value[i] += this.shapeValues[point * this.nodeCount + node] * field[first + i];
+    }
+    return value;
+  }
+}

@@ -1,0 +1,109 @@
+import type { Machine } from '../../compute/machine.ts';
+import type { Pace } from '../../compute/pace.ts';
+import { LinearSolver } from '../../linalg/linear-solver.ts';
+import type { BlockMatrix } from '../../linalg/matrix.ts';
+import { inner, type NewtonOptions } from '../newton.ts';
+import type { Assembler } from './assembler.ts';
+import type { Nodes } from './nodes.ts';
+
+export interface EquationSettings extends Required<
+  Pick<NewtonOptions, 'krylov' | 'maxKrylovIterations'>
+> {
+  operator: 'assembled' | 'matrixFree';
+}
+
+/**
+ * The unknowns, and the linear equations for them: three for each row, which is a node or a set of
+ * periodic images, and then one for each shape of the mean strain.
+ */
+export class Equations {
+  readonly solver: LinearSolver;
+  /** The number of unknowns that belong to rows. */
+  readonly size: number;
+  private readonly rows: Int32Array;
+  private readonly matrix: BlockMatrix;
+  private isHeld: Uint8Array = new Uint8Array();
+
+  constructor(
+    machine: Machine,
+    nodes: Nodes,
+    rows: Int32Array,
+    private readonly assembler: Assembler,
+    settings: EquationSettings,
+  ) {
+    const rowCount = rows.reduce((most, row) => Math.max(most, row)) + 1;
+    const isMatrixFree = settings.operator === 'matrixFree';
+    this.size = 3 * rowCount;
+    this.rows = machine.array(Int32Array, rows);
+    this.matrix = assembler.newMatrix(rows, rowCount, isMatrixFree);
+    const coordinates = new Float64Array(this.size);
+    for (let node = nodes.count - 1; node >= 0; node--) {
+      for (let i = 0; i < 3; i++) coordinates[3 * rows[node] + i] = nodes.reference[3 * node + i];
+    }
+    const nodal = new Float64Array(isMatrixFree ? 3 * nodes.count : 0);
+    const multiply = (result: Float64Array, x: Float64Array): void => {
+      this.spread(nodal.fill(0), x);
+      this.collect(result, assembler.tangentTimes(nodal));
+    };
+    this.solver = new LinearSolver(this.matrix, {
+      coordinates,
+      method: settings.krylov,
+      maxIterations: settings.maxKrylovIterations,
+      multiply: isMatrixFree ? multiply : undefined,
+    });
+    for (const block of assembler.blocks) block.locateIn(this.matrix, this.rows);
+  }
+
+  /** Holds these components of the nodes. Returns whether they differ from those held before. */
+  hold(isNodeHeld: Uint8Array): boolean {
+    const isHeld = new Uint8Array(this.size);
+    isNodeHeld.forEach((held, i) => (isHeld[3 * this.rows[Math.floor(i / 3)] + (i % 3)] |= held));
+    if (Buffer.compare(isHeld, this.isHeld) === 0) return false;
+    this.solver.hold((this.isHeld = isHeld));
+    return true;
+  }
+
+  /** Adds the unknowns of each node's row to a nodal vector. */
+  spread(nodal: Float64Array, unknowns: Float64Array): void {
+    const { rows } = this;
+    for (let node = 0; node < rows.length; node++) {
+      for (let i = 0; i < 3; i++) nodal[3 * node + i] += unknowns[3 * rows[node] + i];
+    }
+  }
+
+  /** Sums a nodal vector by rows, leaving zero where an unknown is held. */
+  collect(sums: Float64Array, nodal: Float64Array): Float64Array {
+    const { rows, isHeld } = this;
+    sums.fill(0, 0, this.size);
+    for (let node = 0; node < rows.length; node++) {
+      for (let i = 0, at = 3 * rows[node]; i < 3; i++, at++)
+        if (!isHeld[at]) sums[at] += nodal[3 * node + i];
+    }
+    return sums;
+  }
+
+  /** Solves K x = rhs with the stiffness of the last update. */
+  async solve(
+    x: Float64Array,
+    rhs: Float64Array,
+    shapes: Float64Array[],
+    tolerance: number,
+    pace: Pace,
+  ): Promise<void> {
+    this.assembler.assemble(this.matrix, this.rows);
+    await pace();
+    const corner: number[] = [];
+    const columns = shapes.map((shape) => {
+      const forces = this.assembler.tangentTimes(shape);
+      corner.push(...shapes.map((other) => inner(other, forces)));
+      return this.collect(new Float64Array(this.size), forces);
+    });
+    await this.solver.solve(
+      x,
+      rhs,
+      tolerance,
+      pace,
+      shapes.length > 0 ? { columns, corner } : undefined,
+    );
+  }
+}

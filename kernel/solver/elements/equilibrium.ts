@@ -1,0 +1,152 @@
+import type { Pace } from '../../compute/pace.ts';
+import type { Attempt } from '../body.ts';
+import { COMPONENT_INDICES } from '../loads/mean-control.ts';
+import { inner, type NonlinearSystem } from '../newton.ts';
+import type { Drive } from '../predictor.ts';
+import type { AppliedForces } from './applied-forces.ts';
+import type { Assembler } from './assembler.ts';
+import type { Constraints } from './constraints.ts';
+import type { Equations } from './equations.ts';
+
+/** The first guess after a change of loads is worth solving for well. */
+const ELASTIC_TOLERANCE = 1e-3;
+
+/** What a step starts from. */
+export interface StepSetting {
+  assembler: Assembler;
+  equations: Equations;
+  constraints: Constraints;
+  applied: AppliedForces;
+  attempt: Attempt;
+  /** The internal forces of the accepted state. */
+  acceptedForces: Float64Array;
+  /** The mean stress that each of the constraints' stressed components must reach. */
+  targets: number[];
+  /** The size of force below which a smaller one does not tighten the tolerance. */
+  leastScale: () => number;
+  pace: Pace;
+}
+
+/** The balance of forces at the end of one step. */
+export class Equilibrium implements NonlinearSystem {
+  readonly unknowns: Float64Array;
+  readonly residual: Float64Array;
+  /** The applied forces of the last evaluation. */
+  readonly external: Float64Array;
+  private readonly prescribed: Float64Array;
+  private readonly deadLoads: Float64Array;
+  private readonly imbalance: Float64Array;
+  private readonly shapes: Float64Array[];
+  private isWarm = false;
+
+  constructor(private readonly setting: StepSetting) {
+    const { assembler, equations, constraints, applied, attempt } = setting;
+    const { positions } = assembler;
+    [this.unknowns, this.residual] = [0, 1].map(
+      () => new Float64Array(equations.size + constraints.stressed.length),
+    );
+    [this.external, this.prescribed, this.deadLoads, this.imbalance] = [0, 1, 2, 3].map(
+      () => new Float64Array(positions.length),
+    );
+    this.shapes = constraints.shapes(positions);
+    constraints.prescribe(this.prescribed, positions, attempt);
+    applied.addTo(this.deadLoads, attempt.time + attempt.timeStep);
+  }
+
+  /** What drives this step, given what acted at the end of the last. */
+  drive(lastDeadLoads: Float64Array | undefined): Drive & { deadLoads: Float64Array } {
+    const { targets, attempt, applied, assembler } = this.setting;
+    const deadLoads = new Float64Array(this.deadLoads.length + targets.length);
+    deadLoads.set(this.deadLoads);
+    deadLoads.set(targets, this.deadLoads.length);
+    // Followers count as they would on the undeformed body, so that holding one is no change.
+    if (applied.hasFollowers)
+      applied.addTo(deadLoads, attempt.time + attempt.timeStep, assembler.reference);
+    const forceChange = deadLoads.map((force, i) => force - (lastDeadLoads?.[i] ?? 0));
+    return { timeStep: attempt.timeStep, motion: this.prescribed, forceChange, deadLoads };
+  }
+
+  /** Starts from the elastic response to the step's loads. */
+  async guessElastically(): Promise<void> {
+    const { assembler, equations, attempt, pace } = this.setting;
+    assembler.increments.fill(0);
+    await assembler.update(attempt, 'elastic', pace);
+    this.balance();
+    const forces = assembler.tangentTimes(this.prescribed);
+    const added = equations.collect(new Float64Array(this.residual.length), forces);
+    this.shapes.forEach((shape, k) => (added[equations.size + k] = inner(shape, forces)));
+    equations.solver.expectChange();
+    await equations.solve(
+      this.unknowns,
+      added.map((force, i) => -force - this.residual[i]),
+      this.shapes,
+      ELASTIC_TOLERANCE,
+      pace,
+    );
+  }
+
+  async evaluate(): Promise<number> {
+    const { assembler, equations, attempt, pace } = this.setting;
+    const { increments, forces } = assembler;
+    increments.set(this.prescribed);
+    equations.spread(increments, this.unknowns);
+    this.shapes.forEach((shape, k) => {
+      const amount = this.unknowns[equations.size + k];
+      for (let i = 0; i < increments.length; i++) increments[i] += amount * shape[i];
+    });
+    const start = this.isWarm ? 'warm' : 'cold';
+    // A pass that fails leaves nothing to start from.
+    this.isWarm = false;
+    await assembler.update(attempt, start, pace);
+    this.isWarm = true;
+    this.balance();
+    // In equilibrium the internal forces are the reactions and the applied forces.
+    return Math.max(Math.sqrt(inner(forces, forces)), this.setting.leastScale());
+  }
+
+  solveLinear(x: Float64Array, tolerance: number): Promise<void> {
+    return this.setting.equations.solve(
+      x,
+      this.residual,
+      this.shapes,
+      tolerance,
+      this.setting.pace,
+    );
+  }
+
+  /** ∫ σ dv of the last evaluation, which equals Σ f ⊗ x over the nodes. */
+  stressIntegral(component: number): number {
+    const { forces, positions, increments } = this.setting.assembler;
+    const [row, column] = COMPONENT_INDICES[component];
+    let sum = 0;
+    for (let i = 0; i < forces.length; i += 3) {
+      sum += forces[i + row] * (positions[i + column] - positions[column] + increments[i + column]);
+    }
+    return sum;
+  }
+
+  private balance(): void {
+    const { assembler, equations, constraints, applied, attempt, acceptedForces, targets } =
+      this.setting;
+    const { forces, positions, increments } = assembler;
+    const { external, imbalance } = this;
+    external.set(this.deadLoads);
+    if (applied.hasFollowers)
+      applied.addTo(
+        external,
+        attempt.time + attempt.timeStep,
+        positions.map((x, i) => x + increments[i]),
+      );
+    // A cut step also lets go of a released constraint bit by bit.
+    for (let i = 0; i < external.length && attempt.share < 1; i++) {
+      external[i] += (1 - attempt.share) * (acceptedForces[i] - external[i]);
+    }
+    for (let i = 0; i < imbalance.length; i++) imbalance[i] = forces[i] - external[i];
+    equations.collect(this.residual, imbalance);
+    const volume = targets.some((target) => target !== 0) ? assembler.volume() : 0;
+    constraints.stressed.forEach((component, k) => {
+      this.residual[equations.size + k] =
+        constraints.shapeScale * (this.stressIntegral(component) - volume * targets[k]);
+    });
+  }
+}

@@ -1,0 +1,201 @@
+import { InputError } from '../../base/errors.ts';
+import type { Machine } from '../../compute/machine.ts';
+import type { Pace } from '../../compute/pace.ts';
+import type { Checkpoint, StepFields } from '../../results/record.ts';
+import type { Attempt, Body } from '../body.ts';
+import type { Load } from '../loads/load.ts';
+import { stressAt } from '../loads/mean-control.ts';
+import { inner, solveNewton, type NewtonOptions } from '../newton.ts';
+import {
+  elementFields,
+  volumeAverages,
+  type ElementMeans,
+  type VolumeAverages,
+} from '../output.ts';
+import { Predictor } from '../predictor.ts';
+import { AppliedForces } from './applied-forces.ts';
+import { Assembler, type AssemblerSettings } from './assembler.ts';
+import { Constraints, meanControlOf } from './constraints.ts';
+import type { ElementGroup } from './element-block.ts';
+import { Equations, type EquationSettings } from './equations.ts';
+import { Equilibrium } from './equilibrium.ts';
+import type { Nodes } from './nodes.ts';
+import { periodicRows } from './periodic.ts';
+import { reactionReader, type Gauge } from './reactions.ts';
+import { separateParts } from './rigid-motion.ts';
+
+/** While the load passes through zero, the tolerance stays tied to this share of its peak. */
+const SHARE_OF_PEAK = 0.3;
+/** A strain that rounding errors stay below. */
+const ROUNDING_STRAIN = 1e-13;
+
+export interface BodySettings extends AssemblerSettings {
+  solver: Required<NewtonOptions> & EquationSettings;
+  reactions: Gauge[];
+  /** The loads of the first stage, which say whether the body is periodic. */
+  firstLoads: readonly Load[];
+  pace: Pace;
+}
+
+interface Conditions {
+  constraints: Constraints;
+  applied: AppliedForces;
+}
+
+const periodicityOf = (loads: readonly Load[]): { period?: number[] } | undefined => {
+  const mean = meanControlOf(loads);
+  return mean?.boundary === 'periodic' ? { period: mean.period } : undefined;
+};
+
+/** A body of finite elements: implicit, quasi-static and updated Lagrangian. */
+export class MeshedBody implements Body {
+  private readonly assembler: Assembler;
+  private readonly equations: Equations;
+  private readonly parts: Int32Array[];
+  private readonly readReactions: ReturnType<typeof reactionReader>;
+  private readonly prepared = new Map<readonly Load[], Conditions>();
+  private readonly predictor = new Predictor();
+  private readonly acceptedForces: Float64Array;
+  /** The largest norm of the forces so far, then the mean stress of the accepted state. */
+  private readonly history = new Float64Array(7);
+  private stage!: Conditions & { heldStress: readonly number[] };
+  private solved?: { step: Equilibrium; drive: ReturnType<Equilibrium['drive']> };
+  private accepted?: typeof this.solved;
+  private reported!: { means: ElementMeans[]; displacement: Float64Array; velocity: Float64Array };
+  private reportedIterations = 0;
+
+  constructor(
+    machine: Machine,
+    private readonly nodes: Nodes,
+    groups: ElementGroup[],
+    private readonly settings: BodySettings,
+  ) {
+    const periodicity = periodicityOf(settings.firstLoads);
+    const rows = periodicity
+      ? periodicRows(nodes, periodicity.period)
+      : new Int32Array(nodes.count).map((_, node) => node);
+    this.readReactions = reactionReader(nodes, settings.reactions);
+    this.assembler = new Assembler(machine, nodes, groups, settings);
+    this.equations = new Equations(machine, nodes, rows, this.assembler, settings.solver);
+    this.parts = separateParts(this.assembler.elementNodes, nodes.count);
+    this.acceptedForces = new Float64Array(3 * nodes.count);
+  }
+
+  prepare(loads: readonly Load[]): void {
+    if (this.prepared.has(loads)) return;
+    if (Boolean(periodicityOf(loads)) !== Boolean(periodicityOf(this.settings.firstLoads))) {
+      throw new InputError(
+        "The conditions conflict: if one stage has boundary: 'periodic', every stage must.",
+      );
+    }
+    const applied = new AppliedForces(this.nodes, loads);
+    this.prepared.set(loads, {
+      constraints: new Constraints(this.nodes, loads, this.parts),
+      applied,
+    });
+  }
+
+  enterStage(loads: readonly Load[], heldStress: readonly number[]): void {
+    const conditions = this.prepared.get(loads)!;
+    const { isHeld, stressed } = conditions.constraints;
+    if (this.equations.hold(isHeld) || `${stressed}` !== `${this.stage.constraints.stressed}`)
+      this.predictor.forget();
+    this.stage = { ...conditions, heldStress };
+  }
+
+  async solve(attempt: Attempt): Promise<number> {
+    const { assembler, equations, acceptedForces, nodes, history } = this;
+    const { solver, pace } = this.settings;
+    const { constraints, applied, heldStress } = this.stage;
+    const targets = constraints.stressed.map((component) => {
+      const target = stressAt(
+        constraints.mean!,
+        component,
+        attempt.time + attempt.timeStep,
+        heldStress[component],
+      );
+      return target + (1 - attempt.share) * (history[1 + component] - target);
+    });
+    const nodeArea = nodes.spacing ** (nodes.space.mesh.dimension - 1);
+    const leastScale = (): number =>
+      Math.max(
+        SHARE_OF_PEAK * history[0],
+        (ROUNDING_STRAIN * assembler.modulus() * nodeArea * Math.sqrt(nodes.count)) /
+          solver.tolerance,
+      );
+    const step = new Equilibrium({
+      assembler,
+      equations,
+      constraints,
+      applied,
+      attempt,
+      acceptedForces,
+      targets,
+      leastScale,
+      pace,
+    });
+    const drive = step.drive(this.accepted?.drive.deadLoads);
+    const hasGuess = this.predictor.guess(step.unknowns, drive);
+    if (!hasGuess) await step.guessElastically();
+    const iterations = await solveNewton(step, solver);
+    this.solved = { step, drive };
+    return iterations + (hasGuess ? 0 : 1);
+  }
+
+  meanStress(): number[] {
+    const volume = this.assembler.volume();
+    return [0, 1, 2, 3, 4, 5].map(
+      (component) => this.solved!.step.stressIntegral(component) / volume,
+    );
+  }
+
+  commit(): void {
+    const { step, drive } = (this.accepted = this.solved!);
+    const { forces } = this.assembler;
+    this.predictor.remember(step.unknowns, drive);
+    this.acceptedForces.set(forces);
+    this.history[0] = Math.max(this.history[0], Math.sqrt(inner(forces, forces)));
+    if (this.stage.constraints.stressed.length > 0) this.history.set(this.meanStress(), 1);
+    this.assembler.commit();
+  }
+
+  report(): VolumeAverages {
+    const { positions, increments, reference } = this.assembler;
+    const { acceptedForces, accepted } = this;
+    const means = this.assembler.means();
+    const [displacement, velocity] = [0, 1].map(() => new Float64Array(positions.length));
+    for (let i = 0; i < positions.length && accepted; i++) {
+      displacement[i] = positions[i] - reference[i];
+      velocity[i] = increments[i] / accepted.drive.timeStep;
+    }
+    this.reported = { means, displacement, velocity };
+    const averages = volumeAverages(means);
+    this.history.set(averages.stress, 1);
+    const krylovIterations = this.equations.solver.iterations - this.reportedIterations;
+    this.reportedIterations += krylovIterations;
+    const reactionAt = (i: number): number => acceptedForces[i] - (accepted?.step.external[i] ?? 0);
+    return { ...averages, ...this.readReactions(reactionAt, positions), krylovIterations };
+  }
+
+  fields(): StepFields {
+    const { means, displacement, velocity } = this.reported;
+    return {
+      displacement: this.nodes.toSpace(displacement),
+      velocity: this.nodes.toSpace(velocity),
+      ...elementFields(means, this.nodes.space.mesh.elementCount),
+    };
+  }
+
+  state(): Checkpoint {
+    const points = this.assembler.blocks.map((block, index) => [
+      `points${index}`,
+      block.points.old,
+    ]);
+    return {
+      positions: this.assembler.positions,
+      forces: this.acceptedForces,
+      history: this.history,
+      ...Object.fromEntries(points),
+    };
+  }
+}

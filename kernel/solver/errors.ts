@@ -1,0 +1,20 @@
+import { GrainbookError } from '../base/errors.ts';
+import type { Run } from '../results/run.ts';
+
+/** A solve that found no answer. A shorter step may. The message completes "… because". */
+export class SolveFailure extends GrainbookError {
+  override name = 'SolveFailure';
+}
+
+/** A simulation that was stopped, or whose step failed. `run` holds the steps that it finished. */
+export class SimulationError extends GrainbookError {
+  override name = 'SimulationError';
+  declare readonly run: Run;
+
+  /** @internal */
+  constructor(message: string, run: Run) {
+    super(message);
+    // Not enumerable, so that showing the error does not print the run.
+    Object.defineProperty(this, 'run', { value: run });
+  }
+}

@@ -1,0 +1,305 @@
+import { transform } from '../../array/matrix3.ts';
+import { scale, subtract, type Vector3 } from '../../array/vector3.ts';
+import { InputError } from '../../base/errors.ts';
+import { boolean, list, number, object, oneOf, optional, type Check } from '../../base/options.ts';
+import { Summarized, type Summary } from '../../base/summary.ts';
+import type { Point } from '../../geometry/point.ts';
+import {
+  AXES,
+  meanControl,
+  type Axis,
+  type MeanControl,
+  type MeanOptions,
+} from './mean-control.ts';
+import {
+  checkRegion,
+  checkSurface,
+  checkVector,
+  describeRegion,
+  type Region,
+  type Surface,
+} from './region.ts';
+
+const COMPONENT_SETS = ['x', 'y', 'z', 'xy', 'yz', 'xz', 'xyz'] as const;
+export type Components = (typeof COMPONENT_SETS)[number];
+
+/** A number for each component that is prescribed, or a function of position and time. */
+export type ComponentValues = Partial<Record<Axis, number | ((x: Point, t: number) => number)>>;
+
+/**
+ * A force per area.
+ * @param x The position: undeformed with `per: 'reference'`, deformed with `per: 'current'`.
+ * @param normal The outward unit normal in that same configuration. On an interior face it points
+ *   from side 0 to side 1.
+ * @param t The time at the end of the step, counted from the start of the run.
+ */
+export type Traction = (x: Point, normal: Vector3, t: number) => ArrayLike<number>;
+
+export interface ConstraintOptions {
+  /** Let this win where an earlier load moves the same node otherwise. Default: that is an error. */
+  overrides?: boolean;
+}
+
+export interface GradientOptions extends ConstraintOptions {
+  /** The components that are prescribed. Default: 'xyz'. */
+  components?: Components;
+  /** The point that stays still. Default: the lowest corner of the deformed mesh. */
+  origin?: readonly number[];
+}
+
+export interface ForceOptions {
+  /** The configuration of the area or volume, and of the callback's position and normal. */
+  per?: 'reference' | 'current';
+}
+
+/** What a prescribed motion may depend on. */
+export interface StepContext {
+  /** The time at the start of the step. */
+  time: number;
+  timeStep: number;
+  /** The share of a sudden change that this step makes; below 1 when the step has been cut. */
+  share: number;
+  lowestCorner: Point;
+}
+
+export interface Motion {
+  kind: 'motion';
+  region: Region;
+  axes: number[];
+  overrides: boolean;
+  callsUser: boolean;
+  /** The displacement in this step of the node that is at x and began at X. */
+  increment(x: Point, X: Point, step: StepContext): ArrayLike<number>;
+}
+
+export interface Force {
+  kind: 'force';
+  /** Absent for the whole body. */
+  on?: Surface;
+  isBodyForce: boolean;
+  isFollower: boolean;
+  density: (x: Point, normal: Vector3, t: number) => Point;
+}
+
+const checkOverrides = { overrides: optional(boolean, false) };
+const axesOf = (components: Components): number[] =>
+  [...components].map((axis) => AXES.indexOf(axis as Axis));
+
+/** A constant or a callback, as a function whose every result is checked. */
+function checked<Args extends unknown[], T>(
+  given: unknown,
+  check: Check<T>,
+  name: string,
+): (...args: Args) => T {
+  if (typeof given !== 'function') {
+    const constant = check(given, name);
+    return () => constant;
+  }
+  const label = `${name}: what the callback ${given.name && !AXES.includes(given.name as Axis) ? `${given.name} ` : ''}returns`;
+  return (...args) => check(given(...args), label);
+}
+
+/** One condition on the body: a prescribed motion, a force, or control of the mean. */
+export class Load extends Summarized {
+  /** @internal */
+  constructor(
+    /** @internal How messages name this load. */
+    readonly label: string,
+    /** @internal */
+    readonly action: Motion | Force | MeanControl,
+  ) {
+    super();
+  }
+
+  /** Holds components still. @example Load.fixed('zmin', 'z') */
+  static fixed(on: Region, components: Components = 'xyz'): Load {
+    const axes = axesOf(oneOf(COMPONENT_SETS)(components, 'Load.fixed: components'));
+    return Load.motion('Load.fixed', on, () => ({
+      axes,
+      overrides: false,
+      callsUser: false,
+      increment: () => [0, 0, 0],
+    }));
+  }
+
+  /**
+   * Prescribes components of the velocity. A function gets the deformed position at the start of the
+   * step, and the time at its middle.
+   * @example Load.velocity('zmax', { z: 1e-3 })
+   */
+  static velocity(on: Region, velocity: ComponentValues, options?: ConstraintOptions): Load {
+    return Load.byComponents(
+      'Load.velocity',
+      on,
+      velocity,
+      options,
+      (value, x, _, __, step) => step.timeStep * value(x, step.time + step.timeStep / 2),
+    );
+  }
+
+  /**
+   * Prescribes components of the total displacement. A function gets the undeformed position, and
+   * the time at the end of the step.
+   * @example Load.displacement('xmax', { x: (X, t) => 0.01 * Math.sin(t) })
+   */
+  static displacement(
+    on: Region,
+    displacement: ComponentValues,
+    options?: ConstraintOptions,
+  ): Load {
+    return Load.byComponents(
+      'Load.displacement',
+      on,
+      displacement,
+      options,
+      (value, x, X, axis, step) =>
+        step.share * (value(X, step.time + step.timeStep) - (x[axis] - X[axis])),
+    );
+  }
+
+  /** Prescribes v = L (x − origin), with x the position at the start of each step. L is by rows. */
+  static velocityGradient(
+    on: Region,
+    L: readonly (readonly number[])[],
+    options?: GradientOptions,
+  ): Load {
+    return Load.motion('Load.velocityGradient', on, (label) => {
+      const gradient = list(list(number(), 3), 3)(L, `${label}: L`).flat();
+      const { components, origin, overrides } = object({
+        components: optional(oneOf(COMPONENT_SETS), 'xyz'),
+        origin: optional(checkVector),
+        ...checkOverrides,
+      })(options, label);
+      return {
+        axes: axesOf(components),
+        overrides,
+        callsUser: false,
+        increment: (x, _, step) =>
+          scale(transform(gradient, subtract(x, origin ?? step.lowestCorner)), step.timeStep),
+      };
+    });
+  }
+
+  /**
+   * Controls the mean velocity gradient and the mean stress, component by component.
+   * @example Load.mean({ rate: { zz: 1e-3 }, stress: { xx: 50 }, boundary: 'periodic' })
+   */
+  static mean(options: MeanOptions): Load {
+    return new Load('Load.mean', meanControl(options, 'Load.mean'));
+  }
+
+  /**
+   * A force per area on faces; per undeformed area unless `per` says otherwise. A constant acts in
+   * full from the first step.
+   * @example Load.traction('zmax', (x, normal, t) => [0, 0, 100 * t])
+   */
+  static traction(
+    on: Surface,
+    traction: readonly number[] | Traction,
+    options?: ForceOptions,
+  ): Load {
+    return Load.force('Load.traction', on, options, 'reference', (label) =>
+      checked(traction, checkVector, label),
+    );
+  }
+
+  /**
+   * A pressure, which pushes against the outward normal; per deformed area unless `per` says
+   * otherwise. A function gets the arguments of a `Traction`.
+   */
+  static pressure(
+    on: Surface,
+    pressure: number | ((x: Point, normal: Vector3, t: number) => number),
+    options?: ForceOptions,
+  ): Load {
+    return Load.force('Load.pressure', on, options, 'current', (label) => {
+      const value = checked<Parameters<Traction>, number>(pressure, number(), label);
+      return (x, normal, t) => scale(normal, -value(x, normal, t));
+    });
+  }
+
+  /**
+   * A force per volume on a domain of elements, on grains by number, or on 'all'; per undeformed
+   * volume unless `per` says otherwise. A function gets the position in that configuration, and the
+   * time at the end of the step.
+   */
+  static bodyForce(
+    on: Surface | 'all',
+    force: readonly number[] | ((x: Point, t: number) => ArrayLike<number>),
+    options?: ForceOptions,
+  ): Load {
+    return Load.force('Load.bodyForce', on, options, 'reference', (label) => {
+      const value = checked<[Point, number], Point>(force, checkVector, label);
+      return (x, _, t) => value(x, t);
+    });
+  }
+
+  /** @internal */
+  static motion(
+    name: string,
+    on: Region,
+    make: (label: string) => Omit<Motion, 'kind' | 'region'>,
+  ): Load {
+    const region = checkRegion(on, `${name}: the place`);
+    const label = `${name} on ${describeRegion(region)}`;
+    return new Load(label, { kind: 'motion', region, ...make(label) });
+  }
+
+  private static byComponents(
+    name: string,
+    on: Region,
+    values: ComponentValues,
+    options: ConstraintOptions | undefined,
+    along: (
+      value: (x: Point, t: number) => number,
+      x: Point,
+      X: Point,
+      axis: number,
+      step: StepContext,
+    ) => number,
+  ): Load {
+    return Load.motion(name, on, (label) => {
+      const component = optional((value, place) =>
+        checked<[Point, number], number>(value, number(), place),
+      );
+      const given = object({ x: component, y: component, z: component })(values, label);
+      const functions = AXES.map((axis) => given[axis]);
+      const axes = [0, 1, 2].filter((axis) => functions[axis]);
+      if (axes.length === 0)
+        throw new InputError(`${label}: give at least one component, such as { z: 1e-3 }.`);
+      return {
+        axes,
+        ...object(checkOverrides)(options, label),
+        callsUser: Object.values(values).some((value) => typeof value === 'function'),
+        increment: (x, X, step) =>
+          functions.map((value, axis) => (value ? along(value, x, X, axis, step) : 0)),
+      };
+    });
+  }
+
+  private static force(
+    name: string,
+    on: Surface,
+    options: ForceOptions | undefined,
+    usual: 'reference' | 'current',
+    density: (label: string) => Force['density'],
+  ): Load {
+    const label = `${name} on ${describeRegion(checkSurface(on, `${name}: the place`))}`;
+    const { per } = object({ per: optional(oneOf(['reference', 'current']), usual) })(
+      options,
+      label,
+    );
+    const isBodyForce = name === 'Load.bodyForce';
+    return new Load(label, {
+      kind: 'force',
+      on: isBodyForce && on === 'all' ? undefined : on,
+      isBodyForce,
+      isFollower: per === 'current',
+      density: density(label),
+    });
+  }
+
+  protected summary(): Summary {
+    return { title: this.label, rows: [] };
+  }
+}

@@ -1,0 +1,140 @@
+// Control of the mean velocity gradient and the mean stress, component by component.
+import { multiply } from '../../array/matrix3.ts';
+import { InputError } from '../../base/errors.ts';
+import {
+  list,
+  number,
+  object,
+  oneOf,
+  optional,
+  positive,
+  reject,
+  type Check,
+} from '../../base/options.ts';
+
+export const AXES = ['x', 'y', 'z'] as const;
+export type Axis = (typeof AXES)[number];
+export const STRESS_COMPONENTS = ['xx', 'yy', 'zz', 'yz', 'xz', 'xy'] as const;
+export type StressComponent = (typeof STRESS_COMPONENTS)[number];
+/** The row and the column of each of `STRESS_COMPONENTS`. */
+export const COMPONENT_INDICES = [
+  [0, 0],
+  [1, 1],
+  [2, 2],
+  [1, 2],
+  [0, 2],
+  [0, 1],
+] as const;
+
+export const BOUNDARIES = ['symmetry', 'minimal', 'periodic', 'affine'] as const;
+/**
+ * How a mean deformation is imposed on the mesh:
+ * - 'symmetry': the three lowest faces slide in their planes, and the opposite face of each
+ *   controlled axis stays flat. The other faces are free. This is ExaConstit's usual set-up.
+ * - 'minimal': both faces of each controlled axis stay flat, and single nodes stop rigid motion.
+ * - 'periodic': opposite faces deform alike.
+ * - 'affine': the whole surface follows the mean deformation.
+ */
+export type Boundary = (typeof BOUNDARIES)[number];
+
+/** A mean Cauchy stress: a number, a function of time, or 'hold' for the value reached so far. */
+export type StressTarget = number | ((t: number) => number) | 'hold';
+
+/** A component given neither a rate nor a stress is free of stress. */
+export interface MeanOptions {
+  /** Components of the mean velocity gradient, with xz = ∂vₓ/∂z. Giving xz alone makes zx zero. */
+  rate?: Partial<Record<`${Axis}${Axis}`, number>>;
+  /** Components of the mean Cauchy stress. */
+  stress?: Partial<Record<StressComponent, StressTarget>>;
+  /** Default: 'symmetry', or 'affine' if a shear component is given. */
+  boundary?: Boundary;
+  /** The size of the periodic cell, if the mesh is not the box that it repeats by. */
+  period?: readonly number[];
+}
+
+export interface MeanControl {
+  kind: 'mean';
+  /** The given velocity gradient by rows, with zeros elsewhere. */
+  rate: number[];
+  /** For each stress component: 'rate', its target, or nothing if neither was given. */
+  controls: ('rate' | StressTarget | undefined)[];
+  boundary: Boundary;
+  period?: number[];
+}
+
+export const checkStressTarget: Check<StressTarget> = (value, name) =>
+  Number.isFinite(value) || typeof value === 'function' || value === 'hold'
+    ? (value as StressTarget)
+    : reject(value, name, "a number, a function of time or 'hold'");
+
+export const byComponent = <T>(
+  keys: readonly string[],
+  item: Check<T>,
+): Check<Record<string, T | undefined>> =>
+  object(Object.fromEntries(keys.map((key) => [key, optional(item)])));
+
+const RATE_COMPONENTS = AXES.flatMap((row) => AXES.map((column) => row + column));
+const checkMean = object({
+  rate: byComponent(RATE_COMPONENTS, number()),
+  stress: byComponent(STRESS_COMPONENTS, checkStressTarget),
+  boundary: optional(oneOf(BOUNDARIES)),
+  period: optional(list(positive)),
+});
+
+export function meanControl(options: MeanOptions, name: string): MeanControl {
+  const { rate, stress, period, ...given } = checkMean(options, name);
+  const controls = STRESS_COMPONENTS.map((key) => {
+    const hasRate = (rate[key] ?? rate[key[1] + key[0]]) !== undefined;
+    if (hasRate && stress[key] !== undefined) {
+      throw new InputError(
+        `${name}: the conditions conflict, since ${key} is given both a rate and a stress.`,
+      );
+    }
+    return hasRate ? 'rate' : stress[key];
+  });
+  const hasShear = controls.slice(3).some((control) => control !== undefined);
+  const boundary = given.boundary ?? (hasShear ? 'affine' : 'symmetry');
+  if (hasShear && (boundary === 'symmetry' || boundary === 'minimal')) {
+    throw new InputError(
+      `${name}: the boundary '${boundary}' cannot carry shear. Use 'periodic' or 'affine'.`,
+    );
+  }
+  if (period && boundary !== 'periodic')
+    throw new InputError(`${name}: a period needs boundary: 'periodic'.`);
+  return {
+    kind: 'mean',
+    rate: RATE_COMPONENTS.map((key) => rate[key] ?? 0),
+    controls,
+    boundary,
+    period,
+  };
+}
+
+/** The stress that a component must have at time t. `reached` is its value when the stage began. */
+export function stressAt(
+  { controls }: MeanControl,
+  component: number,
+  t: number,
+  reached: number,
+): number {
+  const target = controls[component];
+  if (typeof target === 'function') {
+    return number()(
+      target(t),
+      `What the function for the mean stress ${STRESS_COMPONENTS[component]} returns`,
+    );
+  }
+  return target === 'hold' ? reached : typeof target === 'number' ? target : 0;
+}
+
+/** exp(a) − I of a 3 × 3 matrix, with all its digits when a is small. */
+export function exponentialMinusOne(a: ArrayLike<number>): Float64Array {
+  const sum = Float64Array.from(a);
+  let term: Float64Array = Float64Array.from(a);
+  for (let power = 2; power < 60; power++) {
+    term = multiply(term, a).map((entry) => entry / power);
+    if (term.every((entry, i) => sum[i] + entry === sum[i])) break;
+    term.forEach((entry, i) => (sum[i] += entry));
+  }
+  return sum;
+}

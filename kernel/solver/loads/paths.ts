@@ -1,0 +1,271 @@
+// Ready load paths. Strains are true (logarithmic) strains, and rates their rates.
+import { InputError } from '../../base/errors.ts';
+import {
+  integer,
+  list,
+  number,
+  object,
+  oneOf,
+  optional,
+  positive,
+  satisfying,
+} from '../../base/options.ts';
+import { Load } from './load.ts';
+import {
+  AXES,
+  BOUNDARIES,
+  checkStressTarget,
+  type Axis,
+  type Boundary,
+  type MeanOptions,
+  type StressTarget,
+} from './mean-control.ts';
+import { MOST_STEPS, type Stage } from './stage.ts';
+
+interface PathOptions {
+  /** How the deformation is imposed on the mesh. Default: 'symmetry'. */
+  boundary?: Boundary;
+  /**
+   * The number of steps. They start short, to resolve yield, and grow. Default: 40, and more above
+   * a strain of 0.05.
+   */
+  steps?: number;
+}
+
+interface AxialOptions extends PathOptions {
+  /** Default: 'z'. */
+  axis?: Axis;
+}
+
+export interface UniaxialOptions extends AxialOptions {
+  /** The true strain rate. A negative rate or a negative strain compresses. */
+  rate: number;
+  /** The true strain to add. */
+  strain?: number;
+  /** Stop where the axial stress reaches this, if that comes first. */
+  stress?: number;
+}
+
+export interface BiaxialOptions extends PathOptions {
+  /** The first is driven at `rate`. Default: ['x', 'y']. */
+  axes?: readonly [Axis, Axis];
+  rate: number;
+  strain: number;
+  /** The strain rate along the second axis over that along the first. Default: 1. */
+  ratio?: number;
+}
+
+export interface ShearOptions extends PathOptions {
+  /** The direction of shear, then the normal of the shear plane. Default: ['x', 'z']. */
+  axes?: readonly [Axis, Axis];
+  /** The rate of engineering shear, γ̇. */
+  rate: number;
+  /** The engineering shear γ to add. */
+  strain: number;
+  /** Default: 'affine'. */
+  boundary?: 'affine' | 'periodic';
+}
+
+export interface RateJumpOptions extends AxialOptions {
+  /** The true strain rate of each leg. */
+  rates: readonly number[];
+  /** The strain that each leg adds. */
+  strains: readonly number[];
+}
+
+export interface CyclicOptions extends AxialOptions {
+  /** The size of the true strain rate. */
+  rate: number;
+  /** Half the strain range. */
+  amplitude: number;
+  /** Default: 0. */
+  meanStrain?: number;
+  /** After the first loading to the peak, each cycle goes down and up again. */
+  cycles: number;
+  /** The number of steps in each half cycle. Default: 30. */
+  steps?: number;
+}
+
+export interface RelaxationOptions extends AxialOptions {
+  duration: number;
+  /** The number of steps, which start short and grow. Default: 30. */
+  steps?: number;
+}
+
+export interface CreepOptions extends RelaxationOptions {
+  /** The true axial stress. Default: that reached so far. */
+  stress?: StressTarget;
+}
+
+const nonZero = satisfying<number>(
+  'a number other than zero',
+  (value) => Number.isFinite(value) && value !== 0,
+);
+const axisPair = list(oneOf(AXES), 2);
+export const stepCount = optional(integer({ min: 1, max: MOST_STEPS }));
+const pathChecks = { boundary: optional(oneOf(BOUNDARIES)), steps: stepCount };
+const axialChecks = { axis: optional(oneOf(AXES), 'z'), ...pathChecks };
+
+/** The strain of a first step: well inside the elastic range of a soft metal. */
+const FIRST_STRAIN = 5e-5;
+/** The strain at which a path that waits for a stress gives up. */
+const FARTHEST_STRAIN = 1;
+
+/** `count` steps that add up to `total`: growing evenly from about `first`, then all alike. */
+export function gradedSteps(total: number, count: number, first: number): number[] {
+  const ramp = Math.min(count - 1, Math.max(Math.floor(0.7 * count), 1), 28);
+  const withGrowth = (growth: number): number[] =>
+    Array.from({ length: count }, (_, step) => growth ** Math.min(step, ramp));
+  const sum = (steps: number[]): number => steps.reduce((a, b) => a + b);
+  let [low, high] = [1, 2];
+  for (let halving = 0; halving < 30; halving++) {
+    const growth = (low + high) / 2;
+    if (sum(withGrowth(growth)) * first > total) high = growth;
+    else low = growth;
+  }
+  const steps = withGrowth(low);
+  const unit = total / sum(steps);
+  return steps.map((step) => step * unit);
+}
+
+/** Steps that add `strain` at `rate`. */
+export function strainSteps(rate: number, strain: number, count?: number): number[] {
+  const size = Math.abs(strain);
+  const usual = Math.max(40, Math.ceil(size / 2.5e-3) + 20);
+  return gradedSteps(size / Math.abs(rate), count ?? usual, FIRST_STRAIN / Math.abs(rate));
+}
+
+const signedRate = (rate: number, strain: number): number => (strain < 0 ? -Math.abs(rate) : rate);
+const along = <T>(axis: Axis, value: T): Record<string, T> => ({ [axis + axis]: value });
+const meanLoads = (options: MeanOptions): Load[] => [Load.mean(options)];
+
+function distinct(axes: Axis[], name: string): Axis[] {
+  if (axes[0] === axes[1]) throw new InputError(`${name}: axes must be two different axes.`);
+  return axes;
+}
+
+/**
+ * Tension or compression along one axis, with no stress across it.
+ * @example uniaxial({ axis: 'z', rate: 1e-3, strain: 0.02 })
+ */
+export function uniaxial(options: UniaxialOptions): Stage {
+  const checks = {
+    rate: nonZero,
+    strain: optional(nonZero),
+    stress: optional(number()),
+    ...axialChecks,
+  };
+  const { axis, rate, strain, stress, boundary, steps } = object(checks)(options, 'uniaxial');
+  if (strain === undefined && stress === undefined)
+    throw new InputError('uniaxial: give the strain to add, or the stress to reach.');
+  const loads = meanLoads({ rate: along(axis, signedRate(rate, strain ?? 1)), boundary });
+  const until = stress === undefined ? undefined : along(axis, stress);
+  return { loads, steps: strainSteps(rate, strain ?? FARTHEST_STRAIN, steps), until };
+}
+
+/** Straining along two axes, with no stress along the third. */
+export function biaxial(options: BiaxialOptions): Stage {
+  const checks = {
+    axes: optional(axisPair, ['x', 'y']),
+    rate: nonZero,
+    strain: nonZero,
+    ratio: optional(number(), 1),
+    ...pathChecks,
+  };
+  const { axes, strain, ratio, boundary, steps, ...given } = object(checks)(options, 'biaxial');
+  const [first, second] = distinct(axes, 'biaxial');
+  const rate = signedRate(given.rate, strain);
+  const loads = meanLoads({
+    rate: { ...along(first, rate), ...along(second, ratio * rate) },
+    boundary,
+  });
+  return { loads, steps: strainSteps(rate, strain, steps) };
+}
+
+/** Simple shear: every other component of the velocity gradient is zero. */
+export function shear(options: ShearOptions): Stage {
+  const boundaries = optional(oneOf(['affine', 'periodic']), 'affine');
+  const checks = {
+    axes: optional(axisPair, ['x', 'z']),
+    rate: nonZero,
+    strain: nonZero,
+    ...pathChecks,
+    boundary: boundaries,
+  };
+  const { axes, rate, strain, boundary, steps } = object(checks)(options, 'shear');
+  const still = { xx: 0, yy: 0, zz: 0, yz: 0, xz: 0, xy: 0 };
+  const loads = meanLoads({
+    rate: { ...still, [distinct(axes, 'shear').join('')]: signedRate(rate, strain) },
+    boundary,
+  });
+  return { loads, steps: strainSteps(rate, strain, steps) };
+}
+
+/**
+ * Uniaxial straining at one rate after another. `steps` counts those of each leg.
+ * @example rateJump({ rates: [1e-3, 1e-1, 1e-3], strains: [0.01, 0.005, 0.005] })
+ */
+export function rateJump(options: RateJumpOptions): Stage[] {
+  const { rates, strains, ...rest } = object({
+    rates: list(nonZero),
+    strains: list(nonZero),
+    ...axialChecks,
+  })(options, 'rateJump');
+  if (rates.length !== strains.length) {
+    throw new InputError(
+      `rateJump: there are ${rates.length} rates but ${strains.length} strains. Each leg has one of each.`,
+    );
+  }
+  return rates.map((rate, leg) => uniaxial({ ...rest, rate, strain: strains[leg] }));
+}
+
+/**
+ * Strain-controlled cycles along one axis.
+ * @example cyclic({ rate: 1e-3, amplitude: 0.005, cycles: 10 })
+ */
+export function cyclic(options: CyclicOptions): Stage[] {
+  const checks = {
+    rate: positive,
+    amplitude: positive,
+    meanStrain: optional(number(), 0),
+    cycles: integer({ min: 1, max: 100_000 }),
+    ...axialChecks,
+  };
+  const { amplitude, meanStrain, cycles, steps = 30, ...rest } = object(checks)(options, 'cyclic');
+  const leg = (strain: number): Stage[] =>
+    strain === 0 ? [] : [uniaxial({ ...rest, strain, steps })];
+  const cycle = [...leg(-2 * amplitude), ...leg(2 * amplitude)];
+  return [...leg(meanStrain + amplitude), ...Array.from({ length: cycles }, () => cycle).flat()];
+}
+
+const holdSteps = (duration: number, count = 30): number[] =>
+  gradedSteps(duration, count, 1e-4 * duration);
+
+/** Holds the axial strain, while the stress relaxes. */
+export function relaxation(options: RelaxationOptions): Stage {
+  const { axis, duration, boundary, steps } = object({ duration: positive, ...axialChecks })(
+    options,
+    'relaxation',
+  );
+  return {
+    loads: meanLoads({ rate: along(axis, 0), boundary }),
+    steps: holdSteps(duration, steps),
+  };
+}
+
+/**
+ * Holds the axial stress, while the body creeps.
+ * @example [uniaxial({ rate: 1e-3, stress: 60 }), creep({ duration: 3600 })]
+ */
+export function creep(options: CreepOptions): Stage {
+  const checks = {
+    duration: positive,
+    stress: optional(checkStressTarget, 'hold'),
+    ...axialChecks,
+  };
+  const { axis, duration, stress, boundary, steps } = object(checks)(options, 'creep');
+  return {
+    loads: meanLoads({ stress: along(axis, stress), boundary }),
+    steps: holdSteps(duration, steps),
+  };
+}

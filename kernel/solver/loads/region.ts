@@ -1,0 +1,137 @@
+import { norm, subtract, vectorAt } from '../../array/vector3.ts';
+import { InputError } from '../../base/errors.ts';
+import { list, number, reject, type Check } from '../../base/options.ts';
+import { Domain } from '../../fem/domain.ts';
+import type { Space } from '../../fem/space.ts';
+import type { Point } from '../../geometry/point.ts';
+import type { Mesh } from '../../mesh/mesh.ts';
+import { nodeHomes } from '../../mesh/node-numbering.ts';
+
+/** A domain, or exterior faces by attribute or by name, such as `'zmax'` or `[1, 4]`. */
+export type Surface = Domain | number | string | readonly (number | string)[];
+
+/**
+ * Nodes: those of a surface or any domain, of a named node set, the one at a point or nearest to it,
+ * or those for whose undeformed position a predicate holds.
+ */
+export type Region =
+  Surface | { point: readonly number[] } | { nearest: readonly number[] } | ((x: Point) => boolean);
+
+const isTag = (value: unknown): boolean => typeof value === 'number' || typeof value === 'string';
+const isSurface = (value: unknown): value is Surface =>
+  value instanceof Domain ||
+  isTag(value) ||
+  (Array.isArray(value) && value.length > 0 && value.every(isTag));
+
+/** Two or three numbers; a missing z is zero. */
+export const checkVector: Check<Point> = (value, name) => {
+  const isList = Array.isArray(value) || ArrayBuffer.isView(value);
+  const given = isList ? Array.from(value as ArrayLike<unknown>) : [];
+  if (given.length < 2 || given.length > 3)
+    reject(value, name, 'a vector of 3 numbers (2 in a plane)');
+  const [x, y, z = 0] = list(number())(given, name);
+  return [x, y, z];
+};
+
+export const checkSurface: Check<Surface> = (value, name) =>
+  isSurface(value)
+    ? value
+    : reject(value, name, "a Domain, a face attribute, or a name such as 'zmax'");
+
+export const checkRegion: Check<Region> = (value, name) => {
+  if (isSurface(value) || typeof value === 'function') return value as Region;
+  const { point, nearest } = (value ?? {}) as Record<string, unknown>;
+  if (point !== undefined) return { point: checkVector(point, `${name}.point`) };
+  if (nearest !== undefined) return { nearest: checkVector(nearest, `${name}.nearest`) };
+  return reject(
+    value,
+    name,
+    "a Domain, a face attribute, a name such as 'zmax', { point: [x, y, z] } or a predicate",
+  );
+};
+
+export function describeRegion(region: Region): string {
+  if (region instanceof Domain)
+    return `a domain of ${region.size} ${region.kind === 'elements' ? 'elements' : 'faces'}`;
+  if (typeof region === 'function') return 'the nodes of a predicate';
+  if (typeof region === 'number') return `face ${region}`;
+  if (typeof region === 'string') return `'${region}'`;
+  if ('point' in region) return `the point (${region.point.join(', ')})`;
+  if ('nearest' in region) return `the node nearest to (${region.nearest.join(', ')})`;
+  return region.map(describeRegion).join(', ');
+}
+
+/** `label` names the load in messages. Tags are of exterior faces, or of elements if so asked. */
+export function domainOf(mesh: Mesh, surface: Surface, label: string, ofElements = false): Domain {
+  if (surface instanceof Domain) {
+    if (surface.mesh !== mesh)
+      throw new InputError(`${label}: the domain is of another mesh than the one being solved.`);
+    if (surface.size === 0) throw new InputError(`${label}: the domain is empty.`);
+    return surface;
+  }
+  try {
+    return ofElements ? Domain.ofElements(mesh, surface) : Domain.ofBoundary(mesh, surface);
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    throw new InputError(error.message.replace(/^Domain\.\w+/, () => label));
+  }
+}
+
+/** The nodes of a space that lie on vertices of the set, or between them. */
+function nodesOfVertexSet(space: Space, vertices: Int32Array): Int32Array {
+  const { mesh, order } = space;
+  const isInSet = new Set(vertices);
+  const nodes = new Set<number>();
+  for (let element = 0; element < mesh.elementCount; element++) {
+    const start = mesh.elementOffsets[element];
+    nodeHomes(mesh.shape(element), order).forEach(({ corners }, local) => {
+      if (!corners.every((corner) => isInSet.has(mesh.elementVertices[start + corner]))) return;
+      nodes.add(space.elementNodes[space.elementOffsets[element] + local]);
+    });
+  }
+  return Int32Array.from(nodes);
+}
+
+function nearestNode(
+  { coordinates, nodeCount }: Space,
+  point: readonly number[],
+): { node: number; distance: number } {
+  let best = { node: 0, distance: Infinity };
+  for (let node = 0; node < nodeCount; node++) {
+    const distance = norm(subtract(vectorAt(coordinates, node), point));
+    if (distance < best.distance) best = { node, distance };
+  }
+  return best;
+}
+
+export function nodesOf(space: Space, region: Region, label: string): Int32Array {
+  const { mesh, coordinates } = space;
+  if (typeof region === 'function') {
+    const nodes = new Int32Array(space.nodeCount)
+      .map((_, node) => node)
+      .filter((node) => region(vectorAt(coordinates, node)));
+    if (nodes.length === 0) throw new InputError(`${label}: the predicate holds for no node.`);
+    return nodes;
+  }
+  if (typeof region === 'string' && !mesh.faceSets.has(region) && mesh.vertexSets.has(region)) {
+    return nodesOfVertexSet(space, mesh.vertexSets.get(region)!);
+  }
+  if (isSurface(region)) return domainOf(mesh, region, label).nodes(space);
+  const { node, distance } = nearestNode(space, 'point' in region ? region.point : region.nearest);
+  if ('point' in region && distance > 1e-6 * mesh.bounds.diagonal) {
+    throw new InputError(
+      `${label}: there is no node at that point. The nearest is at (${vectorAt(coordinates, node).join(', ')}); ` +
+        'use { nearest: … } to take it.',
+    );
+  }
+  return Int32Array.of(node);
+}
+
+/** The nodes on one side of the mesh's bounding box. */
+export function boundingPlane(
+  { bounds }: Mesh,
+  axis: number,
+  side: 'min' | 'max',
+): (x: Point) => boolean {
+  return (x) => Math.abs(x[axis] - bounds[side][axis]) <= 1e-6 * bounds.size[axis];
+}

@@ -1,0 +1,117 @@
+import { InputError } from '../../base/errors.ts';
+import {
+  instance,
+  integer,
+  list,
+  number,
+  object,
+  optional,
+  positive,
+  reject,
+  type Check,
+} from '../../base/options.ts';
+import type { Mesh } from '../../mesh/mesh.ts';
+import { Load } from './load.ts';
+import { STRESS_COMPONENTS, byComponent, type StressComponent } from './mean-control.ts';
+
+/** Steps that grow while the response is smooth and easy to solve, and shrink when it is not. */
+export interface AutomaticSteps {
+  /** Default: where an automatic stage before it left off, or a thousandth of the duration. */
+  first?: number;
+  /** Only a step that fails is made shorter than this. Default: a millionth of the duration. */
+  min?: number;
+  /** Default: a tenth of the duration. */
+  max?: number;
+  /** The error to aim for in each step, as a share of the mean stress. Default: 0.005. */
+  accuracy?: number;
+  /** End the stage after this many steps, if its time has not run out before. */
+  count?: number;
+}
+
+/** Loads that act for a while. */
+export interface Stage {
+  /** The loads, or a function that makes them for the mesh. */
+  loads: readonly Load[] | ((mesh: Mesh) => readonly Load[]);
+  /** How long the stage lasts. Leave it out when the steps are listed. */
+  duration?: number;
+  /** Instead of a duration: the time, from the start of the run, at which the stage ends. */
+  endTime?: number;
+  /** A number of equal steps, a list of step lengths, or automatic steps. Default: automatic. */
+  steps?: number | ArrayLike<number> | AutomaticSteps;
+  /** End the stage early, exactly where a component of the mean stress reaches this value. */
+  until?: Partial<Record<StressComponent, number>>;
+}
+
+/** One stage, or any number one after another. */
+export type Loading = Stage | readonly Loading[];
+
+/** A stage that has been checked, with its loads made. */
+export interface PlannedStage {
+  loads: readonly Load[];
+  duration?: number;
+  endTime?: number;
+  steps: number | number[] | AutomaticSteps;
+  until?: { component: number; value: number };
+}
+
+export const MOST_STEPS = 10_000_000;
+
+const checkAutomatic = object({
+  first: optional(positive),
+  min: optional(positive),
+  max: optional(positive),
+  accuracy: optional(number({ above: 0, below: 1 })),
+  count: optional(integer({ min: 1 })),
+});
+
+const checkSteps: Check<PlannedStage['steps']> = (value, name) => {
+  if (typeof value === 'number') return integer({ min: 1, max: MOST_STEPS })(value, name);
+  if (!Array.isArray(value) && !ArrayBuffer.isView(value)) return checkAutomatic(value, name);
+  const steps = list(positive)(value, name);
+  return steps.length > 0 ? steps : reject(value, name, 'a list of at least one step');
+};
+
+const checkStage = object({
+  loads: (value) => value,
+  duration: optional(positive),
+  endTime: optional(positive),
+  steps: checkSteps,
+  until: byComponent(STRESS_COMPONENTS, number()),
+});
+
+/** Stages that share their loads share one list, so that a cycle's conditions are set up once. */
+export function planStages(loading: Loading, mesh: Mesh, name: string): PlannedStage[] {
+  const stages = loading === undefined ? [] : ([loading] as unknown[]).flat(Infinity);
+  if (stages.length === 0)
+    reject(loading, name, 'a load path such as uniaxial({ … }), or a list of stages');
+  const made = new Map<unknown, Load[]>();
+  return stages.map((stage, index) => {
+    const place = stages.length === 1 ? name : `${name}[${index}]`;
+    if (stage instanceof Load) {
+      throw new InputError(
+        `${place} is a load, not a stage. Write { loads: [ … ], duration, steps }.`,
+      );
+    }
+    const { loads, duration, endTime, steps, until } = checkStage(stage, place);
+    const ends = [duration, endTime, Array.isArray(steps) || undefined].filter(
+      (end) => end !== undefined,
+    );
+    if (ends.length !== 1)
+      throw new InputError(
+        `${place} needs exactly one of a duration, an endTime and a list of steps.`,
+      );
+    const targets = STRESS_COMPONENTS.flatMap((key, component) =>
+      until[key] === undefined ? [] : [{ component, value: until[key] }],
+    );
+    if (targets.length > 1)
+      throw new InputError(`${place}.until takes one component of the stress.`);
+    if (!made.has(loads)) {
+      const given: unknown = typeof loads === 'function' ? loads(mesh) : loads;
+      made.set(
+        loads,
+        list(instance(Load, 'a load, such as Load.velocity(…)'))(given, `${place}.loads`),
+      );
+    }
+    return { loads: made.get(loads)!, duration, endTime, steps, until: targets[0] };
+  });
+}

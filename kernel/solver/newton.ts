@@ -1,0 +1,111 @@
+import { boolean, integer, number, oneOf, optional } from '../base/options.ts';
+import { KRYLOV_METHODS, type KrylovMethod } from '../linalg/krylov.ts';
+import { SolveFailure } from './errors.ts';
+
+/** How the equations of a step are solved. */
+export interface NewtonOptions {
+  /** The norm of the out-of-balance forces at which to stop, over that of all forces. Default: 1e-5. */
+  tolerance?: number;
+  /** Newton iterations before a step counts as failed. Default: 40. */
+  maxIterations?: number;
+  /** Whether to shorten an iteration that overshoots. Default: true. */
+  lineSearch?: boolean;
+  /** The linear solver. Default: 'pcg'. */
+  krylov?: KrylovMethod;
+  /** Iterations of one linear solve at the most. Default: 2000. */
+  maxKrylovIterations?: number;
+}
+
+export const newtonChecks = {
+  tolerance: optional(number({ min: 1e-13, below: 1 }), 1e-5),
+  maxIterations: optional(integer({ min: 1 }), 40),
+  lineSearch: optional(boolean, true),
+  krylov: optional(oneOf(KRYLOV_METHODS), 'pcg'),
+  maxKrylovIterations: optional(integer({ min: 1 }), 2000),
+};
+
+/** Equations r(u) = 0. */
+export interface NonlinearSystem {
+  /** The first guess, and in the end the solution. */
+  readonly unknowns: Float64Array;
+  /** Zero at held unknowns. */
+  readonly residual: Float64Array;
+  /**
+   * Fills the residual, and returns the size against which it counts as small. It throws a
+   * `SolveFailure` where the equations have no value.
+   */
+  evaluate(): Promise<number>;
+  /** Solves (dr/du) x = r for the last evaluation, to a relative residual of `tolerance`. */
+  solveLinear(x: Float64Array, tolerance: number): Promise<void>;
+}
+
+/** Solving a linear system further gains nothing, since the next one differs by more than this. */
+const LINEAR_TOLERANCE = 1e-2;
+const MOST_SHORTENINGS = 8;
+
+export function inner(a: Float64Array, b: Float64Array): number {
+  let sum = 0;
+  for (let i = 0; i < a.length; i++) sum += a[i] * b[i];
+  return sum;
+}
+
+function subtractMultiple(values: Float64Array, factor: number, other: Float64Array): void {
+  for (let i = 0; i < values.length; i++) values[i] -= factor * other[i];
+}
+
+/**
+ * Moves along −correction, and less far if that overshoots. Where the equations are the gradient of
+ * an energy, correction · r is its slope along the line, which is zero at the best point.
+ */
+async function searchLine(
+  system: NonlinearSystem,
+  correction: Float64Array,
+  mayShorten: boolean,
+): Promise<number> {
+  const { unknowns, residual } = system;
+  const startSlope = Math.abs(inner(correction, residual));
+  const startSquares = inner(residual, residual);
+  for (let tries = 0, taken = 0, share = 1; ; tries++) {
+    subtractMultiple(unknowns, share - taken, correction);
+    taken = share;
+    const isLast = !mayShorten || tries === MOST_SHORTENINGS;
+    try {
+      const scale = await system.evaluate();
+      const overshoot = -inner(correction, residual) / startSlope;
+      if (isLast || overshoot < 0.5 || inner(residual, residual) < 0.25 * startSquares)
+        return scale;
+      share *= Math.max(1 / (1 + overshoot), 0.1) || 0.1;
+    } catch (error) {
+      if (isLast || !(error instanceof SolveFailure)) throw error;
+      share /= 4;
+    }
+  }
+}
+
+/** Inexact Newton iteration. Returns the number of iterations, or throws a `SolveFailure`. */
+export async function solveNewton(
+  system: NonlinearSystem,
+  {
+    tolerance,
+    maxIterations,
+    lineSearch,
+  }: Required<Pick<NewtonOptions, 'tolerance' | 'maxIterations' | 'lineSearch'>>,
+): Promise<number> {
+  const correction = new Float64Array(system.unknowns.length);
+  let scale = await system.evaluate();
+  for (let iteration = 0; ; iteration++) {
+    const size = Math.sqrt(inner(system.residual, system.residual));
+    if (!Number.isFinite(size + scale))
+      throw new SolveFailure('the residual was not a finite number');
+    if (size <= tolerance * scale) return iteration;
+    if (iteration === maxIterations) {
+      throw new SolveFailure(
+        `Newton's method did not converge in ${maxIterations} iteration${maxIterations === 1 ? '' : 's'} ` +
+          `(the relative residual was ${(size / scale).toPrecision(2)}, and the tolerance is ${tolerance})`,
+      );
+    }
+    const enough = (0.5 * tolerance * scale) / size;
+    await system.solveLinear(correction, Math.min(Math.max(enough, LINEAR_TOLERANCE), 0.2));
+    scale = await searchLine(system, correction, lineSearch);
+  }
+}

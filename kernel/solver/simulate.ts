@@ -1,0 +1,175 @@
+import { norm, subtract, vectorAt } from '../array/vector3.ts';
+import { InputError } from '../base/errors.ts';
+import { integer, object, oneOf, optional } from '../base/options.ts';
+import { threadsFor } from '../compute/machine.ts';
+import { checkFits } from '../compute/memory-limit.ts';
+import { Space, checkMesh } from '../fem/space.ts';
+import type { Mesh } from '../mesh/mesh.ts';
+import type { Run } from '../results/run.ts';
+import { conduct, runChecks, type RunOptions } from './conduct.ts';
+import { groupElements, type ElementGroup } from './elements/element-block.ts';
+import { MeshedBody } from './elements/meshed-body.ts';
+import { Nodes } from './elements/nodes.ts';
+import { checkReactions, type Reactions } from './elements/reactions.ts';
+import { planStages } from './loads/stage.ts';
+import { newtonChecks, type NewtonOptions } from './newton.ts';
+import { microstructureChecks, microstructureOf, type MicrostructureOptions } from './phases.ts';
+import { bytesPerPoint, localToleranceFor } from './point-set.ts';
+
+export interface SolverOptions extends NewtonOptions {
+  /**
+   * 'assembled' forms the stiffness matrix and preconditions with multigrid. 'matrixFree' takes about
+   * a third less memory, and is many times slower on a large mesh. Default: 'assembled'.
+   */
+  operator?: 'assembled' | 'matrixFree';
+}
+
+export interface SimulateOptions extends MicrostructureOptions, RunOptions {
+  /** Its element attributes are the grains. A 2-D mesh is in plane strain, with unit thickness. */
+  mesh: Mesh;
+  /** The polynomial order of the elements. Default: that of the mesh. */
+  order?: number;
+  /**
+   * 'bbar' averages the volume change over each element, so that plastic flow does not lock it.
+   * Default: 'bbar' for hexahedra, wedges and quadrilaterals of order 1, and otherwise 'full'.
+   */
+  integration?: 'full' | 'bbar';
+  /**
+   * Where in a step a crystal's velocity gradient is taken. 'end' gives ExaConstit's answers;
+   * 'midpoint' strains nothing in a rigid rotation of any size. Default: 'end'.
+   */
+  kinematics?: 'end' | 'midpoint';
+  solver?: SolverOptions;
+  /**
+   * Places at which to sum the reactions. `{ top: 'zmax' }` adds `topForce` and `topMoment` to the
+   * run's averages.
+   */
+  reactions?: Reactions;
+}
+
+const MOST_ORDER = 8;
+/** Material points that keep one more thread busy for longer than it takes to start. */
+const POINTS_PER_THREAD = 400;
+
+const checkSimulate = object({
+  mesh: checkMesh,
+  ...microstructureChecks,
+  ...runChecks,
+  order: optional(integer({ min: 1, max: MOST_ORDER })),
+  integration: optional(oneOf(['full', 'bbar'])),
+  kinematics: optional(oneOf(['end', 'midpoint']), 'end'),
+  solver: object({
+    ...newtonChecks,
+    operator: optional(oneOf(['assembled', 'matrixFree']), 'assembled'),
+  }),
+  reactions: checkReactions,
+});
+
+const total = (groups: ElementGroup[], perElement: (group: ElementGroup) => number): number =>
+  groups.reduce((sum, group) => sum + group.elements.length * perElement(group), 0);
+
+/** About the shared memory that the points, the elements, the matrix and its coarse levels take. */
+function bytesNeeded(
+  { nodeCount, order, mesh }: Space,
+  groups: ElementGroup[],
+  isAssembled: boolean,
+): number {
+  const elements = total(
+    groups,
+    ({ rule, material, nodeCount: n }) =>
+      (rule.size + 0.7) * bytesPerPoint(material.law) + 40 * n + 2 * n * n,
+  );
+  const blocks = Math.min(
+    nodeCount * (order + 2) ** mesh.dimension,
+    0.6 * total(groups, (group) => group.nodeCount ** 2),
+  );
+  return elements + 400 * nodeCount + (isAssembled ? 40 * blocks + 2000 * nodeCount : 0);
+}
+
+/** In such a mesh a vertex lies in different places for different elements. */
+function joinsOppositeSides({
+  nodes,
+  nodeOffsets,
+  vertices,
+  elementOffsets,
+  elementVertices,
+  bounds,
+}: Mesh): boolean {
+  for (let element = 0; nodes && element + 1 < elementOffsets.length; element++) {
+    for (
+      let at = elementOffsets[element], node = nodeOffsets[element];
+      at < elementOffsets[element + 1];
+      at++, node++
+    ) {
+      if (
+        norm(subtract(vectorAt(nodes, node), vectorAt(vertices, elementVertices[at]))) >
+        1e-6 * bounds.diagonal
+      )
+        return true;
+    }
+  }
+  return false;
+}
+
+function checkSolvable(mesh: Mesh): void {
+  if (mesh.dimension < 2 || mesh.dimension !== mesh.spaceDimension) {
+    throw new InputError(
+      'simulate: the mesh must be solid, or flat in the xy plane. Lines and curved surfaces cannot be deformed.',
+    );
+  }
+  if (joinsOppositeSides(mesh)) {
+    throw new InputError(
+      "simulate: this mesh joins its opposite sides. Use one with separate nodes there, and boundary: 'periodic' in the loading.",
+    );
+  }
+}
+
+/**
+ * Deforms a mesh by implicit, quasi-static finite elements at finite strain. If it is stopped or a
+ * step fails, it rejects with a `SimulationError` whose `run` holds the finished steps.
+ * @example const run = await simulate({ mesh, material, orientations,
+ *   loading: uniaxial({ axis: 'z', rate: 1e-3, strain: 0.02 }) });
+ */
+export async function simulate(options: SimulateOptions): Promise<Run> {
+  const given = checkSimulate(options, 'simulate');
+  const {
+    mesh,
+    order = Math.min(mesh.order, MOST_ORDER),
+    integration,
+    kinematics,
+    solver,
+    reactions,
+  } = given;
+  checkSolvable(mesh);
+  const microstructure = microstructureOf(mesh.grains, given, 'simulate');
+  const stages = planStages(given.loading, mesh, 'simulate: loading');
+  const space = Space.continuous(mesh, order);
+  const groups = groupElements(space, microstructure);
+  const what = `A simulation of ${mesh.elementCount.toLocaleString('en-US')} elements of order ${order}`;
+  checkFits(bytesNeeded(space, groups, solver.operator === 'assembled'), what);
+  const isBbar = ({ rule }: ElementGroup): boolean =>
+    rule.size > 1 && (integration ? integration === 'bbar' : order === 1);
+  return conduct(
+    {
+      mesh,
+      order,
+      microstructure,
+      stages,
+      threads:
+        given.threads ?? threadsFor(total(groups, ({ rule }) => rule.size) / POINTS_PER_THREAD),
+      method: { integration: groups.some(isBbar) ? 'bbar' : 'full', kinematics, solver },
+      makeBody: (machine, pace) =>
+        new MeshedBody(machine, new Nodes(space), groups, {
+          microstructure,
+          isBbar,
+          isMidpoint: kinematics === 'midpoint',
+          localTolerance: localToleranceFor(solver.tolerance),
+          solver,
+          reactions,
+          firstLoads: stages[0].loads,
+          pace,
+        }),
+    },
+    given,
+  );
+}
