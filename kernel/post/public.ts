@@ -1,1 +1,34 @@
-export {};
+export { compare, type LatticeComparisonOptions } from './compare.ts';
+export type { Comparison } from './comparison.ts';
+export type { Component } from './components.ts';
+export type { Measure, StressStrainCurve } from './curve.ts';
+export { diffractionConstants, polycrystalModuli } from './elastic-constants.ts';
+export type { AggregateOptions, DiffractionConstantOptions } from './elastic-constants.ts';
+export { boundaryMeasures, type GrainBoundaryOptions } from './grain-boundaries.ts';
+export {
+  deviationFromLinearity,
+  latticeModuli,
+  type ElasticRangeOptions,
+} from './lattice-moduli.ts';
+export type { LatticeStrainData } from './lattice-strain-data.ts';
+export { inversePoleFigure, poleFigure, rotationPaths } from './pole-figures.ts';
+export type {
+  InversePoleFigureOptions,
+  PoleFigureOptions,
+  RotationPathOptions,
+} from './pole-figures.ts';
+export { schmidFactors, slipActivity, taylorFactors } from './slip.ts';
+export type { SchmidOptions, SlipActivityOptions, TaylorOptions } from './slip.ts';
+export {
+  distribution,
+  statistics,
+  type DistributionOptions,
+  type StatisticsOptions,
+} from './statistics.ts';
+export {
+  lankford,
+  stressStrain,
+  type LankfordOptions,
+  type StressStrainOptions,
+} from './stress-strain.ts';
+export type { TensileTest } from './tensile-test.ts';

@@ -1,0 +1,119 @@
+// The elastic line of a stress-strain curve, and the yield point that follows from it.
+import { fitLine, peakOf } from './line-fit.ts';
+
+/** Points of a curve in the order of the test. NaN is a gap. */
+export interface Points {
+  strain: Float64Array;
+  stress: Float64Array;
+}
+
+/** strain = origin + stress / modulus, fitted to the points from `first` to `last`. */
+export interface ElasticLine {
+  modulus: number;
+  origin: number;
+  first: number;
+  last: number;
+}
+
+export const USUAL_OFFSET = 0.002;
+/** Candidate ranges begin and end at twentieths of the yield strength. */
+const LEVELS = 20;
+const NARROWEST_RANGE = 4;
+const FEWEST_FITTED = 4;
+
+/** +1 if the first real load is tensile, and −1 if it is compressive; and where that load is. */
+export function firstLoad(stress: Float64Array): { sign: number; index: number } {
+  const threshold = peakOf(stress) / 5;
+  const index = stress.findIndex((value) => Math.abs(value) > threshold);
+  return { sign: stress[index] < 0 ? -1 : 1, index };
+}
+
+/** The curve without gaps, and mirrored if need be so that it starts in tension. */
+export function asTension({ strain, stress }: Points): Points {
+  const isWhole = (_: number, i: number): boolean => !Number.isNaN(strain[i] + stress[i]);
+  const { sign } = firstLoad(stress);
+  return {
+    strain: strain.filter(isWhole).map((value) => sign * value),
+    stress: stress.filter(isWhole).map((value) => sign * value),
+  };
+}
+
+/** Where the stress first passes each twentieth of `top`. */
+function crossings(stress: Float64Array, top: number): number[] {
+  let index = 0;
+  return Array.from({ length: LEVELS + 1 }, (_, level) => {
+    while (index < stress.length - 1 && stress[index] < (top * level) / LEVELS) index++;
+    return index;
+  });
+}
+
+/** The steepest stretch that spans a tenth of `top`: a first guess, and all that few points allow. */
+function steepestLine({ strain, stress }: Points, top: number): ElasticLine | undefined {
+  const at = crossings(stress, top);
+  let best: ElasticLine | undefined;
+  for (let level = 0; level + 2 <= LEVELS; level++) {
+    const last = at[level + 2];
+    const first = Math.max(0, Math.min(at[level], last - 1));
+    const { slope, intercept } = fitLine(strain, stress, first, last);
+    if (slope > (best?.modulus ?? 0) * (1 + 1e-9) && slope < Infinity) {
+      best = { modulus: slope, origin: -intercept / slope, first, last };
+    }
+  }
+  return best;
+}
+
+/**
+ * Of the ranges below `top`, the one whose slope is best determined. Noise favours a long range
+ * and curvature a short one, so a toe and the knee are left out. The strain is fitted to the stress
+ * because it is the noisier signal.
+ */
+function straightestLine({ strain, stress }: Points, top: number): ElasticLine | undefined {
+  const at = crossings(stress, top);
+  let best: ElasticLine | undefined;
+  let leastError = Infinity;
+  for (let from = 0; from <= LEVELS / 2; from++) {
+    for (let to = from + NARROWEST_RANGE; to < LEVELS; to++) {
+      const [first, last] = [at[from], at[to] - 1];
+      const { slope, intercept, slopeError, count } = fitLine(stress, strain, first, last);
+      if (count < FEWEST_FITTED || !(slope > 0) || slopeError / slope >= leastError) continue;
+      leastError = slopeError / slope;
+      best = { modulus: 1 / slope, origin: intercept, first, last };
+    }
+  }
+  return best;
+}
+
+/** Where a curve in tension meets its elastic line moved by `offset`, if it does. */
+export function offsetYield(
+  { strain, stress }: Points,
+  line: ElasticLine,
+  offset: number,
+): number | undefined {
+  const excess = (i: number): number => strain[i] - line.origin - stress[i] / line.modulus - offset;
+  for (let i = line.first + 1; i < stress.length && stress[i] > -stress[line.last]; i++) {
+    if (i < line.last || excess(i) < 0) continue;
+    const share = Math.max(0, excess(i - 1) / (excess(i - 1) - excess(i)));
+    // A curve that only gets there as the broken specimen sheds its load has not yielded.
+    const isFalling = stress[i] < stress.subarray(0, i).reduce((a, b) => Math.max(a, b)) / 2;
+    return isFalling ? undefined : stress[i - 1] + Math.min(1, share) * (stress[i] - stress[i - 1]);
+  }
+  return undefined;
+}
+
+/** The elastic line of a curve in tension. The yield strength bounds its range, so both iterate. */
+export function elasticLine(points: Points): ElasticLine | undefined {
+  const peak = points.stress.reduce((a, b) => Math.max(a, b), 0);
+  let line = steepestLine(points, peak);
+  for (let round = 0; line && round < 3; round++) {
+    const top = offsetYield(points, line, USUAL_OFFSET) ?? peak;
+    const steepest = steepestLine(points, top) ?? line;
+    const straightest = straightestLine(points, top);
+    // Coarse steps leave few points on the elastic line, and the best fit may then lie past it.
+    const isSparse = !straightest || straightest.last - straightest.first < 2 * FEWEST_FITTED;
+    line =
+      isSparse && !(straightest && straightest.modulus > 0.98 * steepest.modulus)
+        ? steepest
+        : straightest;
+  }
+  return line;
+}

@@ -1,0 +1,152 @@
+import type { Table } from 'apache-arrow';
+import { InputError } from '../base/errors.ts';
+import * as check from '../base/options.ts';
+import { Summarized, type Summary } from '../base/summary.ts';
+import { millerIndices, millerLabel } from '../crystal/miller.ts';
+import { tableOfRows } from './tables.ts';
+
+export const DETECTORS = ['loading', 'transverse'] as const;
+
+/** Whether the scattering vector lies along the load or across it. */
+export type Detector = (typeof DETECTORS)[number];
+
+/** The lattice strain of one reflection, simulated or measured. The arrays have one length. */
+export interface LatticeSeries {
+  hkl: string;
+  phase?: string;
+  /** Known for a simulated series. */
+  lattice?: string;
+  direction?: Detector;
+  /** As a fraction. NaN is a gap. */
+  latticeStrain: Float64Array;
+  /** Half the length of each error bar. */
+  error?: Float64Array;
+  /** The applied stress. */
+  stress?: Float64Array;
+  stressUnit?: string;
+  /** The strain of the whole specimen. */
+  strain?: Float64Array;
+  time?: Float64Array;
+}
+
+/** Which of the measured reflections to keep. Default: all. */
+export interface ReflectionFilter {
+  hkl?: string | readonly string[];
+  phase?: string;
+  direction?: Detector;
+}
+
+/** Such as "fcc 111 transverse". */
+export const seriesLabel = ({ phase, hkl, direction }: LatticeSeries): string =>
+  [phase, hkl, direction].filter(Boolean).join(' ');
+
+/**
+ * The same for every spelling of a reflection, such as 200 and 002, or 10-11 and 101. Without
+ * `isHexagonal`, three indices count as cubic.
+ */
+export function reflectionKey(hkl: string, isHexagonal = false): string {
+  const indices = millerIndices(hkl, 'hkl');
+  const descending = (values: number[]): string =>
+    values
+      .map(Math.abs)
+      .sort((a, b) => b - a)
+      .join(' ');
+  if (indices.length === 3 && !isHexagonal) return descending(indices);
+  const [h, k] = indices;
+  return `${descending([h, k, h + k])} ${Math.abs(indices.at(-1)!)}`;
+}
+
+/** Measured lattice strains: a series for each reflection, phase and detector. Stress is in MPa. */
+export class LatticeStrainData extends Summarized {
+  readonly name: string;
+  readonly series: readonly LatticeSeries[];
+  /** The columns and units that were taken, in words. */
+  readonly source: readonly string[];
+
+  /** @internal */
+  constructor(name: string, series: readonly LatticeSeries[], source: readonly string[]) {
+    super();
+    this.name = name;
+    this.series = series;
+    this.source = source;
+  }
+
+  /** Some of the reflections. @example data.select({ phase: 'fcc', hkl: ['111', '200'] }) */
+  select(filter: ReflectionFilter): LatticeStrainData {
+    const { hkl, phase, direction } = check.object({
+      hkl: check.optional((value, name) => check.list(millerIndices)([value].flat(), name)),
+      phase: check.optional(check.string),
+      direction: check.optional(check.oneOf(DETECTORS)),
+    })(filter, 'select');
+    const labels = hkl?.map(millerLabel);
+    const kept = this.series.filter(
+      (series) =>
+        (!labels || labels.includes(series.hkl)) &&
+        (!phase || phase.toLowerCase() === series.phase?.toLowerCase()) &&
+        (!direction || direction === series.direction),
+    );
+    if (kept.length > 0) return new LatticeStrainData(this.name, kept, this.source);
+    const known = this.series.map(seriesLabel).join(', ');
+    throw new InputError(`select: no reflection of ${this.name} fits. It has ${known}.`);
+  }
+
+  /** A row for each measured point. */
+  get table(): Table {
+    const rows = this.series.flatMap(({ hkl, phase, direction, ...values }) =>
+      Array.from(values.latticeStrain, (latticeStrain, i) => ({
+        ...{ phase, hkl, direction, latticeStrain, error: values.error?.[i] },
+        ...{ stress: values.stress?.[i], strain: values.strain?.[i], time: values.time?.[i] },
+      })),
+    );
+    const strain = { unit: '1' };
+    return tableOfRows(
+      rows,
+      {
+        ...{ phase: 'text', hkl: 'text', direction: 'text', time: { unit: 's' } },
+        ...{ stress: { unit: 'MPa' }, strain, latticeStrain: strain, error: strain },
+      } as const,
+      { name: this.name, stressUnit: 'MPa' },
+    );
+  }
+
+  protected summary(): Summary {
+    const rows: Summary['rows'] = this.series.map((series) => {
+      const points = series.latticeStrain.filter(Number.isFinite).length;
+      return [seriesLabel(series), `${points} points${series.error ? ' with error bars' : ''}`];
+    });
+    for (const line of this.source) rows.push(['Taken', line]);
+    return { title: `${this.name}: measured lattice strains`, rows };
+  }
+}
+
+/** The reflections of a table from `run.latticeStrains`. */
+function simulatedSeries(table: Table): LatticeSeries[] {
+  const notes = table.schema.metadata;
+  const column = (name: string): Float64Array =>
+    Float64Array.from(table.getChild(name) ?? [], (value: number | null) => value ?? NaN);
+  const axis = ['11', '22', '33'].indexOf(notes.get('component') ?? '');
+  const cosine = Math.abs(JSON.parse(notes.get('direction') ?? '[]')[axis]);
+  const direction = cosine > 0.99 ? 'loading' : cosine < 0.14 ? 'transverse' : undefined;
+  const [stress, strain, time] = ['stress', 'strain', 'time'].map(column);
+  return (JSON.parse(notes.get('hkl')!) as string[]).map((hkl) => ({
+    ...{
+      hkl,
+      phase: notes.get('phase'),
+      lattice: notes.get('lattice'),
+      direction,
+      latticeStrain: column(hkl),
+    },
+    ...{ stress, strain, time, stressUnit: notes.get('stressUnit') },
+  }));
+}
+
+/** Lattice strains from `run.latticeStrains` or from `readLatticeStrains`. */
+export type LatticeStrains = Table | LatticeStrainData;
+
+/** Checks `LatticeStrains`, and gives their series. */
+export const latticeSeries: check.Check<readonly LatticeSeries[]> = (value, name) => {
+  if (value instanceof LatticeStrainData) return value.series;
+  if ((value as Table | undefined)?.schema?.metadata?.has('hkl'))
+    return simulatedSeries(value as Table);
+  return check.reject(value, name, 'the result of run.latticeStrains or readLatticeStrains');
+};

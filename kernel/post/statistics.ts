@@ -1,0 +1,201 @@
+import type { Table } from 'apache-arrow';
+import { InputError } from '../base/errors.ts';
+import * as check from '../base/options.ts';
+import { Field } from '../fem/field.ts';
+import { elementValues, isPerElement } from '../results/element-values.ts';
+import { componentLabels } from '../results/quantities.ts';
+import type { Run } from '../results/run.ts';
+import { componentName } from './components.ts';
+import { checkRun, elementsOf, partFields, type Part, type PartOptions } from './parts.ts';
+import { COUNT, tableOfRows } from './tables.ts';
+
+export interface SampleOptions extends PartOptions {
+  /** A saved step. Default: the last. */
+  step?: number;
+  /** For a field of several components: one of them, such as `'zz'`, `'x'` or a slip system's number. */
+  component?: string | number;
+}
+
+export interface StatisticsOptions extends SampleOptions {
+  /** Gives a row for each phase or each grain. Default: one row. */
+  by?: 'phase' | 'grain';
+}
+
+export interface DistributionOptions extends SampleOptions {
+  /** Default: 30. */
+  bins?: number;
+  /** The ends of the first and the last bin. Default: the least and the largest value. */
+  range?: readonly [number, number];
+  /** Whether to count elements, or the means of whole grains. Default: `'elements'`. */
+  over?: 'elements' | 'grains';
+}
+
+const sampleFields = {
+  step: check.optional(check.integer({ min: 0 })),
+  component: check.optional((value) => String(value)),
+  ...partFields,
+};
+
+export const distributionFields = {
+  bins: check.optional(check.integer({ min: 1, max: 10_000 }), 30),
+  range: check.optional(check.list(check.number(), 2)),
+  over: check.optional(check.oneOf(['elements', 'grains']), 'elements'),
+  ...sampleFields,
+};
+
+/** A value and the volume that has it. */
+interface Weighted {
+  value: number;
+  volume: number;
+}
+
+interface Sample {
+  elements: (Weighted & { phase: number; grain: number })[];
+  label: string;
+  unit?: string;
+}
+
+function sampleOf(
+  run: Run,
+  fieldName: string,
+  settings: Part & { step?: number; component?: string },
+  name: string,
+): Sample {
+  const field = checkRun(run, `${name}: run`).field(fieldName, settings.step);
+  const { values, components } = isPerElement(field.space)
+    ? field
+    : Field.project(run.mesh, { order: 0 }, field);
+  const spell = (label: string): string => (components === 6 ? componentName(label) : label);
+  const labels = componentLabels(fieldName, components).map(spell);
+  const given = settings.component && spell(settings.component);
+  const index =
+    components === 1 && !given
+      ? 0
+      : labels.indexOf(check.oneOf(labels)(given, `${name}: component`));
+  const volumes = elementValues(run.collection(settings.step), 'volume');
+  const elements = Array.from(elementsOf(run, settings, name), (element) => ({
+    value: values[components * element + index],
+    volume: volumes[element],
+    phase: run.elementPhases[element],
+    grain: run.mesh.attributes[element],
+  })).filter(({ value }) => Number.isFinite(value));
+  if (elements.length === 0)
+    throw new InputError(`${name}: that part of the body has no ${fieldName}.`);
+  return {
+    elements,
+    label: components === 1 ? fieldName : `${fieldName} ${labels[index]}`,
+    unit: field.unit,
+  };
+}
+
+function groupBy<T>(items: T[], keyOf: (item: T) => number): [number, T[]][] {
+  const groups = new Map<number, T[]>(items.map((item) => [keyOf(item), []]));
+  for (const item of items) groups.get(keyOf(item))!.push(item);
+  return [...groups].sort(([a], [b]) => a - b);
+}
+
+function weightedMean(items: Weighted[]): Weighted {
+  const volume = items.reduce((sum, item) => sum + item.volume, 0);
+  return { volume, value: items.reduce((sum, item) => sum + item.value * item.volume, 0) / volume };
+}
+
+function describe(items: Weighted[]): Record<string, number> {
+  const { value: mean, volume } = weightedMean(items);
+  const squares = items.reduce((sum, item) => sum + item.volume * (item.value - mean) ** 2, 0);
+  const sorted = items.toSorted((a, b) => a.value - b.value);
+  const quantile = (share: number): number => {
+    let below = 0;
+    return (sorted.find((item) => (below += item.volume) >= share * volume) ?? sorted.at(-1)!)
+      .value;
+  };
+  const [min, p5, median, p95] = [0, 0.05, 0.5, 0.95].map(quantile);
+  const spread = Math.sqrt(squares / volume);
+  return {
+    elements: items.length,
+    volume,
+    mean,
+    spread,
+    min,
+    p5,
+    median,
+    p95,
+    max: sorted.at(-1)!.value,
+  };
+}
+
+/**
+ * The mean, standard deviation (`spread`), extremes and percentiles of a field over the elements,
+ * weighted by their volume.
+ * @example statistics(run, 'vonMises', { by: 'phase' })
+ */
+export function statistics(run: Run, field: string, options?: StatisticsOptions): Table {
+  const { by, ...settings } = check.object({
+    by: check.optional(check.oneOf(['phase', 'grain'])),
+    ...sampleFields,
+  })(options, 'statistics');
+  const { elements, label, unit } = sampleOf(run, field, settings, 'statistics');
+  const rows = groupBy(elements, (element) => (by ? element[by] : 0)).map(
+    ([key, members]): Record<string, unknown> => ({
+      grain: key,
+      phase: run.phases[members[0].phase - 1].name,
+      ...describe(members),
+    }),
+  );
+  const value = { unit };
+  return tableOfRows(
+    rows,
+    {
+      ...(by && { phase: 'text' }),
+      ...(by === 'grain' && { grain: COUNT }),
+      ...{ elements: COUNT, volume: { unit: 'length^3' }, mean: value, spread: value },
+      ...{ min: value, p5: value, median: value, p95: value, max: value },
+    },
+    { field: label },
+  );
+}
+
+/**
+ * A histogram of a field: for each bin its ends and middle, the share of the volume in it, and
+ * the share up to its end.
+ * @example distribution(run, 'stress', { component: 'zz', over: 'grains' })
+ */
+export function distribution(run: Run, field: string, options?: DistributionOptions): Table {
+  const { bins, range, over, ...settings } = check.object(distributionFields)(
+    options,
+    'distribution',
+  );
+  if (range && !(range[0] < range[1]))
+    check.reject(range, 'distribution: range', 'two rising numbers');
+  const { elements, label, unit } = sampleOf(run, field, settings, 'distribution');
+  const items =
+    over === 'elements'
+      ? elements
+      : groupBy(elements, ({ grain }) => grain).map(([, members]) => weightedMean(members));
+  const { min, max, volume } = describe(items);
+  const pad = max > min ? 0 : Math.abs(min) / 100 || 1;
+  const [low, high] = range ?? [min - pad, max + pad];
+  const width = (high - low) / bins;
+  const shares = new Float64Array(bins);
+  let cumulative = 0;
+  for (const item of items) {
+    if (item.value < low) cumulative += item.volume / volume;
+    else if (item.value <= high)
+      shares[Math.min(bins - 1, Math.floor((item.value - low) / width))] += item.volume / volume;
+  }
+  const rows = Array.from(shares, (volumeFraction, bin) => {
+    const from = low + bin * width;
+    return {
+      middle: from + width / 2,
+      volumeFraction,
+      cumulative: (cumulative += volumeFraction),
+      from,
+      to: from + width,
+    };
+  });
+  const [value, share] = [{ unit }, { unit: '1' }];
+  return tableOfRows(
+    rows,
+    { middle: value, volumeFraction: share, cumulative: share, from: value, to: value },
+    { field: label },
+  );
+}

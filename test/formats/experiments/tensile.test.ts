@@ -1,0 +1,246 @@
+import fc from 'fast-check';
+import { describe, expect, test } from 'vitest';
+import { InputError } from '../../../kernel/base/errors.ts';
+import { readTensileTest } from '../../../kernel/formats/experiments/tensile.ts';
+import { rambergOsgood } from '../../post/curves.ts';
+import { grainbook } from '../../support/cli.ts';
+import { collectNotices, savedAs } from '../../support/files.ts';
+import { describePublic, fixture, publicFile } from '../../support/reference.ts';
+
+const { strain, stress } = rambergOsgood({ points: 60 });
+type Columns = (e: number, s: number, i: number) => (number | string)[];
+const rows = (columns: Columns, separator = ',') =>
+  strain.map((e, i) => columns(e, stress[i], i).join(separator)).join('\n') + '\n';
+const plainRows: Columns = (e, s) => [e, s];
+/** Time, extension over 25 mm, and force on 20 mm². */
+const machine: Columns = (e, s, i) => [i / 2, 25 * e, 20 * s];
+const commas = (text: string) => text.replaceAll('.', ',');
+const read = (content: string | Buffer, options = {}) =>
+  readTensileTest(savedAs('test.csv', content), options);
+const clean = 'Strain (mm/mm),Stress (MPa)\n' + rows(plainRows);
+const half = (text: string, part: number) =>
+  text
+    .split('\n')
+    .slice(30 * part, 30 * part + 30)
+    .join('\n') + '\n';
+
+describe('the same test, saved in other ways', () => {
+  test.each([
+    ['plain', clean],
+    [
+      'capitals, a title and empty rows',
+      'Tensile test 7, 21 C\n\n' + clean.toUpperCase().replace(/\n/g, '\r\n,\r\n'),
+    ],
+    ['UTF-16 with tabs', Buffer.from('\ufeff' + clean.replaceAll(',', '\t'), 'utf16le')],
+    ['spaces', '# Sample A\n# Strain (mm/mm) Stress (MPa)\n' + rows(plainRows, '  ')],
+    [
+      'a row of units',
+      'Zeit;Dehnung;Spannung\ns;%;N/mm²\n' + commas(rows((e, s, i) => [i, 100 * e, s], ';')),
+    ],
+    [
+      'quoted decimal commas',
+      '"eps [µε]","sigma [GPa]"\n' +
+        rows((e, s) => [1e6 * e, s / 1e3].map((x) => commas(`"${x}"`))),
+    ],
+    [
+      'units in names',
+      'time_s,eng_strain_pct,eng_stress_ksi\n' +
+        rows((e, s, i) => [i, 100 * e, s / 6.894757293168]),
+    ],
+    ['percent signs', 'Strain,Stress / MPa\n' + rows((e, s) => [`${100 * e}%`, s])],
+    ['no unit of strain', 'strain,stress_MPa\n' + rows(plainRows)],
+    [
+      'a language that is not known',
+      'Venymä\tJännitys\n(%)\t(MPa)\n' + rows((e, s) => [100 * e, s], '\t'),
+    ],
+    ['a wrapped heading', '"Strain\n(mm/mm)","Stress\n(MPa)"\n' + rows(plainRows)],
+    [
+      'notes',
+      'Area,20,mm^2\nGauge length,25,mm\nFinal area,9,mm^2\n\nTime,Extension,Load\n(s),(mm),(N)\n' +
+        rows(machine),
+    ],
+    [
+      'notes in a sentence',
+      '# Width: 10 mm, Thickness: 2 mm\n# L0 = 25 mm\nt [s],Extension [mm],Force [N]\n' +
+        rows(machine),
+    ],
+    [
+      'notes as a table',
+      'Name,Thickness,Width,Gauge_Length\nUnit,mm,cm,mm\nA1,2,1,25\n\nTime,Stroke,Force\nsec,mm,N\n' +
+        rows(machine),
+    ],
+    [
+      'digit groups',
+      'Area (mm2);20\nMesslänge;25 mm\nZeit (s);Weg (mm);Kraft (N)\n' +
+        rows(
+          (...row) =>
+            machine(...row).map((x) => x.toLocaleString('de', { maximumFractionDigits: 12 })),
+          ';',
+        ),
+    ],
+    [
+      'a dead channel',
+      'Gage length,25,mm\nStrain 1 (%),Extension (mm),Stress (MPa)\n' +
+        rows((e, s, i) => [(i % 3) * 1e-4, 25 * e, s]),
+    ],
+    [
+      'other channels',
+      'Clock,Transverse strain (%),Strain (Displacement) (%),Axial strain (%),True stress (MPa),Stress (MPa),Spare\n' +
+        rows((e, s, i) => [`10:00:${i}`, -30 * e, 200 * e, 100 * e, s * (1 + e), s, 'N/A']),
+    ],
+    [
+      'results above and below',
+      'Results,Max (MPa),E (GPa)\n1,330,70\n2,331,71\n\n' + clean + '\nMean,0.01\nEnd of data\n',
+    ],
+    [
+      'repeated headings',
+      [0, 1]
+        .map(
+          (part) =>
+            'Segment\nTime (s),Strain (-),Stress (MPa)\n' +
+            half(
+              rows((e, s, i) => [i, e, s]),
+              part,
+            ),
+        )
+        .join(''),
+    ],
+    [
+      'Cyrillic',
+      Buffer.from(
+        [...'Деформация, %;Напряжение, МПа\n'].map((c) =>
+          c > 'z' ? c.charCodeAt(0) - 0x350 : c.charCodeAt(0),
+        ),
+      ).toString('latin1') + rows((e, s) => [100 * e, s], ';'),
+      'latin1',
+    ],
+  ])('%s', async (_, content, encoding = 'utf8') => {
+    collectNotices();
+    const found = await read(
+      typeof content === 'string' ? Buffer.from(content, encoding) : content,
+    );
+    expect([...found.strain]).toEqual(strain.map((e) => expect.closeTo(e, 10)));
+    expect([...found.stress]).toEqual(stress.map((s) => expect.closeTo(s, 7)));
+  });
+
+  test('a workbook, with its specimen on another sheet', async () => {
+    const found = await readTensileTest(fixture('experiments', 'synthetic-tensile.xlsx'));
+    expect([...found.stress]).toEqual(stress.map((s) => expect.closeTo(s, 7)));
+    expect(found.source.stress).toBe(
+      "column 2 'Force' in kN, over 20 mm² ('Width', 10 mm × 'Thickness', 2 mm)",
+    );
+  });
+
+  test('true values give the engineering ones back', async () => {
+    const found = await read(
+      'True strain (-),True stress (MPa)\n' + rows((e, s) => [Math.log1p(e), s * (1 + e)]),
+    );
+    expect(found.measure).toBe('true');
+    expect([...found.asEngineering().stress]).toEqual(stress.map((s) => expect.closeTo(s, 7)));
+  });
+});
+
+describe('what is ambiguous names the option that settles it', () => {
+  test.each([
+    [
+      'Extension (mm),Load (N)\n' + rows((e, s) => [25 * e, 20 * s]),
+      'as in area: 12.5',
+      { area: 20, gauge: 25 },
+    ],
+    [
+      'Strain A (%),Strain B (%),Stress (MPa)\n' + rows((e, s) => [110 * e, 100 * e, s]),
+      /strain: 1. The columns are:\n.*'Strain A' in %/,
+      { strain: 'strain b' },
+    ],
+    ['strain,stress\n' + rows(plainRows), "stressUnit: 'MPa'", { stressUnit: 'MPa' }],
+    [
+      'strain,stress (MPa)\n' + rows((e, s) => [100 * e, s]),
+      "strainUnit: '%'",
+      { strainUnit: '%' },
+    ],
+    [rows(plainRows), 'as in stress: 2', { stress: 2, strain: 1, stressUnit: 'MPa' }],
+    [clean.replace(/,\d+/g, ',1') + clean, 'as in table: 1', { table: 2 }],
+    [
+      'Diameter,3,mm\nWidth,10,mm\nThickness,2,mm\nStrain (-),Load (N)\n' +
+        rows((e, s) => [e, 20 * s]),
+      'notes disagree',
+      { area: 20 },
+    ],
+  ])('%#', async (content, message, options) => {
+    collectNotices();
+    await expect(read(content)).rejects.toThrow(message);
+    const found = await read(content, options);
+    expect([found.strain.at(-1), found.stress.at(-1)]).toEqual([
+      expect.closeTo(strain.at(-1), 10),
+      expect.closeTo(330, 7),
+    ]);
+  });
+
+  test('faults', async () => {
+    await expect(read(clean.replace(`,${stress[20]}`, ',11x.5'))).rejects.toThrow(
+      "line 22: '11x.5'",
+    );
+    await expect(read('')).rejects.toThrow('no table');
+    await expect(read('PK\x03\x04 broken')).rejects.toThrow('.xlsx workbook');
+    await expect(read(clean, { stressUnit: 'Mpas' })).rejects.toThrow("Did you mean 'MPa'?");
+  });
+});
+
+test('an extensometer that comes off ends the strain, but not the stress', async () => {
+  const notices = collectNotices();
+  const found = await read('Strain (-),Stress (MPa)\n' + rows((e, s, i) => [i < 57 ? e : -0.1, s]));
+  expect(found.strain.filter(Number.isNaN)).toHaveLength(3);
+  expect(found.tensileStrength).toBe(330);
+  expect(notices()).toContain('line 59');
+});
+
+test('a damaged file gives a curve or a message', async () => {
+  collectNotices();
+  const whole =
+    'Area,20,mm2\nL0,25,mm\nTime,Extension,Load\n(s),(mm),(N)\n' + half(rows(machine), 0);
+  const edit = fc.tuple(
+    fc.nat(200),
+    fc.nat(40),
+    fc.constantFrom('', '"', ',', '\n', ';', '(', '%', '-', '1e9', ' ', '0'),
+  );
+  const property = fc.asyncProperty(fc.array(edit, { maxLength: 4 }), (edits) => {
+    const text = edits.reduce(
+      (old, [at, cut, put]) => old.slice(0, at) + put + old.slice(at + cut),
+      whole,
+    );
+    return read(text)
+      .then((found) => String(found.toeCorrected().trimmed()) !== '')
+      .catch((error) => error instanceof InputError);
+  });
+  await fc.assert(property, { seed: 1, numRuns: 150 });
+});
+
+test('grainbook tensile', () => {
+  const file = savedAs('test.csv', 'Time (s),Extension (mm),Load (N)\n' + rows(machine));
+  const { stdout } = grainbook(['tensile', file, '--area', '20', '--gauge', '25', '--json']);
+  expect(JSON.parse(stdout)).toEqual({
+    points: 60,
+    modulus: expect.closeTo(70e3, -2),
+    yieldStrength: expect.closeTo(250, 0),
+    tensileStrength: 330,
+  });
+  const refused = grainbook(['tensile', file, '--json']);
+  expect([refused.status, refused.stdout]).toEqual([1, '']);
+  expect(refused.stderr).toMatch(/^grainbook: .*test.csv: .*as in --area 12.5.\n$/);
+});
+
+describePublic('real exports', () => {
+  // Moduli and yield strengths follow from the chord between 15 % and 45 % of the largest load.
+  test.each([
+    ['instron_al7075.csv', 202, 599, 73.5e3, 545.5],
+    ['instron_al6061.csv', 268, 297, 69.1e3, 247.5],
+    ['instron_polish_decimal_comma.csv', 460, 473, 77.4e3, 327.6],
+  ])('%s', async (name, points, tensileStrength, modulus, yieldStrength) => {
+    collectNotices();
+    const found = await readTensileTest(publicFile('tensile', name));
+    expect(found.stress).toHaveLength(points);
+    expect(found.tensileStrength).toBeCloseTo(tensileStrength, 0);
+    expect(Math.abs(found.modulus / modulus - 1)).toBeLessThan(0.015);
+    expect(Math.abs(found.yieldStrength / yieldStrength - 1)).toBeLessThan(0.005);
+  });
+});
