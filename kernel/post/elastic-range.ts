@@ -71,12 +71,16 @@ function straightestLine({ strain, stress }: Points, top: number): ElasticLine |
   const at = crossings(stress, top);
   let best: ElasticLine | undefined;
   let leastError = Infinity;
+  // A stretch much softer than the middle of the curve is its toe, however straight.
+  const softest = 1.05 * fitLine(stress, strain, at[LEVELS / 5], at[0.6 * LEVELS]).slope;
   for (let from = 0; from <= LEVELS / 2; from++) {
     for (let to = from + NARROWEST_RANGE; to < LEVELS; to++) {
       const [first, last] = [at[from], at[to] - 1];
       const { slope, intercept, slopeError, count } = fitLine(stress, strain, first, last);
-      if (count < FEWEST_FITTED || !(slope > 0) || slopeError / slope >= leastError) continue;
-      leastError = slopeError / slope;
+      // Noise hides the start of the knee, so a range must earn the right to reach towards it.
+      const error = (slopeError / slope) * to;
+      if (count < FEWEST_FITTED || !(slope > 0) || slope > softest || error >= leastError) continue;
+      leastError = error;
       best = { modulus: 1 / slope, origin: intercept, first, last };
     }
   }
@@ -108,12 +112,13 @@ export function elasticLine(points: Points): ElasticLine | undefined {
     const top = offsetYield(points, line, USUAL_OFFSET) ?? peak;
     const steepest = steepestLine(points, top) ?? line;
     const straightest = straightestLine(points, top);
-    // Coarse steps leave few points on the elastic line, and the best fit may then lie past it.
-    const isSparse = !straightest || straightest.last - straightest.first < 2 * FEWEST_FITTED;
-    line =
-      isSparse && !(straightest && straightest.modulus > 0.98 * steepest.modulus)
-        ? steepest
-        : straightest;
+    // Coarse steps leave few points on the elastic line, and the best fit then lies past them.
+    const isPast =
+      straightest &&
+      straightest.last - straightest.first < 2 * FEWEST_FITTED &&
+      steepest.first === 0 &&
+      steepest.modulus > 1.02 * straightest.modulus;
+    line = !straightest || isPast ? steepest : straightest;
   }
   return line;
 }
