@@ -18,7 +18,7 @@ export type {
   RotationPathOptions,
 } from './pole-figures.ts';
 export { schmidFactors, slipActivity, taylorFactors } from './slip.ts';
-export type { SchmidOptions, SlipActivityOptions, TaylorOptions } from './slip.ts';
+export type { SchmidFactorOptions, SlipActivityOptions, TaylorFactorOptions } from './slip.ts';
 export {
   distribution,
   statistics,

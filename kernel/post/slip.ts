@@ -16,12 +16,12 @@ import { checkRun, elementsOf, partFields, type PartOptions } from './parts.ts';
 import { COUNT, tableOfRows } from './tables.ts';
 import { deviator5, yieldVertices } from './yield-vertices.ts';
 
-export interface SchmidOptions extends TextureOptions {
+export interface SchmidFactorOptions extends TextureOptions {
   /** The axis of the load. Default: `'z'`. */
   direction?: SampleDirection;
 }
 
-export interface TaylorOptions extends SchmidOptions {
+export interface TaylorFactorOptions extends SchmidFactorOptions {
   /** In place of stretching along `direction`: any strain, as 11 22 33 23 13 12. */
   strain?: readonly number[];
   /** The relative strength of each slip family, as in `{ 'pyramidal-ca': 3 }`. Default: all 1. */
@@ -44,7 +44,7 @@ const plainColumns = (names: string[]): Record<string, typeof PLAIN> =>
  * For each grain under uniaxial stress: its largest Schmid factor |cos φ cos λ|, the system that
  * has it (from 1), its share of the volume, and for hcp the largest factor of each family.
  */
-export function schmidFactors(source: TextureSource, options?: SchmidOptions): Table {
+export function schmidFactors(source: TextureSource, options?: SchmidFactorOptions): Table {
   const settings = check.object({ direction, ...textureFields })(options, 'schmidFactors');
   const phase = crystalPhase(source, settings, 'schmidFactors');
   const systems = slipSystems(phase.lattice, phase.cOverA);
@@ -78,7 +78,7 @@ export function schmidFactors(source: TextureSource, options?: SchmidOptions): T
  * its von Mises equivalent. The polycrystal's factor is the sum of `taylor` times `weight`, and
  * stands in the table's metadata as `mean`.
  */
-export function taylorFactors(source: TextureSource, options?: TaylorOptions): Table {
+export function taylorFactors(source: TextureSource, options?: TaylorFactorOptions): Table {
   const name = 'taylorFactors';
   const settings = check.object({
     direction,
