@@ -74,6 +74,9 @@ describe('rich values', () => {
       '1000 rows × 2 columns',
     ]);
     expect(data['text/html']).toContain('<th>&lt;σ&gt;</th>');
+    expect(represent(table.getChild('step'))).toEqual({
+      'text/plain': 'Vector<Int32>(1000) [0, 1, 2, 3, 4, …, 995, 996, 997, 998, 999]',
+    });
   });
 
   test.each([
@@ -117,6 +120,19 @@ describe('printing', () => {
       1001,
       expect.stringContaining('cut off'),
     ]);
+  });
+
+  test('a flood of updates is thinned out, and the last of each arrives', async () => {
+    const { outputs } = await kernel.run(`const bar = progressBar({ max: 5000 }); display(bar);
+      const shown = display(0);
+      for (let i = 1; i <= 5000; i++) { bar.value = i; shown.update(i); clearOutput({ wait: true }); console.log(i); }`);
+    const last = (type: string) => outputs.findLast((m) => m.type === type)!.content;
+    expect([
+      last('comm_msg').data.state.value,
+      last('update_display_data').data['text/plain'],
+      last('stream').text,
+    ]).toEqual([5000, '5000', '5000\n']);
+    expect(outputs.length).toBeLessThan(10_000);
   });
 
   test('the streams keep their order, and text stays whole', async () => {

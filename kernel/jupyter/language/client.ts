@@ -5,7 +5,7 @@ import type { Completions } from './complete.ts';
 import type { Service } from './worker.ts';
 
 /** How long a finished cell's reply waits for its type warnings. Later ones follow on their own. */
-const CHECK_PATIENCE_MS = 100;
+const CHECK_PATIENCE_MS = 250;
 /** The same for a cell that states types: its author cares, and the checker may still be loading. */
 const TYPED_CHECK_PATIENCE_MS = 3000;
 

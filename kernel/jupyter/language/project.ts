@@ -107,10 +107,15 @@ export class Project {
       paths: { [this.library.name]: [forward(this.library.types)] },
     };
     const roots = [ROOT, DRAFT, `${forward(dirname(nodeTypes))}/index.d.ts`];
-    const read = (path: string): string | undefined =>
-      this.files.get(path)?.text ?? ts.sys.readFile(path);
     const isFixed = (path: string): boolean =>
-      path.includes('/node_modules/') || path.startsWith(libraryFolder);
+      path.startsWith(libraryFolder) || (path.includes('/node_modules/') && !this.files.has(path));
+    // The service asks for the text of all its hundreds of files after every change to one.
+    const fixedTexts = new Map<string, string>();
+    const read = (path: string): string | undefined => {
+      const text = this.files.get(path)?.text ?? fixedTexts.get(path) ?? ts.sys.readFile(path);
+      if (text !== undefined && isFixed(path)) fixedTexts.set(path, text);
+      return text;
+    };
     return {
       getCompilationSettings: () => options,
       getProjectVersion: () => String(this.version),
@@ -127,7 +132,7 @@ export class Project {
       getCurrentDirectory: () => FOLDER,
       getDefaultLibFileName: ts.getDefaultLibFilePath,
       useCaseSensitiveFileNames: () => ts.sys.useCaseSensitiveFileNames,
-      fileExists: (path) => this.files.has(path) || ts.sys.fileExists(path),
+      fileExists: (path) => this.files.has(path) || fixedTexts.has(path) || ts.sys.fileExists(path),
       readFile: read,
       realpath: ts.sys.realpath,
       directoryExists: ts.sys.directoryExists,

@@ -1,7 +1,7 @@
 import { inspect } from 'node:util';
 import type { MimeBundle } from '../protocol.ts';
 import type { OutputEvent, PendingEvent } from './outlet.ts';
-import { isArrowTable, representTable } from './table.ts';
+import { representArrow } from './table.ts';
 
 const DISPLAY = Symbol.for('Jupyter.display');
 const MOST_CHARACTERS = 12_000;
@@ -74,7 +74,7 @@ export function represent(value: unknown): MimeBundle | Promise<MimeBundle> {
   try {
     const method = (value as Record<symbol, unknown> | null | undefined)?.[DISPLAY];
     if (typeof method !== 'function') {
-      return isArrowTable(value) ? representTable(value) : { 'text/plain': plainText(value) };
+      return representArrow(value) ?? { 'text/plain': plainText(value) };
     }
     const bundle: unknown = method.call(value);
     if (!(bundle instanceof Promise)) return completed(bundle, value);

@@ -1,4 +1,4 @@
-import type { Table } from 'apache-arrow';
+import type { Table, Vector } from 'apache-arrow';
 import { escapeMarkup } from '../../base/summary.ts';
 import type { MimeBundle } from '../protocol.ts';
 
@@ -15,6 +15,21 @@ export function isArrowTable(value: unknown): value is Table {
     typeof table.numRows === 'number' &&
     Array.isArray(table.schema?.fields)
   );
+}
+
+function isArrowVector(value: unknown): value is Vector {
+  const vector = value as Vector | null | undefined;
+  return typeof vector?.getChildAt === 'function' && typeof vector.type?.typeId === 'number';
+}
+
+/** The formats of an Arrow table or of one of its columns, and undefined for anything else. */
+export function representArrow(value: unknown): MimeBundle | undefined {
+  if (isArrowTable(value)) return representTable(value);
+  if (!isArrowVector(value)) return undefined;
+  const items = ends(value.length, MOST_ROWS).map((row) =>
+    row === undefined ? '…' : cellText(value.get(row)),
+  );
+  return { 'text/plain': `Vector<${value.type}>(${value.length}) [${items.join(', ')}]` };
 }
 
 /** The indices to show of `length` items: all, or both ends with `undefined` for the gap. */
@@ -43,7 +58,7 @@ function cellText(value: unknown): string {
 }
 
 /** The first and last rows and columns of an Arrow table, as text and as HTML. */
-export function representTable(table: Table): MimeBundle {
+function representTable(table: Table): MimeBundle {
   const { fields } = table.schema;
   const columns = ends(fields.length, MOST_COLUMNS);
   const head = columns.map((column) => (column === undefined ? '…' : fields[column].name));

@@ -2,7 +2,7 @@ import process from 'node:process';
 import { StringDecoder } from 'node:string_decoder';
 import { inspect } from 'node:util';
 import { clearOutput } from '../output/display.ts';
-import { isArrowTable, representTable } from '../output/table.ts';
+import { representArrow } from '../output/table.ts';
 import { currentTask } from '../task.ts';
 
 /** Sends all that JavaScript prints to the output of the task that printed it. */
@@ -20,8 +20,7 @@ export function captureConsole(): void {
     process[name].setMaxListeners(0);
   }
   const { log } = console;
-  const readable = (value: unknown): unknown =>
-    isArrowTable(value) ? representTable(value)['text/plain'] : value;
+  const readable = (value: unknown): unknown => representArrow(value)?.['text/plain'] ?? value;
   console.log = (...values) => log(...values.map(readable));
   console.clear = () => clearOutput();
 

@@ -1,10 +1,12 @@
 // The main thread's half of a stop. The other half is in watchdog.ts.
 import process from 'node:process';
 import { clearInterval, setInterval } from 'node:timers';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { Interrupted, owningTask, unfinishedTasks, type Task } from '../task.ts';
 import { BEFORE_TERMINATION, StopState } from './stop-state.ts';
 
 const PULSE_MS = 20;
+const LONGEST_STOP_MS = 2500;
 const KERNEL_FOLDER = new URL('..', import.meta.url).href;
 
 /** The files of the code that is running, innermost first, apart from the caller's own frames. */
@@ -34,9 +36,11 @@ export class Stopper {
     const pulse = setInterval(beat, PULSE_MS);
     beat();
     this.afterTermination();
-    await Promise.all(unfinishedTasks().map((task) => task.stop()));
+    const stopped = Promise.all(unfinishedTasks().map((task) => task.stop()));
+    // A termination drops queued promise callbacks, and the watch must end even if one was ours.
+    await Promise.race([stopped, sleep(LONGEST_STOP_MS)]);
     clearInterval(pulse);
-    Atomics.store(this.state, StopState.finished, id);
+    Atomics.store(this.state, StopState.finished, Math.max(id, this.state[StopState.finished]));
   }
 
   afterTermination(): void {

@@ -1,9 +1,10 @@
 import { getHashes } from 'node:crypto';
 import { readFileSync } from 'node:fs';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { Reply, Router, XPublisher } from 'zeromq';
 import { GrainbookError, InputError } from '../../base/errors.ts';
-import type { Broadcast, Header, StreamName } from '../protocol.ts';
-import { StreamBatch } from './stream-batch.ts';
+import type { Broadcast, Header } from '../protocol.ts';
+import { Batch } from './batch.ts';
 import { Wire, type Request } from './wire.ts';
 
 export type Channel = 'shell' | 'control' | 'stdin';
@@ -49,8 +50,8 @@ export class Channels {
     hb: new Reply({ linger: 0 }),
   };
   private readonly wire: Wire;
-  private readonly streams = new StreamBatch((name, text, parent) =>
-    this.sendBroadcast({ type: 'stream', content: { name, text } }, parent),
+  private readonly batch = new Batch((message, parent) =>
+    this.enqueue('iopub', this.wire.encode([Buffer.from(message.type)], message, parent)),
   );
   /** A socket takes one message at a time, and one queue keeps the order across sockets too. */
   private sending: Promise<unknown> = Promise.resolve();
@@ -84,17 +85,13 @@ export class Channels {
 
   /** Sends a message to the client that made `request`, after all output so far. */
   send(channel: Channel, request: Request, type: string, content: object): void {
-    this.streams.flush();
+    this.batch.flush();
     this.enqueue(channel, this.wire.encode(request.identities, { type, content }, request.header));
   }
 
   broadcast(message: Broadcast, parent: Header | undefined): void {
-    if (message.type === 'stream') {
-      const { name, text } = message.content as { name: StreamName; text: string };
-      return this.streams.add(name, text, parent);
-    }
-    this.streams.flush();
-    this.sendBroadcast(message, parent);
+    this.hasBroadcast = true;
+    this.batch.add(message, parent);
   }
 
   announce(state: 'starting' | 'busy' | 'idle', parent?: Header): void {
@@ -102,14 +99,11 @@ export class Channels {
   }
 
   async close(): Promise<void> {
-    this.streams.flush();
+    this.batch.flush();
     await this.sending;
+    // ZeroMQ sends from a thread of its own, and does not tell when the last reply has left.
+    await sleep(100);
     for (const name of SOCKET_NAMES) this.sockets[name].close();
-  }
-
-  private sendBroadcast(message: Broadcast, parent: Header | undefined): void {
-    this.hasBroadcast = true;
-    this.enqueue('iopub', this.wire.encode([Buffer.from(message.type)], message, parent));
   }
 
   private enqueue(name: Channel | 'iopub', frames: Uint8Array[]): void {

@@ -115,9 +115,11 @@ export class Executor {
     });
     const { error, resultText, expressions } = await this.run(request, cell);
     if (entry) entry.output = resultText ?? null;
+    const reply = error
+      ? this.fail(request, error)
+      : { status: 'ok', payload: [], user_expressions: expressions };
     if (!silent && !this.wasInterrupted && this.queue.length === 0) await check.briefly();
-    if (error) return this.fail(request, error);
-    return { status: 'ok', payload: [], user_expressions: expressions };
+    return reply;
   }
 
   private async run({ header, content, metadata }: Request, cell: CompiledCell): Promise<Outcome> {
