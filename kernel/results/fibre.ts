@@ -28,6 +28,7 @@ export interface LatticeStrainOptions {
 export interface Fibre {
   label: string;
   phase: number;
+  lattice: Lattice;
   direction: Vector3;
   tolerance: number;
   normals: Vector3[];
@@ -112,7 +113,7 @@ export function fibresOf(options: unknown, phases: readonly RunPhase[], name: st
     const normals = planeFamily(indices, lattice, given.cOverA ?? known.cOverA);
     const family = normals.map(axisKey).sort()[0];
     const key = `phase ${phase}, normal ${family}, direction ${axisKey(direction)}, tolerance ${tolerance}`;
-    return { label, phase, direction, tolerance, normals, key };
+    return { label, phase, lattice, direction, tolerance, normals, key };
   });
 }
 

@@ -126,6 +126,7 @@ export function latticeStrainTable(fibres: Fibre[], source: Source): Table {
     direction: JSON.stringify(fibres[0].direction),
     tolerance: String(fibres[0].tolerance),
     phase: source.phaseName,
+    lattice: fibres[0].lattice,
     component,
     stressUnit: source.stressUnit,
   });

@@ -33,6 +33,7 @@ const QUANTITIES: Record<string, Quantity> = {
   newtonIterations: { unit: '1', description: 'Newton iterations that the step took' },
 };
 
+export const NODAL = ['displacement', 'velocity'];
 export const STRESSES = Object.keys(QUANTITIES).filter(
   (name) => QUANTITIES[name].unit === 'stress',
 );

@@ -55,6 +55,8 @@ export interface StepRecord {
   time: number;
   timeStep: number;
   averages: StepAverages;
+  /** Lattice strains that another run gathered at this step, when that run is copied. */
+  fibres?: Record<string, number[]>;
   fields?: StepFields;
   checkpoint?: Checkpoint;
 }

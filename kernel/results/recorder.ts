@@ -12,7 +12,7 @@ import { storedStep } from './folder/open.ts';
 import { beginIn, type Beginning } from './folder/start.ts';
 import { FolderWriter } from './folder/writer.ts';
 import { measureFibres } from './lattice-strains.ts';
-import { STRESSES } from './quantities.ts';
+import { NODAL, STRESSES } from './quantities.ts';
 import type {
   Checkpoint,
   RunHeader,
@@ -25,7 +25,6 @@ import type { RecordingOptions } from './recording-options.ts';
 import { Run, type Body } from './run.ts';
 import { averagesTable, storedTables } from './step-tables.ts';
 
-const NODAL = ['displacement', 'velocity'];
 /** Work that can be put off is done when this many times its last duration has passed. */
 const PATIENCE = 50;
 /** Stands in for the duration of such work until it has been done once. */
@@ -139,9 +138,15 @@ export class Recorder {
     return this.#checkpointEvery ? step % this.#checkpointEvery === 0 : this.#checkpointPace.isDue;
   }
 
-  record({ step, time, timeStep, averages, fields, checkpoint }: StepRecord): void {
+  record({ step, time, timeStep, averages, fibres, fields, checkpoint }: StepRecord): void {
     const { run, writer } = this;
-    const entry: JournalEntry = { step, time, timeStep, averages: asLists(averages, 'averages') };
+    const entry: JournalEntry = {
+      step,
+      time,
+      timeStep,
+      averages: asLists(averages, 'averages'),
+      fibres,
+    };
     const collection = fields && this.#collect(entry, fields);
     if (collection && this.#measure) {
       const measured = asLists(this.#measure(collection, run), 'The result of measure');

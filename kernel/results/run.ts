@@ -138,6 +138,7 @@ export class Run extends Summarized {
 
   /** The mesh and the stored fields of a saved step. */
   collection(step?: number): DataCollection {
+    this.#requireBody();
     const saved = this.records.filter(({ load }) => load);
     const record = this.#record(step, saved, 'saved step');
     if (this.#latest?.record !== record) this.#latest = { record, collection: record.load!() };

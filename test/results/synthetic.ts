@@ -1,5 +1,5 @@
 // A made-up run whose every value is a formula of the step, so that any reader can be checked.
-import { vi, onTestFinished } from 'vitest';
+import { expect, onTestFinished, vi } from 'vitest';
 import { Orientations } from '../../kernel/crystal/orientations.ts';
 import { Space } from '../../kernel/fem/space.ts';
 import { Mesh } from '../../kernel/mesh/mesh.ts';
@@ -90,3 +90,11 @@ export function captureNotices() {
 }
 
 export const column = (table, name: string): number[] => [...table.getChild(name)];
+
+/** Two lists agree to a share of the largest expected magnitude. */
+export function expectClose(actual: ArrayLike<number>, expected: ArrayLike<number>, share: number) {
+  expect(actual.length).toBe(expected.length);
+  const largest = (values: number[]) => values.reduce((a, b) => Math.max(a, Math.abs(b)), 0);
+  const errors = Array.from(expected, (value, at) => actual[at] - value);
+  expect(largest(errors)).toBeLessThanOrEqual(share * largest(Array.from(expected)));
+}

@@ -54,12 +54,15 @@ export function storedStep(run: Run, entry: JournalEntry): Step {
   return { step, time, timeStep, averages, fibres, load: tables && load };
 }
 
-/** Reads the index and the journal. The mesh and the fields wait until they are needed. */
-export function openFolder(folder: string): Run {
+/**
+ * Reads the index and the journal. The mesh and the fields wait until they are needed.
+ * `stressUnit` serves if the run states none.
+ */
+export function openFolder(folder: string, stressUnit?: string): Run {
   const { index, entries, status } = readStoredRun(folder);
   const { mesh } = index;
   const run = new Run(
-    index.run,
+    { stressUnit, ...index.run },
     mesh === undefined ? undefined : () => readBody(folder, mesh),
     folder,
   );

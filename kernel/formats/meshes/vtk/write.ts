@@ -10,10 +10,16 @@ const TENSOR_NAMES = Object.fromEntries(
   ['XX', 'YY', 'ZZ', 'XY', 'YZ', 'XZ'].map((name, at) => [`ComponentName${at}`, name]),
 );
 
-function fieldArray(Name: string, values: Float64Array, components: number): string {
+function fieldArray(
+  Name: string,
+  values: Float64Array,
+  components: number,
+  vtkTensors: boolean,
+): string {
   // ParaView warps and draws arrows only by vectors of three components.
   if (components === 2) return dataArray(resized(values, 2, 3), { Name, NumberOfComponents: 3 });
-  if (components !== 6) return dataArray(values, { Name, NumberOfComponents: components });
+  if (components !== 6 || !vtkTensors)
+    return dataArray(values, { Name, NumberOfComponents: components });
   const reordered = values.map((_, at) => values[at - (at % 6) + VTK_TENSOR_ORDER.indexOf(at % 6)]);
   return dataArray(reordered, { Name, NumberOfComponents: 6, ...TENSOR_NAMES });
 }
@@ -40,12 +46,14 @@ function* cellArrays(mesh: Mesh, sampling: Sampling): Generator<string> {
 
 /**
  * The text of a .vtu file. Its cells have the highest order among the mesh and the fields, so
- * nothing is approximated. Fields that are constant in each element become cell data.
+ * nothing is approximated. Fields that are constant in each element become cell data. Without
+ * `vtkTensors`, six components stay in our order.
  */
 export function* vtuText(
   mesh: Mesh,
   fields: readonly Field[] = [],
   annex?: string,
+  { vtkTensors = true } = {},
 ): Generator<string> {
   const all = fields.map(asLagrange);
   const onPoints = all.filter(({ order }) => order > 0);
@@ -66,11 +74,11 @@ export function* vtuText(
   yield* cellArrays(mesh, sampling);
   yield '</Cells>\n<PointData>\n';
   for (const field of onPoints)
-    yield fieldArray(field.name, sampling.sample(valuesOf(field)), field.components);
+    yield fieldArray(field.name, sampling.sample(valuesOf(field)), field.components, vtkTensors);
   // MFEM takes the grains from an array called attribute.
   yield `</PointData>\n<CellData Scalars="attribute">\n${dataArray(mesh.attributes, { Name: 'attribute' })}`;
   for (const { name, values, components, order } of all) {
-    if (order === 0 && name !== 'attribute') yield fieldArray(name, values, components);
+    if (order === 0 && name !== 'attribute') yield fieldArray(name, values, components, vtkTensors);
   }
   yield '</CellData>\n</Piece>\n</UnstructuredGrid>\n</VTKFile>\n';
 }
