@@ -5,3 +5,6 @@ export type { PerSystem, SlipLaw } from './slip-law.ts';
 export { elastic, j2, neoHookean, type AnisotropicConstants, type J2Options } from './solids.ts';
 export type { CrystalConstants, IsotropicConstants } from './stiffness.ts';
 export { voce, type VoceOptions } from './voce.ts';
+export { preset, type PresetName } from './presets.ts';
+export { umat, type UmatOptions } from './umat.ts';
+export { userMaterial, type MaterialStep, type UserMaterialOptions } from './user-material.ts';
