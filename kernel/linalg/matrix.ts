@@ -95,6 +95,14 @@ export class BlockMatrix {
     return { matrix, refresh };
   }
 
+  /** The entry of a block, or −1 if it is not stored. */
+  entryOf(row: number, column: number): number {
+    for (let entry = this.starts[row]; entry < this.starts[row + 1]; entry++) {
+      if (this.columns[entry] === column) return entry;
+    }
+    return -1;
+  }
+
   /** result = keep · result + weights ∘ (this · x) */
   multiply(result: Vector, x: Vector, keep = 0, weights?: Vector): void {
     this.machine.kernels.multiplyVector(

@@ -6,13 +6,17 @@ export const IDENTITY: readonly number[] = [1, 0, 0, 0, 1, 0, 0, 0, 1];
 export const STORED = [0, 4, 8, 5, 2, 1];
 export const FULL = [0, 5, 4, 5, 1, 3, 4, 3, 2];
 
-const resolvent = (a: Float64Array, share: number): Float64Array => invert(a.map((entry, i) => IDENTITY[i] - share * entry));
+const resolvent = (a: Float64Array, share: number): Float64Array =>
+  invert(a.map((entry, i) => IDENTITY[i] - share * entry));
 
 /** The step's own deformation gradient, f = (I − Δt L)⁻¹. */
 export const relativeGradient = (increment: Float64Array): Float64Array => resolvent(increment, 1);
 
 /** The strain and the rotation of Hughes and Winget, which are exact in a rigid rotation. */
-export function midpointMeasures(increment: Float64Array): { strain: Float64Array; rotation: Float64Array } {
+export function midpointMeasures(increment: Float64Array): {
+  strain: Float64Array;
+  rotation: Float64Array;
+} {
   const gradient = multiply(increment, resolvent(increment, 0.5));
   const strain = transpose(gradient).map((entry, i) => (entry + gradient[i]) / 2);
   const spin = gradient.map((entry, i) => entry - strain[i]);
@@ -21,5 +25,11 @@ export function midpointMeasures(increment: Float64Array): { strain: Float64Arra
 
 /** R t Rᵀ in full, for a stored symmetric tensor t. */
 export function rotated(rotation: Float64Array, stored: ArrayLike<number>): Float64Array {
-  return multiply(multiply(rotation, FULL.map((component) => stored[component])), transpose(rotation));
+  return multiply(
+    multiply(
+      rotation,
+      FULL.map((component) => stored[component]),
+    ),
+    transpose(rotation),
+  );
 }

@@ -5,7 +5,8 @@ import { Material } from './material.ts';
 import { voce } from './voce.ts';
 
 /** DAMASK's hardening rate h₀ (1 − g/g_s)ᵃ is Voce's with m′ = a and this h₀. */
-const voceH0 = (h0: number, g0: number, gSat: number, a: number): number => h0 * (1 - g0 / gSat) ** a;
+const voceH0 = (h0: number, g0: number, gSat: number, a: number): number =>
+  h0 * (1 - g0 / gSat) ** a;
 
 const PRESETS = {
   copper: () => ({
@@ -19,7 +20,14 @@ const PRESETS = {
       "DAMASK's examples Hooke_Al and phenopowerlaw_Al, fitted there to Hosford et al. (1960); here all systems harden alike",
     lattice: 'fcc',
     elastic: { c11: 106.9e3, c12: 60.5e3, c44: 28.4e3 },
-    slip: voce({ m: 0.05, gammaDot0: 7.5e-5, h0: voceH0(281.5, 2.69, 67.5, 5.4), g0: 2.69, gSat: 67.5, mPrime: 5.4 }),
+    slip: voce({
+      m: 0.05,
+      gammaDot0: 7.5e-5,
+      h0: voceH0(281.5, 2.69, 67.5, 5.4),
+      g0: 2.69,
+      gSat: 67.5,
+      mPrime: 5.4,
+    }),
   }),
   inconel625: () => ({
     source: "ExaConstit's test deck mtsdd_full_auto (props_cp_mts_in625.txt), isothermal",
@@ -36,7 +44,15 @@ const PRESETS = {
       "DAMASK's examples Hooke_Fe and phenopowerlaw_DP-steel-ferrite, after Tasan et al. (2014); here {110} slip only",
     lattice: 'bcc',
     elastic: { c11: 232.2e3, c12: 136.4e3, c44: 117e3 },
-    slip: voce({ m: 0.05, gammaDot0: 1e-3, h0: voceH0(1000, 95, 222, 2.25), g0: 95, gSat: 222, mPrime: 2.25, latent: 1.4 }),
+    slip: voce({
+      m: 0.05,
+      gammaDot0: 1e-3,
+      h0: voceH0(1000, 95, 222, 2.25),
+      g0: 95,
+      gSat: 222,
+      mPrime: 2.25,
+      latent: 1.4,
+    }),
   }),
   titanium: () => ({
     source:
@@ -44,7 +60,14 @@ const PRESETS = {
     lattice: 'hcp',
     cOverA: 1.587,
     elastic: { c11: 162.5e3, c12: 91.8e3, c13: 68.9e3, c33: 180.6e3, c44: 46.8e3 },
-    slip: voce({ m: 0.05, gammaDot0: 1e-3, h0: 0, g0: 150, gSat: 150, ratios: [349 / 150, 1, 1107 / 150, 1107 / 150] }),
+    slip: voce({
+      m: 0.05,
+      gammaDot0: 1e-3,
+      h0: 0,
+      g0: 150,
+      gSat: 150,
+      ratios: [349 / 150, 1, 1107 / 150, 1107 / 150],
+    }),
   }),
 } satisfies Record<string, () => CrystalOptions & { source: string }>;
 
@@ -55,7 +78,8 @@ export type PresetName = keyof typeof PRESETS;
  * batch. Its `parameters` show the values and their source.
  */
 export function preset(name: PresetName): Material {
-  const { source, ...options } = PRESETS[oneOf(Object.keys(PRESETS) as PresetName[])(name, 'preset: the name')]();
+  const { source, ...options } =
+    PRESETS[oneOf(Object.keys(PRESETS) as PresetName[])(name, 'preset: the name')]();
   const { law, phase, parameters } = crystal({ ...options, name });
   return new Material(law, phase, { ...parameters, source });
 }

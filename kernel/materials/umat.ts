@@ -50,7 +50,10 @@ const [STRAIN, ENERGIES, STATEV] = [9, 15, 18];
 const NAME_LENGTH = 80;
 
 /** The arguments of a UMAT, in their order. Fortran passes each by its address. */
-function newArguments(stateCount: number, { properties, temperature, name }: ReturnType<typeof checkUmat>): Record<string, Float64Array | Int32Array | Uint8Array> {
+function newArguments(
+  stateCount: number,
+  { properties, temperature, name }: ReturnType<typeof checkUmat>,
+): Record<string, Float64Array | Int32Array | Uint8Array> {
   const reals = (count = 1): Float64Array => new Float64Array(Math.max(count, 1));
   const whole = (value = 1): Int32Array => Int32Array.of(value);
   // prettier-ignore
@@ -66,25 +69,37 @@ function newArguments(stateCount: number, { properties, temperature, name }: Ret
   };
 }
 
-function loadRoutine(file: string, symbol: string | undefined, argumentCount: number): (...args: unknown[]) => void {
+function loadRoutine(
+  file: string,
+  symbol: string | undefined,
+  argumentCount: number,
+): (...args: unknown[]) => void {
   if (!existsSync(file)) throw new InputError('there is no such shared library.', { file });
   const koffi: typeof import('koffi') = createRequire(import.meta.url)('koffi');
   let library: ReturnType<typeof koffi.load>;
   try {
     library = koffi.load(resolve(file));
   } catch (error) {
-    throw new InputError(`it cannot be loaded as a shared library (${(error as Error).message}).`, { file });
+    throw new InputError(`it cannot be loaded as a shared library (${(error as Error).message}).`, {
+      file,
+    });
   }
   const symbols = symbol ? [symbol] : ['umat_', 'umat', 'UMAT'];
   for (const candidate of symbols) {
     try {
       // Fortran also passes the length of CMNAME, by value, after all else.
-      return library.func(candidate, 'void', [...new Array(argumentCount).fill('void *'), 'size_t']);
+      return library.func(candidate, 'void', [
+        ...new Array(argumentCount).fill('void *'),
+        'size_t',
+      ]);
     } catch {
       continue;
     }
   }
-  throw new InputError(`the library has no routine named ${symbols.join(' or ')}. Give its name as symbol.`, { file });
+  throw new InputError(
+    `the library has no routine named ${symbols.join(' or ')}. Give its name as symbol.`,
+    { file },
+  );
 }
 
 /** (I − (F Fᵀ)⁻¹)/2 */
@@ -116,7 +131,12 @@ const inAbaqusOrder = (full: ArrayLike<number>, shearFactor: number): number[] =
 export function umat(options: UmatOptions): Material {
   const given = checkUmat(options, 'umat');
   const stateOf = (grain: number, orientation: Quaternion, length?: number): number[] =>
-    typeof given.state === 'function' ? list(number(), length)(given.state(grain, orientation), 'umat: what the callback state returns') : given.state;
+    typeof given.state === 'function'
+      ? list(number(), length)(
+          given.state(grain, orientation),
+          'umat: what the callback state returns',
+        )
+      : given.state;
   const stateCount = stateOf(1, [1, 0, 0, 0]).length;
   const args = newArguments(stateCount, given);
   const values = Object.values(args);
@@ -127,9 +147,13 @@ export function umat(options: UmatOptions): Material {
     const { state } = point;
     const relative = relativeGradient(point.increment);
     const gradient = multiply(relative, state);
-    const { strain, rotation } = isAbaqus ? midpointMeasures(point.increment) : { strain: almansi(relative), rotation: polarRotation(relative) };
+    const { strain, rotation } = isAbaqus
+      ? midpointMeasures(point.increment)
+      : { strain: almansi(relative), rotation: polarRotation(relative) };
     const total = isAbaqus ? rotated(rotation, state.subarray(STRAIN)) : almansi(gradient);
-    args.stress.set(inAbaqusOrder(rotated(isAbaqus ? rotation : Float64Array.from(IDENTITY), point.stress), 1));
+    args.stress.set(
+      inAbaqusOrder(rotated(isAbaqus ? rotation : Float64Array.from(IDENTITY), point.stress), 1),
+    );
     args.stran.set(inAbaqusOrder(total, 2));
     args.dstran.set(inAbaqusOrder(strain, 2));
     args.statev.set(state.subarray(STATEV));
@@ -141,7 +165,11 @@ export function umat(options: UmatOptions): Material {
     args.coords.set(point.position());
     args.time.set([point.time, isAbaqus ? point.time : point.time + point.timeStep]);
     [args.sse[0], args.spd[0], args.scd[0]] = state.subarray(ENERGIES);
-    [args.dtime[0], args.pnewdt[0], args.celent[0]] = [point.timeStep, 1e36, Math.cbrt(point.volume)];
+    [args.dtime[0], args.pnewdt[0], args.celent[0]] = [
+      point.timeStep,
+      1e36,
+      Math.cbrt(point.volume),
+    ];
     [args.noel[0], args.npt[0], args.kinc[0]] = [point.element + 1, point.point + 1, point.step];
 
     routine(...values, NAME_LENGTH);
@@ -151,7 +179,10 @@ export function umat(options: UmatOptions): Material {
       SWAPPED.forEach((column, j) => (point.tangent[6 * row + column] = args.ddsdde[6 * j + i]));
     });
     state.set(gradient);
-    state.set(STORED.map((entry) => total[entry] + strain[entry]), STRAIN);
+    state.set(
+      STORED.map((entry) => total[entry] + strain[entry]),
+      STRAIN,
+    );
     state.set([args.sse[0], args.spd[0], args.scd[0]], ENERGIES);
     state.set(args.statev.subarray(0, stateCount), STATEV);
     point.plasticWork = args.spd[0] + args.scd[0];
@@ -160,7 +191,11 @@ export function umat(options: UmatOptions): Material {
   const law: Law = {
     kind: 'host',
     parameters: [],
-    initialState: (orientation, grain) => [...IDENTITY, ...new Array(STATEV - STRAIN).fill(0), ...stateOf(grain, orientation, stateCount)],
+    initialState: (orientation, grain) => [
+      ...IDENTITY,
+      ...new Array(STATEV - STRAIN).fill(0),
+      ...stateOf(grain, orientation, stateCount),
+    ],
     needsOrientations: false,
     rateCount: 0,
     stressStiffness: true,

@@ -4,7 +4,14 @@ import { multiply } from '../array/matrix3.ts';
 import { InputError } from '../base/errors.ts';
 import { callback, object, optional, reject, string, type Check } from '../base/options.ts';
 import { toMatrix } from '../crystal/rotation.ts';
-import { FULL, IDENTITY, STORED, midpointMeasures, relativeGradient, rotated } from './increment.ts';
+import {
+  FULL,
+  IDENTITY,
+  STORED,
+  midpointMeasures,
+  relativeGradient,
+  rotated,
+} from './increment.ts';
 import { Material, type HostPoint, type Law } from './material.ts';
 
 /** One step of one material point. Tensors are 3 × 3, in the sample frame. */
@@ -36,14 +43,23 @@ export interface UserMaterialOptions<Names extends string> {
    * Gives the Cauchy stress at the end of a step, and the entries of the state that change. It must
    * depend on nothing but its argument, since it is called for every trial of a step.
    */
-  update: (step: MaterialStep<Names>) => Dual | { stress: DualLike; state?: Partial<Record<Names, DualLike>> };
+  update: (
+    step: MaterialStep<Names>,
+  ) => Dual | { stress: DualLike; state?: Partial<Record<Names, DualLike>> };
   /** The name of the phase in results. Default: that of the function. */
   name?: string;
 }
 
 /** The law's own state is F, the grain's rotation, and then the user's entries. */
 const USER_STATE = 18;
-const RESERVED = ['stress', 'volume', 'deformationGradient', 'plasticWork', 'displacement', 'velocity'];
+const RESERVED = [
+  'stress',
+  'volume',
+  'deformationGradient',
+  'plasticWork',
+  'displacement',
+  'velocity',
+];
 
 const constant = (values: ArrayLike<number>, shape: readonly number[] = [3, 3]): Dual =>
   new Dual({ shape, size: values.length, variableCount: 0, data: Array.from(values) });
@@ -56,9 +72,13 @@ const STRETCH = ((): Dual => {
 })();
 
 const checkState: Check<[string, Dual][]> = (value = {}, name) => {
-  if (typeof value !== 'object' || value === null || Array.isArray(value)) reject(value, name, 'values by name, such as { damage: 0 }');
+  if (typeof value !== 'object' || value === null || Array.isArray(value))
+    reject(value, name, 'values by name, such as { damage: 0 }');
   return Object.entries(value).map(([key, initial]) => {
-    if (RESERVED.includes(key)) throw new InputError(`${name} cannot have an entry '${key}', since every run has a field of that name.`);
+    if (RESERVED.includes(key))
+      throw new InputError(
+        `${name} cannot have an entry '${key}', since every run has a field of that name.`,
+      );
     return [key, Dual.of(initial)];
   });
 };
@@ -66,20 +86,36 @@ const checkState: Check<[string, Dual][]> = (value = {}, name) => {
 function shaped(value: unknown, shape: readonly number[], label: string): Dual {
   const isValue = value instanceof Dual || typeof value === 'number' || Array.isArray(value);
   const dual = isValue ? Dual.of(value as DualLike) : reject(value, label, describeShape(shape));
-  if (!sameShape(dual.shape, shape)) throw new InputError(`${label} must be ${describeShape(shape)}, but it is ${describeShape(dual.shape)}.`);
+  if (!sameShape(dual.shape, shape))
+    throw new InputError(
+      `${label} must be ${describeShape(shape)}, but it is ${describeShape(dual.shape)}.`,
+    );
   return dual;
 }
 
 /** Stores the stress, and the tangent of the Kirchhoff stress over J: dσ/dδ + σ ⊗ I. */
 function writeStress(point: HostPoint, stress: Dual, label: string): void {
   const largest = Math.max(...FULL.map((_, i) => Math.abs(stress.entry(i))));
-  if ([[1, 3], [2, 6], [5, 7]].some(([i, j]) => Math.abs(stress.entry(i) - stress.entry(j)) > 1e-6 * largest + 1e-12 * Math.abs(stress.slope(0, 0)))) {
-    throw new InputError(`${label} is not symmetric. Return the Cauchy stress, not a Piola–Kirchhoff stress.`);
+  if (
+    [
+      [1, 3],
+      [2, 6],
+      [5, 7],
+    ].some(
+      ([i, j]) =>
+        Math.abs(stress.entry(i) - stress.entry(j)) >
+        1e-6 * largest + 1e-12 * Math.abs(stress.slope(0, 0)),
+    )
+  ) {
+    throw new InputError(
+      `${label} is not symmetric. Return the Cauchy stress, not a Piola–Kirchhoff stress.`,
+    );
   }
   STORED.forEach((entry, row) => {
     point.stress[row] = stress.entry(entry);
     for (let column = 0; column < 6; column++) {
-      point.tangent[6 * row + column] = stress.slope(entry, column) + (column < 3 ? point.stress[row] : 0);
+      point.tangent[6 * row + column] =
+        stress.slope(entry, column) + (column < 3 ? point.stress[row] : 0);
     }
   });
 }
@@ -90,14 +126,29 @@ function writeStress(point: HostPoint, stress: Dual, label: string): void {
  * @example userMaterial({ update: ({ stress, strainIncrement: e }) =>
  *   stress.add(e.mul(2 * mu)).add(Dual.identity().mul(e.trace().mul(lambda))) })
  */
-export function userMaterial<Names extends string = never>(options: UserMaterialOptions<Names>): Material {
+export function userMaterial<Names extends string = never>(
+  options: UserMaterialOptions<Names>,
+): Material {
   type Update = (step: MaterialStep<string>) => unknown;
-  const given = object({ state: checkState, update: callback<Update>(), name: optional(string) })(options, 'userMaterial');
-  const { update, name = update.name === 'update' || !update.name ? 'user material' : update.name } = given;
+  const given = object({ state: checkState, update: callback<Update>(), name: optional(string) })(
+    options,
+    'userMaterial',
+  );
+  const {
+    update,
+    name = update.name === 'update' || !update.name ? 'user material' : update.name,
+  } = given;
   const label = `userMaterial: what the callback ${update.name || 'update'} returns`;
   let end = USER_STATE;
-  const entries = given.state.map(([key, { shape, jet }]) => ({ key, shape, start: end, end: (end += jet.size) }));
-  const initial = given.state.flatMap(([, value]) => Array.from({ length: value.jet.size }, (_, i) => value.entry(i)));
+  const entries = given.state.map(([key, { shape, jet }]) => ({
+    key,
+    shape,
+    start: end,
+    end: (end += jet.size),
+  }));
+  const initial = given.state.flatMap(([, value]) =>
+    Array.from({ length: value.jet.size }, (_, i) => value.entry(i)),
+  );
 
   const step = (point: HostPoint): boolean => {
     const { state, increment } = point;
@@ -109,18 +160,27 @@ export function userMaterial<Names extends string = never>(options: UserMaterial
       strainIncrement: STRETCH.add(constant(strain)),
       rotation: constant(rotation),
       stress: constant(rotated(rotation, point.stress)),
-      state: Object.fromEntries(entries.map(({ key, shape, start, end }) => [key, constant(state.subarray(start, end), shape)])),
+      state: Object.fromEntries(
+        entries.map(({ key, shape, start, end }) => [
+          key,
+          constant(state.subarray(start, end), shape),
+        ]),
+      ),
       orientation: constant(state.subarray(9, USER_STATE)),
       dt: point.timeStep,
       t: point.time + point.timeStep,
     });
     const isPair = typeof result === 'object' && result !== null && 'stress' in result;
-    const { stress, state: changed = {} } = (isPair ? result : { stress: result }) as { stress: unknown; state?: object };
+    const { stress, state: changed = {} } = (isPair ? result : { stress: result }) as {
+      stress: unknown;
+      state?: object;
+    };
     writeStress(point, shaped(stress, [3, 3], `${label} as the stress`), `${label} as the stress`);
     state.set(gradient);
     for (const [key, value] of Object.entries(changed)) {
       const entry = entries.find((each) => each.key === key);
-      if (!entry) throw new InputError(`${label} has the state '${key}', which was given no initial value.`);
+      if (!entry)
+        throw new InputError(`${label} has the state '${key}', which was given no initial value.`);
       const dual = shaped(value, entry.shape, `${label} as the state '${key}'`);
       for (let i = entry.start; i < entry.end; i++) state[i] = dual.entry(i - entry.start);
     }
@@ -133,7 +193,9 @@ export function userMaterial<Names extends string = never>(options: UserMaterial
     needsOrientations: false,
     rateCount: 0,
     stressStiffness: true,
-    fields: Object.fromEntries(entries.map(({ key, start, end }) => [key, (state) => state.subarray(start, end)])),
+    fields: Object.fromEntries(
+      entries.map(({ key, start, end }) => [key, (state) => state.subarray(start, end)]),
+    ),
     update: step,
   };
   return new Material(law, { name }, { name, state: options.state, update });

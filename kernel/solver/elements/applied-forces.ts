@@ -1,6 +1,6 @@
 // Nodal forces from tractions, pressures and body forces.
 import { determinant, invert, transformTransposed } from '../../array/matrix3.ts';
-import { norm, scale, type Vector3 } from '../../array/vector3.ts';
+import { dot, norm, scale, subtract, vectorAt, type Vector3 } from '../../array/vector3.ts';
 import { InputError } from '../../base/errors.ts';
 import { Domain } from '../../fem/domain.ts';
 import { Sweep } from '../../fem/sweep.ts';
@@ -17,6 +17,23 @@ interface Patch {
   table: BasisTable;
   weights: Float64Array;
   referenceNormal?: Vector3;
+  /** Which of the element's nodes lie on the face. */
+  faceNodes: readonly number[];
+}
+
+interface LoadedPoint {
+  /** The density times the point's share of the area or volume. */
+  force: Vector3;
+  normal: Vector3;
+  /** dξ/dx, on a face. */
+  inverse: Float64Array;
+}
+
+/** A 3 × 3 block of stiffness, by rows, between two nodes. */
+export interface Coupling {
+  row: number;
+  column: number;
+  block: Float64Array;
 }
 
 function patchesOf(nodes: Nodes, { on, isBodyForce }: Force, label: string): Patch[] {
@@ -40,6 +57,9 @@ function patchesOf(nodes: Nodes, { on, isBodyForce }: Force, label: string): Pat
       table: lagrangeBasis(shape, order).tabulate(points),
       weights: quadrature(face?.shape ?? shape, exactness).weights,
       referenceNormal: face?.normal,
+      faceNodes: face
+        ? lagrangeBasis(shape, order).faceNodes[mesh.faces.localFaces[2 * member]]
+        : [],
     };
   });
 }
@@ -64,13 +84,64 @@ export class AppliedForces {
 
   /** Adds the forces at time t: those that follow the deformed `positions`, or without them the others. */
   addTo(target: Float64Array, t: number, positions?: Float64Array): void {
+    this.visit(t, positions, (_, { nodes, table }, point, { force }) => {
+      for (let local = 0; local < nodes.length; local++) {
+        const share = table.values[point * nodes.length + local];
+        for (let i = 0; i < 3; i++) target[3 * nodes[local] + i] += share * force[i];
+      }
+    });
+  }
+
+  /**
+   * −df/dx of the loads on deformed faces, from how the area grows and, for a pressure, turns. How a
+   * callback depends on the position is left out.
+   */
+  followerStiffness(t: number, positions: Float64Array): Coupling[] {
+    const byPatch = new Map<Patch, Coupling[]>();
+    this.visit(t, positions, ({ isPressure }, patch, point, { force, normal, inverse }) => {
+      const { nodes, table, faceNodes } = patch;
+      if (!byPatch.has(patch)) {
+        byPatch.set(
+          patch,
+          faceNodes.flatMap((a) =>
+            faceNodes.map((b) => ({ row: nodes[a], column: nodes[b], block: new Float64Array(9) })),
+          ),
+        );
+      }
+      const couplings = byPatch.get(patch)!;
+      faceNodes.forEach((b, column) => {
+        const full = transformTransposed(
+          inverse,
+          vectorAt(table.gradients, point * nodes.length + b),
+        );
+        const gradient = subtract(full, scale(normal, dot(full, normal)));
+        faceNodes.forEach((a, row) => {
+          const share = table.values[point * nodes.length + a];
+          const { block } = couplings[row * faceNodes.length + column];
+          for (let k = 0; k < 9; k++) {
+            const [i, j] = [Math.floor(k / 3), k % 3];
+            block[k] -=
+              share * (force[i] * gradient[j] - (isPressure ? gradient[i] * force[j] : 0));
+          }
+        });
+      });
+    });
+    return [...byPatch.values()].flat();
+  }
+
+  private visit(
+    t: number,
+    positions: Float64Array | undefined,
+    use: (load: Force, patch: Patch, point: number, at: LoadedPoint) => void,
+  ): void {
     const isPlanar = this.nodes.space.mesh.dimension === 2;
     const coordinates = positions ?? this.nodes.reference;
     const jacobian = new Float64Array(9);
     const inverse = new Float64Array(9);
-    for (const { force, label, patches } of this.loads) {
-      if (force.isFollower !== (positions !== undefined)) continue;
-      for (const { nodes, table, weights, referenceNormal } of patches) {
+    for (const { force: load, label, patches } of this.loads) {
+      if (load.isFollower !== (positions !== undefined)) continue;
+      for (const patch of patches) {
+        const { nodes, table, weights, referenceNormal } = patch;
         for (let point = 0; point < weights.length; point++) {
           const x = mapPoint(jacobian, coordinates, nodes, table, point);
           if (isPlanar) jacobian[8] = 1;
@@ -78,14 +149,16 @@ export class AppliedForces {
           const area =
             referenceNormal && transformTransposed(invert(jacobian, inverse), referenceNormal);
           const stretch = area ? norm(area) : 1;
-          const density = force.density(x, area ? scale(area, 1 / stretch) : [0, 0, 0], t);
+          // Adding 0 turns −0 into 0.
+          const normal = scale(area ?? [0, 0, 0], 1 / stretch).map((entry) => entry + 0) as Vector3;
+          const density = load.density(x, [...normal], t);
           if (isPlanar && density[2] !== 0)
             throw new InputError(`${label}: the mesh is plane, so a force cannot act along z.`);
-          const measure = weights[point] * determinant(jacobian) * stretch;
-          for (let local = 0; local < nodes.length; local++) {
-            const share = measure * table.values[point * nodes.length + local];
-            for (let i = 0; i < 3; i++) target[3 * nodes[local] + i] += share * density[i];
-          }
+          use(load, patch, point, {
+            force: scale(density, weights[point] * determinant(jacobian) * stretch),
+            normal,
+            inverse,
+          });
         }
       }
     }

@@ -3,6 +3,7 @@ import type { Pace } from '../../compute/pace.ts';
 import { LinearSolver } from '../../linalg/linear-solver.ts';
 import type { BlockMatrix } from '../../linalg/matrix.ts';
 import { inner, type NewtonOptions } from '../newton.ts';
+import type { Coupling } from './applied-forces.ts';
 import type { Assembler } from './assembler.ts';
 import type { Nodes } from './nodes.ts';
 
@@ -22,6 +23,7 @@ export class Equations {
   readonly size: number;
   private readonly rows: Int32Array;
   private readonly matrix: BlockMatrix;
+  private loadStiffness: Coupling[] = [];
   private isHeld: Uint8Array = new Uint8Array();
 
   constructor(
@@ -43,7 +45,9 @@ export class Equations {
     const nodal = new Float64Array(isMatrixFree ? 3 * nodes.count : 0);
     const multiply = (result: Float64Array, x: Float64Array): void => {
       this.spread(nodal.fill(0), x);
-      this.collect(result, assembler.tangentTimes(nodal));
+      const forces = assembler.tangentTimes(nodal);
+      this.eachLoadEntry((a, i, b, j, value) => (forces[3 * a + i] += value * nodal[3 * b + j]));
+      this.collect(result, forces);
     };
     this.solver = new LinearSolver(this.matrix, {
       coordinates,
@@ -82,15 +86,22 @@ export class Equations {
     return sums;
   }
 
-  /** Solves K x = rhs with the stiffness of the last update. */
+  /** Solves K x = rhs with the stiffness of the last update and of the loads. */
   async solve(
     x: Float64Array,
     rhs: Float64Array,
     shapes: Float64Array[],
+    loadStiffness: Coupling[],
     tolerance: number,
     pace: Pace,
   ): Promise<void> {
-    this.assembler.assemble(this.matrix, this.rows);
+    const { matrix, rows } = this;
+    this.loadStiffness = loadStiffness;
+    this.assembler.assemble(matrix, rows);
+    this.eachLoadEntry((a, i, b, j, value) => {
+      const entry = matrix.entryOf(rows[a], rows[b]);
+      if (entry >= 0) matrix.values[9 * entry + 3 * j + i] += value;
+    });
     await pace();
     const corner: number[] = [];
     const columns = shapes.map((shape) => {
@@ -105,5 +116,17 @@ export class Equations {
       pace,
       shapes.length > 0 ? { columns, corner } : undefined,
     );
+  }
+
+  /** Visits the symmetric part of the loads' stiffness, which is all of it for a pressure with held edges. */
+  private eachLoadEntry(
+    visit: (a: number, i: number, b: number, j: number, value: number) => void,
+  ): void {
+    for (const { row, column, block } of this.loadStiffness) {
+      block.forEach((value, k) => {
+        visit(row, Math.floor(k / 3), column, k % 3, value / 2);
+        visit(column, k % 3, row, Math.floor(k / 3), value / 2);
+      });
+    }
   }
 }

@@ -76,13 +76,8 @@ export class Equilibrium implements NonlinearSystem {
     const added = equations.collect(new Float64Array(this.residual.length), forces);
     this.shapes.forEach((shape, k) => (added[equations.size + k] = inner(shape, forces)));
     equations.solver.expectChange();
-    await equations.solve(
-      this.unknowns,
-      added.map((force, i) => -force - this.residual[i]),
-      this.shapes,
-      ELASTIC_TOLERANCE,
-      pace,
-    );
+    const rhs = added.map((force, i) => -force - this.residual[i]);
+    await this.solveFor(this.unknowns, rhs, ELASTIC_TOLERANCE);
   }
 
   async evaluate(): Promise<number> {
@@ -105,13 +100,7 @@ export class Equilibrium implements NonlinearSystem {
   }
 
   solveLinear(x: Float64Array, tolerance: number): Promise<void> {
-    return this.setting.equations.solve(
-      x,
-      this.residual,
-      this.shapes,
-      tolerance,
-      this.setting.pace,
-    );
+    return this.solveFor(x, this.residual, tolerance);
   }
 
   /** ∫ σ dv of the last evaluation, which equals Σ f ⊗ x over the nodes. */
@@ -125,18 +114,29 @@ export class Equilibrium implements NonlinearSystem {
     return sum;
   }
 
+  private solveFor(x: Float64Array, rhs: Float64Array, tolerance: number): Promise<void> {
+    const { equations, applied, attempt, pace } = this.setting;
+    const loadStiffness = applied.hasFollowers
+      ? applied.followerStiffness(attempt.time + attempt.timeStep, this.endPositions())
+      : [];
+    for (const { block } of loadStiffness)
+      block.forEach((value, k) => (block[k] = attempt.share * value));
+    return equations.solve(x, rhs, this.shapes, loadStiffness, tolerance, pace);
+  }
+
+  private endPositions(): Float64Array {
+    const { positions, increments } = this.setting.assembler;
+    return positions.map((x, i) => x + increments[i]);
+  }
+
   private balance(): void {
     const { assembler, equations, constraints, applied, attempt, acceptedForces, targets } =
       this.setting;
-    const { forces, positions, increments } = assembler;
+    const { forces } = assembler;
     const { external, imbalance } = this;
     external.set(this.deadLoads);
     if (applied.hasFollowers)
-      applied.addTo(
-        external,
-        attempt.time + attempt.timeStep,
-        positions.map((x, i) => x + increments[i]),
-      );
+      applied.addTo(external, attempt.time + attempt.timeStep, this.endPositions());
     // A cut step also lets go of a released constraint bit by bit.
     for (let i = 0; i < external.length && attempt.share < 1; i++) {
       external[i] += (1 - attempt.share) * (acceptedForces[i] - external[i]);

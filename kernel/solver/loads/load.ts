@@ -77,6 +77,7 @@ export interface Force {
   /** Absent for the whole body. */
   on?: Surface;
   isBodyForce: boolean;
+  isPressure: boolean;
   isFollower: boolean;
   density: (x: Point, normal: Vector3, t: number) => Point;
 }
@@ -294,6 +295,7 @@ export class Load extends Summarized {
       kind: 'force',
       on: isBodyForce && on === 'all' ? undefined : on,
       isBodyForce,
+      isPressure: name === 'Load.pressure',
       isFollower: per === 'current',
       density: density(label),
     });

@@ -1,0 +1,138 @@
+import { describe, expect, onTestFinished, test } from 'vitest';
+import { multiplyDense } from '../../kernel/array/dense.ts';
+import { seededRandom } from '../../kernel/base/random.ts';
+import { Machine } from '../../kernel/compute/machine.ts';
+import { paceWith } from '../../kernel/compute/pace.ts';
+import { KRYLOV_METHODS } from '../../kernel/linalg/krylov.ts';
+import { LinearSolver } from '../../kernel/linalg/linear-solver.ts';
+import { BlockMatrix, newVector } from '../../kernel/linalg/matrix.ts';
+import { Smoother } from '../../kernel/linalg/smoother.ts';
+import { Mesh } from '../../kernel/mesh/mesh.ts';
+import { expectClose } from '../solver/helpers.ts';
+
+const random = seededRandom(5);
+
+/** A matrix with the pattern of a cube of hexahedra. */
+function cubeMatrix(cells: number, threads: number) {
+  const machine = Machine.acquire(threads);
+  onTestFinished(() => machine.release());
+  const mesh = Mesh.box({ cells: [cells, cells, cells] });
+  return {
+    machine,
+    mesh,
+    matrix: BlockMatrix.coupling(
+      machine,
+      { starts: mesh.elementOffsets, items: mesh.elementVertices },
+      mesh.vertexCount,
+    ),
+  };
+}
+
+/** Calls `visit` with the row, the column and the place in `values` of every stored number. */
+function eachEntry(
+  { rowCount, starts, columns }: BlockMatrix,
+  visit: (i: number, j: number, at: number) => void,
+) {
+  for (let row = 0; row < rowCount; row++) {
+    for (let entry = starts[row]; entry < starts[row + 1]; entry++) {
+      for (let k = 0; k < 9; k++)
+        visit(3 * row + (k % 3), 3 * columns[entry] + Math.floor(k / 3), 9 * entry + k);
+    }
+  }
+}
+
+/** Symmetric and diagonally dominant, plus a skew part of the given size. */
+function fill(matrix: BlockMatrix, skew = 0) {
+  eachEntry(
+    matrix,
+    (i, j, at) =>
+      (matrix.values[at] =
+        i === j ? 82 : -Math.abs(Math.sin(i * j + i + j)) + skew * Math.sin(i - j)),
+  );
+}
+
+function plainProduct(matrix: BlockMatrix, x: ArrayLike<number>) {
+  const y = new Float64Array(3 * matrix.rowCount);
+  eachEntry(matrix, (i, j, at) => (y[i] += matrix.values[at] * x[j]));
+  return y;
+}
+
+function dense(matrix: BlockMatrix) {
+  const values = new Float64Array(9 * matrix.rowCount * matrix.columnCount);
+  eachEntry(matrix, (i, j, at) => (values[i * 3 * matrix.columnCount + j] = matrix.values[at]));
+  return values;
+}
+
+const randomVector = (machine: Machine, nodes: number) => {
+  const vector = newVector(machine, nodes);
+  vector.forEach((_, i) => (vector[i] = i % 4 === 3 ? 0 : random.normal()));
+  return vector;
+};
+const narrowed = (vector: Float32Array) => vector.filter((_, i) => i % 4 < 3);
+
+test('products and transposes equal the plain ones', () => {
+  const { machine, matrix } = cubeMatrix(3, 2);
+  matrix.values.forEach((_, i) => (matrix.values[i] = random.normal()));
+  const [x, y] = [0, 1].map(() => randomVector(machine, matrix.rowCount));
+  const expected = plainProduct(matrix, narrowed(x)).map(
+    (value, i) => value + 0.5 * narrowed(y)[i],
+  );
+  matrix.multiply(y, x, 0.5);
+  expectClose(narrowed(y), expected, 1e-6);
+
+  const transposed = matrix.transpose();
+  transposed.refresh();
+  const size = 3 * matrix.rowCount;
+  const values = dense(matrix);
+  expect(dense(transposed.matrix)).toEqual(
+    values.map((_, k) => values[(k % size) * size + Math.floor(k / size)]),
+  );
+  const product = matrix.productPattern(transposed.matrix);
+  product.setProduct(matrix, transposed.matrix);
+  expectClose(dense(product), multiplyDense(values, dense(transposed.matrix), size), 1e-6);
+});
+
+test.each([1, 2, 5])(
+  'sweeps on %i threads leave the true residual, and make a symmetric operator',
+  (threads) => {
+    const { machine, matrix } = cubeMatrix(10, threads);
+    const smoother = new Smoother(matrix);
+    fill(matrix);
+    smoother.refresh(newVector(machine, matrix.rowCount).fill(1));
+    const [a, b, x, residual] = [0, 1, 2, 3].map(() => randomVector(machine, matrix.rowCount));
+    const [ab, ba] = [
+      [a, b],
+      [b, a],
+    ].map(([left, right]) => {
+      smoother.presmooth(x, right, residual);
+      const product = plainProduct(matrix, narrowed(x));
+      expectClose(
+        narrowed(residual),
+        narrowed(right).map((value, i) => value - product[i]),
+        1e-5,
+      );
+      smoother.postsmooth(x, right);
+      return machine.kernels.dotVectors(left.byteOffset, x.byteOffset, matrix.rowCount);
+    });
+    expectClose(ab, ba, 1e-4);
+  },
+);
+
+describe.each(KRYLOV_METHODS)('%s', (method) => {
+  test.each([2, 7])('solves a system on %i³ cells, with some unknowns held', async (cells) => {
+    const { mesh, matrix } = cubeMatrix(cells, 2);
+    const solver = new LinearSolver(matrix, {
+      coordinates: mesh.vertices,
+      method,
+      maxIterations: 50,
+    });
+    fill(matrix, method === 'gmres' ? 2 : 0);
+    const isHeld = new Uint8Array(3 * matrix.rowCount).map((_, i) => Number(i % 7 === 0));
+    const expected = Float64Array.from(isHeld, (held) => (held ? 0 : random.normal()));
+    const solution = new Float64Array(expected.length);
+    solver.hold(isHeld);
+    await solver.solve(solution, plainProduct(matrix, expected), 1e-6, paceWith());
+    expectClose(solution, expected, 2e-5);
+    expect(solver.iterations).toBeLessThan(15);
+  });
+});

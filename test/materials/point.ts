@@ -1,0 +1,43 @@
+import { onTestFinished } from 'vitest';
+import { Machine } from '../../kernel/compute/machine.ts';
+import { Orientations } from '../../kernel/crystal/orientations.ts';
+import type { Material } from '../../kernel/materials/material.ts';
+import { PointSet, RECORD_TANGENT, TANGENT_ENTRIES } from '../../kernel/solver/point-set.ts';
+
+/** Drives one point of a law directly. The other lane holds another orientation. */
+export function pointOf(material: Material, seed: number) {
+  const machine = Machine.acquire(1);
+  onTestFinished(() => machine.release());
+  const orientations = Orientations.random(2, { seed });
+  const points = new PointSet(
+    machine,
+    material,
+    Int32Array.of(0, 1),
+    1,
+    Int32Array.of(1, 2),
+    orientations,
+  );
+  const given = machine.array(Float64Array, 18);
+  return {
+    orientation: orientations.at(0),
+    commit: () => points.commit(),
+    /** Tries the increment Δt L from the accepted state. */
+    update(increment: ArrayLike<number>, timeStep: number) {
+      for (let i = 0; i < 18; i++) given[i] = increment[i >> 1];
+      const pass = () =>
+        machine.kernels.updateUniformly(points.address, given.byteOffset, timeStep, 1e-5, false);
+      pass();
+      if (points.law.update) {
+        points.updateOnHost(0, 1, { step: 1, time: 0, timeStep }, () => [0, 0, 0]);
+        pass();
+      }
+      points.check();
+      const tangent = new Array<number>(36);
+      TANGENT_ENTRIES.forEach(([row, column], i) => {
+        tangent[6 * row + column] = tangent[6 * column + row] =
+          points.records[2 * (RECORD_TANGENT + i)];
+      });
+      return { stress: [0, 1, 2, 3, 4, 5].map((i) => points.next[2 * i]), tangent };
+    },
+  };
+}
