@@ -44,14 +44,15 @@ export function boxAxes(
     const share = (seen * extent[axis]) / Math.max(...extent);
     const count = Math.max(1.5, (share * height * Math.min(camera.zoom, 8)) / 110);
     const marks = ticks(origin[axis] - extent[axis], origin[axis] + extent[axis], count);
-    const widest = Math.max(0, ...marks.map(({ label }) => textWidth(label)));
-    const labelRoom = Math.abs(away[0]) * widest + Math.abs(away[1]) * 12;
+    const room = (label: string): number =>
+      Math.abs(away[0]) * textWidth(label) + Math.abs(away[1]) * 12;
     axes.lines.push([at(-extent[axis], GAP), at(extent[axis], GAP)]);
     for (const { value, label } of marks) {
       const along = value - origin[axis];
       axes.lines.push([at(along, GAP), at(along, GAP + 4)]);
-      axes.labels.push({ ...at(along, GAP + 8 + labelRoom / 2), text: label });
+      axes.labels.push({ ...at(along, GAP + 7 + room(label) / 2), text: label });
     }
+    const labelRoom = Math.max(0, ...marks.map(({ label }) => room(label)));
     axes.labels.push({ ...at(0, GAP + 18 + labelRoom), text: 'xyz'[axis] });
   }
   return axes;

@@ -85,7 +85,7 @@ export class SceneBuilder {
     ];
     const spec: Scene = {
       ...{ flat, extent, height, colorScale, quantity, settings, choices },
-      margin: settings.axes ? 58 : 30,
+      margin: settings.axes ? [84, 56] : [30, 30],
       surfaces: packed.map(({ surface }) => surface),
       plane: planeEquation,
       axes: settings.axes

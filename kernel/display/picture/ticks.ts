@@ -49,13 +49,24 @@ function logTicks(min: number, max: number, count: number): Tick[] {
 
 /** The least and greatest finite value of all the lists; [∞, −∞] if there is none. */
 export function extremes(lists: Iterable<ArrayLike<number>>, above = -Infinity): [number, number] {
-  let [min, max] = [Infinity, -Infinity];
+  let min = Infinity;
+  let max = -Infinity;
   for (const list of lists) {
-    for (let i = 0; i < list.length; i++) {
-      const value = list[i];
-      if (value < min && value > above) min = value;
-      if (value > max && value < Infinity) max = value;
-    }
+    min = Math.min(min, leastOf(list, above));
+    max = Math.max(max, greatestOf(list));
   }
   return [min, max];
+}
+
+// Each loop stands alone, so that it is compiled for a million values and not thrown away.
+function leastOf(list: ArrayLike<number>, above: number): number {
+  let least = Infinity;
+  for (let i = 0; i < list.length; i++) if (list[i] < least && list[i] > above) least = list[i];
+  return least;
+}
+
+function greatestOf(list: ArrayLike<number>): number {
+  let most = -Infinity;
+  for (let i = 0; i < list.length; i++) if (list[i] > most && list[i] < Infinity) most = list[i];
+  return most;
 }

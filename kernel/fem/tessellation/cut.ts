@@ -1,7 +1,8 @@
 // A plane section through solid elements. Each is divided into small tetrahedra whose vertices lie
 // on the true, curved and deformed geometry, and those are cut.
 import { dot, vectorAt, type Vector3 } from '../../array/vector3.ts';
-import type { Shape } from '../../mesh/reference/shapes.ts';
+import type { Basis } from '../../mesh/reference/basis.ts';
+import { type Shape, cachedByShape } from '../../mesh/reference/shapes.ts';
 import { PointSampler } from './samplers.ts';
 import {
   type NodalValues,
@@ -26,7 +27,10 @@ const VERTICES_PER_CELL = 24;
 const PATHS = ['012', '021', '102', '120', '201', '210'].map((path) => [...path].map(Number));
 
 /** Kuhn's division of the cube. Its part i ≥ j is a sheared wedge, and i ≥ j ≥ k a tetrahedron. */
-function innerGrid(shape: Shape, factor: number): { points: Float64Array; tetrahedra: Int32Array } {
+function makeInnerGrid(
+  shape: Shape,
+  factor: number,
+): { points: Float64Array; tetrahedra: Int32Array } {
   const [points, tetrahedra] = [[], []] as number[][];
   const n = factor + 1;
   const strides = [1, n, n * n];
@@ -44,6 +48,19 @@ function innerGrid(shape: Shape, factor: number): { points: Float64Array; tetrah
     }
   }
   return { points: Float64Array.from(points), tetrahedra: Int32Array.from(tetrahedra) };
+}
+
+const innerGrid = cachedByShape(makeInnerGrid);
+
+/** Samplers of high order are slow to make and large, so they last only while the plane is moved. */
+const samplers = new WeakMap<Basis, { points: Float64Array; sampler: WeakRef<PointSampler> }>();
+
+function samplerOf(basis: Basis, points: Float64Array): PointSampler {
+  const known = samplers.get(basis);
+  const sampler =
+    (known?.points === points && known.sampler.deref()) || new PointSampler(basis, points);
+  samplers.set(basis, { points, sampler: new WeakRef(sampler) });
+  return sampler;
 }
 
 /** For each choice of corners beyond the plane: the cut edges, in pairs, three for each triangle. */
@@ -129,7 +146,7 @@ class CutSheet implements Sheet {
     const terms = positionTerms(placement).map(([field, scale]) => ({
       field,
       scale,
-      sampler: new PointSampler(field.basis(shape), points),
+      sampler: samplerOf(field.basis(shape), points),
       heights: new Float64Array(field.basis(shape).size),
     }));
     const elements: number[] = [];
@@ -152,7 +169,7 @@ class CutSheet implements Sheet {
         this.local[3 * vertex + axis] = from + fraction * (to - from);
       }
     });
-    const positions = Float64Array.from(this.local, (_, at) => -placement.origin[at % 3]);
+    const positions = new Float64Array(this.local.length).map((_, at) => -placement.origin[at % 3]);
     for (const { field, scale, sampler } of terms) {
       for (let axis = 0; axis < Math.min(3, field.components); axis++) {
         this.interpolate({ field, pick: axis }, sampler).forEach(
@@ -168,7 +185,7 @@ class CutSheet implements Sheet {
   }
 
   sample(scalar: Scalar): Float32Array {
-    const sampler = new PointSampler(scalar.field.basis(this.shape), this.points);
+    const sampler = samplerOf(scalar.field.basis(this.shape), this.points);
     return Float32Array.from(this.interpolate(scalar, sampler));
   }
 

@@ -1,14 +1,21 @@
-import type { Basis } from '../../mesh/reference/basis.ts';
-import { lagrangeBasis } from '../../mesh/reference/basis.ts';
+import { type Basis, lagrangeBasis } from '../../mesh/reference/basis.ts';
+
+/** Every `stride`-th number of an array, from `start` on. */
+export interface Strided<Numbers> {
+  numbers: Numbers;
+  start: number;
+  stride: number;
+}
 
 /** Interpolates one component of an element's nodal values to a fixed list of points. */
 export interface Sampler {
-  /** The component lies at `nodal[stride * node + offset]`. */
-  sample(nodal: Float64Array, stride: number, offset: number, out: Float64Array): void;
+  /** Adds scale · value − shift at each point to `to`. */
+  add(from: Strided<Float64Array>, to: Strided<Float32Array>, scale: number, shift: number): void;
 }
 
 /** For any points. Nodes that do not reach a point, as those off its face, cost nothing. */
 export class PointSampler implements Sampler {
+  /** Where each point's nodes and weights start. */
   private readonly starts: Int32Array;
   private readonly nodes: Int32Array;
   private readonly weights: Float64Array;
@@ -29,34 +36,44 @@ export class PointSampler implements Sampler {
     }
   }
 
-  at(point: number, nodal: Float64Array, stride: number, offset: number): number {
+  /** The node that each point lies on, if every point lies on one. */
+  get coincidentNodes(): Int32Array | undefined {
+    const coincide = this.starts.every((start, point) => start === point);
+    return coincide ? this.nodes.subarray(0, this.starts.length - 1) : undefined;
+  }
+
+  at(point: number, nodal: Float64Array, stride: number, start: number): number {
     const { nodes, weights, starts } = this;
     let sum = 0;
     for (let k = starts[point], end = starts[point + 1]; k < end; k++) {
-      sum += weights[k] * nodal[stride * nodes[k] + offset];
+      sum += weights[k] * nodal[stride * nodes[k] + start];
     }
     return sum;
   }
 
-  sample(nodal: Float64Array, stride: number, offset: number, out: Float64Array): void {
-    for (let point = 0, count = this.starts.length - 1; point < count; point++) {
-      out[point] = this.at(point, nodal, stride, offset);
+  add(from: Strided<Float64Array>, to: Strided<Float32Array>, scale: number, shift: number): void {
+    for (let point = 0, at = to.start; point < this.starts.length - 1; point++, at += to.stride) {
+      to.numbers[at] += scale * this.at(point, from.numbers, from.stride, from.start) - shift;
     }
   }
 }
 
 /**
- * For the even grid on a quadrilateral, one direction at a time: about 2 p³ operations for an
+ * For the even grid on a quadrilateral, one direction at a time: about p³ operations for an
  * element of order p, where all nodes at all points would take p⁴.
  */
 export class GridSampler implements Sampler {
   private readonly toNodes: PointSampler;
-  /** The 1-D basis at each point of the grid. */
-  private readonly line: Float64Array;
+  private readonly coincidentNodes?: Int32Array;
+  /** Nodes and points along one side. */
+  private readonly n: number;
+  private readonly m: number;
+  /** The weights of the sums and the differences of mirrored nodes, for half of the points. */
+  private readonly even: Float64Array;
+  private readonly odd: Float64Array;
   private readonly onFace: Float64Array;
   private readonly halfway: Float64Array;
-  private readonly nodeCount: number;
-  private readonly pointCount: number;
+  private readonly onGrid: Float64Array;
 
   /** `embed` takes points (u, v, 0) of the quadrilateral to the element that `basis` is on. */
   constructor(
@@ -65,48 +82,77 @@ export class GridSampler implements Sampler {
     factor: number,
     embed: (uv: Float64Array) => Float64Array,
   ) {
-    const segment = lagrangeBasis('segment', order);
-    const [n, m] = [(this.nodeCount = order + 1), (this.pointCount = factor + 1)];
-    const faceNodes = new Float64Array(3 * n * n);
-    for (let k = 0; k < n * n; k++) {
-      faceNodes.set([segment.nodes[3 * (k % n)], segment.nodes[3 * Math.floor(k / n)]], 3 * k);
-    }
-    this.toNodes = new PointSampler(basis, embed(faceNodes));
-    this.line = new Float64Array(m * n);
-    for (let i = 0; i < m; i++) segment.evaluate([i / factor, 0, 0], this.line.subarray(i * n));
-    this.onFace = new Float64Array(n * n);
-    this.halfway = new Float64Array(m * n);
-  }
-
-  sample(nodal: Float64Array, stride: number, offset: number, out: Float64Array): void {
-    this.toNodes.sample(nodal, stride, offset, this.onFace);
-    this.alongRows(this.onFace, this.nodeCount, this.halfway);
-    this.alongRows(this.halfway, this.pointCount, out);
-  }
-
-  /** Interpolates each row of `source` to the grid, and writes it as a column. */
-  private alongRows(source: Float64Array, rows: number, out: Float64Array): void {
-    const { line, nodeCount: n, pointCount: m } = this;
-    for (let row = 0; row < rows; row++) {
-      const from = row * n;
-      if (n === 2) {
-        const start = source[from];
-        const rise = source[from + 1] - start;
-        for (let i = 0; i < m; i++) out[i * rows + row] = start + rise * line[2 * i + 1];
-        continue;
+    const segment = lagrangeBasis('segment', Math.max(order, 1));
+    const [n, m] = [(this.n = segment.size), (this.m = factor + 1)];
+    const place = (node: number): number => segment.nodes[3 * node];
+    const ascending = [...Array(n).keys()].sort((a, b) => place(a) - place(b));
+    const faceNodes = ascending.flatMap((j) => ascending.flatMap((i) => [place(i), place(j), 0]));
+    this.toNodes = new PointSampler(basis, embed(Float64Array.from(faceNodes)));
+    this.coincidentNodes = this.toNodes.coincidentNodes;
+    const [even, odd] = [[], []] as number[][];
+    const weights = new Float64Array(n);
+    for (let i = 1; 2 * i < m; i++) {
+      segment.evaluate([i / factor, 0, 0], weights);
+      for (let k = 0; 2 * k < n; k++) {
+        const [near, far] = [weights[ascending[k]], weights[ascending[n - 1 - k]]];
+        even.push((near + far) / (2 * k === n - 1 ? 4 : 2));
+        odd.push((near - far) / 2);
       }
-      // Two points at a time: the sums do not wait for each other, and share their loads.
-      for (let i = 0; i < m; i += 2) {
-        const next = Math.min(i + 1, m - 1);
-        let first = 0;
-        let second = 0;
-        for (let k = 0; k < n; k++) {
-          const value = source[from + k];
-          first += line[i * n + k] * value;
-          second += line[next * n + k] * value;
+    }
+    [this.even, this.odd] = [Float64Array.from(even), Float64Array.from(odd)];
+    [this.onFace, this.halfway, this.onGrid] = [n * n, m * n, m * m].map(
+      (size) => new Float64Array(size),
+    );
+  }
+
+  add(from: Strided<Float64Array>, to: Strided<Float32Array>, scale: number, shift: number): void {
+    const { onFace, onGrid, coincidentNodes, toNodes } = this;
+    const { numbers: nodal, start, stride } = from;
+    for (let k = 0; k < onFace.length; k++) {
+      const value = coincidentNodes
+        ? nodal[stride * coincidentNodes[k] + start]
+        : toNodes.at(k, nodal, stride, start);
+      onFace[k] = scale * value - shift;
+    }
+    if (this.n === 2) return this.addBilinear(to);
+    this.alongRows(onFace, this.n, this.halfway);
+    this.alongRows(this.halfway, this.m, onGrid);
+    const { numbers: out, stride: step } = to;
+    for (let i = 0, at = to.start; i < onGrid.length; i++, at += step) out[at] += onGrid[i];
+  }
+
+  private addBilinear({ numbers: out, start, stride }: Strided<Float32Array>): void {
+    const { onFace, m } = this;
+    const part = 1 / (m - 1);
+    for (let j = 0, at = start; j < m; j++) {
+      let value = onFace[0] + j * part * (onFace[2] - onFace[0]);
+      const rise = part * (onFace[1] + j * part * (onFace[3] - onFace[1]) - value);
+      for (let i = 0; i < m; i++, at += stride, value += rise) out[at] += value;
+    }
+  }
+
+  /**
+   * Interpolates each row of `source` to the grid, and writes it as a column. Nodes and points are
+   * both symmetric, so two sums of half the length give a point and its mirror image.
+   */
+  private alongRows(source: Float64Array, rows: number, out: Float64Array): void {
+    const { even, odd, n, m } = this;
+    for (let row = 0; row < rows; row++) {
+      const first = row * n;
+      const last = first + n - 1;
+      out[row] = source[first];
+      out[(m - 1) * rows + row] = source[last];
+      for (let i = 1, at = 0; 2 * i < m; i++) {
+        let mean = 0;
+        let swing = 0;
+        for (let near = first, far = last; near <= far; near++, far--, at++) {
+          const a = source[near];
+          const b = source[far];
+          mean += even[at] * (a + b);
+          swing += odd[at] * (a - b);
         }
-        out[i * rows + row] = first;
-        out[next * rows + row] = second;
+        out[i * rows + row] = mean + swing;
+        out[(m - 1 - i) * rows + row] = mean - swing;
       }
     }
   }

@@ -80,24 +80,27 @@ export class SurfaceSheet implements Sheet {
     const { components } = field;
     const values = new Float32Array(size * elements.length);
     const samplerOf = this.samplers(field);
-    const sampled = Array.from({ length: components }, () => new Float64Array(size));
+    const from = { numbers: new Float64Array(0) as Float64Array, start: 0, stride: components };
+    const to = { numbers: values, start: 0, stride: 1 };
+    const all = { numbers: new Float32Array(size * components), start: 0, stride: components };
     const tuple = new Float64Array(components);
-    let nodal: Float64Array | undefined;
-    for (let patch = 0, first = 0; patch < elements.length; patch++, first += size) {
-      nodal = field.ofElement(elements[patch], nodal);
+    for (let patch = 0; patch < elements.length; patch++, to.start += size) {
+      const nodal = (from.numbers = field.ofElement(elements[patch], from.numbers));
       if (field.order === 0) {
         const value = typeof pick === 'number' ? nodal[pick] : pick(nodal.subarray(0, components));
-        values.fill(value, first, first + size);
+        values.fill(value, to.start, to.start + size);
       } else if (typeof pick === 'number') {
-        const out = sampled[0];
-        samplerOf(patch).sample(nodal, components, pick, out);
-        for (let i = 0; i < size; i++) values[first + i] = out[i];
+        from.start = pick;
+        samplerOf(patch).add(from, to, 1, 0);
       } else {
-        for (let k = 0; k < components; k++)
-          samplerOf(patch).sample(nodal, components, k, sampled[k]);
+        all.numbers.fill(0);
+        for (let k = 0; k < components; k++) {
+          from.start = all.start = k;
+          samplerOf(patch).add(from, all, 1, 0);
+        }
         for (let i = 0; i < size; i++) {
-          for (let k = 0; k < components; k++) tuple[k] = sampled[k][i];
-          values[first + i] = pick(tuple);
+          for (let k = 0; k < components; k++) tuple[k] = all.numbers[i * components + k];
+          values[to.start + i] = pick(tuple);
         }
       }
     }
@@ -105,20 +108,22 @@ export class SurfaceSheet implements Sheet {
   }
 
   private addToPositions(field: NodalValues, scale: number, origin: Vector3): void {
-    const { size, elements, positions } = this;
+    const { size, elements } = this;
     const axes = Math.min(field.components, this.placement.mesh.spaceDimension);
     const samplerOf = this.samplers(field);
-    const out = new Float64Array(size);
-    let nodal: Float64Array | undefined;
+    const from = {
+      numbers: new Float64Array(0) as Float64Array,
+      start: 0,
+      stride: field.components,
+    };
+    const to = { numbers: this.positions, start: 0, stride: 3 };
     for (let patch = 0; patch < elements.length; patch++) {
-      nodal = field.ofElement(elements[patch], nodal);
+      from.numbers = field.ofElement(elements[patch], from.numbers);
       const sampler = samplerOf(patch);
       for (let axis = 0; axis < axes; axis++) {
-        sampler.sample(nodal, field.components, axis, out);
-        const shift = origin[axis];
-        for (let i = 0, at = 3 * size * patch + axis; i < size; i++, at += 3) {
-          positions[at] += scale * out[i] - shift;
-        }
+        from.start = axis;
+        to.start = 3 * size * patch + axis;
+        sampler.add(from, to, scale, origin[axis]);
       }
     }
   }
