@@ -17,3 +17,4 @@ export * from './formats/results/public.ts';
 export * from './formats/experiments/public.ts';
 export * from './jupyter/public.ts';
 export * from './display/public.ts';
+export * from './notebook-simulate.ts';

@@ -55,7 +55,7 @@ export interface ColorScale {
 
 export interface ChartAxis {
   label: string;
-  range?: [number, number];
+  range: [number, number];
   log?: boolean;
 }
 
@@ -71,6 +71,8 @@ export interface ChartSeries {
   /** Lengths of dashes and spaces in pixels; empty for a solid line. */
   dashes: number[];
   marker: 'circle' | 'square' | 'diamond' | 'triangle-up' | 'triangle-down';
+  /** Series with the same text here share one entry of the legend: that of the one `inLegend`. */
+  legend: string;
   inLegend: boolean;
   /** Names the run that the step column counts in, as `Scene.run` does. */
   run?: string;
@@ -108,7 +110,7 @@ export interface ChartSpec {
   height: number;
   /** The colours of all grids. */
   colorBar?: ColorScale & { label: string };
-  /** A line of text under the chart. */
+  /** Lines of text under the chart. */
   note: string;
   progress?: { fraction: number; text: string };
 }
@@ -180,8 +182,8 @@ export interface Scene {
   flat: boolean;
   /** Half the size of the box that the camera fits. All positions are relative to its centre. */
   extent: Vector;
-  /** Pixels to keep free around that box. */
-  margin: number;
+  /** Pixels to keep free beside that box, and above and below it. */
+  margin: [number, number];
   height: number;
   surfaces: Surface[];
   colorScale?: ColorScale;
@@ -221,15 +223,15 @@ export const LOOK = {
   edge: { halfWidth: 0.45, opacity: 0.38 },
   bold: { halfWidth: 0.7, opacity: 0.85 },
   contour: { halfWidth: 0.5, opacity: 0.6 },
-  ghost: { opacity: 0.06, lineOpacity: 0.45, color: 0x8a94a0 },
+  ghost: { opacity: 0.06, lineOpacity: 0.85, color: 0x8a94a0 },
   /** The edges of elements narrower than this many pixels fade, or they would hide the field. */
   fadeBelow: 10,
   lineColor: 0x14171c,
   warningColor: '#d55e00',
   missingColor: 0xb4b4b4,
-  light: [-0.25, 0.6, 0.76] as Vector,
-  ambient: 0.62,
-  diffuse: 0.44,
+  light: [-0.2, 0.62, 0.76] as Vector,
+  ambient: 0.68,
+  diffuse: 0.39,
 };
 
 /** How a camera maps a position p to the pixel center + scale (right · p, −up · p). */
@@ -259,7 +261,7 @@ export function projection(scene: Scene, camera: Camera, width: number): Project
   const fits = room.map((pixels, i) => {
     const axis = cameraAxes(scene.home)[i];
     const reach = scene.extent.reduce((sum, half, k) => sum + half * Math.abs(axis[k]), 0);
-    return Math.max(pixels / 2 - scene.margin, pixels / 4) / reach;
+    return Math.max(pixels / 2 - scene.margin[i], pixels / 4) / reach;
   });
   const center: [number, number] = [
     room[0] / 2 + camera.pan[0] * scene.height,

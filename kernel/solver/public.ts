@@ -36,4 +36,4 @@ export type { Region, Surface } from './loads/region.ts';
 export type { AutomaticSteps, Loading, Stage } from './loads/stage.ts';
 export { torsion, type TorsionOptions } from './loads/torsion.ts';
 export type { SimulateOptions, SolverOptions } from './simulate.ts';
-export { materialPoint, taylor, type MaterialPointOptions, type TaylorOptions } from './taylor.ts';
+export type { MaterialPointOptions, TaylorOptions } from './taylor.ts';

@@ -9,7 +9,7 @@ import { type Theme, currentTheme } from '../theme.ts';
 import { saveCsv, saveImage } from './export.ts';
 import { chartLayout } from './layout.ts';
 import Plotly from './plotly.ts';
-import { type Curve, axisSuffix, curveTrace, gridTrace, readCurves } from './traces.ts';
+import { type Curve, axisSuffix, curveTrace, gridTrace, holdsData, readCurves } from './traces.ts';
 
 const CONFIG = { displayModeBar: false, typesetMath: false, showTips: false };
 
@@ -19,7 +19,7 @@ export class ChartPainter implements Painter {
   private readonly progress = element('progress', { max: 1, ariaLabel: 'Progress' });
   private readonly progressText = element('span', { className: 'gb-quiet' });
   private readonly progressBar = element('div', { className: 'gb-bar gb-progress', hidden: true });
-  private readonly note = element('span', { className: 'gb-grow', ariaLive: 'polite' });
+  private readonly note = element('span', { className: 'gb-grow gb-note', ariaLive: 'polite' });
   private readonly lifetime = new AbortController();
   private spec?: ChartSpec;
   private curves: Curve[] = [];
@@ -83,7 +83,7 @@ export class ChartPainter implements Painter {
       ...spec.panels.flatMap(({ grid }, i) => (grid ? [gridTrace(grid, i, this.grids[i]!)] : [])),
       ...this.markTrace(theme),
     ];
-    this.note.textContent = [this.describeMark(), spec.note].filter(Boolean).join('  ·  ');
+    this.note.textContent = [spec.note, this.describeMark()].filter(Boolean).join('\n');
     const layout = chartLayout(spec, theme, this.host.clientWidth);
     const plot: PlotlyHTMLElement = await Plotly.react(this.plot, traces, layout, CONFIG);
     if (this.listening || this.lifetime.signal.aborted) return;
@@ -141,9 +141,7 @@ export class ChartPainter implements Painter {
 
   /** Left, right, Home and End move along a curve; up and down go to the next curve. */
   private walk(key: string): boolean {
-    const order = this.curves.flatMap(({ style, x }, i) =>
-      style !== 'guide' && x.length ? i : [],
-    );
+    const order = this.curves.flatMap((curve, i) => (holdsData(curve) ? i : []));
     if (order.length === 0) return false;
     const { curve, point } = this.marked ?? { curve: order[0], point: -1 };
     const neighbour = (by: number): number => order.at((order.indexOf(curve) + by) % order.length)!;

@@ -2,7 +2,7 @@ import Papa from 'papaparse';
 import type { ChartSpec } from '../../kernel/display/payload.ts';
 import { download } from '../dom.ts';
 import Plotly from './plotly.ts';
-import type { Curve } from './traces.ts';
+import { type Curve, holdsData } from './traces.ts';
 
 /** Saves what plotly drew in `plot`; a PNG has three pixels for each one on screen. */
 export async function saveImage(plot: HTMLElement, format: 'svg' | 'png'): Promise<void> {
@@ -25,7 +25,7 @@ export function saveCsv(
   const columns: [string, ArrayLike<number>][] = [];
   const add = (parts: string[], values?: ArrayLike<number>): unknown =>
     values && columns.push([parts.filter(Boolean).join(': '), values]);
-  for (const curve of curves.filter(({ style }) => style !== 'guide')) {
+  for (const curve of curves.filter(holdsData)) {
     const { title, x, y } = spec.panels[curve.panel];
     const [xLabel, yLabel] = [x.label || 'x', y.label || 'y'];
     add([title, curve.name, xLabel], curve.x);

@@ -5,9 +5,11 @@ import { axisSuffix, colorAxis, plainText } from './traces.ts';
 
 function axisLayout({ label, range, log }: ChartAxis, theme: Theme): Partial<LayoutAxis> {
   return {
-    title: { text: plainText(label), standoff: 8 },
+    title: { text: plainText(label), standoff: 8, font: { size: 14 } },
     type: log ? 'log' : 'linear',
-    ...(range && { range: log ? range.map(Math.log10) : [...range] }),
+    // As the automatic range, which a double click returns to and a zoom outlasts.
+    autorange: range[0] < range[1] || 'reversed',
+    autorangeoptions: { minallowed: Math.min(...range), maxallowed: Math.max(...range) },
     showline: true,
     mirror: true,
     ticks: 'outside',

@@ -25,6 +25,10 @@ export function readCurves(spec: ChartSpec, tables: Map<string, Uint8Array>): Cu
   );
 }
 
+/** Not a frame, and not just an entry of the legend. */
+export const holdsData = ({ style, x }: Curve): boolean =>
+  style !== 'guide' && x.some(Number.isFinite);
+
 /** plotly reads tags and entities in every text. */
 export const plainText = (text: string): string =>
   text.replaceAll('&', '&amp;').replaceAll('<', '&lt;').replaceAll('>', '&gt;');
@@ -49,19 +53,21 @@ export function curveTrace(curve: Curve, theme: Theme): Data {
   const color = curve.color === 'currentColor' ? theme.ink : curve.color;
   const errorBar = (errors?: Float64Array): ErrorBar | undefined =>
     errors && { type: 'data', array: Array.from(errors), color, thickness: 1, width: 2 };
+  const step = curve.step ? '<br>step %{customdata}' : '';
   const common = {
     ...axesOf(curve.panel),
     x: curve.x,
     y: curve.y,
-    name: plainText(curve.name),
-    legendgroup: curve.name,
+    name: plainText(curve.legend),
+    meta: plainText(curve.name),
+    legendgroup: curve.legend,
     showlegend: curve.inLegend,
     ...(curve.xError && { error_x: errorBar(curve.xError) }),
     ...(curve.yError && { error_y: errorBar(curve.yError) }),
     ...(curve.step && { customdata: Array.from(curve.step) }),
     ...(curve.style === 'guide'
       ? { hoverinfo: 'skip' as const }
-      : { hovertemplate: `%{x:.5~g}, %{y:.5~g}${curve.step ? '<br>step %{customdata}' : ''}` }),
+      : { hovertemplate: `%{x:.5~g}, %{y:.5~g}${step}<extra>%{meta}</extra>` }),
   };
   if (curve.style === 'bars') return { ...common, type: 'bar', marker: { color, opacity: 0.75 } };
   const dash = curve.dashes.map((length) => `${length}px`).join(',') || 'solid';

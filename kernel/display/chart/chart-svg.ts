@@ -1,10 +1,10 @@
 // A chart drawn without a browser: the picture that a notebook keeps, and what `save` writes.
 import { colorAt, fractionOf } from '../color-maps.ts';
-import type { ChartGrid, ChartPanel, ChartSeries, ChartSpec } from '../payload.ts';
+import type { ChartGrid, ChartSeries, ChartSpec } from '../payload.ts';
 import { colorBar } from '../picture/color-bar.ts';
 import { pixelsToDataUrl } from '../picture/png.ts';
 import { line, svgPage, tag, text, textWidth } from '../picture/svg.ts';
-import { extremes, ticks } from '../picture/ticks.ts';
+import { ticks } from '../picture/ticks.ts';
 import { type Content, columnOf } from '../tables.ts';
 import { type Points, type ToPixel, seriesSvg } from './series-svg.ts';
 
@@ -25,30 +25,6 @@ function pointsOf(chart: Chart, { table }: ChartSeries): Points {
     columnOf(chart, table, name),
   );
   return { x: x!, y: y!, xError, yError };
-}
-
-/** The range that holds all data of these panels, with a little room. */
-function axisRange(chart: Chart, panels: ChartPanel[], axis: 'x' | 'y'): Range {
-  const { range, log } = panels.at(-1)![axis];
-  if (range) return range;
-  const lists = panels.flatMap(({ series, grid, labels }) => [
-    grid?.[axis] ?? [],
-    labels.map((label) => label[axis]),
-    ...series.flatMap((one) => {
-      const { [axis]: values, [`${axis}Error` as const]: errors } = pointsOf(chart, one);
-      const reach = (by: (i: number) => number): number[][] =>
-        [-1, 1].map((side) => Array.from(values, (value, i) => value + side * by(i)));
-      if (one.style !== 'bars') return [values, ...(errors ? reach((i) => errors[i]) : [])];
-      return axis === 'y' ? [values, [0]] : reach(() => (values[1] - values[0]) / 2 || 0.5);
-    }),
-  ]);
-  let [min, max] = extremes(lists, log ? 0 : -Infinity);
-  if (min > max) return log ? [1, 10] : [0, 1];
-  if (log) [min, max] = [Math.log(min), Math.log(max)];
-  const room = (max - min) * 0.05 || Math.abs(max) * 0.1 || 1;
-  if (log) return [Math.exp(min - room), Math.exp(max + room)];
-  const startsAtZero = min === 0 && max > 0 && panels[0].axes === 'free';
-  return [startsAtZero ? 0 : min - room, max + room];
 }
 
 function gridSvg(chart: Chart, grid: ChartGrid, toX: ToPixel, toY: ToPixel): string {
@@ -79,8 +55,7 @@ function panelSvg(chart: Chart, index: number, room: Box): string {
   const { panels, arrangement } = chart.spec;
   const panel = panels[index];
   const stacked = arrangement === 'column';
-  const xRange = axisRange(chart, stacked ? panels : [panel], 'x');
-  const yRange = axisRange(chart, [panel], 'y');
+  const [xRange, yRange] = [panel.x.range, panel.y.range];
   let { x, y, width, height } = room;
   if (panel.axes !== 'free') {
     const aspect = Math.abs((xRange[1] - xRange[0]) / (yRange[1] - yRange[0]));
@@ -134,7 +109,7 @@ function legendSvg(entries: ChartSeries[], x: number, y: number): string {
       series.style === 'bars'
         ? tag('rect', { x: x + 7, y: middle - 6, width: 12, height: 12, fill: series.color })
         : sample(series.style, ['points', 'dots'].includes(series.style) ? [x + 13] : [x, x + 26]);
-    return symbol + text(series.name, x + 32, middle, { anchor: 'start' });
+    return symbol + text(series.legend, x + 32, middle, { anchor: 'start' });
   });
   return rows.join('');
 }
@@ -147,11 +122,11 @@ export function chartSvg(chart: Chart, width: number): string {
   const top = 12 + (title ? 30 : 0) + (titled ? 18 : 0);
   const tall = height - top - (bare ? 12 : 48);
   const entries = panels.flatMap(({ series }) => series.filter((one) => one.inLegend));
-  const names = entries.map(({ name }) => textWidth(name) + 40);
+  const names = entries.map(({ legend }) => textWidth(legend) + 36);
   const legendWidth = Math.min(width / 2.5, Math.max(0, ...names));
   const scale = chart.spec.colorBar;
   const bar = scale ? colorBar(scale, scale.label, tall * 0.8) : { svg: '', width: 0 };
-  const yTicks = panels.flatMap((one) => ticks(...axisRange(chart, [one], 'y'), 6, one.y.log));
+  const yTicks = panels.flatMap((one) => ticks(...one.y.range, 6, one.y.log));
   const left = bare ? 12 : 36 + Math.max(32, ...yTicks.map(({ label }) => textWidth(label)));
   const wide = width - left - 20 - legendWidth - bar.width;
   const gap = stacked ? (titled ? 36 : 16) : bare ? 16 : left + 16;

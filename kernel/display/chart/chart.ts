@@ -1,11 +1,15 @@
 import { randomUUID } from 'node:crypto';
 import * as check from '../../base/options.ts';
-import { type ColorMap, colorScale } from '../color-maps.ts';
+import { colorScale } from '../color-maps.ts';
 import { Figure, type FigureOptions, figureOptions } from '../figure.ts';
-import type { ChartAxis, ChartPanel, ChartSeries, ChartSpec, SeriesStyle } from '../payload.ts';
+import type { ChartAxis, ChartPanel, ChartSeries, ChartSpec } from '../payload.ts';
 import { extremes } from '../picture/ticks.ts';
 import { type AnyTable, type Content, WireTable } from '../tables.ts';
 import { chartSvg } from './chart-svg.ts';
+import type { ChartLayout, Panel, Series } from './layout.ts';
+import { fittedRange } from './ranges.ts';
+
+export type { ChartLayout, Panel, Series };
 
 /** After Okabe and Ito: told apart with any colour vision, on white and on black. */
 const COLORS = [
@@ -20,42 +24,6 @@ const COLORS = [
 ];
 const DASHES = [[], [7, 4], [2, 3], [9, 3, 2, 3]];
 const MARKERS = ['circle', 'square', 'diamond', 'triangle-up', 'triangle-down'] as const;
-
-/** @internal One curve or set of points. NaN is a gap. */
-export interface Series {
-  /** Series of one name share one entry of the legend. Without a name there is none. */
-  name?: string;
-  x: ArrayLike<number>;
-  y: ArrayLike<number>;
-  xError?: ArrayLike<number>;
-  yError?: ArrayLike<number>;
-  /** Default: line. `points` are for measurements, `dots` for clouds, `guide` for thin frames. */
-  style?: SeriesStyle;
-  /** A place in the palette, or the colour of the text. Default: the next in the panel. */
-  color?: number | 'ink';
-  /** A place in the lists of dash patterns and of markers. Default: 0, solid and round. */
-  variant?: number;
-  /** The run's step at each point, with which a click moves the views of that run. */
-  steps?: { run: object; values: ArrayLike<number> };
-}
-
-/** @internal */
-export interface Panel extends Partial<Pick<ChartPanel, 'title' | 'weight' | 'axes' | 'labels'>> {
-  x?: ChartAxis;
-  y?: ChartAxis;
-  series: Series[];
-  /** Values on a regular grid, x fastest, with NaN left blank. x and y span the grid's points. */
-  grid?: { values: ArrayLike<number>; columns: number; x: [number, number]; y: [number, number] };
-}
-
-/** @internal All that a chart shows. */
-export interface ChartLayout extends Partial<
-  Pick<ChartSpec, 'title' | 'arrangement' | 'height' | 'note' | 'progress'>
-> {
-  panels: Panel[];
-  /** For the grids. Default: viridis, over the range of their values. */
-  colorBar?: { label: string; colorMap?: ColorMap; range?: [number, number] };
-}
 
 export interface ChartOptions extends FigureOptions {
   /** Text above the chart. Default: none. */
@@ -101,8 +69,9 @@ function compose(layout: ChartLayout): Content<ChartSpec> {
   const describe = (series: Series, place: number): ChartSeries => {
     const { name = '', x, y, xError, yError, style = 'line', variant = 0, steps } = series;
     const color = series.color ?? (style === 'guide' ? 'ink' : place);
-    const inLegend = !listed.has(name);
-    listed.add(name);
+    const { legend = name } = series;
+    const inLegend = !listed.has(legend);
+    listed.add(legend);
     return {
       table: store({ x, y, xError, yError, step: steps?.values }),
       name,
@@ -110,16 +79,22 @@ function compose(layout: ChartLayout): Content<ChartSpec> {
       color: color === 'ink' ? 'currentColor' : COLORS[color % COLORS.length],
       dashes: DASHES[variant % DASHES.length],
       marker: MARKERS[variant % MARKERS.length],
+      legend,
       inLegend,
       run: steps && runName(steps.run),
     };
   };
-  const panels = layout.panels.map(({ series, grid, ...panel }): ChartPanel => {
+  const axisOf = (panel: Panel, axis: 'x' | 'y'): ChartAxis => {
+    const sharing = axis === 'x' && layout.arrangement !== 'row' ? layout.panels : [panel];
+    return { label: '', ...panel[axis], range: panel[axis]?.range ?? fittedRange(sharing, axis) };
+  };
+  const panels = layout.panels.map((panel): ChartPanel => {
+    const { series, grid } = panel;
     const colored = series.filter(({ style }) => style !== 'guide');
     return {
       title: panel.title ?? '',
-      x: panel.x ?? { label: '' },
-      y: panel.y ?? { label: '' },
+      x: axisOf(panel, 'x'),
+      y: axisOf(panel, 'y'),
       weight: panel.weight ?? 1,
       axes: panel.axes ?? 'free',
       labels: panel.labels ?? [],
