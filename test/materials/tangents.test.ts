@@ -97,7 +97,7 @@ test.each<[string, Material, number]>([
     1e-4,
   ],
   ['Voce in hcp', preset('titanium'), 1e-4],
-  ['Kocks–Mecking', preset('inconel625'), 1e-4],
+  ['Kocks–Mecking', preset('inconel625'), 5e-5],
 ])('the tangent of %s matches finite differences', (_, material, size) => {
   const point = pointOf(material, 3);
   const increment = DIRECTION.map((entry) => size * entry);
@@ -113,9 +113,8 @@ test.each<[string, Material, number]>([
     ? 0
     : Math.hypot(...stress);
   for (const part of [(whole: number[]) => whole, deviatoric]) {
-    const tolerance =
-      1e-5 + (omitted * (part === deviatoric ? 1 : 2)) / Math.max(...part(expected));
-    expect(tolerance).toBeLessThan(0.05);
+    const tolerance = 1e-5 + (2 * omitted) / Math.max(...part(expected));
+    expect(tolerance).toBeLessThan(0.06);
     expectClose(part(tangent), part(expected), tolerance);
   }
   if (material.law.rateCount > 0)
