@@ -7,3 +7,10 @@ export type { Figure, FigureOptions, SaveFigureOptions } from './figure.ts';
 export type { CameraOptions, CutOptions, FibreOptions, ViewOptions } from './field/options.ts';
 export type { Viewable } from './field/subject.ts';
 export { view, type View } from './field/view.ts';
+export { plotDistribution, type DistributionPlotOptions } from './chart/distribution.ts';
+export { plotInversePoleFigure, plotPoleFigure, plotRotationPaths } from './chart/texture.ts';
+export type {
+  InversePoleFigurePlotOptions,
+  PoleFigurePlotOptions,
+  RotationPathPlotOptions,
+} from './chart/texture.ts';

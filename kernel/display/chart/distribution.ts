@@ -1,0 +1,55 @@
+import * as check from '../../base/options.ts';
+import {
+  distribution,
+  distributionFields,
+  type DistributionOptions,
+} from '../../post/statistics.ts';
+import type { Run } from '../../results/run.ts';
+import { chartOptions, showChart, type Chart, type ChartOptions, type Series } from './chart.ts';
+import { numbersOf, unitOf, withUnit } from './columns.ts';
+
+export interface DistributionPlotOptions extends DistributionOptions, ChartOptions {
+  /** Draws each phase by itself, on common bins. Default: false. */
+  byPhase?: boolean;
+}
+
+const plotOptions = check.object({
+  ...distributionFields,
+  byPhase: check.optional(check.boolean, false),
+  ...chartOptions,
+});
+
+/**
+ * Draws a histogram of a field, weighted by volume.
+ * @example plotDistribution(run, 'vonMises', { byPhase: true })
+ */
+export function plotDistribution(
+  run: Run,
+  field: string,
+  options?: DistributionPlotOptions,
+): Chart {
+  const { byPhase, title, height, show, xRange, yRange, ...settings } = plotOptions(
+    options,
+    'plotDistribution',
+  );
+  const sample = settings as DistributionOptions;
+  const whole = distribution(run, field, sample);
+  const range = [numbersOf(whole, 'from')[0], numbersOf(whole, 'to').at(-1)!] as const;
+  const phases = byPhase ? [...new Set(run.elementPhases)].sort((a, b) => a - b) : [undefined];
+  const series = phases.map((phase): Series => {
+    const table = phase ? distribution(run, field, { ...sample, range, phase }) : whole;
+    const y = numbersOf(table, 'volumeFraction').map((share) => 100 * share);
+    return {
+      name: phase ? run.phases[phase - 1].name : undefined,
+      x: numbersOf(table, 'middle'),
+      y,
+      style: 'bars',
+    };
+  });
+  const x = { label: withUnit(whole.schema.metadata.get('field')!, unitOf(whole, 'middle')) };
+  const y = { label: byPhase ? "Share of the phase's volume (%)" : 'Share of the volume (%)' };
+  return showChart(
+    { panels: [{ x, y, series }], height: 340 },
+    { title, height, show, xRange, yRange },
+  );
+}
