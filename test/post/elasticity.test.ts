@@ -130,7 +130,7 @@ describePublic('the two-phase alloy of Ren et al.', () => {
       values.map((value, i) =>
         Math.round((1e5 * value) / measured.find((row) => row.hkl === hkl[i]).modulus - 100),
       );
-    expect(percentAbove(kroner)).toEqual([10, 5, 2, 4]);
+    expect(percentAbove(kroner)).toEqual([10, 6, 3, 4]);
     expect(percentAbove(slopes)).toEqual([21, 10, 4, 3]);
     expect(compare(simulated, data).parts.numRows).toBe(4);
   });

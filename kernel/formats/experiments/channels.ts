@@ -13,8 +13,6 @@ export interface Channel {
   /** The heading as `WORDS` expect it. */
   words: string;
   unit?: Unit;
-  /** What stands where a unit would, if it is none that we know. */
-  unknownUnit?: string;
   /** By its unit, or else by its name. */
   dimension?: Dimension;
   values: Float64Array;
@@ -28,8 +26,11 @@ export function channelsOf(table: DataTable, headings: Row[]): Channel[] {
       (cell, row) => row > 0 && parseUnit(cell) && !/^strain$/i.test(cell),
     );
     const found = splitUnit(cells.filter((_, row) => row !== alone).join(' '));
-    const unit = table.unitInCells(column) ?? (alone < 0 ? found.unit : parseUnit(cells[alone]));
     const words = wordsOf(found.name);
+    // A dash in the row of units says "none" of a strain, and nothing of other quantities.
+    const isFiller = cells[alone] === '-' && (found.unit || dimensionNamed(words) !== 'strain');
+    const stated = alone < 0 || isFiller ? found.unit : parseUnit(cells[alone]);
+    const unit = table.unitInCells(column) ?? stated;
     const dimension = unit?.dimension ?? dimensionNamed(words);
     return { ...found, column, words, unit, dimension, values: table.numbers(column) };
   }).filter(({ values }) => values.some(Number.isFinite));

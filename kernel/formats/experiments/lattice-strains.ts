@@ -223,6 +223,12 @@ class SeriesReader {
     } else {
       const unit = this.latticeUnit(value);
       latticeStrain = this.take(value, unit, 'lattice strain');
+      if (peakOf(latticeStrain) > 4 * LARGEST_ELASTIC_STRAIN) {
+        table.fail(
+          `${describe({ ...value, unit })} reaches a strain of ${rounded(peakOf(latticeStrain))}, which no ` +
+            "crystal bears. Give its unit, as in latticeStrainUnit: 'microstrain'.",
+        );
+      }
       errors = error && this.take(error, error.unit ?? unit, 'error bars').map(Math.abs);
     }
     const stress = this.appliedStress(layout.columns);

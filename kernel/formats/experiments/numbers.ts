@@ -11,7 +11,9 @@ const GROUPED: Record<DecimalMark, RegExp> = {
 
 /** The number in a cell, less any percent sign, or NaN. */
 export function cellValue(cell: string, decimal: DecimalMark): number {
-  let text = cell.endsWith('%') ? cell.slice(0, -1).trimEnd() : cell;
+  // East Asian keyboards type full-width digits.
+  let text = /[０-９]/.test(cell) ? cell.normalize('NFKC') : cell;
+  if (text.endsWith('%')) text = text.slice(0, -1).trimEnd();
   if (GROUPED[decimal].test(text)) text = text.replaceAll(decimal === '.' ? ',' : '.', '');
   else if (GROUPED_BY_SPACE.test(text)) text = text.replace(/[\p{Zs}'’]/gu, '');
   return /^[+\-−]?,|,$/.test(text) ? NaN : parseNumber(text, true);

@@ -49,17 +49,18 @@ function isData({ cells }: Row): boolean {
 
 /** Whether a row of numbers is a heading all the same, such as "stress, 111, 200". */
 function isHeading({ cells }: Row, next: Row | undefined): boolean {
-  const isWord = (cell: string): boolean =>
-    !isNumeric(cell) && !isGap(cell) && /\p{L}|^[([]/u.test(cell);
-  if (cells.some((cell, k) => isWord(cell) && isNumeric(next?.cells[k] ?? ''))) return true;
-  const areIndices = (row?: string[]): boolean =>
-    !!row?.every((cell) => /^(?:\d{3,4})?$/.test(cell));
-  return areIndices(cells) && cells.includes('') && !areIndices(next?.cells);
+  const isWord = (cell: string): boolean => /\p{L}/u.test(cell) && !isNumeric(cell) && !isGap(cell);
+  const areIndices = (row: string[] = []): boolean =>
+    row.every((cell) => /^(?:\d{3,4})?$/.test(cell));
+  const word = cells.findIndex((cell, k) => isWord(cell) && isNumeric(next?.cells[k] ?? ''));
+  if (word < 0) return areIndices(cells) && cells.includes('') && !areIndices(next?.cells);
+  // Any other numbers make it a row of data with a slip in it, unless it is labelled, as by "d0".
+  return areIndices(cells.filter(isNumeric)) || (word === 0 && !/\d[.,]\d/.test(cells[0]));
 }
 
 /** Whether a row amid the data is one of them with a number misspelt, to be reported if it is used. */
-const isDamaged = ({ cells }: Row, before: Row): boolean =>
-  cells.length === before.cells.length && /^[+-]?\.?\d/.test(cells[0]);
+const isDamaged = ({ cells }: Row, neighbour: Row): boolean =>
+  cells.length === neighbour.cells.length && /^[+-]?\.?\d/.test(cells[0]);
 
 function findBlocks(rows: Row[]): Block[] {
   const blocks: Block[] = [];
@@ -67,11 +68,14 @@ function findBlocks(rows: Row[]): Block[] {
   rows.forEach((row, index) => {
     const open = above.length === 0 ? blocks.at(-1)?.rows : undefined;
     if (open && row.cells.every(isGap)) return;
+    const [next, numbers] = [rows[index + 1], row.cells.filter(isNumeric).length];
     const isNumbers = open
       ? isData(row) || isDamaged(row, open.at(-1)!)
-      : isData(row) && row.cells.filter(isNumeric).length >= 2;
+      : numbers >= 2
+        ? isData(row)
+        : numbers === 1 && next && isData(next) && isDamaged(row, next);
     const mayBeHeading = !open || open.length < 3;
-    if (!isNumbers || (mayBeHeading && isHeading(row, rows[index + 1]))) above.push(row);
+    if (!isNumbers || (mayBeHeading && isHeading(row, next))) above.push(row);
     else if (open) open.push(row);
     else {
       blocks.push({ above, rows: [row] });

@@ -66,7 +66,7 @@ export const unitNames = (dimension: Dimension): string[] =>
   Object.keys(UNITS[dimension]).map((spellings) => spellings.split(' ')[0]);
 
 /** A heading as its name and the unit in it: "Load (kN)", "Load, kN", "load_kN", "Load / kN". */
-export function splitUnit(heading: string): { name: string; unit?: Unit; unknownUnit?: string } {
+export function splitUnit(heading: string): { name: string; unit?: Unit } {
   const bracketed = [...heading.matchAll(/[([{]([^()[\]{}]*)[)\]}]/g)].reverse();
   // "(1)" numbers a channel, unless it is all that a heading about strain says.
   const known = bracketed.find(
@@ -82,7 +82,7 @@ export function splitUnit(heading: string): { name: string; unit?: Unit; unknown
     if (unit && index > 0) return { name: heading.slice(0, index).replace(/\s+in$/i, ''), unit };
   }
   if (heading.startsWith('%')) return { name: heading.slice(1).trim(), unit: parseUnit('%') };
-  return { name: heading, unknownUnit: bracketed[0]?.[1] };
+  return { name: heading };
 }
 
 const anyOf = (words: string): RegExp =>

@@ -180,6 +180,7 @@ describe('what is ambiguous names the option that settles it', () => {
     await expect(read(clean.replace(`,${stress[20]}`, ',11x.5'))).rejects.toThrow(
       "line 22: '11x.5'",
     );
+    await expect(read(clean.replace('\n0,0\n', '\n0,0x.0\n'))).rejects.toThrow("line 2: '0x.0'");
     await expect(read('')).rejects.toThrow('no table');
     await expect(read('PK\x03\x04 broken')).rejects.toThrow('.xlsx workbook');
     await expect(read(clean, { stressUnit: 'Mpas' })).rejects.toThrow("Did you mean 'MPa'?");
