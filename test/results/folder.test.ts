@@ -179,6 +179,18 @@ describe('resuming', () => {
     expect(notices.join()).toContain('other inputs than before: loading');
   });
 
+  test('takes a step again if the run died before it could save it as its last', () => {
+    const [live, dead] = [scratchFolder(), scratchFolder()];
+    const options = { saveEvery: 2, checkpointEvery: 1 };
+    const recorder = Recorder.start(header, { out: live, ...options });
+    for (let step = 0; step <= 3; step++) recordStep(recorder, header, step);
+    cpSync(live, dead, { recursive: true, filter: (file) => !file.endsWith('.lock') });
+    recorder.finish('stopped');
+    const second = Recorder.start(header, { out: dead, resume: true, ...options });
+    second.finish('stopped');
+    expect(second.resumed.step).toBe(2);
+  });
+
   test('starts from the beginning where there is nothing yet', () => {
     const notices = captureNotices();
     expect(syntheticRun({ out: join(scratchFolder(), 'new'), resume: true }, 1).steps).toEqual([

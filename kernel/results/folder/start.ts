@@ -40,6 +40,13 @@ function reportChangedInputs(stored: RunFacts, inputs: unknown): void {
     notice(`The run goes on with other inputs than before: ${changed.join(', ')}.`);
 }
 
+/** A run that died may have been about to save its last step. Only taking it again gives the fields. */
+function mayLackLastFields({ status, run }: RunIndex, entries: JournalEntry[]): boolean {
+  const last = entries.at(-1);
+  const isNew = last?.step !== run.restarts.at(-1)?.step;
+  return status === 'running' && isNew && !!entries[0]?.tables && !last?.tables;
+}
+
 /** Creates the run or takes it up. Nothing is changed before all checks have passed. */
 export function beginIn(
   writer: FolderWriter,
@@ -64,7 +71,7 @@ export function beginIn(
         file: folder,
       });
     }
-    const found = lastCheckpoint(folder, entries);
+    const found = lastCheckpoint(folder, mayLackLastFields(index, entries) ? entries.slice(0, -1) : entries);
     if (found) {
       const { step } = found.entry;
       reportChangedInputs(index.run, facts.inputs);
