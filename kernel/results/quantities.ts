@@ -1,5 +1,5 @@
 // What the names of a run's fields and averages mean. Tables carry this as their metadata.
-import { splitComponents, type Column, type Metadata } from './table.ts';
+import type { Column, Metadata } from './table.ts';
 
 interface Quantity {
   description: string;
@@ -63,17 +63,22 @@ export interface ColumnContext {
   isTotal?: boolean;
 }
 
-/** The columns of a quantity, with its unit and description if the name is a known one. */
-export function quantityColumns(
+/** A quantity for a table, with its unit and description if the name is a known one. */
+export function quantityColumn(
   name: string,
   values: Float64Array,
   components: number,
   { stressUnit = 'stress', isTotal }: ColumnContext = {},
-): Column[] {
+): Column {
   const known = (isTotal && TOTALS[name]) || QUANTITIES[name];
   const unit = known?.unit?.replace('stress', () => stressUnit);
-  const column = { name, values, unit, description: known?.description };
-  return splitComponents(column, componentLabels(name, components));
+  return {
+    name,
+    values,
+    unit,
+    description: known?.description,
+    labels: componentLabels(name, components),
+  };
 }
 
 export function conventions(stressUnit: string | undefined): Metadata {

@@ -28,7 +28,7 @@ import { averagesTable, storedTables } from './step-tables.ts';
 /** Work that can be put off is done when this many times its last duration has passed. */
 const PATIENCE = 50;
 /** Stands in for the duration of such work until it has been done once. */
-const FIRST_GUESS_MS = 5;
+const FIRST_GUESS_MS = 10;
 
 /** Spaces out a repeated task, so that it takes a small share of the time. */
 class Pace {

@@ -4,7 +4,7 @@ import { Space, type SpaceKind } from '../fem/space.ts';
 import type { DataCollection } from './collection/collection.ts';
 import { elementValues, isPerElement } from './element-values.ts';
 import { GrainMeans } from './grain-means.ts';
-import { conventions, quantityColumns } from './quantities.ts';
+import { conventions, quantityColumn } from './quantities.ts';
 import type { RunPhase } from './record.ts';
 import type { Step } from './step.ts';
 import { joinComponents, type Column, type PlainTable } from './table.ts';
@@ -56,7 +56,7 @@ function keyColumns(collection: DataCollection, space: Space, context: TableCont
     );
     keys.push({ name: 'element', values });
   }
-  return keys.concat(quantityColumns('position', space.coordinates, 3));
+  return keys.concat(quantityColumn('position', space.coordinates, 3));
 }
 
 /** All fields of one space, with a row for each of its nodes. */
@@ -67,14 +67,10 @@ export function spaceTable(
 ): PlainTable {
   const fields = namesOn(collection, space).map((name) => [name, collection.field(name)] as const);
   const columns = fields.flatMap(([name, { values, components, unit }]) => {
-    const own = quantityColumns(name, values, components, context).map((column) => ({
-      ...column,
-      unit: unit ?? column.unit,
-    }));
+    const own = quantityColumn(name, values, components, context);
+    own.unit = unit ?? own.unit;
     if (name !== 'stress' || components !== 6 || collection.has('vonMises')) return own;
-    return own.concat(
-      quantityColumns('vonMises', measureEach(values, vonMises), 1, context) as typeof own,
-    );
+    return [own, quantityColumn('vonMises', measureEach(values, vonMises), 1, context)];
   });
   const described = fields.map(([name, { shape, unit }]) => ({ name, shape, unit }));
   return {
@@ -109,13 +105,13 @@ export function grainTable(collection: DataCollection, context: TableContext): P
       name === 'orientation' && components === 4
         ? means.ofOrientations(values, (element) => phases[elementPhases[element] - 1].lattice)
         : means.of(values, components);
-    return quantityColumns(name, mean, components, context);
+    return quantityColumn(name, mean, components, context);
   });
   const keys = [
     stepColumn(collection, mesh.grainCount),
     { name: 'grain', values: mesh.grains },
     { name: 'phase', values: means.firstOf(elementPhases) },
-    ...quantityColumns('volume', means.volumes, 1),
+    quantityColumn('volume', means.volumes, 1),
   ];
   return { columns: withKeys(keys, columns), metadata: conventions(context.stressUnit) };
 }
@@ -162,12 +158,12 @@ export function averageSeries(
 export function averagesTable(steps: readonly Step[], stressUnit: string | undefined): PlainTable {
   const keys = [
     { name: 'step', values: Int32Array.from(steps, ({ step }) => step) },
-    ...quantityColumns(
+    quantityColumn(
       'time',
       Float64Array.from(steps, ({ time }) => time),
       1,
     ),
-    ...quantityColumns(
+    quantityColumn(
       'timeStep',
       Float64Array.from(steps, ({ timeStep }) => timeStep),
       1,
@@ -175,7 +171,7 @@ export function averagesTable(steps: readonly Step[], stressUnit: string | undef
   ];
   const columns = averageNames(steps).flatMap((name) => {
     const { values, components } = averageSeries(steps, name);
-    return quantityColumns(name, values, components, { stressUnit, isTotal: true });
+    return quantityColumn(name, values, components, { stressUnit, isTotal: true });
   });
   return { columns: withKeys(keys, columns), metadata: conventions(stressUnit) };
 }

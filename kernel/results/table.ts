@@ -9,6 +9,8 @@ export interface Column {
   values: Float64Array | Int32Array;
   unit?: string;
   description?: string;
+  /** If there are several, `values` has these components side by side, to be a column each. */
+  labels?: readonly string[];
   /** The quantity of which this column is one component. */
   quantity?: string;
 }
@@ -46,7 +48,8 @@ export function validity(values: Column['values']): { nullCount: number; nullBit
 }
 
 /** An Arrow table over the columns' own arrays. */
-export function makeTable(columns: Column[], metadata: Metadata = {}): Arrow.Table {
+export function makeTable(given: Column[], metadata: Metadata = {}): Arrow.Table {
+  const columns = given.flatMap(splitComponents);
   const { Field, Float64, Int32, RecordBatch, Schema, Struct, Table, makeData } = arrow();
   const children = columns.map(({ values }) =>
     values instanceof Int32Array
@@ -62,23 +65,31 @@ export function makeTable(columns: Column[], metadata: Metadata = {}): Arrow.Tab
   return new Table(schema, new RecordBatch(schema, data));
 }
 
-/** One column for each component of a quantity whose components lie side by side in `values`. */
-export function splitComponents(quantity: Column, labels: readonly string[]): Column[] {
-  if (labels.length === 1) return [quantity];
-  const { name, values } = quantity;
-  const count = labels.length;
-  const rows = values.length / count;
-  const transposed = new Float64Array(values.length);
-  for (let component = 0; component < count; component++) {
-    for (let row = 0, to = component * rows; row < rows; row++) {
-      transposed[to + row] = values[row * count + component];
+/** Puts one component after another into `into`. Returns whether any value is missing. */
+export function separate(values: Float64Array, components: number, into: Float64Array): boolean {
+  let hasGap = false;
+  for (let component = 0, to = 0; component < components; component++) {
+    for (let from = component; from < values.length; from += components) {
+      const value = values[from];
+      if (value !== value) hasGap = true;
+      into[to++] = value;
     }
   }
+  return hasGap;
+}
+
+/** One column for each of a column's `labels`. */
+export function splitComponents({ labels = [], ...column }: Column): Column[] {
+  if (labels.length < 2) return [column];
+  const { name, values } = column;
+  const rows = values.length / labels.length;
+  const separated = new Float64Array(values.length);
+  separate(values as Float64Array, labels.length, separated);
   return labels.map((label, component) => ({
-    ...quantity,
+    ...column,
     name: `${name}_${label}`,
     quantity: name,
-    values: transposed.subarray(component * rows, (component + 1) * rows),
+    values: separated.subarray(component * rows, (component + 1) * rows),
   }));
 }
 

@@ -7,14 +7,19 @@ const ROUNDS = 7;
 function seconds(deck, args) {
   const command = [join(root, 'kernel', 'setup', 'grainbook.mjs'), 'run', deck, '--threads', '2'];
   const start = performance.now();
-  const { status, stderr } = spawnSync(process.execPath, [...command, ...args], { cwd: dirname(deck) });
+  const { status, stderr } = spawnSync(process.execPath, [...command, ...args], {
+    cwd: dirname(deck),
+  });
   if (status !== 0) throw new Error(`${stderr}`);
   return (performance.now() - start) / 1000;
 }
 
 /** Whole processes in turn: one that writes only the averages, and one that stores every step. */
 export default async (report) => {
-  for (const [name, rounds] of [['scale-10', ROUNDS], ['scale-20', 2]]) {
+  for (const [name, rounds] of [
+    ['scale-10', ROUNDS],
+    ['scale-20', 2],
+  ]) {
     await withDeck(caseFile(name, 'options.toml'), { 'Visualizations.steps': 1 }, (deck) => {
       let [plain, saving] = [Infinity, Infinity];
       for (let round = 0; round < rounds; round++) {

@@ -14,7 +14,7 @@ import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { InputError } from '../../kernel/base/errors.ts';
 import { Mesh } from '../../kernel/mesh/mesh.ts';
-import { ArrowEncoder, decodeArrow } from '../../kernel/results/folder/arrow-file.ts';
+import { ArrowTemplate, decodeArrow, encodeArrow } from '../../kernel/results/folder/arrow-file.ts';
 import { openFolder } from '../../kernel/results/folder/open.ts';
 import { Recorder } from '../../kernel/results/recorder.ts';
 import { fixture } from '../support/reference.ts';
@@ -45,7 +45,6 @@ function flipByte(file: string, share = 0.5) {
 }
 
 test("Arrow's own reader gets back any columns that we frame", () => {
-  const encoder = new ArrowEncoder();
   const columns = (lengths: fc.Arbitrary<number[]>) =>
     lengths.chain((each) =>
       fc.tuple(
@@ -65,10 +64,27 @@ test("Arrow's own reader gets back any columns that we frame", () => {
   ] as const) {
     const roundTrip = (given) => {
       const table = { columns: given, metadata: { note: 'µ' } };
-      expect(decodeArrow(Buffer.concat(encoder.encode(table, layout)))).toEqual(table);
+      expect(decodeArrow(Buffer.concat(encodeArrow(table, layout)))).toEqual(table);
     };
     fc.assert(fc.property(columns(lengths), roundTrip), { seed: 1, numRuns: 50 });
   }
+});
+
+test('a template gives the same bytes as encoding afresh, as gaps come and go', () => {
+  const template = new ArrowTemplate();
+  const numbers = fc.array(fc.oneof({ arbitrary: fc.integer(), weight: 12 }, fc.constant(NaN)), {
+    minLength: 6,
+    maxLength: 6,
+  });
+  const agrees = (values: number[]) => {
+    const columns = [
+      { name: 'odd', values: Int32Array.from(values.slice(3)) },
+      { name: 'pairs', values: Float64Array.from(values), labels: ['x', 'y'] },
+    ];
+    const table = { columns, metadata: {} };
+    return Buffer.concat(template.encode(table)).equals(Buffer.concat(encodeArrow(table)));
+  };
+  fc.assert(fc.property(numbers, agrees), { seed: 1 });
 });
 
 test('the stored run of format version 1 still opens and resumes', () => {

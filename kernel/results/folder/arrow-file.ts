@@ -3,7 +3,14 @@
 // The numbered slots are those of the tables in Arrow's Schema.fbs, Message.fbs and File.fbs.
 import { Builder } from 'flatbuffers';
 import type { Column, PlainTable } from '../table.ts';
-import { arrow, columnMetadata, definedEntries, validity } from '../table.ts';
+import {
+  arrow,
+  columnMetadata,
+  definedEntries,
+  separate,
+  splitComponents,
+  validity,
+} from '../table.ts';
 
 /** `rows` is an ordinary table. `lists` is one row in which each column holds a whole array. */
 export type Layout = 'rows' | 'lists';
@@ -144,27 +151,62 @@ function frame(table: PlainTable, layout: Layout, body: Body): [head: Buffer, ta
   ];
 }
 
-/** Encodes tables one after another. Those of successive steps share their frame. */
-export class ArrowEncoder {
-  #last?: { key: string; frame: [head: Buffer, tail: Buffer] };
+function encode(given: PlainTable, layout: Layout): { chunks: Uint8Array[]; hasGaps: boolean } {
+  const table = { ...given, columns: given.columns.flatMap(splitComponents) };
+  const body = new Body();
+  const none = { nullCount: 0, nullBitmap: new Uint8Array() };
+  for (const { values } of table.columns) {
+    const { nullCount, nullBitmap } = layout === 'rows' ? validity(values) : none;
+    if (layout === 'lists') body.addArray(1, 0, [nullBitmap, Int32Array.of(0, values.length)]);
+    body.addArray(values.length, nullCount, [nullBitmap, values]);
+  }
+  const [head, tail] = frame(table, layout, body);
+  return { chunks: [head, ...body.chunks, tail], hasGaps: body.nodes.some(([, nulls]) => nulls) };
+}
 
-  /** The file in pieces, most of which are the columns' own memory. */
-  encode(table: PlainTable, layout: Layout = 'rows'): Uint8Array[] {
-    const body = new Body();
-    const none = { nullCount: 0, nullBitmap: new Uint8Array() };
-    for (const { values } of table.columns) {
-      const { nullCount, nullBitmap } = layout === 'rows' ? validity(values) : none;
-      if (layout === 'lists') body.addArray(1, 0, [nullBitmap, Int32Array.of(0, values.length)]);
-      body.addArray(values.length, nullCount, [nullBitmap, values]);
+/** The file of a table, in pieces, most of which are the columns' own memory. */
+export const encodeArrow = (table: PlainTable, layout: Layout = 'rows'): Uint8Array[] =>
+  encode(table, layout).chunks;
+
+/**
+ * Encodes the same table at one step after another. As long as it has no gaps only its numbers
+ * change, so they are put straight into the last file's bytes.
+ */
+export class ArrowTemplate {
+  #last?: { key: string; file: Uint8Array; bodyStart: number };
+
+  /** The result is good until the next call. */
+  encode(table: PlainTable): Uint8Array[] {
+    const columns = table.columns.map(({ name, unit, values }) => [
+      name,
+      unit,
+      values.length,
+      values.byteLength,
+    ]);
+    const key = JSON.stringify([columns, table.metadata]);
+    if (this.#last?.key === key && this.#refill(table.columns)) return [this.#last.file];
+    const { chunks, hasGaps } = encode(table, 'rows');
+    const file = Buffer.concat(chunks);
+    this.#last = hasGaps ? undefined : { key, file, bodyStart: chunks[0].length };
+    return [file];
+  }
+
+  #refill(columns: Column[]): boolean {
+    const { file, bodyStart } = this.#last!;
+    let at = file.byteOffset + bodyStart;
+    for (const { values, labels } of columns) {
+      if (values instanceof Int32Array) new Int32Array(file.buffer, at, values.length).set(values);
+      else if (
+        separate(values, labels?.length ?? 1, new Float64Array(file.buffer, at, values.length))
+      )
+        return false;
+      at += values.byteLength + padding(values.byteLength);
     }
-    const columns = table.columns.map((c) => ({ ...c, values: c.values.BYTES_PER_ELEMENT }));
-    const key = JSON.stringify([layout, body.nodes, columns, table.metadata]);
-    if (this.#last?.key !== key) this.#last = { key, frame: frame(table, layout, body) };
-    return [this.#last.frame[0], ...body.chunks, this.#last.frame[1]];
+    return true;
   }
 }
 
-/** Reads back what `ArrowEncoder` wrote, in either layout. Gaps are NaN again. */
+/** Reads back what was encoded here, in either layout. Gaps are NaN again. */
 export function decodeArrow(bytes: Uint8Array): PlainTable {
   const table = arrow().tableFromIPC(bytes);
   const columns = table.schema.fields.map(({ name, metadata }, index) => {

@@ -8,7 +8,7 @@ import { BufferView, DataGroup } from '../collection/tree.ts';
 import { Run, type Body } from '../run.ts';
 import { GRAINS, registerTable } from '../step-tables.ts';
 import type { Step } from '../step.ts';
-import { ArrowEncoder } from './arrow-file.ts';
+import { encodeArrow } from './arrow-file.ts';
 import type { JournalEntry } from './journal.ts';
 import { MESH, stepFile } from './layout.ts';
 import { readStoredRun, readTable } from './stored-run.ts';
@@ -21,10 +21,7 @@ export function encodeBody({ mesh, elementPhases }: Body): Uint8Array[] {
     leaf instanceof BufferView ? { name, values: leaf.toArray() } : [],
   );
   const others = Object.fromEntries(leaves.filter(([, leaf]) => !(leaf instanceof BufferView)));
-  return new ArrowEncoder().encode(
-    { columns, metadata: { leaves: JSON.stringify(others) } },
-    'lists',
-  );
+  return encodeArrow({ columns, metadata: { leaves: JSON.stringify(others) } }, 'lists');
 }
 
 function readBody(folder: string, checksum: number): Body {

@@ -71,7 +71,10 @@ export function beginIn(
         file: folder,
       });
     }
-    const found = lastCheckpoint(folder, mayLackLastFields(index, entries) ? entries.slice(0, -1) : entries);
+    const found = lastCheckpoint(
+      folder,
+      mayLackLastFields(index, entries) ? entries.slice(0, -1) : entries,
+    );
     if (found) {
       const { step } = found.entry;
       reportChangedInputs(index.run, facts.inputs);

@@ -2,7 +2,7 @@ import { appendFileSync, rmSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import type { Checkpoint, RunStatus } from '../record.ts';
 import type { PlainTable } from '../table.ts';
-import { ArrowEncoder, type Layout } from './arrow-file.ts';
+import { ArrowTemplate, encodeArrow } from './arrow-file.ts';
 import { checksum, flush, makeFolder, writeAtomically, writing } from './files.ts';
 import { journalLine, type JournalEntry } from './journal.ts';
 import * as layout from './layout.ts';
@@ -17,7 +17,8 @@ const FLUSH_INTERVAL_MS = 30_000;
 /** Holds the lock of a run's folder and writes its files. A step counts once it is in the journal. */
 export class FolderWriter {
   readonly #lock: FolderLock;
-  readonly #encoders = new Map<string, ArrowEncoder>();
+  readonly #templates = new Map<string, ArrowTemplate>();
+  readonly #subfolders = new Set<string>();
   readonly #unflushed = new Set<string>();
   #index?: layout.RunIndex;
   #flushedAt = performance.now();
@@ -66,7 +67,11 @@ export class FolderWriter {
 
   /** Writes the tables of a step, and returns their checksums for the journal. */
   writeTables(step: number, tables: Record<string, PlainTable>): Record<string, number> {
-    const write = (name: string): number => this.#writeStepFile(name, step, tables[name], 'rows');
+    const write = (name: string): number => {
+      if (!this.#templates.has(name)) this.#templates.set(name, new ArrowTemplate());
+      return this.#writeStepFile(name, step, this.#templates.get(name)!.encode(tables[name]));
+    };
+    this.#lock.confirm();
     return Object.fromEntries(Object.keys(tables).map((name) => [name, write(name)]));
   }
 
@@ -79,11 +84,12 @@ export class FolderWriter {
 
   /** Keeps this checkpoint, the one before in case of damage, and the last one that was flushed. */
   writeCheckpoint(step: number, state: Checkpoint): void {
+    this.#lock.confirm();
     const columns = Object.entries(state).map(([name, values]) => ({ name, values }));
     const table = { columns, metadata: {} };
     this.commit({
       step,
-      checkpoint: this.#writeStepFile(layout.CHECKPOINTS, step, table, 'lists'),
+      checkpoint: this.#writeStepFile(layout.CHECKPOINTS, step, encodeArrow(table, 'lists')),
     });
     if (this.#flushIfDue()) this.#flushedCheckpoint = step;
     const kept = [this.#flushedCheckpoint, this.#checkpoints.at(-1), step];
@@ -94,7 +100,7 @@ export class FolderWriter {
 
   writeAverages(table: PlainTable): void {
     this.#lock.confirm();
-    this.#write(layout.AVERAGES, new ArrowEncoder().encode(table));
+    this.#write(layout.AVERAGES, encodeArrow(table));
   }
 
   writeStatus(status: RunStatus, lastStep: number | undefined): void {
@@ -107,14 +113,10 @@ export class FolderWriter {
     this.#lock.release();
   }
 
-  #writeStepFile(name: string, step: number, table: PlainTable, kind: Layout): number {
-    this.#lock.confirm();
+  #writeStepFile(name: string, step: number, chunks: Uint8Array[]): number {
     const file = layout.stepFile(this.folder, name, step);
-    if (!this.#encoders.has(name)) {
-      makeFolder(dirname(file));
-      this.#encoders.set(name, new ArrowEncoder());
-    }
-    const chunks = this.#encoders.get(name)!.encode(table, kind);
+    if (!this.#subfolders.has(name)) makeFolder(dirname(file));
+    this.#subfolders.add(name);
     writeAtomically(file, chunks);
     this.#unflushed.add(file);
     return checksum(chunks);
