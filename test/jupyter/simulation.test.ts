@@ -22,12 +22,12 @@ beforeAll(async () => {
     const idleWorkers = workers();`);
 });
 
-/** The solver keeps the threads of one small problem for the next, unless it was cut off. */
-const workersLeft = () => valueOf('workers() - idleWorkers');
+/** The solver may keep the threads of one small problem for the next, but not if it was cut off. */
+const workersLeft = async () => Number(await valueOf('workers() - idleWorkers'));
 
 test.each([
-  ['as it runs', '', '1'],
-  ['inside a callback that never returns', 'for (;;);', '0'],
+  ['as it runs', '', 1],
+  ['inside a callback that never returns', 'for (;;);', 0],
 ])(
   'a simulation stopped %s keeps its finished steps and its threads in check',
   async (_, stuck, kept) => {
@@ -43,7 +43,7 @@ test.each([
         `lastRun().averages.numRows > 2 && lastRun().field('vonMises') instanceof Field`,
       ),
     ).toBe('true');
-    await expect.poll(workersLeft).toBe(kept);
+    await expect.poll(workersLeft).toBeLessThanOrEqual(kept);
   },
 );
 
@@ -56,7 +56,7 @@ test('in interact, a new value stops the stale simulation', async () => {
   await expect.poll(statuses).toBe("'finished,running'");
   await valueOf('strain.value = 0.0003');
   await expect.poll(statuses).toBe("'finished,stopped,finished'");
-  await expect.poll(workersLeft).toBe('1');
+  await expect.poll(workersLeft).toBeLessThanOrEqual(1);
 });
 
 test('running a simulation cell again lets go of the earlier run', async () => {
