@@ -77,8 +77,8 @@ export class Dual extends Summarized {
   }
 
   /**
-   * @internal A tensor whose entries, the first numbers of `values`, are independent variables:
-   * those from number `first` on, out of `variableCount` in all (by default, just these).
+   * @internal A tensor of the numbers from `values[first]` on, which are the independent variables
+   * of the same numbers, out of `variableCount` in all: by default just these, and with 0 none.
    */
   static variable(
     values: ArrayLike<number>,
@@ -88,8 +88,8 @@ export class Dual extends Summarized {
   ): Dual {
     const jet = zeroJet(shape, variableCount ?? shape.reduce((a, b) => a * b, 1));
     for (let i = 0; i < jet.size; i++) {
-      jet.data[i] = values[i];
-      jet.data[(1 + first + i) * jet.size + i] = 1;
+      jet.data[i] = values[first + i];
+      if (jet.variableCount > 0) jet.data[(1 + first + i) * jet.size + i] = 1;
     }
     return new Dual(jet);
   }

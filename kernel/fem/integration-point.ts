@@ -56,7 +56,7 @@ export class IntegrationPoint implements BoundaryPoint, InteriorPoint {
   /** The spaces of the fields that have been asked for. */
   readonly spaces = new Set<Space>();
 
-  constructor(private readonly sweep: Sweep) {}
+  constructor(protected readonly sweep: Sweep) {}
 
   get element(): number {
     return this.sweep.sites[0].map.element;

@@ -37,3 +37,4 @@ export type { AutomaticSteps, Loading, Stage } from './loads/stage.ts';
 export { torsion, type TorsionOptions } from './loads/torsion.ts';
 export type { SimulateOptions, SolverOptions } from './simulate.ts';
 export type { MaterialPointOptions, TaylorOptions } from './taylor.ts';
+export * from './weak-form/public.ts';

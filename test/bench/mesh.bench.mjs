@@ -1,14 +1,16 @@
 // Building, checking and using large meshes. Reading them from files is timed apart.
-import { Domain, Field, Mesh } from '../../dist/kernel/index.js';
+import { Domain, Field, Mesh, WeakForm } from '../../dist/kernel/index.js';
+
+const secondsSince = (start) => Number(process.hrtime.bigint() - start) / 1e9;
 
 function timed(work) {
   globalThis.gc?.();
   const start = process.hrtime.bigint();
   const result = work();
-  return { result, seconds: Number(process.hrtime.bigint() - start) / 1e9 };
+  return { result, seconds: secondsSince(start) };
 }
 
-export default function benchmark(report) {
+export default async function benchmark(report) {
   const time = (name, work) => {
     const { result, seconds } = timed(work);
     report(name, `${seconds.toPrecision(2)} s`);
@@ -53,4 +55,13 @@ export default function benchmark(report) {
   time('order-6 field on 20,480 quadrilaterals', () =>
     Field.project(flat, { order: 6 }, ([x, y]) => Math.sin(x * y)),
   );
+
+  const block = Mesh.box({ cells: [32, 32, 32] });
+  const start = process.hrtime.bigint();
+  await WeakForm.on(block)
+    .add(Domain.ofElements(block), ({ gradU }) => ({ gradV: gradU.mul(2) }))
+    .add(Domain.ofBoundary(block, 'xmax'), () => ({ v: -1 }))
+    .fix(Domain.ofBoundary(block, 'xmin'), 300)
+    .solve();
+  report('heat conduction by a weak form, 32³ hexahedra', `${secondsSince(start).toPrecision(2)} s`);
 }
