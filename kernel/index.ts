@@ -18,3 +18,4 @@ export * from './formats/experiments/public.ts';
 export * from './jupyter/public.ts';
 export * from './display/public.ts';
 export * from './notebook-simulate.ts';
+import './notebook-weak-form.ts';

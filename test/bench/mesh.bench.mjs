@@ -63,5 +63,8 @@ export default async function benchmark(report) {
     .add(Domain.ofBoundary(block, 'xmax'), () => ({ v: -1 }))
     .fix(Domain.ofBoundary(block, 'xmin'), 300)
     .solve();
-  report('heat conduction by a weak form, 32³ hexahedra', `${secondsSince(start).toPrecision(2)} s`);
+  report(
+    'heat conduction by a weak form, 32³ hexahedra',
+    `${secondsSince(start).toPrecision(2)} s`,
+  );
 }

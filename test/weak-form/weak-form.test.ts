@@ -167,7 +167,10 @@ describe('a vector unknown', () => {
 
   test('bends a slender cantilever as beam theory says', async () => {
     const mesh = Mesh.rectangle({ cells: [40, 1], size: [100, 1] });
-    const u = await on(mesh, { order: 2, components: 2 }, ({ gradU }) => ({ gradV: gradU.sym(), v: [0, 1e-8] }))
+    const u = await on(mesh, { order: 2, components: 2 }, ({ gradU }) => ({
+      gradV: gradU.sym(),
+      v: [0, 1e-8],
+    }))
       .fix(Domain.ofBoundary(mesh, 'xmin'), [0, 0])
       .solve();
     // q L⁴ / (8 E I)
