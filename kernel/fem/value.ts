@@ -18,7 +18,7 @@ const isList = (value: unknown): value is ArrayLike<unknown> =>
   Array.isArray(value) || ArrayBuffer.isView(value);
 
 /** [] for a scalar, [n] for a vector, [rows, columns] for a tensor. */
-export function shapeOf(value: unknown): number[] {
+function shapeOf(value: unknown): number[] {
   return isList(value) ? [value.length, ...shapeOf(value[0])] : [];
 }
 

@@ -3,6 +3,7 @@ import { cross, norm, normalize, scale, type Vector3 } from '../array/vector3.ts
 import type { MeshCore } from './mesh-core.ts';
 import { lagrangeBasis, type BasisTable, type LagrangeBasis } from './reference/basis.ts';
 import { quadrature } from './reference/quadrature.ts';
+import { isAffine, type Shape } from './reference/shapes.ts';
 
 /**
  * The map from the reference element onto one element of a mesh at a time. Each evaluation
@@ -80,7 +81,7 @@ export class ElementMap {
   /** The signed volume of the current element: its area in 2-D. */
   measure(): number {
     const { shape } = this.basis;
-    const rule = quadrature(shape, measureExactness(this.mesh));
+    const rule = quadrature(shape, measureExactness(this.mesh, shape));
     const table = this.basis.tabulate(rule.points);
     let sum = 0;
     for (let q = 0; q < rule.size; q++)
@@ -113,6 +114,7 @@ export class ElementMap {
  * The exactness that integrates the measure of an element. That is a polynomial, except on lines
  * and surfaces in a space of higher dimension, where it is the root of one.
  */
-export function measureExactness({ dimension, spaceDimension, order }: MeshCore): number {
+function measureExactness({ dimension, spaceDimension, order }: MeshCore, shape: Shape): number {
+  if (isAffine(shape, order)) return 0;
   return dimension === spaceDimension ? dimension * order - 1 : 6 * order + 9;
 }

@@ -8,6 +8,7 @@ import {
   SHAPES,
   type Shape,
 } from './reference/shapes.ts';
+import { checkSize } from './size-limit.ts';
 
 /** Faces that share an attribute, a set name or both. They may be exterior or interior. */
 export interface FaceGroup {
@@ -145,6 +146,7 @@ export function checkConnectivity(data: MeshData): Connectivity & { renumbering:
   const limit = data.vertices
     ? Math.ceil(data.vertices.length / 3)
     : given.reduce((most, vertex) => Math.max(most, vertex + 1), 0);
+  checkSize('Mesh: elementVertices', limit, 'vertices', 32);
   const lastUser = new Int32Array(limit).fill(-1);
   for (let element = 0; element < shapes.length; element++) {
     for (let at = elementOffsets[element]; at < elementOffsets[element + 1]; at++) {

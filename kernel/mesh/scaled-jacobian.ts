@@ -1,12 +1,6 @@
 import type { ElementMap } from './element-map.ts';
 import { quadrature } from './reference/quadrature.ts';
-import { cachedByShape, referenceElement } from './reference/shapes.ts';
-
-/** The points at which an element is tried: those at which the solver integrates. */
-const samplePoints = cachedByShape((shape, order) => {
-  const isAffine = order === 1 && referenceElement(shape).factors.length === 1;
-  return quadrature(shape, isAffine ? 1 : 2 * order + 1).points;
-});
+import { isAffine } from './reference/shapes.ts';
 
 /** For each axis of a hexahedron, the ends of its four edges, with the lower of the other axes running fastest. */
 const PARALLEL_EDGES = Int32Array.from([...('01324576' + '03124756' + '04153726')], (v) => 3 * +v);
@@ -51,7 +45,11 @@ const squaredLength = (v: Float64Array, at: number, stride: number): number =>
 export function leastScaledJacobian(map: ElementMap): number {
   const { basis, jacobian: j } = map;
   if (basis.shape === 'hexahedron' && basis.order === 1) return ofLinearHexahedron(map.coordinates);
-  const points = samplePoints(basis.shape, basis.order);
+  // The points at which the solver integrates.
+  const { points } = quadrature(
+    basis.shape,
+    isAffine(basis.shape, basis.order) ? 1 : 2 * basis.order + 1,
+  );
   const table = basis.tabulate(points);
   let least = Infinity;
   for (let q = 0; 3 * q < points.length; q++) {

@@ -108,6 +108,10 @@ export const REFERENCE_ELEMENTS: readonly ReferenceElement[] = [
 export const referenceElement = (shape: Shape): ReferenceElement =>
   REFERENCE_ELEMENTS[SHAPES.indexOf(shape)];
 
+/** Whether an element of this shape and order has one Jacobian throughout. */
+export const isAffine = (shape: Shape, order: number): boolean =>
+  order === 1 && referenceElement(shape).factors.length === 1;
+
 /** Where each element's items start in a flat list, and at the end the length of that list. */
 export function offsetsByShape(shapes: Uint8Array, itemsOf: (shape: Shape) => number): Int32Array {
   const counts: number[] = [];

@@ -20,8 +20,9 @@ const NAME = 'WeakForm.fix';
 function nodesAt(space: Space, where: Domain | PointLike): Int32Array {
   if (where instanceof Domain) {
     if (where.mesh !== space.mesh) throw new InputError(`${NAME}: the domain is of another mesh.`);
-    if (where.size === 0) throw new InputError(`${NAME}: the domain is empty.`);
-    return where.nodes(space);
+    const nodes = where.nodes(space);
+    if (nodes.length === 0) throw new InputError(`${NAME}: no node lies in the domain.`);
+    return nodes;
   }
   if (typeof where !== 'object') reject(where, `${NAME}: the place`, 'a Domain or a point');
   const x = point(where, `${NAME}: the place`);
