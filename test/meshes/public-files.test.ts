@@ -73,7 +73,7 @@ describePublic("other people's meshes", () => {
   test("the damaged line of Neper's periodic mesh is named, and once it is mended the mesh loads", async () => {
     const file = publicFile('neper', 'periodic_tet10.msh');
     await expect(readMesh(file)).rejects.toThrow(/line 213: .*'2\.3\.145054178522'/);
-    const mended = savedAs('mended.msh', readText(file).replace('2.3.145', '202 0.145'));
+    const mended = savedAs('mended.msh', readText(file).replace('2.3.145', '202 1.145'));
     expect((await readMesh(mended)).volume).toBeCloseTo(1, 9);
   });
 

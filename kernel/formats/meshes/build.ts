@@ -2,9 +2,10 @@ import { InputError } from '../../base/errors.ts';
 import { notice } from '../../base/notice.ts';
 import { byNumber } from '../../mesh/mesh-data.ts';
 import { Mesh } from '../../mesh/mesh.ts';
-import { findBadElement } from '../../mesh/quality.ts';
+import { findBadElement, type BadElement } from '../../mesh/quality.ts';
 import { asMeshData, type Draft } from './draft.ts';
 import { mirror, recordMirrored } from './mirror.ts';
+import { insideOutElements, isTangled } from './winding.ts';
 
 /** Calls `work`, and puts the file's name into any message that has no place. */
 export function inFile<T>(file: string, work: () => T): T {
@@ -29,50 +30,38 @@ function countedFromOne(attributes: Int32Array, file: string): Int32Array {
   return attributes.map((attribute) => attribute + 1 - least);
 }
 
-/**
- * The elements of parts that are inside out as a whole. That comes of a mirrored model or another
- * convention, whereas a single inverted element is a fault. In 2-D each grain may be a surface with
- * a normal of its own; in 3-D only the whole mesh counts.
- */
-function insideOutParts(mesh: Mesh, draft: Draft): number[] {
-  const partOf = (element: number): string =>
-    draft.freelyWound?.(element)?.toString() ??
-    `grain ${mesh.dimension < 3 && mesh.attributes[element]}`;
-  const parts = new Map<string, { size: number; inverted: number }>();
-  mesh.elementVolumes().forEach((volume, element) => {
-    const { size, inverted } = parts.get(partOf(element)) ?? { size: 0, inverted: 0 };
-    parts.set(partOf(element), { size: size + 1, inverted: inverted + Number(volume < 0) });
+function withTurned(draft: Draft, turned: number[]): Mesh {
+  const { shapes, elementVertices, nodes, order = 1 } = draft;
+  const mesh = new Mesh({
+    ...asMeshData(draft),
+    elementVertices: mirror(elementVertices, { shapes, turned, order: 1, components: 1 }),
+    nodes: nodes && mirror(nodes, { shapes, turned, order, components: 3 }),
   });
-  const isFree = (element: number): boolean => draft.freelyWound?.(element) !== undefined;
-  return [...mesh.shapes.keys()].filter((element) => {
-    const { size, inverted } = parts.get(partOf(element))!;
-    return inverted === size && (size > 1 || isFree(element));
-  });
+  recordMirrored(mesh, turned);
+  return mesh;
 }
 
 /** The mesh of a draft, with no element inverted or flat. */
 export function buildMesh(read: Draft, file: string): Mesh {
   const draft = { ...read, attributes: countedFromOne(read.attributes, file) };
   const describe = draft.describeElement ?? byNumber;
-  let mesh = inFile(file, () => new Mesh(asMeshData(draft)));
-  let bad = findBadElement(mesh);
-  const turned = bad ? insideOutParts(mesh, draft) : [];
-  if (turned.length > 0) {
-    const { shapes, elementVertices, nodes, order = 1 } = draft;
-    mesh = new Mesh({
-      ...asMeshData(draft),
-      elementVertices: mirror(elementVertices, { shapes, turned, order: 1, components: 1 }),
-      nodes: nodes && mirror(nodes, { shapes, turned, order, components: 3 }),
-    });
-    recordMirrored(mesh, turned);
-    bad = findBadElement(mesh);
+  function fail({ element, cause }: BadElement): never {
+    throw new InputError(`${describe(element)} ${cause}`, { file });
   }
-  if (bad) throw new InputError(`${describe(bad.element)} ${bad.cause}`, { file });
+  const asRead = inFile(file, () => new Mesh(asMeshData(draft)));
+  const bad = findBadElement(asRead);
+  if (!bad) return asRead;
+
+  const turned = insideOutElements(asRead, draft);
+  if (turned.length === 0) fail(bad);
+  const mesh = withTurned(draft, turned);
+  const stillBad = findBadElement(mesh);
+  if (stillBad || isTangled(mesh)) fail(stillBad ?? bad);
   const unexpected = turned.filter((element) => draft.freelyWound?.(element) === undefined);
   if (unexpected.length > 0) {
     notice(
       `${file}: ${unexpected.length} of the ${mesh.elementCount} elements, from ${describe(unexpected[0])} ` +
-        'on, are inverted (inside out) together. Their vertices were put in the opposite order.',
+        'on, are inverted (inside out). Their vertices were put in the opposite order.',
     );
   }
   return mesh;
