@@ -60,11 +60,12 @@ describePublic("other people's meshes", () => {
     expect(field.norm() / row.l2_norm).toBeCloseTo(1, 9);
   });
 
-  test('every other mesh and map loads', async () => {
+  test('every other mesh and map loads, or is refused by name', async () => {
     const files = ['neper', 'neper/descriptors', 'meshes', 'glvis', 'damask', 'dream3d', 'ebsd']
       .flatMap((folder) => readdirSync(publicFile(folder)).map((name) => `${folder}/${name}`))
-      .filter((file) => /\.(?!ori|yaml)/.test(file) && !file.includes('periodic_tet10'));
+      .filter((file) => /\.(?!ori|yaml)/.test(file) && !/periodic_tet10|eclogite/.test(file));
     expect(files.length).toBeGreaterThan(20);
+    await expect(readMesh(publicFile('ebsd', 'eclogite.ctf'))).rejects.toThrow(/not on a grid/);
     for (const file of [...files, 'exaconstit/exaca.csv']) {
       expect((await readMesh(publicFile(file))).volume, file).toBeGreaterThan(0);
     }
