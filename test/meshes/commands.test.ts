@@ -55,6 +55,19 @@ test('convert keeps crystals and fields', async () => {
   ).toBeCloseTo(9, 12);
 });
 
+test('convert goes from a mesh to results and back', async () => {
+  const folder = scratchFolder();
+  grainbook(['convert', meshFixture('vtk/bar-raw.vtu'), 'bar.pvd'], folder);
+  grainbook(['convert', 'bar.pvd', 'bar.root'], folder);
+  grainbook(['convert', 'bar.root', 'back.vtu'], folder);
+  const field = await readField(join(folder, 'back.vtu'), { name: 'heat flux' });
+  expect([[...field.mesh.attributes], field.at([4, 1, 1])]).toEqual([
+    [3, 3, 5, 5],
+    expect.closeTo(9, 12),
+  ]);
+  expect(grainbook(['convert', 'back.vtu', 'back.vtu'], folder).stderr).toMatch(/its own source/);
+});
+
 test.each([
   ['a.mesh', '', /the file is empty/],
   ['a.mesh', 'MeshVersionFormatted 2\n', /Medit/],

@@ -1,29 +1,87 @@
+import { resolve } from 'node:path';
 import { Command } from 'commander';
-import type { Field } from '../../fem/field.ts';
+import { InputError } from '../../base/errors.ts';
 import { notice } from '../../base/notice.ts';
+import type { Field } from '../../fem/field.ts';
+import type { MeshFile } from '../../formats/meshes/mesh-file.ts';
 import { byGrain } from '../../formats/meshes/read-mesh.ts';
 import { extensionOf, readMeshFile } from '../../formats/meshes/registry.ts';
-import { checkMeshOutput, writeMesh } from '../../formats/meshes/write-mesh.ts';
+import { crystalFields, isMeshOutput, writeMesh } from '../../formats/meshes/write-mesh.ts';
+import { convertResults } from '../../formats/results/convert.ts';
+import {
+  ENDINGS,
+  formatOf,
+  isResultInput,
+  RESULT_FORMATS,
+  type ResultFormat,
+} from '../../formats/results/kinds.ts';
+import { writeResults } from '../../formats/results/write-results.ts';
+import { DataCollection } from '../../results/collection/collection.ts';
 
-async function convertMesh(input: string, output: string): Promise<void> {
-  checkMeshOutput(output);
-  const {
-    mesh,
-    orientations,
-    phases,
-    fields: readers = new Map(),
-  } = byGrain(await readMeshFile(input), input);
-  const fields: Field[] = [];
-  if (extensionOf(output) === '.vtu')
-    for (const read of readers.values()) fields.push(await read());
-  await writeMesh({ mesh, orientations, phases }, output, { fields });
-  const lost = [...readers.keys()].filter((name) => name !== 'attribute');
-  if (fields.length === 0 && lost.length > 0)
-    notice(`Only a .vtu file holds fields, so ${output} lacks ${lost.join(', ')}.`);
+interface Options {
+  format?: ResultFormat;
+  overwrite?: boolean;
+}
+
+const RESULT_ENDINGS = [...new Set(Object.values(ENDINGS))].filter(Boolean).join(', ');
+const OUTPUTS = `.mesh, .msh or .vtu for a mesh; ${RESULT_ENDINGS} or a folder for results`;
+
+const read = async (input: string): Promise<MeshFile> => byGrain(await readMeshFile(input), input);
+
+/** All but the array of grains, which every format stores in its own way. */
+const fieldNames = ({ fields }: MeshFile): string[] =>
+  [...(fields?.keys() ?? [])].filter((name) => name !== 'attribute');
+
+async function fieldsOf(found: MeshFile): Promise<Field[]> {
+  return Promise.all(fieldNames(found).map((name) => found.fields!.get(name)!()));
+}
+
+async function toMesh(input: string, output: string): Promise<void> {
+  const found = await read(input);
+  const { mesh, orientations, phases } = found;
+  const holdsFields = extensionOf(output) === '.vtu';
+  await writeMesh({ mesh, orientations, phases }, output, {
+    fields: holdsFields ? await fieldsOf(found) : [],
+  });
+  if (!holdsFields && fieldNames(found).length > 0) {
+    notice(
+      `${output} lacks the fields ${fieldNames(found).join(', ')}. A .vtu file would hold them.`,
+    );
+  }
+}
+
+async function meshToResults(input: string, output: string, options: Options): Promise<void> {
+  if ((options.format ?? formatOf(output)) === 'csv') {
+    throw new InputError('a .csv file holds the averages of a run, and a mesh has none.', {
+      file: output,
+    });
+  }
+  const found = await read(input);
+  const collection = new DataCollection(found.mesh);
+  const fields = new Map(
+    [...crystalFields(found), ...(await fieldsOf(found))].map((field) => [field.name, field]),
+  );
+  for (const [name, field] of fields) collection.register(name, field);
+  await writeResults(collection, output, options);
 }
 
 export const command = new Command('convert')
   .description('Convert a mesh or results to the format that the ending of the output names.')
-  .argument('<in>', 'the file to read')
-  .argument('<out>', 'the file to write: .mesh, .msh or .vtu')
-  .action(convertMesh);
+  .argument('<in>', 'a mesh, a map of grains, or results')
+  .argument('<out>', OUTPUTS)
+  .option('--format <name>', `for results, whatever the ending: ${RESULT_FORMATS.join(', ')}`)
+  .option('--overwrite', 'replace results of that name')
+  .action(async (input: string, output: string, options: Options) => {
+    if (resolve(input) === resolve(output)) {
+      throw new InputError('it would replace its own source. Choose another name.', {
+        file: output,
+      });
+    }
+    if (isMeshOutput(output) && !options.format) return toMesh(input, output);
+    if (!options.format && !formatOf(output)) {
+      throw new InputError(`this format cannot be written. The choices are ${OUTPUTS}.`, {
+        file: output,
+      });
+    }
+    await (isResultInput(input) ? convertResults : meshToResults)(input, output, options);
+  });

@@ -7,6 +7,9 @@ import { asMeshData, type Draft } from './draft.ts';
 import { mirror, recordMirrored } from './mirror.ts';
 import { insideOutElements, isTangled } from './winding.ts';
 
+/** The squares of volumes must not overflow. */
+const LARGEST_EXTENT = 1e30;
+
 /** Calls `work`, and puts the file's name into any message that has no place. */
 export function inFile<T>(file: string, work: () => T): T {
   try {
@@ -49,6 +52,11 @@ export function buildMesh(read: Draft, file: string): Mesh {
     throw new InputError(`${describe(element)} ${cause}`, { file });
   }
   const asRead = inFile(file, () => new Mesh(asMeshData(draft)));
+  if (!(asRead.bounds.diagonal < LARGEST_EXTENT)) {
+    throw new InputError(`a coordinate is too large: the mesh is over ${LARGEST_EXTENT} across.`, {
+      file,
+    });
+  }
   const bad = findBadElement(asRead);
   if (!bad) return asRead;
 

@@ -1,34 +1,20 @@
-import { closeSync, mkdirSync, openSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { gzipSync } from 'node:zlib';
-import { InputError } from '../../base/errors.ts';
+import { makeFolder, writeAtomically } from '../../results/folder/files.ts';
 
 const CHUNK_CHARACTERS = 2 ** 20;
 
 /**
- * Writes pieces of text to a file, gzipped if its name ends in `.gz`. An older file of that name
- * is replaced only once the new one is whole.
+ * Writes pieces of text, which together may be too long for one string, to a file. It is gzipped
+ * if its name ends in `.gz`.
  */
 export function writeText(file: string, pieces: Iterable<string>): void {
-  const partial = `${file}.${process.pid}.partial`;
-  let descriptor: number | undefined;
-  try {
-    mkdirSync(dirname(file), { recursive: true });
-    descriptor = openSync(partial, 'w');
-    try {
-      for (const chunk of chunks(pieces)) {
-        writeFileSync(descriptor, /\.gz$/i.test(file) ? gzipSync(chunk) : chunk);
-      }
-    } finally {
-      closeSync(descriptor);
-    }
-    renameSync(partial, file);
-  } catch (error) {
-    if (descriptor !== undefined) rmSync(partial, { force: true });
-    const { syscall, message } = error as NodeJS.ErrnoException;
-    if (!syscall) throw error;
-    throw new InputError(`the file cannot be written (${message.split(',')[0]}).`, { file });
-  }
+  const isPacked = /\.gz$/i.test(file);
+  const bytes = Array.from(chunks(pieces), (chunk) =>
+    isPacked ? gzipSync(chunk) : Buffer.from(chunk),
+  );
+  makeFolder(dirname(file));
+  writeAtomically(file, bytes);
 }
 
 function* chunks(pieces: Iterable<string>): Generator<string> {

@@ -5,6 +5,7 @@ import { object, optional, satisfying, string } from '../../base/options.ts';
 import { suggest } from '../../base/suggest.ts';
 import type { Field } from '../../fem/field.ts';
 import { Mesh } from '../../mesh/mesh.ts';
+import { isResultInput } from '../results/kinds.ts';
 import { readBytes } from '../text.ts';
 import { asciiCompatible } from '../text/decode.ts';
 import { readMeshFile } from './registry.ts';
@@ -51,7 +52,9 @@ async function readMfemField(file: string, { mesh, name }: ReadFieldOptions): Pr
 export async function readField(path: string, options?: ReadFieldOptions): Promise<Field> {
   const file = string(path, 'readField: the path');
   const given = checkOptions(options, 'readField');
-  const start = asciiCompatible(readBytes(file)).toString('latin1', 0, 256);
+  const start = isResultInput(file)
+    ? ''
+    : asciiCompatible(readBytes(file)).toString('latin1', 0, 256);
   if (/^\s*(MFEM )?FiniteElementSpace|^\s*\w*ComplexGridFunction/.test(start))
     return readMfemField(file, given);
   if (given.mesh)

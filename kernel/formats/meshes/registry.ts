@@ -3,6 +3,7 @@ import { extname } from 'node:path';
 import { InputError } from '../../base/errors.ts';
 import type { GrainMapFormat } from '../grains/grain-map.ts';
 import type { GrainMapOptions } from '../grains/options.ts';
+import { isResultInput } from '../results/kinds.ts';
 import { quoted, readBytes } from '../text.ts';
 import { asciiCompatible } from '../text/decode.ts';
 import type { FormatOptions, MeshFile } from './mesh-file.ts';
@@ -37,6 +38,14 @@ async function readGrains(
     Object.fromEntries(own),
   );
   return { mesh, orientations, phases: grainPhases && [...grainPhases], phaseDetails: phases };
+}
+
+/** The undeformed mesh of a run or a collection, with the fields of its last saved step. */
+async function readResults(file: string): Promise<MeshFile> {
+  const run = await (await import('../results/open-run.ts')).openRun(file);
+  const stored = run.savedSteps.length > 0 ? [...run.collection().fieldNames, 'vonMises'] : [];
+  const names = stored.length > 0 ? run.fieldNames().filter((name) => stored.includes(name)) : [];
+  return { mesh: run.mesh, fields: new Map(names.map((name) => [name, () => run.field(name)])) };
 }
 
 const readAbaqus = async ({ bytes, file }: Source): Promise<MeshFile> =>
@@ -139,6 +148,7 @@ export const extensionOf = (file: string): string =>
 export async function readMeshFile(file: string, options: ReadMeshOptions = {}): Promise<MeshFile> {
   const grainFormat = BY_EXTENSION.get(extensionOf(file));
   if (grainFormat) return readGrains(grainFormat, file, options);
+  if (isResultInput(file)) return readResults(file);
   const bytes = asciiCompatible(readBytes(file));
   const start = bytes.toString('latin1', 0, SNIFFED_BYTES);
   if (start.trim() === '') throw new InputError('the file is empty.', { file });

@@ -14,12 +14,17 @@ export function insideOutElements(mesh: Mesh, { freelyWound }: Draft): number[] 
   const volumes = mesh.elementVolumes();
   const inverted = [...volumes.keys()].filter((element) => volumes[element] < 0);
   const areMany = inverted.length >= Math.max(AT_RANDOM.count, AT_RANDOM.share * mesh.elementCount);
-  if (areMany && mesh.shapes.every((code) => REFERENCE_ELEMENTS[code].factors.length === 1)) return inverted;
+  if (areMany && mesh.shapes.every((code) => REFERENCE_ELEMENTS[code].factors.length === 1))
+    return inverted;
 
   // In 2-D each grain may be a surface with a normal of its own; in 3-D only the whole mesh counts.
   const parts = new Map<number, { size: number; inverted: number }>();
   const partOf = (element: number): { size: number; inverted: number } =>
-    entry(parts, freelyWound?.(element) ?? (mesh.dimension < 3 ? -mesh.attributes[element] : -1), () => ({ size: 0, inverted: 0 }));
+    entry(
+      parts,
+      freelyWound?.(element) ?? (mesh.dimension < 3 ? -mesh.attributes[element] : -1),
+      () => ({ size: 0, inverted: 0 }),
+    );
   volumes.forEach((_, element) => partOf(element).size++);
   for (const element of inverted) partOf(element).inverted++;
   return inverted.filter((element) => {
@@ -38,8 +43,12 @@ export function isTangled({ faces, elementOffsets, elementVertices }: Mesh): boo
     if (faces.isExterior(face)) continue;
     const [own, other] = [cycle(face, 0), cycle(face, 1)];
     const start = other.indexOf(own[0]);
-    if (own.length === 1 && faces.localFaces[2 * face] === faces.localFaces[2 * face + 1]) return true;
-    if (own.length === 2 ? start === 0 : own.length > 2 && other[(start + 1) % own.length] === own[1]) return true;
+    if (own.length === 1 && faces.localFaces[2 * face] === faces.localFaces[2 * face + 1])
+      return true;
+    if (
+      own.length === 2 ? start === 0 : own.length > 2 && other[(start + 1) % own.length] === own[1]
+    )
+      return true;
   }
   return false;
 }

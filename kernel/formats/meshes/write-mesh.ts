@@ -23,7 +23,7 @@ const checkContent = object({
 });
 
 /** The orientation and the phase of each element, for ParaView to colour by. */
-function crystalFields({ mesh, orientations, phases }: MeshFile): Field[] {
+export function crystalFields({ mesh, orientations, phases }: MeshFile): Field[] {
   const ofGrains = (name: string, values: ArrayLike<number>, width: number): Field =>
     Field.ofElements(
       mesh,
@@ -63,14 +63,6 @@ const WRITERS = new Map<string, Writer>([
 
 export const isMeshOutput = (file: string): boolean => WRITERS.has(extensionOf(file));
 
-export function checkMeshOutput(file: string): void {
-  if (isMeshOutput(file)) return;
-  throw new InputError(
-    'a mesh is written as .mesh (MFEM), .msh (gmsh) or .vtu (VTK), so its name must end in one of these.',
-    { file },
-  );
-}
-
 /**
  * Writes a mesh, or one with orientations and phases, in the format that the path's ending names:
  * .mesh (MFEM), .msh (gmsh) or .vtu (VTK), and with a further .gz compressed. Curvature, grains,
@@ -88,7 +80,9 @@ export async function writeMesh(
   );
   const file = string(path, 'writeMesh: the path');
   const { fields } = checkOptions(options, 'writeMesh');
-  checkMeshOutput(file);
+  if (!isMeshOutput(file)) {
+    throw new InputError('a mesh is written as .mesh (MFEM), .msh (gmsh) or .vtu (VTK).', { file });
+  }
   const isVtu = extensionOf(file) === '.vtu';
   if (fields.length > 0 && !isVtu)
     throw new InputError('only a .vtu file holds fields. writeField writes one for MFEM.', {

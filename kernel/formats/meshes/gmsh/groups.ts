@@ -45,7 +45,9 @@ export function grainsAndSets(
   const grains = elements.regions.map(
     ({ entity }, at) => physical[at] || largest + Math.max(1, entity),
   );
-  const elementSets = new Map<string, number[]>();
+  const elementSets = new Map(
+    [...model.names[dimension].values()].map((name) => [name, [] as number[]]),
+  );
   const sets = setNames(model, dimension, physical).map((names) =>
     names.map((name) => entry(elementSets, name, () => [])),
   );
@@ -53,7 +55,10 @@ export function grainsAndSets(
   regions.forEach((region, element) => {
     for (const set of sets[region]) set.push(element);
   });
-  return { attributes: regions.map((region) => grains[region]), elementSets };
+  return {
+    attributes: regions.map((region) => grains[region]),
+    elementSets: [...elementSets].filter(([, set]) => set.length > 0),
+  };
 }
 
 /** Faces take the number and the name of their physical group, or else the name of their entity. */
