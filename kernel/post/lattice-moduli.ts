@@ -1,6 +1,7 @@
 // The elastic slopes of lattice strains, and how far the strains later stray from them.
 import type { Table } from 'apache-arrow';
 import { InputError } from '../base/errors.ts';
+import { notice } from '../base/notice.ts';
 import * as check from '../base/options.ts';
 import { firstLoad } from './elastic-range.ts';
 import { LatticeStrainData, latticeSeries, seriesLabel } from './lattice-strain-data.ts';
@@ -48,10 +49,17 @@ function slopesOf(
   name: string,
 ): [LatticeSeries, ReturnType<typeof elasticSlope>][] {
   const { maxStress } = rangeOptions(options, name);
-  return latticeSeries(source, `${name}: the first argument`).map((series) => [
-    series,
+  const all = latticeSeries(source, `${name}: the first argument`);
+  const slopes = all.map((series) =>
     elasticSlope(series, source instanceof LatticeStrainData, maxStress),
-  ]);
+  );
+  if (
+    maxStress === undefined &&
+    slopes.some(({ count }, k) => count === 2 && all[k].latticeStrain.length > 2)
+  ) {
+    notice(`${name}: the elastic slope rests on one step, which may be partly plastic.`);
+  }
+  return all.map((series, k) => [series, slopes[k]]);
 }
 
 /**

@@ -25,11 +25,17 @@ const SAMPLE_LINES = 300;
 const LARGEST_WORKBOOK = 256 * 2 ** 20;
 const MOST_COLUMNS = 2000;
 
+let papa: typeof Papa | undefined;
+
 function splitLine(line: string, separator: string): string[] {
   if (separator === ' ')
     return line.match(/"[^"]*"|\S+/g)?.map((cell) => cell.replaceAll('"', '')) ?? [];
   if (!line.includes('"')) return line.split(separator);
-  const papa: typeof Papa = createRequire(import.meta.url)('papaparse');
+  const pieces = line.split(separator);
+  if (pieces.every((piece) => /^(?:"[^"]*"|[^"]*)$/.test(piece))) {
+    return pieces.map((piece) => (piece[0] === '"' ? piece.slice(1, -1) : piece));
+  }
+  papa ??= createRequire(import.meta.url)('papaparse') as typeof Papa;
   // Line by line, so that a stray quote in a note, as in 0.5" wide, cannot swallow the data.
   const tight = line.replace(/ {1,20}"|" {1,20}/g, (found, at) =>
     line[at - 1] === separator || line[at + found.length] === separator || at === 0 ? '"' : found,

@@ -3,6 +3,8 @@ import { parseNumber } from '../text.ts';
 
 export type DecimalMark = '.' | ',';
 
+/** Most cells, which need no more than `Number`. Three decimals could be a group of digits. */
+const PLAIN = /^-?\d{1,20}(?:\.(?:\d\d?|\d{4,30}))?$/;
 const GROUPED_BY_SPACE = /^[+\-−]?[1-9]\d{0,2}(?:[\p{Zs}'’]\d{3})+(?:[.,]\d+)?$/u;
 const GROUPED: Record<DecimalMark, RegExp> = {
   '.': /^[+\-−]?[1-9]\d{0,2}(?:,\d{3})+(?:\.\d*)?$/,
@@ -11,6 +13,7 @@ const GROUPED: Record<DecimalMark, RegExp> = {
 
 /** The number in a cell, less any percent sign, or NaN. */
 export function cellValue(cell: string, decimal: DecimalMark): number {
+  if (PLAIN.test(cell)) return Number(cell);
   // East Asian keyboards type full-width digits.
   let text = /[０-９]/.test(cell) ? cell.normalize('NFKC') : cell;
   if (text.endsWith('%')) text = text.slice(0, -1).trimEnd();
