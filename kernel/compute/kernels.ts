@@ -33,7 +33,13 @@ export interface Kernels {
   presmooth(smoother: Address, x: Address, b: Address, residual: Address): void;
   postsmooth(smoother: Address, x: Address, b: Address): void;
   productPattern(result: Address, left: Address, right: Address, columnCount: number): void;
-  productValues(result: Address, left: Address, right: Address): void;
+  productValues(
+    result: Address,
+    left: Address,
+    right: Address,
+    firstRow: number,
+    endRow: number,
+  ): void;
   dampProlongation(result: Address, tentative: Address, inverses: Address, damping: number): void;
   transposeValues(result: Address, matrix: Address, sources: Address): void;
 
@@ -48,7 +54,7 @@ export interface Kernels {
     warm: boolean,
     midpoint: boolean,
   ): void;
-  tangentForces(block: Address, increments: Address): void;
+  tangentForces(block: Address, positions: Address, increments: Address): void;
   sumAtNodes(nodal: Address, nodes: number, forces: Address, starts: Address, uses: Address): void;
   locateBlocks(block: Address, matrix: Address, rows: Address): void;
   assembleStiffness(
@@ -56,6 +62,7 @@ export interface Kernels {
     blocks: Address,
     blockCount: number,
     rows: Address,
+    positions: Address,
     parts: number,
   ): void;
   elementMeans(block: Address, means: Address, reference: Address, positions: Address): void;

@@ -22,11 +22,33 @@ export function checkFits(bytes: number, what: string): void {
   );
 }
 
+let collector: (() => void) | undefined;
+
 /**
  * Shared memory is freed only when the collector finds it unused, and its size does not count
  * towards starting the collector. Left alone, it would pile up run after run.
  */
 export function collectGarbage(): void {
-  setFlagsFromString('--expose-gc');
-  (runInNewContext('gc') as () => void)();
+  if (!collector) setFlagsFromString('--expose-gc');
+  collector ??= runInNewContext('gc') as () => void;
+  collector();
+}
+
+/** Typed arrays that may be let go of before they are collected, and how much time that may take. */
+const GARBAGE_BYTES = 12e6;
+const SHARE_OF_TIME = 0.02;
+
+/**
+ * A function to call now and then. A step drops a few large arrays and makes few objects, so left to
+ * itself the collector would let a hundred megabytes gather.
+ */
+export function garbageLimiter(): () => void {
+  let [allowed, notBefore] = [process.memoryUsage().arrayBuffers + GARBAGE_BYTES, 0];
+  return () => {
+    const start = performance.now();
+    if (start < notBefore || process.memoryUsage().arrayBuffers < allowed) return;
+    collectGarbage();
+    allowed = process.memoryUsage().arrayBuffers + GARBAGE_BYTES;
+    notBefore = start + (performance.now() - start) / SHARE_OF_TIME;
+  };
 }

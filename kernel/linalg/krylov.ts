@@ -1,5 +1,5 @@
 // Preconditioned Krylov methods. Each solves A x = b from x = 0 for a b of unit length, until the
-// residual is below `tolerance`, and returns its number of iterations.
+// residual is below `tolerance`, or it can get no further.
 import type { Pace } from '../compute/pace.ts';
 import type { Vector } from './matrix.ts';
 
@@ -23,8 +23,18 @@ export interface Stopping {
   pace: Pace;
 }
 
+interface Outcome {
+  iterations: number;
+  hasConverged: boolean;
+}
+
 /** `b` is overwritten. */
-type Method = (problem: LinearProblem, x: Vector, b: Vector, stopping: Stopping) => Promise<number>;
+type Method = (
+  problem: LinearProblem,
+  x: Vector,
+  b: Vector,
+  stopping: Stopping,
+) => Promise<Outcome>;
 
 const conjugateGradients: Method = async (problem, x, r, { tolerance, maxIterations, pace }) => {
   const [z, p] = [problem.work(0), problem.work(1)];
@@ -39,11 +49,12 @@ const conjugateGradients: Method = async (problem, x, r, { tolerance, maxIterati
     if (!(curvature > 0 && rz > 0)) {
       // The matrix is not positive definite. What has been gathered so far still points downhill.
       if (iteration === 1) problem.combine(x, Math.sign(rz), p, 0, p);
-      return iteration;
+      return { iterations: iteration, hasConverged: false };
     }
     problem.combine(x, 1, x, rz / curvature, p);
     problem.combine(r, 1, r, -rz / curvature, z);
-    if (problem.dot(r, r) <= tolerance ** 2 || iteration >= maxIterations) return iteration;
+    const hasConverged = problem.dot(r, r) <= tolerance ** 2;
+    if (hasConverged || iteration >= maxIterations) return { iterations: iteration, hasConverged };
     await pace();
   }
 };
@@ -79,7 +90,7 @@ const minimumResidual: Method = async (problem, x, b, { tolerance, maxIterations
     residual *= -sine;
     await pace();
   }
-  return iteration;
+  return { iterations: iteration, hasConverged: target > 0 && Math.abs(residual) <= target };
 };
 
 const GMRES_RESTART = 40;
@@ -90,7 +101,8 @@ const generalizedMinimumResidual: Method = async (problem, x, r, stopping) => {
   const z = problem.work(0);
   const basis = (index: number): Vector => problem.work(1 + index);
   let iteration = 0;
-  for (let length = 1; length > tolerance && iteration < maxIterations;) {
+  let length = 1;
+  while (length > tolerance && iteration < maxIterations) {
     problem.combine(basis(0), 1 / length, r, 0, r);
     const columns: number[][] = [];
     const rotations: [cosine: number, sine: number][] = [];
@@ -130,7 +142,7 @@ const generalizedMinimumResidual: Method = async (problem, x, r, stopping) => {
     problem.combine(r, 1, r, -1, sum);
     length = Math.sqrt(problem.dot(r, r));
   }
-  return iteration;
+  return { iterations: iteration, hasConverged: length <= tolerance };
 };
 
 export const KRYLOV: Record<KrylovMethod, Method> = {

@@ -10,6 +10,13 @@ export const MOST_BORDER_UNKNOWNS = 6;
 /** Computing the coarse levels again costs about as much as this many iterations. */
 const REFRESH_COST = 14;
 
+/**
+ * Rounding to single precision stiffens or softens rigid motions. In a slender body that outweighs its
+ * bending stiffness, and then the matrix is wrong about a solution's energy by more than this share.
+ */
+const ENERGY_ERROR = 0.01;
+const DIAGONAL_SHIFT = 2 ** -21;
+
 /** A few extra unknowns that couple to every node, symmetrically. */
 export interface Border {
   /** The column of each extra unknown, with three numbers per node. */
@@ -23,8 +30,10 @@ export interface LinearSolverOptions {
   coordinates: Float64Array;
   method: KrylovMethod;
   maxIterations: number;
-  /** Applies the operator, if `matrix` holds only its diagonal blocks. Three numbers per node. */
-  multiply?: (result: Float64Array, x: Float64Array) => void;
+  /** Applies the operator in double precision, to three numbers per node. */
+  multiply: (result: Float64Array, x: Float64Array) => void;
+  /** Whether `matrix` holds only the diagonal blocks. */
+  isMatrixFree?: boolean;
 }
 
 /** Copies three numbers per node into a vector's four, times `scale` and `mask`. */
@@ -47,6 +56,7 @@ function narrow(values: Float64Array, vector: Vector, scale: number): void {
 export class LinearSolver {
   /** Krylov iterations of all solves so far. */
   iterations = 0;
+  method: KrylovMethod;
   private readonly nodeCount: number;
   private readonly free: Vector;
   private readonly x: Vector;
@@ -57,15 +67,19 @@ export class LinearSolver {
   /** Iterations per digit with fresh coarse levels, and the iterations lost since they were. */
   private freshRate = 0;
   private lostIterations = Infinity;
+  /** Whether the operator is applied by `multiply`, and the matrix only preconditions. */
+  private isPrecise: boolean;
 
   constructor(
     private readonly matrix: BlockMatrix,
     private readonly options: LinearSolverOptions,
   ) {
     const { machine, rowCount } = matrix;
+    this.method = options.method;
     this.nodeCount = rowCount + MOST_BORDER_UNKNOWNS / 3;
     [this.free, this.x, this.b] = [0, 1, 2].map(() => newVector(machine, this.nodeCount));
-    this.preconditioner = options.multiply
+    this.isPrecise = options.isMatrixFree ?? false;
+    this.preconditioner = options.isMatrixFree
       ? new Smoother(matrix)
       : new Multigrid(matrix, this.free, options.coordinates);
   }
@@ -83,48 +97,60 @@ export class LinearSolver {
     this.lostIterations = Infinity;
   }
 
-  /** Solves until the residual is `tolerance` times `rhs`. The border's unknowns come last in both. */
+  /** Solves until the residual is `tolerance` times `rhs`, and returns whether it got there. The border's unknowns come last in both. */
   async solve(
     solution: Float64Array,
     rhs: Float64Array,
     tolerance: number,
     pace: Pace,
     border?: Border,
-  ): Promise<void> {
+  ): Promise<boolean> {
     let squares = 0;
     for (let i = 0; i < rhs.length; i++)
       squares += (rhs[i] * this.free[i + Math.floor(i / 3)]) ** 2;
     solution.fill(0);
-    if (squares === 0) return;
+    if (squares === 0) return true;
     const length = Math.sqrt(squares);
     // An earlier solve may have had a wider border.
     for (const vector of this.vectors) vector.fill(0, 4 * this.matrix.rowCount);
     widen(this.b.fill(0), rhs, 1 / length, this.free);
 
     const isFresh = this.lostIterations > REFRESH_COST;
+    if (this.isPrecise) this.shiftDiagonal();
     if (this.preconditioner instanceof Multigrid) this.preconditioner.refresh(isFresh);
     else this.preconditioner.refresh(this.free);
-    const { method, maxIterations } = this.options;
+    const { maxIterations } = this.options;
     const problem = border ? this.bordered(this.problem(), border) : this.problem();
-    const iterations = await KRYLOV[method](problem, this.x.fill(0), this.b, {
-      tolerance,
-      maxIterations,
-      pace,
-    });
+    const { iterations, hasConverged } = await KRYLOV[this.method](
+      problem,
+      this.x.fill(0),
+      this.b,
+      {
+        tolerance,
+        maxIterations,
+        pace,
+      },
+    );
     narrow(solution, this.x, length);
 
     this.iterations += iterations;
+    if (isFresh && !this.isPrecise && !this.isMatrixAccurate()) {
+      this.isPrecise = true;
+      this.expectChange();
+      return this.solve(solution, rhs, tolerance, pace, border);
+    }
     const digits = -Math.log10(tolerance);
     if (isFresh) [this.freshRate, this.lostIterations] = [iterations / digits, 0];
     else this.lostIterations += Math.max(iterations - this.freshRate * digits, 0);
+    return hasConverged;
   }
 
   private problem(): LinearProblem {
     const { matrix, nodeCount, preconditioner, free } = this;
     const { machine } = matrix;
     return {
-      multiply: this.options.multiply
-        ? this.matrixFree(this.options.multiply)
+      multiply: this.isPrecise
+        ? this.preciseProduct()
         : (result, x) => matrix.multiply(result, x, 0, free),
       precondition: (result, b) =>
         preconditioner instanceof Multigrid
@@ -144,13 +170,33 @@ export class LinearSolver {
     };
   }
 
-  private matrixFree(
-    multiply: NonNullable<LinearSolverOptions['multiply']>,
-  ): LinearProblem['multiply'] {
+  /** Whether the matrix gives the energy of the last solution as the precise operator does. */
+  private isMatrixAccurate(): boolean {
+    const [rounded, precise] = [this.problem().multiply, this.preciseProduct()].map((multiply) => {
+      multiply(this.b, this.x);
+      return this.matrix.machine.kernels.dotVectors(
+        this.b.byteOffset,
+        this.x.byteOffset,
+        this.matrix.rowCount,
+      );
+    });
+    return Math.abs(rounded - precise) <= ENERGY_ERROR * Math.abs(precise);
+  }
+
+  /** Stiffens the diagonal by more than rounding can have softened it, so that it stays definite. */
+  private shiftDiagonal(): void {
+    const { matrix } = this;
+    for (let row = 0; row < matrix.rowCount; row++) {
+      const first = 9 * matrix.entryOf(row, row);
+      for (let at = first; at < first + 9; at += 4) matrix.values[at] *= 1 + DIAGONAL_SHIFT;
+    }
+  }
+
+  private preciseProduct(): LinearProblem['multiply'] {
     const [argument, product] = [0, 1].map(() => new Float64Array(3 * this.matrix.rowCount));
     return (result, x) => {
       narrow(argument, x, 1);
-      multiply(product, argument);
+      this.options.multiply(product, argument);
       widen(result, product, 1, this.free);
     };
   }

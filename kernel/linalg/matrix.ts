@@ -8,30 +8,78 @@ export type Vector = Float32Array;
 export const newVector = (machine: Machine, nodes: number): Vector =>
   machine.array(Float32Array, 4 * nodes);
 
-/** A sparse matrix of 3 × 3 blocks in single precision, stored by rows in the shared memory. */
-export class BlockMatrix {
+/** Which blocks a sparse matrix has, in the shared memory. */
+export class Pattern {
   readonly rowCount: number;
-  /** Nine floats for each entry, column by column. */
-  readonly values: Float32Array;
+  /** `Matrix` in kernel/compute/assembly/linalg/blocks.ts. */
+  private readonly words: Int32Array;
   readonly address: Address;
 
   /** `starts` and `columns` must lie in the machine's memory. */
-  private constructor(
+  constructor(
     readonly machine: Machine,
     readonly columnCount: number,
     readonly starts: Int32Array,
     readonly columns: Int32Array,
   ) {
     this.rowCount = starts.length - 1;
+    this.words = machine.record({ rowCount: this.rowCount, starts, columns, values: 0 });
+    this.address = this.words.byteOffset;
+  }
+
+  static of(machine: Machine, rows: Lists, columnCount: number): Pattern {
+    return new Pattern(
+      machine,
+      columnCount,
+      machine.array(Int32Array, rows.starts),
+      machine.array(Int32Array, rows.items),
+    );
+  }
+
+  /** The pattern of this one times `right`. */
+  times(right: Pattern): Pattern {
+    const { machine, rowCount } = this;
+    const { columnCount } = right;
+    machine.reserveScratch(4 * columnCount);
+    const starts = machine.array(Int32Array, rowCount + 1);
+    const lengths = machine.record({ rowCount, starts, columns: 0 });
+    machine.kernels.productPattern(lengths.byteOffset, this.address, right.address, columnCount);
+    const product = new Pattern(
+      machine,
+      columnCount,
+      starts,
+      machine.array(Int32Array, accumulate(starts)),
+    );
+    machine.kernels.productPattern(product.address, this.address, right.address, columnCount);
+    return product;
+  }
+
+  /** Says that the blocks from row `firstRow` on lie in `values`. */
+  storeIn(values: Float32Array, firstRow: number): void {
+    this.words[3] = values.byteOffset - 9 * values.BYTES_PER_ELEMENT * this.starts[firstRow];
+  }
+
+  /** Sets rows of the stored values to those of left · right, whose pattern this must be. */
+  setProduct(left: Pattern, right: Pattern, firstRow = 0, endRow = this.rowCount): void {
+    this.machine.kernels.productValues(this.address, left.address, right.address, firstRow, endRow);
+  }
+}
+
+/** A sparse matrix of 3 × 3 blocks in single precision, stored by rows in the shared memory. */
+export class BlockMatrix extends Pattern {
+  /** Nine floats for each entry, column by column. */
+  readonly values: Float32Array;
+
+  /** A zero matrix. */
+  constructor({ machine, columnCount, starts, columns }: Pattern) {
+    super(machine, columnCount, starts, columns);
     this.values = machine.array(Float32Array, 9 * columns.length);
-    const { rowCount, values } = this;
-    this.address = machine.record({ rowCount, starts, columns, values }).byteOffset;
+    this.storeIn(this.values, 0);
   }
 
   /** A zero matrix whose rows have the listed columns. */
   static withPattern(machine: Machine, rows: Lists, columnCount: number): BlockMatrix {
-    const starts = machine.array(Int32Array, rows.starts);
-    return new BlockMatrix(machine, columnCount, starts, machine.array(Int32Array, rows.items));
+    return new BlockMatrix(Pattern.of(machine, rows, columnCount));
   }
 
   /** A zero matrix that couples all nodes within each group, such as the nodes of each element. */
@@ -39,47 +87,8 @@ export class BlockMatrix {
     const uses = occurrences(groups.items, nodeCount);
     const groupOf = owners(groups);
     const groupsOfNodes = { starts: uses.starts, items: uses.items.map((use) => groupOf[use]) };
-    const [left, right] = [groupsOfNodes, groups].map((lists) =>
-      machine.record({
-        rowCount: lists.starts.length - 1,
-        starts: machine.array(Int32Array, lists.starts),
-        columns: machine.array(Int32Array, lists.items),
-      }),
-    );
-    return BlockMatrix.ofProduct(machine, left.byteOffset, right.byteOffset, nodeCount, nodeCount);
-  }
-
-  private static ofProduct(
-    machine: Machine,
-    left: Address,
-    right: Address,
-    rowCount: number,
-    columnCount: number,
-  ): BlockMatrix {
-    machine.reserveScratch(4 * columnCount);
-    const starts = machine.array(Int32Array, rowCount + 1);
-    const lengths = machine.record({ rowCount, starts, columns: 0 });
-    machine.kernels.productPattern(lengths.byteOffset, left, right, columnCount);
-    const columns = machine.array(Int32Array, accumulate(starts));
-    const product = new BlockMatrix(machine, columnCount, starts, columns);
-    machine.kernels.productPattern(product.address, left, right, columnCount);
-    return product;
-  }
-
-  /** A zero matrix with the pattern of this one times `right`. */
-  productPattern(right: BlockMatrix): BlockMatrix {
-    return BlockMatrix.ofProduct(
-      this.machine,
-      this.address,
-      right.address,
-      this.rowCount,
-      right.columnCount,
-    );
-  }
-
-  /** Sets this matrix, which must have the product's pattern, to left · right. */
-  setProduct(left: BlockMatrix, right: BlockMatrix): void {
-    this.machine.kernels.productValues(this.address, left.address, right.address);
+    const left = Pattern.of(machine, groupsOfNodes, groups.starts.length - 1);
+    return new BlockMatrix(left.times(Pattern.of(machine, groups, nodeCount)));
   }
 
   /** The transpose, and a function that brings its values up to date. */

@@ -2,12 +2,15 @@
 // patterns of all levels are found once; only their values are ever computed again.
 import { MODES, TentativeProlongation, rigidModes } from './aggregation.ts';
 import { DenseInverse } from './dense-inverse.ts';
-import { newVector, type BlockMatrix, type Vector } from './matrix.ts';
+import { galerkinProduct } from './galerkin.ts';
+import { BlockMatrix, newVector, type Vector } from './matrix.ts';
 import { Smoother } from './smoother.ts';
 
 /** A level with no more rows than this is solved directly. */
 const DIRECT_ROWS = 36;
 const POWER_ITERATIONS = 8;
+/** Over the spectral radius, the Jacobi step that best smooths the prolongation. */
+const DAMPING = 4 / 3;
 
 /** One level, which approximately solves A x = b for the unknowns that are free. */
 interface Level {
@@ -32,9 +35,7 @@ class SmoothedLevel implements Level {
   private readonly tentative: TentativeProlongation;
   private readonly prolongation: BlockMatrix;
   private readonly restriction: ReturnType<BlockMatrix['transpose']>;
-  /** A P, on the way to the coarse matrix Pᵀ A P. */
-  private readonly halfProduct: BlockMatrix;
-  private readonly coarse: BlockMatrix;
+  private readonly coarse: ReturnType<typeof galerkinProduct>;
   private readonly next: Level;
   private readonly residual: Vector;
   private readonly coarseX: Vector;
@@ -50,20 +51,19 @@ class SmoothedLevel implements Level {
     const { machine, rowCount } = matrix;
     this.smoother = new Smoother(matrix);
     this.tentative = new TentativeProlongation(matrix, depth === 0 ? 1 : 2);
-    this.prolongation = matrix.productPattern(this.tentative.matrix);
+    this.prolongation = new BlockMatrix(matrix.times(this.tentative.matrix));
     this.restriction = this.prolongation.transpose();
-    this.halfProduct = matrix.productPattern(this.prolongation);
-    this.coarse = this.restriction.matrix.productPattern(this.halfProduct);
+
+    this.coarse = galerkinProduct(this.restriction.matrix, matrix, this.prolongation);
+    const coarse = this.coarse.matrix;
     this.residual = newVector(machine, rowCount);
     this.roughest = newVector(machine, rowCount);
-    this.coarseX = newVector(machine, this.coarse.rowCount);
-    this.coarseB = newVector(machine, this.coarse.rowCount);
-    const coarseFree = newVector(machine, this.coarse.rowCount).fill(1);
+    this.coarseX = newVector(machine, coarse.rowCount);
+    this.coarseB = newVector(machine, coarse.rowCount);
+    const coarseFree = newVector(machine, coarse.rowCount).fill(1);
     // Separate bodies, and rows that touch no other, stop the levels from shrinking.
-    const isStuck = depth > 0 && this.coarse.rowCount > 0.7 * rowCount;
-    this.next = isStuck
-      ? sweepLevel(this.coarse, coarseFree)
-      : levelFor(this.coarse, coarseFree, depth + 1);
+    const isStuck = depth > 0 && coarse.rowCount > 0.7 * rowCount;
+    this.next = isStuck ? sweepLevel(coarse, coarseFree) : levelFor(coarse, coarseFree, depth + 1);
   }
 
   fit(modes: Float64Array): void {
@@ -78,7 +78,7 @@ class SmoothedLevel implements Level {
     if (!deeply) return;
     const { matrix, prolongation } = this;
     prolongation.setProduct(matrix, this.tentative.matrix);
-    const damping = 4 / 3 / this.spectralRadius();
+    const damping = DAMPING / this.spectralRadius();
     matrix.machine.kernels.dampProlongation(
       prolongation.address,
       this.tentative.matrix.address,
@@ -86,8 +86,7 @@ class SmoothedLevel implements Level {
       damping,
     );
     this.restriction.refresh();
-    this.halfProduct.setProduct(matrix, prolongation);
-    this.coarse.setProduct(this.restriction.matrix, this.halfProduct);
+    this.coarse.refresh();
     this.next.refresh(true);
   }
 

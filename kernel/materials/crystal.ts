@@ -47,9 +47,9 @@ const STATE = {
   slipRate: 1,
   accumulatedSlip: 2,
   logVolume: 3,
-  strain: 6,
-  orientation: 11,
-  extra: 15,
+  strain: 5,
+  orientation: 10,
+  extra: 14,
 };
 const ROOT_6 = Math.sqrt(6);
 
@@ -175,7 +175,7 @@ export function crystal(options: CrystalOptions): Material {
         slipRate: 0,
         accumulatedSlip: 0,
         logVolume: 0,
-        volume: 1,
+
         energy: 0,
       }),
       ...padded([], 5),

@@ -23,7 +23,7 @@ export interface UmatOptions {
   temperature?: number;
   /**
    * 'abaqus' turns STRESS and STRAN by DROT before the call, and takes DSTRAN at the middle of the
-   * step. 'exaconstit' turns nothing, and passes Almansi strains. Default: 'abaqus'.
+   * step. 'exaconstit' turns nothing, and passes Almansi strains (DSTRAN from the transposed increment, as it does). Default: 'abaqus'.
    */
   convention?: 'abaqus' | 'exaconstit';
   /** CMNAME, and the name of the phase in results. Default: 'UMAT'. */
@@ -149,7 +149,7 @@ export function umat(options: UmatOptions): Material {
     const gradient = multiply(relative, state);
     const { strain, rotation } = isAbaqus
       ? midpointMeasures(point.increment)
-      : { strain: almansi(relative), rotation: polarRotation(relative) };
+      : { strain: almansi(transpose(relative)), rotation: polarRotation(relative) };
     const total = isAbaqus ? rotated(rotation, state.subarray(STRAIN)) : almansi(gradient);
     args.stress.set(
       inAbaqusOrder(rotated(isAbaqus ? rotation : Float64Array.from(IDENTITY), point.stress), 1),

@@ -20,6 +20,8 @@ const targets = {
       'node_modules/assemblyscript/bin/asc.js',
       '--config',
       'kernel/compute/assembly/asconfig.json',
+      '--transform',
+      './kernel/compute/assembly/inline.mjs',
     ],
   },
   extension: {

@@ -27,7 +27,7 @@ import {
 import type { Microstructure } from './phases.ts';
 import {
   PointSet,
-  RECORD_RATES,
+  RECORD_SIZE,
   RECORD_TANGENT,
   RECORD_VOLUME,
   TANGENT_ENTRIES,
@@ -52,11 +52,10 @@ export class Aggregate implements Body {
   private control!: MeanControl;
   private heldStress: readonly number[] = [];
   private stressed: number[] = [];
-  private lastTargets: number[] = [];
+
   private solved?: {
     unknowns: Float64Array;
     drive: Drive;
-    targets: number[];
     logIncrement: Float64Array;
   };
   private reported!: { gradient: Float64Array; velocityGradient: Float64Array };
@@ -78,7 +77,7 @@ export class Aggregate implements Body {
       if (grains.length === 0) return [];
       const points = new PointSet(machine, material, grains, 1, mesh.attributes, orientations);
       for (let slot = 0; slot < 2 * points.pairCount; slot++) {
-        points.records[points.indexOf(slot, 0, points.recordSize) + 2 * RECORD_VOLUME] =
+        points.records[points.indexOf(slot, 0, RECORD_SIZE) + 2 * RECORD_VOLUME] =
           weights[points.elementAt(slot)];
       }
       return [{ points, values: new Float64Array(2 * points.pairCount * meansSize(points)) }];
@@ -114,11 +113,7 @@ export class Aggregate implements Body {
       return target + (1 - attempt.share) * (history[1 + component] - target);
     });
     const motion = Float64Array.from(control.rate, (rate) => rate * timeStep);
-    const drive = {
-      timeStep,
-      motion,
-      forceChange: Float64Array.from(targets, (target, k) => target - (this.lastTargets[k] ?? 0)),
-    };
+    const drive = { timeStep, motion, loads: Float64Array.from(targets) };
     const [unknowns, residual] = [0, 1].map(() => new Float64Array(stressed.length));
     const logIncrement = new Float64Array(9);
     let isWarm = false;
@@ -168,7 +163,7 @@ export class Aggregate implements Body {
       { unknowns, residual, evaluate, solveLinear },
       this.solver,
     );
-    this.solved = { unknowns, drive, targets, logIncrement };
+    this.solved = { unknowns, drive, logIncrement };
     return iterations;
   }
 
@@ -180,11 +175,11 @@ export class Aggregate implements Body {
   }
 
   commit(): void {
-    const { unknowns, drive, targets, logIncrement } = this.solved!;
+    const { unknowns, drive, logIncrement } = this.solved!;
     const stress = this.meanStress();
     this.history.set([Math.max(this.history[0], Math.hypot(...stress)), ...stress]);
     this.predictor.remember(unknowns, drive);
-    this.lastTargets = targets;
+
     multiply(exponentialMinusOne(logIncrement), this.gradient).forEach(
       (change, i) => (this.gradient[i] += change),
     );
@@ -195,17 +190,17 @@ export class Aggregate implements Body {
     const { gradient, solved } = this;
     const volume = determinant(gradient);
     for (const { points, values } of this.parts) {
-      const { stateSize, recordSize, old, records } = points;
+      const { stateSize, old, law } = points;
       const size = meansSize(points);
       for (let slot = 0; slot < points.elements.length; slot++) {
-        const [at, state, rates] = [size, stateSize, recordSize].map((each) =>
+        const [at, state, rates] = [size, stateSize, law.rateCount].map((each) =>
           points.indexOf(slot, 0, each),
         );
         values[at] = volume * this.weights[points.elements[slot]];
         for (let i = 0; i < 9; i++) values[at + 2 + 2 * i] = gradient[i];
         for (let i = 0; i < stateSize; i++) values[at + 2 * (MEAN_STATE + i)] = old[state + 2 * i];
         for (let i = 0; i < points.law.rateCount; i++)
-          values[at + 2 * (MEAN_STATE + stateSize + i)] = records[rates + 2 * (RECORD_RATES + i)];
+          values[at + 2 * (MEAN_STATE + stateSize + i)] = points.rates[rates + 2 * i];
       }
     }
     const velocityGradient =
@@ -265,7 +260,7 @@ export class Aggregate implements Body {
     const tangent = new Float64Array(36);
     for (const { points } of this.parts) {
       const [upper, stress] = [new Float64Array(TANGENT_ENTRIES.length), new Float64Array(6)];
-      this.addWeighted(upper, points, points.records, points.recordSize, RECORD_TANGENT);
+      this.addWeighted(upper, points, points.records, RECORD_SIZE, RECORD_TANGENT);
       TANGENT_ENTRIES.forEach(([row, column], i) => {
         tangent[6 * row + column] += upper[i];
         if (row !== column) tangent[6 * column + row] += upper[i];

@@ -41,6 +41,8 @@ export interface NonlinearSystem {
 
 /** Solving a linear system further gains nothing, since the next one differs by more than this. */
 const LINEAR_TOLERANCE = 1e-2;
+/** A reduction that one iteration can make, if its linear system is solved that far. */
+const WITHIN_REACH = 1e-3;
 const MOST_SHORTENINGS = 8;
 
 export function inner(a: Float64Array, b: Float64Array): number {
@@ -105,7 +107,10 @@ export async function solveNewton(
       );
     }
     const enough = (0.5 * tolerance * scale) / size;
-    await system.solveLinear(correction, Math.min(Math.max(enough, LINEAR_TOLERANCE), 0.2));
+    await system.solveLinear(
+      correction,
+      enough > WITHIN_REACH ? Math.min(enough, 0.2) : LINEAR_TOLERANCE,
+    );
     scale = await searchLine(system, correction, lineSearch);
   }
 }

@@ -12,13 +12,13 @@ export const PLASTIC_WORK = 6;
 const COMMON_STATE = 7;
 /** A law that runs in JavaScript then has the increment and the tangent. */
 const HOST_TANGENT = COMMON_STATE + 9;
-export const RECORD_VOLUME = 9;
-export const RECORD_TANGENT = 10;
-export const RECORD_RATES = 31;
+export const RECORD_VOLUME = 0;
+export const RECORD_TANGENT = 1;
+export const RECORD_SIZE = 22;
 /** Bytes of scratch space that the update of a point takes. */
 export const POINT_SCRATCH = 601 * 16;
 
-const WORDS = { old: 3, next: 4, failed: 6 };
+const WORDS = { old: 3, next: 4, failed: 7 };
 const UNROTATED: Quaternion = [1, 0, 0, 0];
 
 /** The row and the column of each entry of a stored tangent. */
@@ -31,8 +31,7 @@ const ownStateStart = (law: Law): number =>
 const stateSizeOf = (law: Law): number =>
   ownStateStart(law) + law.initialState(UNROTATED, 1).length;
 
-export const bytesPerPoint = (law: Law): number =>
-  16 * stateSizeOf(law) + 4 * (RECORD_RATES + law.rateCount);
+export const bytesPerPoint = (law: Law): number => 16 * stateSizeOf(law) + 4 * RECORD_SIZE;
 
 /**
  * `tolerance` of `Point` in kernel/compute/assembly/laws/point.ts, for a global tolerance. The error
@@ -56,8 +55,10 @@ export class PointSet {
   /** Where the law's own state starts. */
   readonly ownStart: number;
   readonly pairCount: number;
-  readonly recordSize: number;
+
   readonly records: Float32Array;
+  /** For each element: the law's rates, summed over its points with their weights. */
+  readonly rates: Float64Array;
   /** The state at the end of the last finished step, and the one being solved for. */
   old: Float64Array;
   next: Float64Array;
@@ -75,13 +76,14 @@ export class PointSet {
     const law = (this.law = material.law);
     this.ownStart = ownStateStart(law);
     this.stateSize = stateSizeOf(law);
-    this.recordSize = RECORD_RATES + law.rateCount;
+
     this.pairCount = Math.ceil(elements.length / 2);
     const points = 2 * this.pairCount * pointCount;
     this.old = machine.array(Float64Array, points * this.stateSize);
     this.next = machine.array(Float64Array, points * this.stateSize);
-    this.records = machine.array(Float32Array, points * this.recordSize);
-    const { stateSize, old, next, records } = this;
+    this.records = machine.array(Float32Array, points * RECORD_SIZE);
+    this.rates = machine.array(Float64Array, 2 * this.pairCount * law.rateCount);
+    const { stateSize, old, next, records, rates } = this;
     const kind = LAW_KINDS.indexOf(law.kind);
     const parameters = machine.pairs(law.parameters);
     const lawRecord = machine.record({ kind, stateSize, rateCount: law.rateCount, parameters });
@@ -92,6 +94,7 @@ export class PointSet {
       old,
       next,
       records,
+      rates,
       failed: 0,
     });
     this.address = this.words.byteOffset;
@@ -157,8 +160,7 @@ export class PointSet {
         read(host.state, old, at + 2 * ownStart);
         read(host.increment, next, at + 2 * COMMON_STATE);
         host.plasticWork = old[at + 2 * PLASTIC_WORK];
-        host.volume =
-          this.records[this.indexOf(slot, host.point, this.recordSize) + 2 * RECORD_VOLUME];
+        host.volume = this.records[this.indexOf(slot, host.point, RECORD_SIZE) + 2 * RECORD_VOLUME];
         if (!this.law.update!(host) || !host.stress.every(Number.isFinite))
           throw this.failure(slot);
         write(host.stress, at);

@@ -2,55 +2,73 @@ import { inner } from './newton.ts';
 
 /** Two steps are driven alike if the cosine between what drives them is above this. */
 const ALIKE = 0.99;
+/** The share of the last change of velocity that is expected again, since the velocity levels off. */
+const PERSISTENCE = 0.8;
 
-/** What makes a step deform the body: prescribed motion, and the change of applied forces. */
+/** What makes a step deform the body: its prescribed motion, and the forces at its end. */
 export interface Drive {
   timeStep: number;
   motion: Float64Array;
-  forceChange: Float64Array;
+  loads: Float64Array;
 }
 
 interface Past {
   drive: Drive;
+  loadChange: Float64Array;
   unknowns: Float64Array;
-}
-
-/** How many times as far `now` goes as `then`; zero if it goes another way. */
-function proportion(now: Drive, then: Drive): number {
-  for (const key of ['motion', 'forceChange'] as const) {
-    const [nowSquares, thenSquares] = [inner(now[key], now[key]), inner(then[key], then[key])];
-    if (nowSquares === 0 && thenSquares === 0) continue;
-    const overlap = inner(now[key], then[key]);
-    return overlap > ALIKE * Math.sqrt(nowSquares * thenSquares) ? overlap / thenSquares : 0;
-  }
-  return now.timeStep / then.timeStep;
+  /** How many times as far it was driven as the step before it, whose solution is `earlier`. */
+  ratio: number;
+  earlier?: Float64Array;
 }
 
 /** Guesses a step's solution from those of the last two. */
 export class Predictor {
-  private past: Past[] = [];
+  private last?: Past;
+  private isStale = true;
 
   /** Fills in the guess. Returns false if the loads have changed so that there is none. */
   guess(unknowns: Float64Array, drive: Drive): boolean {
-    const [last, before] = this.past;
-    const ratio = last ? proportion(drive, last.drive) : 0;
+    const ratio = this.proportion(drive);
     if (ratio === 0) return false;
-    const earlierRatio = before ? proportion(drive, before.drive) : 0;
-    // A straight line through the middles of the two steps, damped because the velocity levels off.
-    const reach = earlierRatio && (1 + 1 / ratio) / (1 / ratio + 1 / earlierRatio);
-    const trend = 0.5 * Math.min(reach, 1);
-    for (let i = 0; i < unknowns.length; i++) {
-      const steady = ratio * last.unknowns[i];
-      unknowns[i] = trend ? steady + trend * (steady - earlierRatio * before.unknowns[i]) : steady;
-    }
+    const { unknowns: latest, earlier = latest, ratio: lastRatio } = this.last!;
+    // A straight line through the middles of the two steps, but no further than they are apart.
+    const trend =
+      lastRatio && PERSISTENCE * Math.min(((ratio + 1) * lastRatio) / (lastRatio + 1), 1);
+    for (let i = 0; i < unknowns.length; i++)
+      unknowns[i] = ratio * (latest[i] + trend * (latest[i] - lastRatio * earlier[i]));
     return true;
   }
 
+  /** Keeps the arrays of an accepted step. */
   remember(unknowns: Float64Array, drive: Drive): void {
-    this.past = [{ drive, unknowns: unknowns.slice() }, ...this.past.slice(0, 1)];
+    const ratio = this.proportion(drive);
+    const earlier = ratio > 0 ? this.last!.unknowns : undefined;
+    this.last = { drive, loadChange: this.loadChange(drive), unknowns, ratio, earlier };
+    this.isStale = false;
   }
 
+  /** Call when the unknowns take on another meaning. */
   forget(): void {
-    this.past = [];
+    this.isStale = true;
+  }
+
+  private loadChange({ loads }: Drive): Float64Array {
+    return loads.map((load, i) => load - (this.last?.drive.loads[i] ?? 0));
+  }
+
+  /** How many times as far a step is driven as the last; zero if it goes another way. */
+  private proportion(drive: Drive): number {
+    const { last } = this;
+    if (!last || this.isStale || drive.loads.length !== last.drive.loads.length) return 0;
+    for (const [now, then] of [
+      [drive.motion, last.drive.motion],
+      [this.loadChange(drive), last.loadChange],
+    ]) {
+      const [nowSquares, thenSquares] = [inner(now, now), inner(then, then)];
+      if (nowSquares === 0 && thenSquares === 0) continue;
+      const overlap = inner(now, then);
+      return overlap > ALIKE * Math.sqrt(nowSquares * thenSquares) ? overlap / thenSquares : 0;
+    }
+    return drive.timeStep / last.drive.timeStep;
   }
 }

@@ -87,7 +87,7 @@ test('products and transposes equal the plain ones', () => {
   expect(dense(transposed.matrix)).toEqual(
     values.map((_, k) => values[(k % size) * size + Math.floor(k / size)]),
   );
-  const product = matrix.productPattern(transposed.matrix);
+  const product = new BlockMatrix(matrix.times(transposed.matrix));
   product.setProduct(matrix, transposed.matrix);
   expectClose(dense(product), multiplyDense(values, dense(transposed.matrix), size), 1e-6);
 });
@@ -125,6 +125,7 @@ describe.each(KRYLOV_METHODS)('%s', (method) => {
       coordinates: mesh.vertices,
       method,
       maxIterations: 50,
+      multiply: (result, x) => result.set(plainProduct(matrix, x)),
     });
     fill(matrix, method === 'gmres' ? 2 : 0);
     const isHeld = new Uint8Array(3 * matrix.rowCount).map((_, i) => Number(i % 7 === 0));

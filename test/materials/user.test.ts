@@ -11,7 +11,8 @@ import {
   type Material,
 } from '../../kernel/materials/public.ts';
 import { Mesh } from '../../kernel/mesh/mesh.ts';
-import { Load, materialPoint, uniaxial } from '../../kernel/solver/public.ts';
+import { Load, uniaxial } from '../../kernel/solver/public.ts';
+import { materialPoint } from '../../kernel/solver/taylor.ts';
 import { simulate } from '../../kernel/solver/simulate.ts';
 import { averageOf, expectClose } from '../solver/helpers.ts';
 import { fixture } from '../support/reference.ts';

@@ -7,13 +7,12 @@ import {
   biaxial,
   creep,
   cyclic,
-  materialPoint,
   rateJump,
   relaxation,
   shear,
-  taylor,
   uniaxial,
 } from '../../kernel/solver/public.ts';
+import { materialPoint, taylor } from '../../kernel/solver/taylor.ts';
 import { simulate } from '../../kernel/solver/simulate.ts';
 import { CUBIC, averageOf, copper, copperWith, expectClose, historyOf } from './helpers.ts';
 

@@ -78,6 +78,10 @@ export class AppliedForces {
     );
   }
 
+  get isEmpty(): boolean {
+    return this.loads.length === 0;
+  }
+
   get hasFollowers(): boolean {
     return this.loads.some(({ force }) => force.isFollower);
   }

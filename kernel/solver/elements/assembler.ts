@@ -3,7 +3,7 @@ import type { Pace } from '../../compute/pace.ts';
 import { accumulate, occurrences, type Lists } from '../../linalg/incidence.ts';
 import { BlockMatrix } from '../../linalg/matrix.ts';
 import type { ElementMeans } from '../output.ts';
-import { RECORD_TANGENT, RECORD_VOLUME, type Moment } from '../point-set.ts';
+import { RECORD_SIZE, RECORD_TANGENT, RECORD_VOLUME, type Moment } from '../point-set.ts';
 import { ElementBlock, type BlockSettings, type ElementGroup } from './element-block.ts';
 import type { Nodes } from './nodes.ts';
 
@@ -22,9 +22,10 @@ export interface AssemblerSettings extends Pick<BlockSettings, 'isBbar' | 'micro
 /** All elements of the body: their forces and their stiffness for a displacement increment. */
 export class Assembler {
   readonly blocks: ElementBlock[] = [];
-  /** Nodal vectors: where the step starts, how far it goes, and the forces that that takes. */
+  /** Nodal vectors: where the step starts, how far it goes, where it ends, and the forces there. */
   readonly positions: Float64Array;
   readonly increments: Float64Array;
+  readonly endPositions: Float64Array;
   readonly forces: Float64Array;
   /** The nodes of every element, in the order of the blocks. */
   readonly elementNodes: Lists;
@@ -70,7 +71,7 @@ export class Assembler {
       Int32Array,
       this.blocks.map((block) => block.address),
     );
-    [this.reference, this.positions] = [0, 1].map(() =>
+    [this.reference, this.positions, this.endPositions] = [0, 1, 2].map(() =>
       machine.array(Float64Array, nodes.reference),
     );
     [this.increments, this.forces, this.probe] = [0, 1, 2].map(() =>
@@ -83,7 +84,8 @@ export class Assembler {
    * and an `elastic` one lets no time pass in the built-in laws.
    */
   async update(moment: Moment, start: 'warm' | 'cold' | 'elastic', pace: Pace): Promise<void> {
-    const { machine, positions, increments } = this;
+    const { machine, positions, increments, endPositions } = this;
+    for (let i = 0; i < positions.length; i++) endPositions[i] = positions[i] + increments[i];
     const { localTolerance, isMidpoint } = this.settings;
     const timeStep = start === 'elastic' ? 0 : moment.timeStep;
     for (const block of this.blocks) {
@@ -99,7 +101,7 @@ export class Assembler {
             block.address,
             first,
             end,
-            positions.byteOffset,
+            endPositions.byteOffset,
             increments.byteOffset,
             timeStep,
             localTolerance,
@@ -110,10 +112,9 @@ export class Assembler {
         };
         pass();
         if (points.law.update) {
-          points.updateOnHost(first, end, moment, (slot, point) => {
-            const moved = block.interpolate(slot, point, increments);
-            return block.interpolate(slot, point, positions).map((x, i) => x + moved[i]);
-          });
+          points.updateOnHost(first, end, moment, (slot, point) =>
+            block.interpolate(slot, point, endPositions),
+          );
           pass();
         }
         await pace();
@@ -126,7 +127,11 @@ export class Assembler {
   tangentTimes(vector: Float64Array): Float64Array {
     this.probe.set(vector);
     for (const block of this.blocks)
-      this.machine.kernels.tangentForces(block.address, this.probe.byteOffset);
+      this.machine.kernels.tangentForces(
+        block.address,
+        this.endPositions.byteOffset,
+        this.probe.byteOffset,
+      );
     this.sumInto(this.probe);
     return this.probe;
   }
@@ -160,6 +165,7 @@ export class Assembler {
       blockAddresses.byteOffset,
       blockAddresses.length,
       rows.byteOffset,
+      this.endPositions.byteOffset,
       parts,
     );
   }
@@ -170,7 +176,7 @@ export class Assembler {
     for (const { points } of this.blocks) {
       for (let slot = 0; slot < points.elements.length; slot++) {
         for (let point = 0; point < points.pointCount; point++) {
-          sum += points.records[points.indexOf(slot, point, points.recordSize) + 2 * RECORD_VOLUME];
+          sum += points.records[points.indexOf(slot, point, RECORD_SIZE) + 2 * RECORD_VOLUME];
         }
       }
     }
@@ -186,8 +192,7 @@ export class Assembler {
 
   /** Accepts the last update as the end of the step. */
   commit(): void {
-    const { positions, increments } = this;
-    for (let i = 0; i < positions.length; i++) positions[i] += increments[i];
+    this.positions.set(this.endPositions);
     for (const block of this.blocks) block.points.commit();
   }
 

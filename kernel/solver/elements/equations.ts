@@ -42,9 +42,10 @@ export class Equations {
     for (let node = nodes.count - 1; node >= 0; node--) {
       for (let i = 0; i < 3; i++) coordinates[3 * rows[node] + i] = nodes.reference[3 * node + i];
     }
-    const nodal = new Float64Array(isMatrixFree ? 3 * nodes.count : 0);
+
     const multiply = (result: Float64Array, x: Float64Array): void => {
-      this.spread(nodal.fill(0), x);
+      const nodal = new Float64Array(3 * nodes.count);
+      this.spread(nodal, x);
       const forces = assembler.tangentTimes(nodal);
       this.eachLoadEntry((a, i, b, j, value) => (forces[3 * a + i] += value * nodal[3 * b + j]));
       this.collect(result, forces);
@@ -53,7 +54,8 @@ export class Equations {
       coordinates,
       method: settings.krylov,
       maxIterations: settings.maxKrylovIterations,
-      multiply: isMatrixFree ? multiply : undefined,
+      multiply,
+      isMatrixFree,
     });
     for (const block of assembler.blocks) block.locateIn(this.matrix, this.rows);
   }

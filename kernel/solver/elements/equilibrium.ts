@@ -31,39 +31,43 @@ export interface StepSetting {
 export class Equilibrium implements NonlinearSystem {
   readonly unknowns: Float64Array;
   readonly residual: Float64Array;
-  /** The applied forces of the last evaluation. */
+  /** The applied forces of the last evaluation. Empty if there are none. */
   readonly external: Float64Array;
   private readonly prescribed: Float64Array;
   private readonly deadLoads: Float64Array;
-  private readonly imbalance: Float64Array;
   private readonly shapes: Float64Array[];
   private isWarm = false;
 
   constructor(private readonly setting: StepSetting) {
     const { assembler, equations, constraints, applied, attempt } = setting;
     const { positions } = assembler;
+    const hasExternal = !applied.isEmpty || attempt.share < 1;
     [this.unknowns, this.residual] = [0, 1].map(
       () => new Float64Array(equations.size + constraints.stressed.length),
     );
-    [this.external, this.prescribed, this.deadLoads, this.imbalance] = [0, 1, 2, 3].map(
-      () => new Float64Array(positions.length),
+    [this.external, this.deadLoads] = [0, 1].map(
+      () => new Float64Array(hasExternal ? positions.length : 0),
     );
+    this.prescribed = new Float64Array(positions.length);
     this.shapes = constraints.shapes(positions);
     constraints.prescribe(this.prescribed, positions, attempt);
     applied.addTo(this.deadLoads, attempt.time + attempt.timeStep);
   }
 
-  /** What drives this step, given what acted at the end of the last. */
-  drive(lastDeadLoads: Float64Array | undefined): Drive & { deadLoads: Float64Array } {
+  /** What drives this step. Followers count as on the undeformed body, so that holding one is no change. */
+  drive(): Drive {
     const { targets, attempt, applied, assembler } = this.setting;
-    const deadLoads = new Float64Array(this.deadLoads.length + targets.length);
-    deadLoads.set(this.deadLoads);
-    deadLoads.set(targets, this.deadLoads.length);
-    // Followers count as they would on the undeformed body, so that holding one is no change.
-    if (applied.hasFollowers)
-      applied.addTo(deadLoads, attempt.time + attempt.timeStep, assembler.reference);
-    const forceChange = deadLoads.map((force, i) => force - (lastDeadLoads?.[i] ?? 0));
-    return { timeStep: attempt.timeStep, motion: this.prescribed, forceChange, deadLoads };
+    const loads = new Float64Array(targets.length + (applied.isEmpty ? 0 : this.deadLoads.length));
+    loads.set(targets);
+    if (!applied.isEmpty) {
+      loads.set(this.deadLoads, targets.length);
+      applied.addTo(
+        loads.subarray(targets.length),
+        attempt.time + attempt.timeStep,
+        assembler.reference,
+      );
+    }
+    return { timeStep: attempt.timeStep, motion: this.prescribed, loads };
   }
 
   /** Starts from the elastic response to the step's loads. */
@@ -105,44 +109,41 @@ export class Equilibrium implements NonlinearSystem {
 
   /** ∫ σ dv of the last evaluation, which equals Σ f ⊗ x over the nodes. */
   stressIntegral(component: number): number {
-    const { forces, positions, increments } = this.setting.assembler;
+    const { forces, endPositions } = this.setting.assembler;
     const [row, column] = COMPONENT_INDICES[component];
     let sum = 0;
     for (let i = 0; i < forces.length; i += 3) {
-      sum += forces[i + row] * (positions[i + column] - positions[column] + increments[i + column]);
+      sum += forces[i + row] * (endPositions[i + column] - endPositions[column]);
     }
     return sum;
   }
 
   private solveFor(x: Float64Array, rhs: Float64Array, tolerance: number): Promise<void> {
-    const { equations, applied, attempt, pace } = this.setting;
+    const { assembler, equations, applied, attempt, pace } = this.setting;
     const loadStiffness = applied.hasFollowers
-      ? applied.followerStiffness(attempt.time + attempt.timeStep, this.endPositions())
+      ? applied.followerStiffness(attempt.time + attempt.timeStep, assembler.endPositions)
       : [];
     for (const { block } of loadStiffness)
       block.forEach((value, k) => (block[k] = attempt.share * value));
     return equations.solve(x, rhs, this.shapes, loadStiffness, tolerance, pace);
   }
 
-  private endPositions(): Float64Array {
-    const { positions, increments } = this.setting.assembler;
-    return positions.map((x, i) => x + increments[i]);
-  }
-
   private balance(): void {
     const { assembler, equations, constraints, applied, attempt, acceptedForces, targets } =
       this.setting;
     const { forces } = assembler;
-    const { external, imbalance } = this;
+    const { external } = this;
     external.set(this.deadLoads);
     if (applied.hasFollowers)
-      applied.addTo(external, attempt.time + attempt.timeStep, this.endPositions());
+      applied.addTo(external, attempt.time + attempt.timeStep, assembler.endPositions);
     // A cut step also lets go of a released constraint bit by bit.
     for (let i = 0; i < external.length && attempt.share < 1; i++) {
       external[i] += (1 - attempt.share) * (acceptedForces[i] - external[i]);
     }
-    for (let i = 0; i < imbalance.length; i++) imbalance[i] = forces[i] - external[i];
-    equations.collect(this.residual, imbalance);
+    equations.collect(
+      this.residual,
+      external.length > 0 ? forces.map((force, i) => force - external[i]) : forces,
+    );
     const volume = targets.some((target) => target !== 0) ? assembler.volume() : 0;
     constraints.stressed.forEach((component, k) => {
       this.residual[equations.size + k] =

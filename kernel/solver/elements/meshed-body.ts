@@ -12,7 +12,7 @@ import {
   type ElementMeans,
   type VolumeAverages,
 } from '../output.ts';
-import { Predictor } from '../predictor.ts';
+import { Predictor, type Drive } from '../predictor.ts';
 import { AppliedForces } from './applied-forces.ts';
 import { Assembler, type AssemblerSettings } from './assembler.ts';
 import { Constraints, meanControlOf } from './constraints.ts';
@@ -59,8 +59,8 @@ export class MeshedBody implements Body {
   /** The largest norm of the forces so far, then the mean stress of the accepted state. */
   private readonly history = new Float64Array(7);
   private stage!: Conditions & { heldStress: readonly number[] };
-  private solved?: { step: Equilibrium; drive: ReturnType<Equilibrium['drive']> };
-  private accepted?: typeof this.solved;
+  private solved?: { step: Equilibrium; drive: Drive };
+  private accepted?: { timeStep: number; external: Float64Array };
   private reported!: { means: ElementMeans[]; displacement: Float64Array; velocity: Float64Array };
   private reportedIterations = 0;
 
@@ -134,7 +134,7 @@ export class MeshedBody implements Body {
       leastScale,
       pace,
     });
-    const drive = step.drive(this.accepted?.drive.deadLoads);
+    const drive = step.drive();
     const hasGuess = this.predictor.guess(step.unknowns, drive);
     if (!hasGuess) await step.guessElastically();
     const iterations = await solveNewton(step, solver);
@@ -150,13 +150,15 @@ export class MeshedBody implements Body {
   }
 
   commit(): void {
-    const { step, drive } = (this.accepted = this.solved!);
+    const { step, drive } = this.solved!;
+    this.accepted = { timeStep: drive.timeStep, external: step.external };
     const { forces } = this.assembler;
     this.predictor.remember(step.unknowns, drive);
     this.acceptedForces.set(forces);
     this.history[0] = Math.max(this.history[0], Math.sqrt(inner(forces, forces)));
     if (this.stage.constraints.stressed.length > 0) this.history.set(this.meanStress(), 1);
     this.assembler.commit();
+    this.solved = undefined;
   }
 
   report(): VolumeAverages {
@@ -166,14 +168,14 @@ export class MeshedBody implements Body {
     const [displacement, velocity] = [0, 1].map(() => new Float64Array(positions.length));
     for (let i = 0; i < positions.length && accepted; i++) {
       displacement[i] = positions[i] - reference[i];
-      velocity[i] = increments[i] / accepted.drive.timeStep;
+      velocity[i] = increments[i] / accepted.timeStep;
     }
     this.reported = { means, displacement, velocity };
     const averages = volumeAverages(means);
     this.history.set(averages.stress, 1);
     const krylovIterations = this.equations.solver.iterations - this.reportedIterations;
     this.reportedIterations += krylovIterations;
-    const reactionAt = (i: number): number => acceptedForces[i] - (accepted?.step.external[i] ?? 0);
+    const reactionAt = (i: number): number => acceptedForces[i] - (accepted?.external[i] ?? 0);
     return { ...averages, ...this.readReactions(reactionAt, positions), krylovIterations };
   }
 

@@ -2,18 +2,18 @@
 // records in kernel/solver/point-set.ts and element-block.ts.
 import { Law, POINT_ROOM, Point, TANGENT_SIZE, layOutPoint } from '../laws/point';
 import { updatePoint } from '../laws/update';
-import { Pair, Pairs } from '../pairs';
+import { Pair, Pairs, both, fill, plus } from '../pairs';
 import { Span } from '../span';
 import { scratch } from '../threads';
 
 /**
- * Each pair of points keeps a record in single precision, which is enough to steer Newton's method
- * and for output: dξ/dx, the volume, the tangent and the law's rates. An entry is two floats.
+ * Each pair of points keeps a record in single precision, which is enough to steer Newton's method:
+ * the volume and the tangent. An entry is two floats.
  */
 export type Record = Span<u64>;
-export const RECORD_VOLUME = 9;
-export const RECORD_TANGENT = 10;
-export const RECORD_RATES = RECORD_TANGENT + TANGENT_SIZE;
+export const RECORD_VOLUME = 0;
+export const RECORD_TANGENT = 1;
+const RECORD_SIZE = RECORD_TANGENT + TANGENT_SIZE;
 
 export function writeRecord(record: Record, values: Pairs, count: i32): void {
   for (let i = 0; i < count; i++) {
@@ -34,6 +34,8 @@ export class PointSet {
   old: Pairs;
   next: Pairs;
   records: Record;
+  /** By pair of elements: the law's rates, summed over the points with their weights. */
+  rates: Pairs;
   /** Out: one more than the lowest element at which the law failed, or zero. */
   failed: u32;
 
@@ -49,9 +51,7 @@ export class PointSet {
 
   @inline
   record(pair: i32, point: i32): Record {
-    return this.records.from(
-      (pair * this.pointCount + point) * (RECORD_RATES + this.law.rateCount),
-    );
+    return this.records.from((pair * this.pointCount + point) * RECORD_SIZE);
   }
 }
 
@@ -111,16 +111,25 @@ export function flagElement(flag: usize, element: i32): void {
   }
 }
 
-/** Runs the law at one point of a pair of elements, and records its tangent and rates. */
-export function updateAt(points: PointSet, point: Point, pair: i32, index: i32): bool {
+/** Runs the law at one point of a pair of elements, records its tangent, and adds its rates. */
+export function updateAt(
+  points: PointSet,
+  point: Point,
+  pair: i32,
+  index: i32,
+  weight: Pair,
+): bool {
   point.old = points.old.from(points.stateOffset(pair, index));
   point.next = points.next.from(points.stateOffset(pair, index));
   if (!updatePoint(point)) {
     flagElement(changetype<usize>(points) + offsetof<PointSet>('failed'), 2 * pair);
     return false;
   }
-  // The rates follow the tangent, both in the point and in the record.
-  const record = points.record(pair, index).from(RECORD_TANGENT);
-  writeRecord(record, point.tangent, TANGENT_SIZE + points.law.rateCount);
+  writeRecord(points.record(pair, index).from(RECORD_TANGENT), point.tangent, TANGENT_SIZE);
+  const rateCount = points.law.rateCount;
+  const sums = points.rates.from(pair * rateCount),
+    rates = point.rates;
+  if (index == 0) fill(sums, rateCount, both(0));
+  for (let i = 0; i < rateCount; i++) sums[i] = plus(sums[i], weight, rates[i]);
   return true;
 }

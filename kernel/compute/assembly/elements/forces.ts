@@ -8,6 +8,7 @@ import {
   Block,
   Pass,
   RECORD_TANGENT,
+  RECORD_VOLUME,
   elementRoom,
   flagElement,
   readRecord,
@@ -54,7 +55,6 @@ function forcesTask(address: usize, first: i32, end: i32): void {
   for (let pair = job.firstPair + first; pair < job.firstPair + end; pair++) {
     gather(positions, block, pair, job.positions);
     gather(increments, block, pair, job.increments);
-    for (let i = 0; i < 3 * block.nodeCount; i++) positions[i] = add(positions[i], increments[i]);
     for (let index = 0, at = points; index < set.pointCount; index++, at = at.from(POINT_STRIDE)) {
       measure(at, block, index, positions);
       // A quadrature weight may be negative, so the sign is that of volume times weight.
@@ -69,7 +69,7 @@ function forcesTask(address: usize, first: i32, end: i32): void {
       const gradient = at.from(TENSOR);
       referenceGradient(gradient, block, index, increments);
       multiply(gradient, gradient, at);
-      writeRecord(set.record(pair, index), at, VOLUME + 1);
+      writeRecord(set.record(pair, index).from(RECORD_VOLUME), at.from(VOLUME), 1);
       if (!job.midpoint) continue;
       resolvent(point.work, gradient, 0.5);
       multiply(gradient, gradient, point.work);
@@ -77,7 +77,7 @@ function forcesTask(address: usize, first: i32, end: i32): void {
     if (block.meanDilatation) averageSphericalPart(points, set.pointCount);
     for (let index = 0, at = points; index < set.pointCount; index++, at = at.from(POINT_STRIDE)) {
       point.increment = at.from(TENSOR);
-      if (!updateAt(set, point, pair, index)) return;
+      if (!updateAt(set, point, pair, index, at[VOLUME])) return;
       expandSymmetric(at.from(TENSOR), point.next);
     }
     if (block.meanDilatation) averageSphericalPart(points, set.pointCount);
@@ -86,8 +86,8 @@ function forcesTask(address: usize, first: i32, end: i32): void {
 }
 
 /**
- * Updates the points of the pairs from `firstPair` up to `endPair` for the displacement increment,
- * and stores their element forces. With `midpoint`, L is taken halfway through the step.
+ * Updates the points of the pairs from `firstPair` up to `endPair` for the displacement increment
+ * that has led to `positions`, and stores their element forces. With `midpoint`, L is taken halfway through the step.
  */
 export function updateForces(
   block: Block,
@@ -134,13 +134,15 @@ function tangentForcesTask(address: usize, first: i32, end: i32): void {
   const set = block.points;
   const room = startPoint(set, job).work;
   const tangent = room.from(12);
-  const increments = elementRoom();
+  const positions = elementRoom();
+  const increments = positions.from(3 * block.nodeCount);
   const points = increments.from(3 * block.nodeCount);
   const geometric = points.from(POINT_STRIDE * set.pointCount);
   for (let pair = first; pair < end; pair++) {
+    gather(positions, block, pair, job.positions);
     gather(increments, block, pair, job.increments);
     for (let index = 0, at = points; index < set.pointCount; index++, at = at.from(POINT_STRIDE)) {
-      for (let i = 0; i <= VOLUME; i++) at[i] = readRecord(set.record(pair, index), i);
+      measure(at, block, index, positions);
       referenceGradient(at.from(TENSOR), block, index, increments);
       multiply(at.from(TENSOR), at.from(TENSOR), at);
       if (!block.stressStiffness) continue;
@@ -163,8 +165,9 @@ function tangentForcesTask(address: usize, first: i32, end: i32): void {
 }
 
 /** Stores the element forces K · increments, without forming K. */
-export function tangentForces(block: Block, increments: Span<f64>): void {
+export function tangentForces(block: Block, positions: Span<f64>, increments: Span<f64>): void {
   const job = newJob<ForceJob>();
+  job.positions = positions;
   job.block = block;
   job.increments = increments;
   parallel(tangentForcesTask, job, block.points.pairCount, 4 * pairsPerTask(block));

@@ -1,9 +1,9 @@
 // Means over each element's current volume, for output.
-import { Pairs, add, both, fill, inverse, mul, plus } from '../pairs';
+import { Pairs, add, both, copy, fill, inverse, mul, plus } from '../pairs';
 import { Span } from '../span';
 import { determinant, multiply } from '../tensor';
 import { newJob, parallel } from '../threads';
-import { Block, RECORD_RATES, elementRoom, readRecord } from './block';
+import { Block, elementRoom } from './block';
 import { gather, jacobianAt, measure } from './kinematics';
 
 @unmanaged
@@ -39,13 +39,12 @@ function meansTask(address: usize, first: i32, end: i32): void {
       multiply(gradient, now, before);
       const volume = mul(determinant(now), block.weights[point]);
       const state = set.old.from(set.stateOffset(pair, point));
-      const rates = set.record(pair, point).from(RECORD_RATES);
+
       sums[0] = add(sums[0], volume);
       for (let i = 0; i < 9; i++) sums[1 + i] = plus(sums[1 + i], volume, gradient[i]);
       for (let i = 0; i < stateSize; i++) stateSums[i] = plus(stateSums[i], volume, state[i]);
-      for (let i = 0; i < rateCount; i++)
-        rateSums[i] = plus(rateSums[i], volume, readRecord(rates, i));
     }
+    copy(rateSums, set.rates.from(pair * rateCount), rateCount);
     const share = inverse(sums[0]);
     for (let i = 1; i < size; i++) sums[i] = mul(sums[i], share);
   }

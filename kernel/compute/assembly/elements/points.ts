@@ -1,5 +1,5 @@
 // Material points with no element around them: a single point, or a Taylor aggregate.
-import { Pairs } from '../pairs';
+import { Pairs, both } from '../pairs';
 import { newJob, parallel } from '../threads';
 import { Pass, PointSet, startPoint, updateAt } from './block';
 
@@ -14,7 +14,7 @@ function pointsTask(address: usize, first: i32, end: i32): void {
   const point = startPoint(job.points, job);
   point.increment = job.increment;
   for (let pair = first; pair < end; pair++) {
-    if (!updateAt(job.points, point, pair, 0)) return;
+    if (!updateAt(job.points, point, pair, 0, both(1))) return;
   }
 }
 

@@ -25,6 +25,7 @@ class StiffnessJob {
   blockCount: i32;
   /** The matrix row of each node. Periodic images share one. */
   rows: Span<i32>;
+  positions: Span<f64>;
   parts: i32;
 }
 
@@ -38,20 +39,56 @@ function recordOf(block: Block, element: i32, point: i32): usize {
   return changetype<usize>(block.points.record(element >> 1, point)) + 4 * (element & 1);
 }
 
+function cross4(a: v128, b: v128): v128 {
+  const turned = f32x4.sub(
+    f32x4.mul(a, v128.shuffle<f32>(b, b, 1, 2, 0, 3)),
+    f32x4.mul(b, v128.shuffle<f32>(a, a, 1, 2, 0, 3)),
+  );
+  return v128.shuffle<f32>(turned, turned, 1, 2, 0, 3);
+}
+
+/** The element's nodes, from its first: single precision has too few digits for the positions. */
+function localPositions(local: Vector, block: Block, element: i32, positions: Span<f64>): void {
+  const nodes = block.nodes.from(element * block.nodeCount);
+  const origin = positions.address(3 * nodes[0]);
+  for (let node = 0; node < block.nodeCount; node++) {
+    const x = positions.address(3 * nodes[node]);
+    const xy = f32x4.demote_f64x2_zero(f64x2.sub(v128.load(x), v128.load(origin)));
+    local[node] = f32x4.replace_lane(xy, 2, <f32>(load<f64>(x, 16) - load<f64>(origin, 16)));
+  }
+}
+
 /** Writes dN/dx by node and point, and each point's volume. */
-function spatialGradients(gradients: Vector, volumes: Vector, block: Block, element: i32): void {
+function spatialGradients(
+  gradients: Vector,
+  volumes: Vector,
+  local: Vector,
+  block: Block,
+  element: i32,
+): void {
   const nodeCount = block.nodeCount,
     pointCount = block.points.pointCount;
   for (let point = 0; point < pointCount; point++) {
-    const record = recordOf(block, element, point);
-    const r = recordVector(record, 0, 1, 2),
-      s = recordVector(record, 3, 4, 5),
-      t = recordVector(record, 6, 7, 8);
-    volumes[point] = v128.load32_splat(record + 8 * RECORD_VOLUME);
-    for (let node = 0; node < nodeCount; node++) {
-      const shape = block.singleGradients.address(3 * (point * nodeCount + node));
-      gradients[node * pointCount + point] = combine(r, s, t, shape);
+    const shapes = block.singleGradients.from(3 * point * nodeCount);
+    let alongR = zero4(),
+      alongS = alongR,
+      alongT = f32x4(0, 0, block.planar ? 1 : 0, 0);
+    for (let node = 1, shape = shapes.address(3); node < nodeCount; node++, shape += 12) {
+      alongR = plus4(alongR, local[node], v128.load32_splat(shape));
+      alongS = plus4(alongS, local[node], v128.load32_splat(shape, 4));
+      alongT = plus4(alongT, local[node], v128.load32_splat(shape, 8));
     }
+    const volume = v128.load32_splat(recordOf(block, element, point) + 8 * RECORD_VOLUME);
+    const inverseDeterminant = f32x4.div(
+      f32x4.splat(<f32>f64x2.extract_lane(block.weights[point], 0)),
+      volume,
+    );
+    const r = f32x4.mul(inverseDeterminant, cross4(alongS, alongT));
+    const s = f32x4.mul(inverseDeterminant, cross4(alongT, alongR));
+    const t = f32x4.mul(inverseDeterminant, cross4(alongR, alongS));
+    volumes[point] = volume;
+    for (let node = 0; node < nodeCount; node++)
+      gradients[node * pointCount + point] = combine(r, s, t, shapes.address(3 * node));
   }
 }
 
@@ -167,7 +204,8 @@ function addElement(
   const stresses = gradients.from(nodeCount * pointCount);
   const nodes = block.nodes.from(element * nodeCount);
   const places = block.places.from(element * nodeCount * nodeCount);
-  spatialGradients(gradients, volumes, block, element);
+  localPositions(stresses, block, element, job.positions);
+  spatialGradients(gradients, volumes, stresses, block, element);
   unitStresses(stresses, gradients, volumes, traces, block, element);
 
   for (let b = 0; b < nodeCount; b++) {
@@ -239,6 +277,7 @@ export function assembleStiffness(
   blocks: Span<usize>,
   blockCount: i32,
   rows: Span<i32>,
+  positions: Span<f64>,
   parts: i32,
 ): void {
   const job = newJob<StiffnessJob>();
@@ -246,6 +285,7 @@ export function assembleStiffness(
   job.blocks = blocks;
   job.blockCount = blockCount;
   job.rows = rows;
+  job.positions = positions;
   job.parts = parts;
   parallel(stiffnessTask, job, parts, 1);
 }

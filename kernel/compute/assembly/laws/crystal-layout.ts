@@ -62,25 +62,24 @@ export class CrystalState {
   slipRate: Pair;
   accumulatedSlip: Pair;
   logVolume: Pair;
-  volume: Pair;
   energy: Pair;
 
   /** The deviatoric elastic strain in the crystal frame. */
   @inline
   get strain(): Pairs {
-    return changetype<Pairs>(this).from(6);
+    return changetype<Pairs>(this).from(5);
   }
 
   /** The unit quaternion from crystal to sample. */
   @inline
   get orientation(): Pairs {
-    return changetype<Pairs>(this).from(11);
+    return changetype<Pairs>(this).from(10);
   }
 
   /** With latent hardening or a back stress: strength, back stress and slip rate of each system. */
   @inline
   get perSystem(): Pairs {
-    return changetype<Pairs>(this).from(15);
+    return changetype<Pairs>(this).from(14);
   }
 }
 

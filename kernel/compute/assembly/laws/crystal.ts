@@ -119,7 +119,8 @@ export function updateCrystal(point: Point): bool {
   const inverseStretch = inverse(stretch);
   const volume = mul(stretch, mul(stretch, stretch));
   const inverseVolume = mul(inverseStretch, mul(inverseStretch, inverseStretch));
-  const energy = plus(old.energy, sub(volume, old.volume), meanOf3(point.old));
+  const oldVolume = exp(old.logVolume);
+  const energy = plus(old.energy, sub(volume, oldVolume), meanOf3(point.old));
   const pressure = plus(
     mul(crystal.bulkModulus, sub(inverseVolume, both(1))),
     crystal.gruneisen,
@@ -156,8 +157,8 @@ export function updateCrystal(point: Point): bool {
     point.next[i] = i < 3 ? add(deviator, meanStress) : deviator;
   }
   for (let i = 0; i < 5; i++) next.strain[i] = mul(local.strain[i], stretch);
-  next.volume = volume;
-  next.energy = plus(energy, times(0.25, add(volume, old.volume)), power);
+
+  next.energy = plus(energy, times(0.25, add(volume, oldVolume)), power);
   point.next[PLASTIC_WORK] = plus(
     point.old[PLASTIC_WORK],
     inverseVolume,

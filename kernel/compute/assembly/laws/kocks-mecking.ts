@@ -34,6 +34,11 @@ import { Point } from './point';
 const NEGLIGIBLE_SLIP: f64 = 1e-20;
 /** Above this c₁μ/T, jumps against the stress are slower than e⁻⁶⁰ of the attempt rate. */
 const NO_REVERSE_JUMPS: f64 = 60;
+/**
+ * Thermal slip sets in at a finite rate. Where drag is weak that is a jump, on which no solver can
+ * land, so it is spread over this share of the barrier.
+ */
+const ONSET: f64 = 1e-6;
 const TINY: f64 = 1e-200;
 
 /** A system's own parameters are g₀, s, c₁μ and n. */
@@ -203,6 +208,15 @@ export function slipKocksMecking(crystal: Crystal, slip: Slip): void {
       const growth = div(mul(mul(cpq, reverseBarrier), raised), mul(add(both(1), raised), against));
       thermal = sub(thermal, reverse);
       thermalSlope = plus(thermalSlope, reverse, growth);
+    }
+    const isOnset = f64x2.lt(x, both(ONSET));
+    if (any(isOnset)) {
+      thermalSlope = choose(
+        isOnset,
+        times(1 / ONSET, plus(thermal, x, thermalSlope)),
+        thermalSlope,
+      );
+      thermal = choose(isOnset, times(1 / ONSET, mul(x, thermal)), thermal);
     }
     thermal = mul(thermal, prepared.thermalSlip);
     thermalSlope = mul(mul(thermalSlope, inverseBarrier), prepared.thermalSlip);

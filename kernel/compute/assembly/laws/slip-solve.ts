@@ -29,8 +29,8 @@ import { LawKind, Point } from './point';
 import { factor5, solve5 } from './symmetric5';
 import { limitVoce, slipVoce, voceStressScale } from './voce';
 
-const MOST_ITERATIONS = 300;
-/** From this iteration on, a step that passes well beyond the minimum on its line is halved. */
+const MOST_ITERATIONS = 2000;
+/** From this iteration on, a step that passes well beyond the minimum on its line is bisected. */
 const CAREFUL_FROM = 12;
 
 /** The work space of one update. Deviators are in the crystal frame unless said otherwise. */
@@ -43,60 +43,62 @@ export class Local {
   turnX: Pair;
   turnY: Pair;
   turnZ: Pair;
+  /** A bound on the slip: a few times the strain increment and the elastic strain together. */
+  mostSlip: Pair;
 
   /** Δt D′ in the sample frame. */
   @inline get stretch(): Pairs {
-    return changetype<Pairs>(this).from(6);
+    return changetype<Pairs>(this).from(7);
   }
 
   @inline get latticeStretch(): Pairs {
-    return changetype<Pairs>(this).from(12);
+    return changetype<Pairs>(this).from(13);
   }
 
   @inline get stress(): Pairs {
-    return changetype<Pairs>(this).from(17);
+    return changetype<Pairs>(this).from(18);
   }
 
   /** ε = e/a */
   @inline get strain(): Pairs {
-    return changetype<Pairs>(this).from(22);
+    return changetype<Pairs>(this).from(23);
   }
 
   @inline get oldStrain(): Pairs {
-    return changetype<Pairs>(this).from(27);
+    return changetype<Pairs>(this).from(28);
   }
 
   @inline get shortfall(): Pairs {
-    return changetype<Pairs>(this).from(32);
+    return changetype<Pairs>(this).from(33);
   }
 
   @inline get step(): Pairs {
-    return changetype<Pairs>(this).from(37);
+    return changetype<Pairs>(this).from(38);
   }
 
   /** Σ Δγ P, then Σ Δγ q. */
   @inline get flow(): Pairs {
-    return changetype<Pairs>(this).from(42);
+    return changetype<Pairs>(this).from(43);
   }
 
   @inline get commutator(): Pairs {
-    return changetype<Pairs>(this).from(50);
+    return changetype<Pairs>(this).from(51);
   }
 
   @inline get axes(): Pairs {
-    return changetype<Pairs>(this).from(53);
+    return changetype<Pairs>(this).from(54);
   }
 
   @inline get hessian(): Pairs {
-    return changetype<Pairs>(this).from(62);
+    return changetype<Pairs>(this).from(63);
   }
 
   @inline get factor(): Pairs {
-    return changetype<Pairs>(this).from(78);
+    return changetype<Pairs>(this).from(79);
   }
 
   @inline get slip(): Slip {
-    return changetype<Slip>(changetype<Pairs>(this).from(93));
+    return changetype<Slip>(changetype<Pairs>(this).from(94));
   }
 }
 
@@ -152,16 +154,29 @@ function advance(local: Local, crystal: Crystal, share: Pair): void {
   }
 }
 
-/** One fixed-point update of ξ and R. Returns the square of the change in ξ. */
+/**
+ * One fixed-point update of ξ and R. Returns the square of the change in ξ. Slip that is far more than
+ * the solution's would turn the lattice wildly, and is left out.
+ */
 function rotateLattice(point: Point, local: Local): Pair {
+  const isPlausible = f64x2.le(dot5(local.flow, local.flow), mul(local.mostSlip, local.mostSlip));
   halfCommutator(local.commutator, local.strain, local.oldStrain);
   const axes = local.axes,
     wx = local.spinX,
     wy = local.spinY,
     wz = local.spinZ;
-  const x = add(along(axes, wx, wy, wz), sub(local.commutator[0], local.flow[5]));
-  const y = add(along(axes.from(3), wx, wy, wz), sub(local.commutator[1], local.flow[6]));
-  const z = add(along(axes.from(6), wx, wy, wz), sub(local.commutator[2], local.flow[7]));
+  const x = add(
+    along(axes, wx, wy, wz),
+    sub(local.commutator[0], v128.and(isPlausible, local.flow[5])),
+  );
+  const y = add(
+    along(axes.from(3), wx, wy, wz),
+    sub(local.commutator[1], v128.and(isPlausible, local.flow[6])),
+  );
+  const z = add(
+    along(axes.from(6), wx, wy, wz),
+    sub(local.commutator[2], v128.and(isPlausible, local.flow[7])),
+  );
   const orientation = crystalState(point.next).orientation;
   turn(orientation, crystalState(point.old).orientation, x, y, z);
   axesOf(axes, orientation);
@@ -185,7 +200,7 @@ function limitedShare(point: Point, crystal: Crystal, local: Local, scale: Pair)
   let largest = both(0);
   for (let system = 0; system < count; system++) largest = max(largest, abs(slip.amount[system]));
   const allowed = max(
-    add(largest, f64x2.sqrt(dot5(local.shortfall, local.shortfall))),
+    min(add(largest, f64x2.sqrt(dot5(local.shortfall, local.shortfall))), local.mostSlip),
     both(1e-100),
   );
   if (point.law.kind == LawKind.Voce) limitVoce(point, crystal, slip, allowed);
@@ -194,7 +209,9 @@ function limitedShare(point: Point, crystal: Crystal, local: Local, scale: Pair)
   for (let system = 0; system < count; system++) {
     const change = slip.change[system];
     const forward = withSignOf(sub(slip.stress[system], slip.centre[system]), change);
-    const room = max(sub(slip.ceiling[system], forward), scale);
+    // A system at its ceiling may still double its slip.
+    const doubling = div(abs(slip.amount[system]), max(slip.slope[system], both(1e-200)));
+    const room = max(sub(slip.ceiling[system], forward), max(doubling, scale));
     share = min(share, div(room, abs(change)));
   }
   return share;
@@ -218,7 +235,13 @@ export function solveSlip(point: Point, crystal: Crystal, local: Local, count: i
   );
   const tolerance = both(point.tolerance);
   let share = both(0);
-  let descent = both(0);
+  // The energy's rate of descent at the start of the step, and the shares that bracket its minimum.
+  let descent = both(0),
+    tooShort = descent,
+    tooLong = descent;
+  let reach = both(0);
+  for (let i = 0; i < 6; i++) reach = add(reach, abs(local.stretch[i]));
+  local.mostSlip = times(8, add(reach, f64x2.sqrt(dot5(local.strain, local.strain))));
   for (let iteration = 0; iteration < MOST_ITERATIONS; iteration++) {
     resolve(slip.stress, systems, local.stress, count);
     if (count > 0 && isVoce) slipVoce(point, crystal, slip);
@@ -235,11 +258,19 @@ export function solveSlip(point: Point, crystal: Crystal, local: Local, count: i
     }
 
     if (iteration >= CAREFUL_FROM) {
-      const overshot = f64x2.lt(dot5(local.shortfall, local.step), times(-0.8, descent));
-      const tooFar = v128.and(overshot, f64x2.gt(share, both(1e-3)));
-      if (any(tooFar)) {
-        share = choose(tooFar, times(0.5, share), share);
-        advance(local, crystal, v128.and(tooFar, f64x2.neg(share)));
+      const slope = dot5(local.shortfall, local.step);
+      const isPast = f64x2.lt(slope, times(-0.5, descent));
+      const isShort = v128.and(f64x2.gt(slope, times(0.5, descent)), f64x2.lt(share, tooLong));
+      const searches = v128.and(
+        v128.or(isPast, isShort),
+        f64x2.gt(sub(tooLong, tooShort), times(1e-12, tooLong)),
+      );
+      if (any(searches)) {
+        tooLong = choose(isPast, share, tooLong);
+        tooShort = choose(isShort, share, tooShort);
+        const middle = choose(searches, times(0.5, add(tooShort, tooLong)), share);
+        advance(local, crystal, sub(middle, share));
+        share = middle;
         continue;
       }
     }
@@ -276,6 +307,8 @@ export function solveSlip(point: Point, crystal: Crystal, local: Local, count: i
       dot5(local.shortfall, local.step),
       both(Infinity),
     );
+    tooShort = both(0);
+    tooLong = share;
     advance(local, crystal, share);
   }
   return false;

@@ -11,18 +11,19 @@ class ProductJob {
   result: Matrix;
   left: Matrix;
   right: Matrix;
+  firstRow: i32;
   columnCount: i32;
   inverses: Vector;
   damping: f32;
   sources: Span<i32>;
 }
 
-function run(task: Task, result: Matrix, left: Matrix, right: Matrix): void {
+function run(task: Task, result: Matrix, left: Matrix, right: Matrix, rowCount: i32): void {
   const job = newJob<ProductJob>();
   job.result = result;
   job.left = left;
   job.right = right;
-  parallel(task, job, result.rowCount, rowsPerTask(left) / 4 + 2);
+  parallel(task, job, rowCount, rowsPerTask(left) / 4 + 2);
 }
 
 function patternTask(address: usize, first: i32, end: i32): void {
@@ -61,7 +62,7 @@ export function productPattern(
   columnCount: i32,
 ): void {
   newJob<ProductJob>().columnCount = columnCount;
-  run(patternTask, result, left, right);
+  run(patternTask, result, left, right, result.rowCount);
 }
 
 /** Notes in scratch space the address of each block of a row, by column. */
@@ -78,7 +79,7 @@ function valuesTask(address: usize, first: i32, end: i32): void {
   const left = job.left,
     right = job.right;
   const columns = right.columns;
-  for (let row = first; row < end; row++) {
+  for (let row = job.firstRow + first; row < job.firstRow + end; row++) {
     clearRows(job.result, row, row + 1);
     const targets = locateRow(job.result, row);
     for (let entry = left.starts[row]; entry < left.starts[row + 1]; entry++) {
@@ -104,9 +105,16 @@ function valuesTask(address: usize, first: i32, end: i32): void {
   }
 }
 
-/** result = left · right */
-export function productValues(result: Matrix, left: Matrix, right: Matrix): void {
-  run(valuesTask, result, left, right);
+/** result = left · right, in the rows from `firstRow` up to `endRow`. */
+export function productValues(
+  result: Matrix,
+  left: Matrix,
+  right: Matrix,
+  firstRow: i32,
+  endRow: i32,
+): void {
+  newJob<ProductJob>().firstRow = firstRow;
+  run(valuesTask, result, left, right, endRow - firstRow);
 }
 
 function dampTask(address: usize, first: i32, end: i32): void {
@@ -152,7 +160,7 @@ export function dampProlongation(
   const job = newJob<ProductJob>();
   job.inverses = inverses;
   job.damping = damping;
-  run(dampTask, result, tentative, tentative);
+  run(dampTask, result, tentative, tentative, result.rowCount);
 }
 
 function transposeTask(address: usize, first: i32, end: i32): void {
@@ -168,5 +176,5 @@ function transposeTask(address: usize, first: i32, end: i32): void {
 /** result = matrixᵀ, where `sources` gives the entry of `matrix` behind each entry of the result. */
 export function transposeValues(result: Matrix, matrix: Matrix, sources: Span<i32>): void {
   newJob<ProductJob>().sources = sources;
-  run(transposeTask, result, matrix, matrix);
+  run(transposeTask, result, matrix, matrix, result.rowCount);
 }
