@@ -1,1 +1,1 @@
-export {};
+export { readExaConstit, type ExaConstitOptions } from './deck.ts';

@@ -1,0 +1,57 @@
+import { Command } from 'commander';
+import { GrainbookError, InputError } from '../../base/errors.ts';
+import { integer } from '../../base/options.ts';
+import { MOST_THREADS } from '../../compute/machine.ts';
+import { runDeck, type DeckRunOptions } from '../../formats/exaconstit/run-deck.ts';
+import { formatNumber } from '../../geometry/point.ts';
+import type { Run } from '../../results/run.ts';
+import { stopOnSignals } from '../signals.ts';
+
+/** A terminal has one line that is rewritten; a log gets a new line now and then. */
+const PROGRESS_INTERVAL_MS = process.stderr.isTTY ? 100 : 5000;
+const CLEAR_LINE = process.stderr.isTTY ? '\x1b[K' : '';
+
+function describeStep({ records }: Run): string {
+  const { step, time } = records.at(-1)!;
+  return `step ${step}, time ${formatNumber(time)}`;
+}
+
+function progressReporter(): DeckRunOptions['onStep'] {
+  let shownAt = performance.now();
+  return (run, progress) => {
+    if (performance.now() - shownAt < PROGRESS_INTERVAL_MS) return;
+    shownAt = performance.now();
+    const line = `${Math.floor(100 * progress)} %: ${describeStep(run)}`;
+    process.stderr.write(`${CLEAR_LINE}${line}${process.stderr.isTTY ? '\r' : '\n'}`);
+  };
+}
+
+const threadCount = (text: string): number =>
+  integer({ min: 1, max: MOST_THREADS })(/^\d+$/.test(text) ? Number(text) : text, '--threads');
+
+/** ExaConstit names its options file after -opt or --option. */
+export const translateArguments = (args: string[]): string[] =>
+  args.filter((arg) => !['-opt', '--opt', '--option'].includes(arg));
+
+export const command = new Command('run')
+  .description('Run an ExaConstit options file, and write its averages.')
+  .argument('[options.toml]', 'the options file; -opt FILE works too', 'options.toml')
+  .option('--out <folder>', 'write into this folder, which then also opens as a run')
+  .option('--threads <count>', 'default: one for each core', threadCount)
+  .option('--resume', 'go on from the last checkpoint of the run in --out')
+  .option('--overwrite', 'replace the results of an earlier run')
+  .option('--umat <library>', 'the shared library of a UMAT that the file does not name')
+  .action(async (file: string, options: DeckRunOptions) => {
+    if (options.out === '') throw new InputError('--out must name a folder, but it is empty.');
+    if (options.resume && options.out === undefined) {
+      throw new GrainbookError('--resume needs --out, with the folder that holds the run.');
+    }
+    const controls = { signal: stopOnSignals(), onStep: progressReporter() };
+    const { run, written } = await runDeck(file, { ...options, ...controls }).finally(() =>
+      process.stderr.write(CLEAR_LINE),
+    );
+    const stress = run.averagesAt().stress.map(formatNumber).join(' ');
+    console.log(`Finished at ${describeStep(run)}.`);
+    console.log(`Mean stress (11 22 33 23 13 12): ${stress}`);
+    for (const path of written) console.log(`Wrote ${path}`);
+  });
