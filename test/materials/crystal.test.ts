@@ -75,7 +75,7 @@ function kocksMeckingCase(isFcc: boolean, c1: number, p: number, q: number) {
       Math.log(rho / old) -
       (rate && dt * rate * (law.k1 / Math.sqrt(rho) - law.k2 * (law.gammaDotK / rate) ** law.nK)),
   };
-  return { slip: kocksMecking(law), plain };
+  return { slip: kocksMecking(law), plain, law };
 }
 
 const increments = (size: number) =>
@@ -138,6 +138,19 @@ test.each([
     }),
   ],
   [
+    'saturated drag',
+    crystal({
+      lattice: 'bcc',
+      elastic: CUBIC,
+      slip: kocksMecking({
+        ...kocksMeckingCase(false, 2, 1, 1).law,
+        tauA: 0.4,
+        gammaDotR: 2e-3,
+        tauR: 30,
+      }),
+    }),
+  ],
+  [
     'steep Kocks–Mecking slip',
     crystal({ ...HEXAGONAL, slip: kocksMeckingCase(false, 20, 1, 1).slip }),
   ],
@@ -154,7 +167,7 @@ test.each([
         point.commit();
       }
     }),
-    { seed: 2, numRuns: 60, endOnFailure: true },
+    { seed: 2, numRuns: 200, endOnFailure: true },
   );
 });
 

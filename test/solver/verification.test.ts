@@ -211,6 +211,24 @@ describe('a three-point bend under a localised traction', () => {
   });
 });
 
+test.each([
+  [50, 2],
+  [1000, 1],
+])('a cantilever %i times as long as it is thick follows beam theory', async (length, across) => {
+  const load = (1e-3 * E) / (4 * length ** 2);
+  const run = await simulate({
+    mesh: Mesh.box({ cells: [25, across, across], size: [length, 1, 1] }),
+    order: 2,
+    material: elastic({ E, nu: 0 }),
+    loading: once(Load.fixed('xmin'), Load.traction('xmax', [0, 0, load])),
+  });
+  expectClose(
+    (run.field('displacement').at([length, 0.5, 0.5]) as number[])[2],
+    1e-3 * length,
+    1e-3,
+  );
+});
+
 test("a thick tube under pressure expands by Lamé's solution", async () => {
   const mesh = Mesh.box({ cells: [4, 4], size: [1, 1] }).transform(
     ([r, turn]) => [
