@@ -20,16 +20,23 @@ export function download(name: string, content: Blob): void {
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }
 
-/** Gives an element the keys typed in it, which JupyterLab would take as notebook commands. */
-export function takeKeys(target: HTMLElement, actions: (key: KeyboardEvent) => boolean): void {
+const isCommand = (event: KeyboardEvent): boolean =>
+  event.ctrlKey || event.metaKey || event.altKey || (event.shiftKey && event.key === 'Enter');
+
+/** Keeps plain keys typed inside an element from JupyterLab, which would move or delete cells. */
+export function shieldKeys(host: HTMLElement): void {
+  host.addEventListener('keydown', (event) => {
+    if (event.key === 'Escape') host.closest<HTMLElement>('.jp-Cell')?.focus();
+    if (!isCommand(event)) event.stopPropagation();
+  });
+}
+
+/** Lets an element have the focus. `act` says whether it had a use for a key. */
+export function takeKeys(target: HTMLElement, act: (event: KeyboardEvent) => boolean): void {
   target.tabIndex = 0;
-  target.dataset.lmSuppressShortcuts = 'true';
+  target.role = 'application';
   target.addEventListener('keydown', (event) => {
-    if (event.ctrlKey || event.metaKey || event.altKey) return;
-    if (event.key === 'Escape') target.closest<HTMLElement>('.jp-Cell')?.focus();
-    else if (event.target !== target || !actions(event)) return;
-    event.preventDefault();
-    event.stopPropagation();
+    if (!isCommand(event) && act(event)) event.preventDefault();
   });
 }
 

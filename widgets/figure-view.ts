@@ -1,4 +1,5 @@
 import { DOMWidgetView } from '@jupyter-widgets/base';
+import { shieldKeys } from './dom.ts';
 import type { FigureModel } from './figure-model.ts';
 import { addStyles, onThemeChange } from './theme.ts';
 
@@ -23,6 +24,7 @@ abstract class FigureView extends DOMWidgetView {
   override render(): void {
     addStyles();
     this.el.classList.add('gb-figure');
+    shieldKeys(this.el);
     this.model.viewAdded();
     this.cleanUps = [() => this.model.viewRemoved()];
     this.paint().catch((error) => (this.el.textContent = `This figure cannot be drawn: ${error}`));
@@ -42,7 +44,8 @@ abstract class FigureView extends DOMWidgetView {
     const update = (): unknown => this.model.frame && painter.update();
     let width = this.el.clientWidth;
     const resizes = new ResizeObserver(() => {
-      if (this.el.clientWidth === width || this.el.clientWidth === 0) return;
+      // A figure that is scrolled far away or in a hidden tab has no width, and draws on its return.
+      if (this.el.clientWidth === width) return;
       width = this.el.clientWidth;
       painter.redraw();
     });

@@ -1,3 +1,4 @@
+import { notice } from '../base/notice.ts';
 import type { Run } from '../results/run.ts';
 
 const LEAST_PAUSE_MS = 150;
@@ -21,7 +22,13 @@ export function followRun(run: Run, redraw: (isOver: boolean) => void): () => vo
     const [start, isOver] = [performance.now(), run.status !== 'running'];
     if (!isOver && start < dueAt) return void (timer = setTimeout(onNews, dueAt - start).unref());
     if (isOver) stop();
-    redraw(isOver);
+    try {
+      redraw(isOver);
+    } catch (error) {
+      // Thrown from here, it would end the simulation.
+      stop();
+      notice(`A figure no longer follows the simulation. ${(error as Error).message}`);
+    }
     dueAt = start + Math.max(LEAST_PAUSE_MS, PATIENCE * (performance.now() - start));
   };
   const unsubscribe = run.subscribe(onNews);

@@ -71,6 +71,8 @@ export interface ChartSeries {
   /** Lengths of dashes and spaces in pixels; empty for a solid line. */
   dashes: number[];
   marker: 'circle' | 'square' | 'diamond' | 'triangle-up' | 'triangle-down';
+  /** Across, in pixels. */
+  markerSize: number;
   /** Series with the same text here share one entry of the legend: that of the one `inLegend`. */
   legend: string;
   inLegend: boolean;
@@ -106,6 +108,8 @@ export interface ChartSpec {
   title: string;
   /** Panels in a column share the x axis of the last one. */
   arrangement: 'column' | 'row';
+  /** Panels in a row share the y axis of the first one. */
+  sharesY: boolean;
   panels: ChartPanel[];
   height: number;
   /** The colours of all grids. */

@@ -43,7 +43,6 @@ export class ChartPainter implements Painter {
       button('CSV', 'Save as CSV', () => saveCsv(this.spec!, this.curves, this.grids)),
     );
     host.append(this.progressBar, this.plot, footer);
-    this.plot.role = 'application';
     takeKeys(this.plot, ({ key }) => this.walk(key));
     onStep('show', this.lifetime.signal, (run, step) => this.markStep(run, step));
   }

@@ -4,6 +4,7 @@ import type { Theme } from '../theme.ts';
 import { axisSuffix, colorAxis, plainText } from './traces.ts';
 
 function axisLayout({ label, range, log }: ChartAxis, theme: Theme): Partial<LayoutAxis> {
+  const largest = Math.max(...range.map(Math.abs));
   return {
     title: { text: plainText(label), standoff: 8, font: { size: 14 } },
     type: log ? 'log' : 'linear',
@@ -18,7 +19,7 @@ function axisLayout({ label, range, log }: ChartAxis, theme: Theme): Partial<Lay
     tickcolor: theme.ink,
     gridcolor: theme.grid,
     zeroline: false,
-    exponentformat: 'power',
+    exponentformat: !log && largest >= 1e-3 && largest < 1e6 ? 'none' : 'power',
     automargin: true,
   };
 }
@@ -39,7 +40,7 @@ export function chartLayout(spec: ChartSpec, theme: Theme, width: number): Parti
   const stacked = spec.arrangement === 'column';
   const bare = panels.every((panel) => panel.axes === 'none');
   const titled = panels.some((panel) => panel.title);
-  const gap = stacked ? (titled ? 36 : 16) / height : (bare ? 16 : 84) / width;
+  const gap = stacked ? (titled ? 36 : 16) / height : (bare || spec.sharesY ? 24 : 120) / width;
   const parts = shares(
     panels.map((panel) => panel.weight),
     gap,
@@ -49,9 +50,15 @@ export function chartLayout(spec: ChartSpec, theme: Theme, width: number): Parti
   panels.forEach((panel, i) => {
     const [x, y] = [`x${axisSuffix(i)}`, `y${axisSuffix(i)}`] as ['x', 'y'];
     const common = { visible: panel.axes !== 'none', constrain: 'domain' as const };
+    // Plotly ignores the limits of an automatic range on axes of one scale, and may cut the data.
+    const fixed = ({ range, log }: ChartAxis): Partial<LayoutAxis> =>
+      panel.axes === 'free'
+        ? {}
+        : { autorange: false, range: log ? range.map(Math.log10) : [...range] };
     const above = stacked && i < panels.length - 1;
     axes[`xaxis${axisSuffix(i)}`] = {
       ...axisLayout(panel.x, theme),
+      ...fixed(panel.x),
       ...common,
       anchor: y,
       domain: stacked ? [0, 1] : parts[i],
@@ -63,10 +70,12 @@ export function chartLayout(spec: ChartSpec, theme: Theme, width: number): Parti
     };
     axes[`yaxis${axisSuffix(i)}`] = {
       ...axisLayout(panel.y, theme),
+      ...fixed(panel.y),
       ...common,
       anchor: x,
       domain: stacked ? [1 - parts[i][1], 1 - parts[i][0]] : [0, 1],
       ...(panel.axes !== 'free' && { scaleanchor: x }),
+      ...(spec.sharesY && i > 0 && { matches: 'y', showticklabels: false, title: { text: '' } }),
     };
     for (const { text, ...at } of panel.labels) {
       annotations.push({ ...at, xref: x, yref: y, text: plainText(text), showarrow: false });

@@ -71,16 +71,20 @@ export function curveTrace(curve: Curve, theme: Theme): Data {
   };
   if (curve.style === 'bars') return { ...common, type: 'bar', marker: { color, opacity: 0.75 } };
   const dash = curve.dashes.map((length) => `${length}px`).join(',') || 'solid';
-  const markers = {
-    points: { color, symbol: `${curve.marker}-open`, size: 7, line: { width: 1.3 } },
-    dots: { color, size: curve.x.length > 3000 ? 2.5 : 4, opacity: 0.7 },
+  const isOpen = curve.style === 'points';
+  const marker = {
+    color,
+    symbol: isOpen ? `${curve.marker}-open` : curve.marker,
+    size: curve.markerSize,
+    opacity: curve.style === 'dots' ? 0.7 : 1,
+    line: { width: isOpen ? 1.1 : 0 },
   };
   return {
     ...common,
     type: 'scatter',
     mode: MODES[curve.style],
     line: { color, width: curve.style === 'guide' ? 1 : 2, dash: dash as 'solid' },
-    marker: markers[curve.style as 'dots'] ?? { color, symbol: curve.marker, size: 5 },
+    marker,
   };
 }
 

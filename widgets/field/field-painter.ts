@@ -58,8 +58,6 @@ export class FieldPainter implements Painter {
       button('PNG', 'Save as PNG', () => void stage.savePng()),
     );
     host.append(top, more, cutControls(inputs), this.error, stage.node, this.timeLine());
-    host.dataset.lmSuppressShortcuts = 'true';
-    stage.node.role = 'application';
     takeKeys(stage.node, (event) => this.onKey(event));
     onStep('pick', this.lifetime.signal, (run, step) => {
       if (run !== this.scene?.run) return;

@@ -65,10 +65,13 @@ export class Inputs {
     const node = element('input', { type: 'text', ariaLabel: name, title: name });
     let isEdited = false;
     node.oninput = () => (isEdited = true);
-    node.onchange = () => {
+    const commit = (): void => {
+      if (!isEdited) return;
       isEdited = false;
       this.change(write(node.value.trim()));
     };
+    node.onblur = commit;
+    node.onkeydown = ({ key }) => void (key === 'Enter' && commit());
     return this.keep(node, () => {
       if (!isEdited) node.value = read();
       node.placeholder = hint?.() ?? '';

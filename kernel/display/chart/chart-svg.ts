@@ -52,7 +52,7 @@ function gridSvg(chart: Chart, grid: ChartGrid, toX: ToPixel, toY: ToPixel): str
 }
 
 function panelSvg(chart: Chart, index: number, room: Box): string {
-  const { panels, arrangement } = chart.spec;
+  const { panels, arrangement, sharesY } = chart.spec;
   const panel = panels[index];
   const stacked = arrangement === 'column';
   const [xRange, yRange] = [panel.x.range, panel.y.range];
@@ -69,20 +69,22 @@ function panelSvg(chart: Chart, index: number, room: Box): string {
   const [under, over] = [[], []] as string[][];
   if (panel.axes !== 'none') {
     const labelled = !stacked || index === panels.length - 1;
-    for (const { value, label } of ticks(...xRange, width / 90, panel.x.log)) {
+    for (const { value, label } of ticks(...xRange, Math.max(3, width / 80), panel.x.log)) {
       under.push(line(toX(value), y, toX(value), y + height, '#e6e6e6'));
       over.push(line(toX(value), y + height, toX(value), y + height + 4));
       if (labelled) over.push(text(label, toX(value), y + height + 14));
     }
     const yTicks = ticks(...yRange, Math.max(2.5, height / 55), panel.y.log);
+    const hasOwnY = !sharesY || index === 0;
     for (const { value, label } of yTicks) {
       under.push(line(x, toY(value), x + width, toY(value), '#e6e6e6'));
       over.push(line(x - 4, toY(value), x, toY(value)));
-      over.push(text(label, x - 7, toY(value), { anchor: 'end' }));
+      if (hasOwnY) over.push(text(label, x - 7, toY(value), { anchor: 'end' }));
     }
     const inset = Math.max(32, ...yTicks.map(({ label }) => textWidth(label))) + 20;
     over.push(tag('rect', { x, y, width, height, fill: 'none', stroke: 'currentColor' }));
-    over.push(text(panel.y.label, x - inset, y + height / 2, { size: 13, turned: true }));
+    if (hasOwnY)
+      over.push(text(panel.y.label, x - inset, y + height / 2, { size: 13, turned: true }));
     if (labelled) over.push(text(panel.x.label, x + width / 2, y + height + 35, { size: 13 }));
   }
   const data = [
@@ -129,7 +131,7 @@ export function chartSvg(chart: Chart, width: number): string {
   const yTicks = panels.flatMap((one) => ticks(...one.y.range, 6, one.y.log));
   const left = bare ? 12 : 36 + Math.max(32, ...yTicks.map(({ label }) => textWidth(label)));
   const wide = width - left - 20 - legendWidth - bar.width;
-  const gap = stacked ? (titled ? 36 : 16) : bare ? 16 : left + 16;
+  const gap = stacked ? (titled ? 36 : 16) : bare || chart.spec.sharesY ? 20 : left + 16;
   const weights = panels.reduce((sum, panel) => sum + panel.weight, 0);
   const unit = ((stacked ? tall : wide) - gap * (panels.length - 1)) / weights;
   let start = 0;

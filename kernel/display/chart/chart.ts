@@ -11,17 +11,11 @@ import { fittedRange } from './ranges.ts';
 
 export type { ChartLayout, Panel, Series };
 
-/** After Okabe and Ito: told apart with any colour vision, on white and on black. */
-const COLORS = [
-  '#1a7fc1',
-  '#d55e00',
-  '#009e73',
-  '#cc79a7',
-  '#e69f00',
-  '#56b4e9',
-  '#8c62c9',
-  '#8a8a8a',
-];
+/** The first six follow Okabe and Ito: told apart with any colour vision, on white and on black. */
+const COLORS =
+  '#1a7fc1 #d55e00 #009e73 #cc79a7 #e69f00 #56b4e9 #8c62c9 #8a8a8a #9a6330 #9aa300 #e0245e #00b7b7'.split(
+    ' ',
+  );
 const DASHES = [[], [7, 4], [2, 3], [9, 3, 2, 3]];
 const MARKERS = ['circle', 'square', 'diamond', 'triangle-up', 'triangle-down'] as const;
 
@@ -55,6 +49,11 @@ export function runName(run: object): string {
   return runNames.get(run)!;
 }
 
+function markerSize(style: ChartSeries['style'], points: number): number {
+  if (style === 'dots') return points > 3000 ? 2.5 : 4;
+  return style === 'points' && points <= 40 ? 7 : 4.5;
+}
+
 function compose(layout: ChartLayout): Content<ChartSpec> {
   const tables: AnyTable[] = [];
   const store = (columns: Record<string, ArrayLike<number> | undefined>): string => {
@@ -79,13 +78,21 @@ function compose(layout: ChartLayout): Content<ChartSpec> {
       color: color === 'ink' ? 'currentColor' : COLORS[color % COLORS.length],
       dashes: DASHES[variant % DASHES.length],
       marker: MARKERS[variant % MARKERS.length],
+      markerSize: markerSize(style, x.length),
       legend,
       inLegend,
       run: steps && runName(steps.run),
     };
   };
+  const sharesY =
+    layout.arrangement === 'row' &&
+    layout.panels.every(
+      ({ y, axes = 'free' }, _, [first]) => axes === 'free' && y?.label === first.y?.label,
+    );
   const axisOf = (panel: Panel, axis: 'x' | 'y'): ChartAxis => {
-    const sharing = axis === 'x' && layout.arrangement !== 'row' ? layout.panels : [panel];
+    const sharing = (axis === 'x' ? layout.arrangement !== 'row' : sharesY)
+      ? layout.panels
+      : [panel];
     return { label: '', ...panel[axis], range: panel[axis]?.range ?? fittedRange(sharing, axis) };
   };
   const panels = layout.panels.map((panel): ChartPanel => {
@@ -109,7 +116,7 @@ function compose(layout: ChartLayout): Content<ChartSpec> {
     };
   });
   const { title = '', arrangement = 'column', height = 400, note = '', progress } = layout;
-  const spec: ChartSpec = { title, arrangement, panels, height, note, progress };
+  const spec: ChartSpec = { title, arrangement, sharesY, panels, height, note, progress };
   const grids = layout.panels.flatMap(({ grid }) => (grid ? [grid.values] : []));
   if (grids.length > 0) {
     const { label = '', colorMap = 'viridis', range = extremes(grids) } = layout.colorBar ?? {};

@@ -49,7 +49,7 @@ function errorBars({ x, y, xError, yError }: Points, toX: ToPixel, toY: ToPixel)
 }
 
 export function seriesSvg(series: ChartSeries, points: Points, toX: ToPixel, toY: ToPixel): string {
-  const { style, color, dashes, marker } = series;
+  const { style, color, dashes, marker, markerSize } = series;
   const [xs, ys] = [Array.from(points.x, toX), Array.from(points.y, toY)];
   const each = (shape: (i: number) => string): string =>
     xs.map((x, i) => (Number.isFinite(x + ys[i]) ? `M${at(x, ys[i])}${shape(i)}` : '')).join('');
@@ -69,13 +69,13 @@ export function seriesSvg(series: ChartSeries, points: Points, toX: ToPixel, toY
     const base = Number.isFinite(toY(0)) ? toY(0) : 1e4;
     return each(() => `m${-width / 2} 0h${width}V${base.toFixed(1)}h${-width}z`);
   };
-  const marks = (shape: ChartSeries['marker'], r: number): string => each(() => MARKERS[shape](r));
+  const marks = (): string => each(() => MARKERS[marker](markerSize / 2));
   const drawn = {
     line: () => curve(2),
     guide: () => curve(1),
-    points: () => stroked(marks(marker, 3.5), 1.3),
-    linePoints: () => curve(2) + filled(marks(marker, 2.5)),
-    dots: () => filled(marks('circle', xs.length > 3000 ? 1.25 : 2), 0.7),
+    points: () => stroked(marks(), 1.1),
+    linePoints: () => curve(2) + filled(marks()),
+    dots: () => filled(marks(), 0.7),
     bars: () => filled(bars(), 0.75),
   }[style]();
   return points.xError || points.yError ? drawn + stroked(errorBars(points, toX, toY), 1) : drawn;

@@ -16,7 +16,9 @@ function place(content: Content<Scene>, view: Projection, pixelRatio: number): P
     const screen = new Float32Array(3 * count);
     const beyond = plane && surface.role === 'body' ? new Float32Array(count) : undefined;
     for (let vertex = 0, at = 0; vertex < count; vertex++, at += 3) {
-      const [x, y, z] = [positions[at], positions[at + 1], positions[at + 2]];
+      const x = positions[at];
+      const y = positions[at + 1];
+      const z = positions[at + 2];
       screen[at] = pixelRatio * (center[0] + scale * (right[0] * x + right[1] * y + right[2] * z));
       screen[at + 1] = pixelRatio * (center[1] - scale * (up[0] * x + up[1] * y + up[2] * z));
       screen[at + 2] = pixelRatio * scale * (out[0] * x + out[1] * y + out[2] * z);
@@ -46,10 +48,15 @@ function scan(placed: Placed, width: number, height: number, visit: Visit): void
   for (let first = 0; first < screen.length / 3; first += size) {
     for (let i = 0; i < corners.length; i += 3) {
       triangle++;
-      const [a, b, c] = [first + corners[i], first + corners[i + 1], first + corners[i + 2]];
-      const [ax, ay] = [SAMPLES * screen[3 * a] - 0.5, SAMPLES * screen[3 * a + 1] - 0.5];
-      const [bx, by] = [SAMPLES * screen[3 * b] - 0.5, SAMPLES * screen[3 * b + 1] - 0.5];
-      const [cx, cy] = [SAMPLES * screen[3 * c] - 0.5, SAMPLES * screen[3 * c + 1] - 0.5];
+      const a = first + corners[i];
+      const b = first + corners[i + 1];
+      const c = first + corners[i + 2];
+      const ax = SAMPLES * screen[3 * a] - 0.5;
+      const ay = SAMPLES * screen[3 * a + 1] - 0.5;
+      const bx = SAMPLES * screen[3 * b] - 0.5;
+      const by = SAMPLES * screen[3 * b + 1] - 0.5;
+      const cx = SAMPLES * screen[3 * c] - 0.5;
+      const cy = SAMPLES * screen[3 * c + 1] - 0.5;
       const area = (bx - ax) * (cy - ay) - (cx - ax) * (by - ay);
       if (!(Math.abs(area) > 1e-9)) continue;
       const left = Math.max(0, Math.ceil(Math.min(ax, bx, cx)));
@@ -94,24 +101,19 @@ export function rasterize(
   });
 
   const rgba = new Float32Array(4 * width * height).fill(255);
-  const white = Float64Array.of(255, 255, 255);
-  for (let y = 0, pixel = 0; y < height; y++) {
-    for (let x = 0; x < width; x++, pixel += 4) {
-      let [red, green, blue, shaded, color] = [0, 0, 0, -1, white as Float64Array];
-      for (let k = 0; k < SAMPLES * SAMPLES; k++) {
-        const sample =
-          SAMPLES * (y * across + x) + (k % SAMPLES) + across * Math.floor(k / SAMPLES);
-        const shader = owners[sample] < 0 ? undefined : shaders[owners[sample]];
-        const patch = shader ? 128 * shader.patchOf(triangles[sample]) + owners[sample] : -1;
-        if (patch !== shaded) color = shader?.shade(triangles[sample], x + 0.5, y + 0.5) ?? white;
-        shaded = patch;
-        red += color[0];
-        green += color[1];
-        blue += color[2];
-      }
-      rgba[pixel] = red / SAMPLES ** 2;
-      rgba[pixel + 1] = green / SAMPLES ** 2;
-      rgba[pixel + 2] = blue / SAMPLES ** 2;
+  for (let pixel = 0; pixel < width * height; pixel++) {
+    const x = pixel % width;
+    const y = (pixel - x) / width;
+    let shaded = -1;
+    let color!: Float64Array;
+    for (let k = 0; k < SAMPLES * SAMPLES; k++) {
+      const sample = SAMPLES * (y * across + x) + (k % SAMPLES) + across * Math.floor(k / SAMPLES);
+      if (owners[sample] < 0) continue;
+      const shader = shaders[owners[sample]];
+      const patch = shaders.length * shader.patchOf(triangles[sample]) + owners[sample];
+      if (patch !== shaded) color = shader.shade(triangles[sample], x + 0.5, y + 0.5);
+      shaded = patch;
+      for (let i = 0; i < 3; i++) rgba[4 * pixel + i] += (color[i] - 255) / SAMPLES ** 2;
     }
   }
 

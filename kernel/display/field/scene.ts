@@ -109,7 +109,7 @@ export class SceneBuilder {
     const inputs = [
       name,
       step,
-      subject.steps.length > 1,
+      subject.run?.savedSteps[0],
       options.displacement,
       options.orientations,
     ];

@@ -109,7 +109,9 @@ export function settle(
       arrows,
       steps,
       colorMaps: COLOR_MAP_NAMES,
-      canDeform: fields.includes('displacement') && (!!run || !!options.displacement),
+      canDeform:
+        fields.includes('displacement') &&
+        (!!run || !!options.displacement || 'deformation' in options),
       canCut: mesh.spaceDimension === 3,
       canDiffract,
       hasGrains: mesh.grainCount > 1,

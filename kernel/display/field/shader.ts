@@ -22,13 +22,12 @@ function vertexNormals({ screen, corners, size }: Placed): Float32Array {
   const normals = new Float32Array(screen.length);
   for (let first = 0; first < screen.length; first += 3 * size) {
     for (let i = 0; i < corners.length; i += 3) {
-      const [a, b, c] = [
-        first + 3 * corners[i],
-        first + 3 * corners[i + 1],
-        first + 3 * corners[i + 2],
-      ];
+      const a = first + 3 * corners[i];
+      const b = first + 3 * corners[i + 1];
+      const c = first + 3 * corners[i + 2];
       for (let k = 0; k < 3; k++) {
-        const [m, n] = [(k + 1) % 3, (k + 2) % 3];
+        const m = (k + 1) % 3;
+        const n = (k + 2) % 3;
         const area =
           (screen[b + m] - screen[a + m]) * (screen[c + n] - screen[a + n]) -
           (screen[b + n] - screen[a + n]) * (screen[c + m] - screen[a + m]);
@@ -66,8 +65,11 @@ export class Shader {
   shade(triangle: number, x: number, y: number): Float64Array {
     const { corners, size, local, values, screen, surface } = this.placed;
     const patch = this.patchOf(triangle);
-    const [first, i] = [patch * size, 3 * triangle - patch * corners.length];
-    const [a, b, c] = [first + corners[i], first + corners[i + 1], first + corners[i + 2]];
+    const first = patch * size;
+    const i = 3 * triangle - patch * corners.length;
+    const a = first + corners[i];
+    const b = first + corners[i + 1];
+    const c = first + corners[i + 2];
     this.weigh(3 * a, 3 * b, 3 * c, x, y);
     const shared = local.length < screen.length ? 3 * first : 0;
     for (let k = 0; k < 3; k++) {
@@ -93,13 +95,20 @@ export class Shader {
   private weigh(a: number, b: number, c: number, x: number, y: number): void {
     const { weights: w } = this;
     const { screen } = this.placed;
-    const [bx, by] = [screen[b] - screen[a], screen[b + 1] - screen[a + 1]];
-    const [cx, cy] = [screen[c] - screen[a], screen[c + 1] - screen[a + 1]];
+    const bx = screen[b] - screen[a];
+    const by = screen[b + 1] - screen[a + 1];
+    const cx = screen[c] - screen[a];
+    const cy = screen[c + 1] - screen[a + 1];
     const area = bx * cy - cx * by;
-    [w[4], w[5], w[7], w[8]] = [cy / area, -by / area, -cx / area, bx / area];
+    w[4] = cy / area;
+    w[5] = -by / area;
+    w[7] = -cx / area;
+    w[8] = bx / area;
     w[1] = w[4] * (x - screen[a]) + w[7] * (y - screen[a + 1]);
     w[2] = w[5] * (x - screen[a]) + w[8] * (y - screen[a + 1]);
-    [w[0], w[3], w[6]] = [1 - w[1] - w[2], -w[4] - w[5], -w[7] - w[8]];
+    w[0] = 1 - w[1] - w[2];
+    w[3] = -w[4] - w[5];
+    w[6] = -w[7] - w[8];
   }
 
   private vary(slot: number, a: number, b: number, c: number): void {

@@ -5,12 +5,14 @@ import type { Orientations } from '../../crystal/orientations.ts';
 import { Domain } from '../../fem/domain.ts';
 import { Field } from '../../fem/field.ts';
 import { Mesh } from '../../mesh/mesh.ts';
+import { DataCollection } from '../../results/collection/collection.ts';
 import { Run } from '../../results/run.ts';
 import { isVector } from './components.ts';
 import type { CheckedOptions } from './options.ts';
 
 /** All that `view` can show. The last is a mesh with its crystals, as the readers give it. */
-export type Viewable = Mesh | Domain | Field | Run | { mesh: Mesh; orientations?: Orientations };
+export type Viewable =
+  Mesh | Domain | Field | Run | DataCollection | { mesh: Mesh; orientations?: Orientations };
 
 /** The name that shows no field. */
 export const NO_FIELD = 'none';
@@ -35,7 +37,9 @@ export class Subject {
     if (source instanceof Run) this.run = source;
     else if (source instanceof Domain) this.implied = { domain: source };
     else if (source instanceof Field) this.implied = { field: source, arrows: isVector(source) };
-    else if ('orientations' in source) this.implied = { orientations: source.orientations };
+    else if (source instanceof DataCollection) {
+      for (const name of source.fieldNames) this.given.set(name, source.field(name));
+    } else if ('orientations' in source) this.implied = { orientations: source.orientations };
   }
 
   get steps(): number[] {
