@@ -7,7 +7,7 @@ import * as grainbook from '../../kernel/index.ts';
 const AsyncFunction = (async () => {}).constructor;
 
 // A line that ends in a comment with a number claims that number as its value.
-test.each(['meshes.md', 'fields.md', 'weak-forms.md'])(
+test.each(['meshes.md', 'fields.md', 'weak-forms.md', 'views.md'])(
   'the examples in %s give what they say',
   async (page) => {
     const text = readFileSync(packagePath('docs', page), 'utf8');

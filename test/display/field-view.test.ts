@@ -1,0 +1,388 @@
+// Each feature of the view in a real JupyterLab, judged by its pixels and by what it probes.
+import type { Locator, Page } from 'playwright-core';
+import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { kernelIdle, labCommand, startLab } from '../support/lab.ts';
+import {
+  canvasOf,
+  curvesOf,
+  evaluate,
+  figureOf,
+  press,
+  probe,
+  runCell,
+  saved,
+  settled,
+  type,
+} from './page.ts';
+import { VIRIDIS, bodyIn, count, decode, distance, isColorful } from './pixels.ts';
+
+const SET_UP = `
+const square = Mesh.rectangle({ cells: [4, 4] });
+const ramp = Field.project(square, { name: 'ramp', unit: 'K' }, ([x]) => x);
+const cube = Mesh.box({ cells: [2, 2, 2], grains: [1, 2, 1, 2, 1, 2, 1, 2] });
+// [001] and [111] along z.
+const orientations = Orientations.fromQuaternions([[1, 0, 0, 0], [0.8880738, 0.3250576, -0.3250576, 0]]);
+const material = crystal({ lattice: 'fcc', elastic: { c11: 168e3, c12: 121e3, c44: 75e3 },
+  slip: voce({ m: 0.05, h0: 400, g0: 17, gSat: 122 }) });
+const test = (steps: number) => ({ mesh: cube, material, orientations, threads: 1,
+  loading: uniaxial({ rate: 1e-3, strain: 0.01, steps }) });
+const run = await simulate({ ...test(4), progress: false });
+const small = { height: 260, subdivision: 2, axes: false, edges: false };
+const front = { ...small, camera: { azimuth: -90, elevation: 0 } };
+`;
+
+let lab: Awaited<ReturnType<typeof startLab>>;
+let page: Page;
+let figure: Locator;
+
+beforeAll(async () => {
+  lab = await startLab();
+  page = await lab.open('views.ipynb', [SET_UP, '', ''], { width: 1100, height: 1300 });
+  figure = figureOf(page, 1);
+  await runCell(page, 0);
+});
+afterAll(() => lab?.stop());
+
+async function show(code: string) {
+  await runCell(page, 1, `const v = ${code};`);
+  return bodyIn(await canvasOf(figure));
+}
+
+const key = (name: string) => figure.getByRole('application').press(name);
+const brightness = (color: number[]) => color[0] + color[1] + color[2];
+const expectColor = (color: number[], wanted: number[]) =>
+  expect(distance(color, wanted), `${color}`).toBeLessThan(10);
+const number = async (expression: string) => Number(await evaluate(page, expression));
+
+describe('a field in the plane', () => {
+  test('has its colours and values, and a colour bar, range and map', async () => {
+    const body = await show('view(ramp, small)');
+    for (const i of [1, 2, 3]) expectColor(body.at(i / 4, 0.4), VIRIDIS[i]);
+    const picture = await canvasOf(figure);
+    expect(
+      count(picture, (color, x) => x > picture.width - 90 && distance(color, VIRIDIS[4]) < 9),
+    ).toBeGreaterThan(10);
+    const hit = await probe(figure, body.pixel(0.6, 0.4));
+    expect(hit.text).toMatch(/^ramp = [\d.]+ K\nelement 6, grain 1$/);
+    expect(hit.value).toBeCloseTo(0.6, 1);
+    await figure.locator('canvas').click({ position: body.pixel(0.9, 0.9) });
+    await figure.locator('.gb-reading', { hasText: 'element 15' }).waitFor();
+
+    await press(figure, 'Options');
+    await type(figure, 'Greatest value', '2');
+    expectColor(body.at(0.5, 0.4, await canvasOf(figure)), VIRIDIS[1]);
+    await type(figure, 'Least value', '0.125');
+    await press(figure, 'Log');
+    expectColor(body.at(0.5, 0.4, await canvasOf(figure)), VIRIDIS[2]);
+    await figure.getByLabel('Colour map').selectOption('inferno');
+    expectColor(body.at(0.5, 0.4, await canvasOf(figure)), [188, 55, 84]);
+
+    await type(figure, 'Least value', '-1');
+    await figure.getByRole('alert').getByText('logarithmic range must be above 0').waitFor();
+    expect(await figure.getByLabel('Least value').inputValue()).toBe('0.125');
+  });
+
+  test('has edges, contours, axes and a threshold', async () => {
+    const body = await show('view(ramp, small)');
+    const darkening = async (u: number, v: number) => {
+      const picture = await canvasOf(figure);
+      const near = [-1, 0, 1].map((pixels) => u + pixels / body.width);
+      return Math.max(
+        ...near.map((at) => brightness(body.at(at, v)) - brightness(body.at(at, v, picture))),
+      );
+    };
+    // A key that the view has no use for must not reach the notebook, where this deletes the cell.
+    for (const name of 'dde') await key(name);
+    expect(await darkening(0.75, 0.4)).toBeGreaterThan(30);
+    expect(await darkening(0.8, 0.4)).toBe(0);
+    await press(figure, 'Options');
+    await type(figure, 'Contour lines', '4');
+    expect(await darkening(0.8, 0.4)).toBeGreaterThan(30);
+    await type(figure, 'Hide below', '0.5');
+    expect(Math.min(...body.at(0.4, 0.4, await canvasOf(figure)))).toBeGreaterThan(235);
+    expect((await probe(figure, body.pixel(0.4, 0.4))).text).toBe('');
+    expect((await probe(figure, body.pixel(0.6, 0.4))).element).toBe(6);
+
+    const longestRule = async () => {
+      const picture = await canvasOf(figure);
+      const rows = new Array(picture.height).fill(0);
+      count(
+        picture,
+        (color, _, y) => !isColorful(color) && brightness(color) < 500 && ++rows[y] > 0,
+      );
+      return Math.max(...rows.slice(200));
+    };
+    expect(await longestRule()).toBeLessThan(60);
+    await press(figure, 'Axes');
+    expect(await longestRule()).toBeGreaterThan(140);
+  });
+
+  test('of high order is resolved by the key o, and says so until then', async () => {
+    const bump =
+      'Field.project(Mesh.rectangle({ cells: [1, 1] }), { order: 2 }, ([x]) => 4 * x * (1 - x))';
+    const body = await show(`view(${bump}, { ...small, subdivision: 1, range: [0, 1] })`);
+    const label = () => figure.getByRole('application').getAttribute('aria-label');
+    const orange = async () =>
+      count(await canvasOf(figure), (color, _, y) => y < 22 && distance(color, [213, 94, 0]) < 60);
+    expect(await label()).toContain('Not fully resolved');
+    expect(await orange()).toBeGreaterThan(100);
+    expect((await probe(figure, body.pixel(0.5, 0.3))).value).toBe(0);
+    await key('o');
+    expect((await probe(figure, body.pixel(0.5, 0.5))).value).toBeCloseTo(1, 1);
+    expect([await orange(), await label()]).toEqual([0, 'View of field']);
+    await show(`view(${bump}, { height: 260 })`);
+    for (const name of ['o', 'o', 'O']) await key(name);
+    await settled(figure);
+    expect(await number('v.content().spec.subdivision')).toBe(17);
+  });
+
+  test('may jump between elements, or lie at quadrature points', async () => {
+    const body = await show(
+      `view(Field.project(square, { order: 1, continuous: false }, ([x], at) => x + (at.element % 2)), small)`,
+    );
+    expect((await probe(figure, body.pixel(0.23, 0.1))).value).toBeCloseTo(0.23, 1);
+    expect((await probe(figure, body.pixel(0.27, 0.1))).value).toBeCloseTo(1.27, 1);
+    await show('view(Field.project(square, { quadrature: 3 }, ([x, y]) => x * y), small)');
+    expect((await probe(figure, body.pixel(0.9, 0.6))).value).toBeCloseTo(0.54, 1);
+  });
+
+  test('of vectors has arrows and components', async () => {
+    const body = await show(
+      'view(Field.project(square, {}, ([x]) => [0, 2 * x - 1]), { ...small, arrows: false })',
+    );
+    const white = async (from: number) => {
+      const [a, b] = [body.pixel(from, 0.95), body.pixel(from + 0.2, 0.05)];
+      return count(
+        await canvasOf(figure),
+        (color, x, y) => x > a.x && x < b.x && y > a.y && y < b.y && Math.min(...color) > 150,
+      );
+    };
+    expect(await white(0.78)).toBe(0);
+    expect((await probe(figure, body.pixel(0.25, 0.5))).value).toBeCloseTo(0.5, 1);
+    await figure.getByLabel('Component').selectOption('y');
+    expect((await probe(figure, body.pixel(0.25, 0.5))).value).toBeCloseTo(-0.5, 1);
+    await press(figure, 'Options');
+    await figure.getByLabel('Arrows').selectOption('field');
+    expect(await white(0.78)).toBeGreaterThan(20 + 3 * (await white(0.4)));
+  });
+});
+
+describe('a solid', () => {
+  test('is cut rightly inside curved elements', async () => {
+    const cylinder = 'Mesh.cylinder({ radius: 1, height: 2, cells: [1, 8, 1], order: 3 })';
+    const radius = `Field.project(${cylinder}, { order: 4 }, ([x, y]) => x * x + y * y)`;
+    const body = await show(`view(${radius}, { ...front, subdivision: 8 })`);
+    expect((await probe(figure, body.pixel(0.75, 0.5))).value).toBeCloseTo(1, 1);
+    await press(figure, 'Cut');
+    expect((await probe(figure, body.pixel(0.75, 0.5))).value).toBeCloseTo(0.25, 1);
+    expectColor(body.at(0.75, 0.5, await canvasOf(figure)), VIRIDIS[1]);
+    await figure.getByLabel('Position of the cut').fill('40');
+    // The plane is now 0.6 behind the axis, where the chord is 1.6 long.
+    expect(bodyIn(await canvasOf(figure)).width / body.width).toBeCloseTo(0.8, 1);
+    expect((await probe(figure, body.pixel(0.5, 0.5))).value).toBeCloseTo(0.36, 1);
+  });
+
+  test('turns and zooms by pointer and by keys', async () => {
+    const body = await show(
+      'view(Field.project(Mesh.box({ cells: [1, 1, 1], size: [2, 1, 1] }), {}, ([x]) => x), front)',
+    );
+    const aspect = async () => {
+      const { width, height } = bodyIn(await canvasOf(figure));
+      return width / height;
+    };
+    expect(await aspect()).toBeCloseTo(2, 1);
+    const { x, y } = (await figure.locator('canvas').boundingBox())!;
+    await page.mouse.move(x + 400, y + 100);
+    await page.mouse.down();
+    await page.mouse.move(x + 175, y + 100, { steps: 2 });
+    await page.mouse.up();
+    expect(await aspect()).toBeCloseTo(1, 1);
+    expect((await probe(figure, body.pixel(0.5, 0.5))).value).toBe(2);
+    await key('y');
+    await key('-');
+    expect(bodyIn(await canvasOf(figure)).width / body.width).toBeCloseTo(0.8, 1);
+    await key('p');
+    await figure.locator('.gb-reading', { hasText: 'field = 1,' }).waitFor();
+  });
+
+  test('shows grains, their boundaries, and orientations with a key', async () => {
+    const body = await show('view(cube, { ...front, orientations })');
+    expect(distance(body.at(0.25, 0.3), [250, 0, 0])).toBeLessThan(15);
+    expect(distance(body.at(0.75, 0.3), [0, 0, 250])).toBeLessThan(15);
+    const picture = await canvasOf(figure);
+    expect(
+      count(
+        picture,
+        (color, x) => x > picture.width - 168 && color[1] > 230 && color[0] + color[2] < 200,
+      ),
+    ).toBeGreaterThan(10);
+    await figure.getByLabel('Field').selectOption('grain');
+    const grains = bodyIn(await canvasOf(figure));
+    expect(distance(grains.at(0.25, 0.3), grains.at(0.75, 0.3))).toBeGreaterThan(40);
+    expect((await probe(figure, grains.pixel(0.75, 0.3))).grain).toBe(2);
+    const darkest = async () => {
+      const now = await canvasOf(figure);
+      return Math.min(
+        ...[-1, 0, 1].map((pixels) => brightness(grains.at(0.5 + pixels / grains.width, 0.3, now))),
+      );
+    };
+    const outlined = await darkest();
+    await key('g');
+    expect(await darkest()).toBeGreaterThan(outlined + 60);
+  });
+
+  test('shows a domain of faces inside its outline', async () => {
+    const whole = await show(`view(cube, 'none', front)`);
+    const corner = await show(
+      `view(Domain.ofBoundary(cube, (face) => face.center[0] < 0.5 && face.center[2] > 0.5), front)`,
+    );
+    expect(
+      [corner.width / whole.width, corner.height / whole.height].map((x) => +x.toFixed(1)),
+    ).toEqual([0.5, 0.5]);
+    const ghost = whole.at(0.75, 0.25, await canvasOf(figure));
+    expect(brightness(ghost)).toBeGreaterThan(690);
+    expect(brightness(ghost)).toBeLessThan(750);
+    await show(
+      `view(Domain.ofInteriorFaces(cube, (face) => face.grains[0] !== face.grains[1]), { ...small, camera: { azimuth: 0, elevation: 0 } })`,
+    );
+    const picture = bodyIn(await canvasOf(figure));
+    expect((await probe(figure, picture.pixel(0.25, 0.25))).element).toBe(0);
+  });
+});
+
+describe('a run', () => {
+  test('deforms by a scale, shows any component, and lights up a fibre', async () => {
+    const body = await show(`view(run, 'stress', { ...front, deformation: 0 })`);
+    await figure.getByLabel('Component').selectOption('33');
+    const hit = await probe(figure, body.pixel(0.75, 0.25));
+    expect(hit.element).toBe(1);
+    expect(hit.value).toBeCloseTo(await number(`run.field('stress').values[6 + 2]`), 1);
+    await press(figure, 'Options');
+    await type(figure, 'Reflection', '111');
+    expect((await probe(figure, body.pixel(0.25, 0.25))).text).toBe('');
+    expect((await probe(figure, body.pixel(0.75, 0.25))).grain).toBe(2);
+    await type(figure, 'Reflection', '');
+    await type(figure, 'Scale of the deformation', '30');
+    const stretched = bodyIn(await canvasOf(figure));
+    expect(stretched.height / stretched.width).toBeGreaterThan(1.3);
+  });
+
+  test('plays its steps, and is moved from its chart by the keyboard', async () => {
+    const body = await show('view(run, front)');
+    const at = (step: number) => number(`run.field('vonMises', ${step}).values[0]`);
+    await figure.getByRole('slider', { name: 'Step' }).fill('2');
+    expect((await probe(figure, body.pixel(0.25, 0.25))).value).toBeCloseTo(await at(2), 1);
+    await key(' ');
+    await figure.getByText('step 4 of 4').waitFor();
+    expect((await probe(figure, body.pixel(0.25, 0.25))).value).toBeCloseTo(await at(4), 1);
+    await runCell(page, 2, 'plotStressStrain(run, { height: 200 })');
+    await curvesOf(figureOf(page, 2));
+    for (const name of ['Home', 'ArrowRight'])
+      await figureOf(page, 2).getByRole('application').press(name);
+    await figure.getByText('step 1 of 4').waitFor();
+    await key('.');
+    await figureOf(page, 2).getByText('simulation, step 2').waitFor();
+  });
+
+  test('is followed while it runs, and keeps its steps when it is stopped', async () => {
+    const running = runCell(
+      page,
+      1,
+      'await simulate({ ...test(100_000), onStart: (r) => view(r, front) })',
+      1,
+    );
+    const view = figure.nth(1);
+    const shown = async () =>
+      Number(/of (\d+)/.exec(await view.getByText(/^step (\d+) of \1$/).innerText())![1]);
+    const first = await shown();
+    await expect.poll(shown).toBeGreaterThan(first);
+    await labCommand(page, 'notebook:interrupt-kernel');
+    await running;
+    const last = await number('lastRun().steps.at(-1)');
+    await figure.first().getByText(`Stopped after step ${last},`).waitFor();
+    await view.getByText(`step ${last} of ${last}`).waitFor();
+  });
+});
+
+describe('in a notebook', () => {
+  test('figures are saved as files', async () => {
+    await show('view(ramp, small)');
+    const png = decode(await saved(figure, 'PNG'));
+    expect(png.height).toBe(3 * 260);
+    expect(count(png, (color) => distance(color, VIRIDIS[2]) < 9)).toBeGreaterThan(10_000);
+
+    await runCell(
+      page,
+      2,
+      `plot({ x: [1, 2], y: [0.5, null], name: '=A1<img src=x>' }, { height: 200, style: 'points' })`,
+    );
+    const chart = figureOf(page, 2);
+    await chart.locator('.legendtext', { hasText: '=A1<img src=x>' }).waitFor();
+    const csv = `\ufeff"'=A1<img src=x>: x","'=A1<img src=x>: y"\r\n1,0.5\r\n2,\r\n`;
+    expect(String(await saved(chart, 'CSV'))).toBe(csv);
+    expect(String(await saved(chart, 'SVG'))).toMatch(/^<svg[^]*=A1&(lt|#60);img/);
+    expect(decode(await saved(chart, 'PNG')).height).toBe(600);
+  });
+
+  test('figures follow the width and the theme', async () => {
+    await show('view(ramp, small)');
+    await runCell(page, 2, 'plot({ x: [1, 2], y: [3, 4] }, { height: 200 })');
+    const look = async () => {
+      const pictures = [
+        await canvasOf(figure),
+        decode(await figureOf(page, 2).locator('.main-svg').first().screenshot()),
+      ];
+      return pictures.map(({ width, at }) => ({ width, isDark: brightness(at(4, 40)) < 150 }));
+    };
+    await curvesOf(figureOf(page, 2));
+    const [{ width }] = await look();
+    await page.setViewportSize({ width: 1000, height: 1300 });
+    await labCommand(page, 'apputils:change-theme', { theme: 'JupyterLab Dark' });
+    const narrow = { width: expect.toSatisfy((now) => now < width - 50), isDark: true };
+    await expect.poll(look).toEqual([narrow, narrow]);
+    await labCommand(page, 'apputils:change-theme', { theme: 'JupyterLab Light' });
+    await expect.poll(look).toMatchObject([{ isDark: false }, { isDark: false }]);
+  });
+
+  test('a reload restores a live view as it was left', async () => {
+    const body = await show('view(ramp, small)');
+    await press(figure, 'Options');
+    await type(figure, 'Greatest value', '2');
+    await settled(figure);
+    await labCommand(page, 'docmanager:save');
+    await page.reload();
+    await kernelIdle(page);
+    const restored = bodyIn(await canvasOf(figure));
+    expectColor(restored.at(0.5, 0.4), VIRIDIS[1]);
+    await key('-');
+    expect(bodyIn(await canvasOf(figure)).width / body.width).toBeCloseTo(0.8, 1);
+  });
+
+  test('thirty views, and thirty runs of a cell, leave none blank', async () => {
+    const tiny = '{ ...small, height: 120, subdivision: 1 }';
+    await runCell(page, 2, `for (let i = 0; i < 30; i++) view(ramp, ${tiny});`);
+    for (let i = 0; i < 30; i++) await runCell(page, 1, `view(ramp, ${tiny})`);
+    const views = await page.locator('.gb-figure').all();
+    expect(views).toHaveLength(31);
+    // Other code on the page may use up the contexts, and so take ours away.
+    await page.evaluate(
+      `window.others = Array.from({ length: 17 }, () => new OffscreenCanvas(1, 1).getContext('webgl2'))`,
+    );
+    await views[1].getByRole('application').press('-');
+    for (const view of views) expectColor(bodyIn(await canvasOf(view)).at(0.5, 0.5), VIRIDIS[2]);
+    await runCell(page, 2, '0');
+  });
+
+  test('closing a view, or clearing its output, frees it', async () => {
+    await show('view(ramp, small)');
+    await evaluate(page, 'v.close()');
+    await page.locator('.gb-output img:visible').waitFor();
+    expect(await figure.count()).toBe(0);
+    expect(await evaluate(page, '[v.subject, v.scene, v.builder].some(Boolean)')).toBe('false');
+    await show('view(ramp, small)');
+    await labCommand(page, 'notebook:clear-cell-output');
+    await expect.poll(() => evaluate(page, '[v.scene, v.builder].some(Boolean)')).toBe('false');
+    await runCell(page, 1, 'v');
+    expectColor(bodyIn(await canvasOf(figure)).at(0.5, 0.5), VIRIDIS[2]);
+  });
+});
