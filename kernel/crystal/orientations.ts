@@ -14,6 +14,7 @@ import type { ComponentOptions, FibreOptions, RandomTextureOptions } from './tex
 /** A row of numbers for each orientation, or all the numbers in one flat list. */
 export type OrientationRows = ArrayLike<number> | readonly ArrayLike<number>[];
 
+/** How angles are written. */
 export interface AngleOptions {
   /** Default: `'degrees'`. */
   unit?: AngleUnit;
@@ -134,6 +135,7 @@ export class Orientations extends Summarized {
     return Orientations.fromRows('fromMatrices', 'matrix', rows);
   }
 
+  /** How many orientations there are. */
   get length(): number {
     return this.quaternions.length / 4;
   }

@@ -5,7 +5,9 @@ import type { Vector3 } from '../array/vector3.ts';
 
 /** A slip plane and a direction in it, as unit vectors in the crystal frame. */
 export interface SlipSystem {
+  /** The normal of the slip plane. */
   normal: Vector3;
+  /** The direction of slip. */
   direction: Vector3;
   /** `'{111}<110>'`, `'{110}<111>'`, `'basal'`, `'prismatic'`, `'pyramidal-a'` or `'pyramidal-ca'`. */
   family: string;

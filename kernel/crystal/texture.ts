@@ -15,11 +15,13 @@ import {
 } from './rotation.ts';
 import { cross, dot, normalize, type Vector3 } from '../array/vector3.ts';
 
+/** Options of `Orientations.random`. */
 export interface RandomTextureOptions {
   /** The same seed gives the same orientations. Default: 1. */
   seed?: number;
 }
 
+/** What the textures about an ideal have in common. */
 export interface ScatteredTextureOptions extends RandomTextureOptions {
   /** Root-mean-square angle by which the orientations miss the ideal, in degrees. Default: 0. */
   spread?: number;
@@ -29,6 +31,7 @@ export interface ScatteredTextureOptions extends RandomTextureOptions {
   cOverA?: number;
 }
 
+/** Options of `Orientations.fibre`. */
 export interface FibreOptions extends ScatteredTextureOptions {
   /** The plane whose normal lies along the fibre, such as `'111'` or `'0001'`. */
   hkl: Miller;
@@ -47,6 +50,7 @@ const COMPONENTS = {
 } as const;
 type ComponentName = keyof typeof COMPONENTS;
 
+/** Options of `Orientations.component`. */
 export interface ComponentOptions extends ScatteredTextureOptions {
   /** A named component of cubic metals. Give this, or `hkl` and `uvw`. */
   name?: ComponentName;

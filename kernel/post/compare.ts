@@ -72,6 +72,7 @@ function compareCurves(
   return new Comparison(title, points, [`${measure}Strain`, '1'], theirs.stressUnit ?? 'stress');
 }
 
+/** Options of `compare` for lattice strains. */
 export interface LatticeComparisonOptions {
   /** What the two are matched by. Default: the first of these that the measurement has. */
   against?: 'stress' | 'strain' | 'time';

@@ -13,6 +13,7 @@ import { phaseOption } from './parts.ts';
 /** A run, or a list of orientations that all count alike. */
 export type TextureSource = Run | Orientations;
 
+/** Which crystals are meant, and their lattice. */
 export interface PhaseOptions {
   /** The phase of a run, by name or number from 1. Needed only if it has several crystals. */
   phase?: string | number;
@@ -22,6 +23,7 @@ export interface PhaseOptions {
   cOverA?: number;
 }
 
+/** Which crystals are meant, and when. */
 export interface TextureOptions extends PhaseOptions {
   /** A saved step of a run. Default: the last. */
   step?: number;

@@ -51,10 +51,12 @@ export class StressStrainCurve extends Summarized {
     return Object.assign(copy, this, { data: { ...this.data, ...changes }, fit: undefined });
   }
 
+  /** What legends and messages call it. */
   get name(): string {
     return this.data.name;
   }
 
+  /** Whether `strain` and `stress` are true or engineering values. */
   get measure(): Measure {
     return this.data.measure;
   }
@@ -74,10 +76,12 @@ export class StressStrainCurve extends Summarized {
     return this.data[this.measure].stress;
   }
 
+  /** The same curve, in true stress and strain. */
   asTrue(): this {
     return this.changed({ measure: 'true' });
   }
 
+  /** The same curve, in engineering stress and strain. */
   asEngineering(): this {
     return this.changed({ measure: 'engineering' });
   }

@@ -12,17 +12,20 @@ import { tableOfRows } from './tables.ts';
 
 /** A material made by `crystal`. Only its name, lattice and stiffness are used. */
 export interface CrystalMaterial {
+  /** The name of its phase. */
   readonly name: string;
 }
 
 /** A run, with its phases in their shares of the volume; a crystal; or several, with `fractions`. */
 export type Aggregate = Run | CrystalMaterial | readonly CrystalMaterial[];
 
+/** Options of `polycrystalModuli`. */
 export interface AggregateOptions {
   /** For several materials: the share of the volume that each has. */
   fractions?: readonly number[];
 }
 
+/** Options of `diffractionConstants`. */
 export interface DiffractionConstantOptions extends AggregateOptions {
   /** One reflection or several, such as `['111', '200']`. */
   hkl: Miller | readonly Miller[];

@@ -23,6 +23,7 @@ import { textureFields, type TextureOptions } from './crystals.ts';
 import { checkRun } from './parts.ts';
 import { COUNT, tableOfRows } from './tables.ts';
 
+/** Options of `boundaryMeasures`. */
 export interface GrainBoundaryOptions extends Omit<TextureOptions, 'phase'> {
   /** Interior faces of the run's mesh. Default: all that part two grains. */
   domain?: Domain<'interior'>;

@@ -9,6 +9,7 @@ import type { LatticeSeries, LatticeStrains } from './lattice-strain-data.ts';
 import { fitLine, peakOf, type Line } from './line-fit.ts';
 import { COUNT, tableOfRows } from './tables.ts';
 
+/** Options of `latticeModuli` and `deviationFromLinearity`. */
 export interface ElasticRangeOptions {
   /**
    * The size of stress up to which the first loading counts as elastic. Default: for a run, as

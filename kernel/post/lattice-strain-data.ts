@@ -12,10 +12,13 @@ export type Detector = (typeof DETECTORS)[number];
 
 /** The lattice strain of one reflection, simulated or measured. The arrays have one length. */
 export interface LatticeSeries {
+  /** Such as `'111'` or `'10-11'`. */
   hkl: string;
+  /** The name of the phase, if it is known. */
   phase?: string;
   /** Known for a simulated series. */
   lattice?: string;
+  /** Where the detector looked, if it is known. */
   direction?: Detector;
   /** As a fraction. NaN is a gap. */
   latticeStrain: Float64Array;
@@ -23,16 +26,21 @@ export interface LatticeSeries {
   error?: Float64Array;
   /** The applied stress. */
   stress?: Float64Array;
+  /** The unit of `stress`, if it is known. */
   stressUnit?: string;
   /** The strain of the whole specimen. */
   strain?: Float64Array;
+  /** The time of each point. */
   time?: Float64Array;
 }
 
 /** Which of the measured reflections to keep. Default: all. */
 export interface ReflectionFilter {
+  /** One reflection or several, as the data spell them. */
   hkl?: string | readonly string[];
+  /** Such as `'fcc'`, in any letter case. */
   phase?: string;
+  /** `'loading'` or `'transverse'`. */
   direction?: Detector;
 }
 
@@ -58,7 +66,9 @@ export function reflectionKey(hkl: string, isHexagonal = false): string {
 
 /** Measured lattice strains: a series for each reflection, phase and detector. Stress is in MPa. */
 export class LatticeStrainData extends Summarized {
+  /** The name of the file. */
   readonly name: string;
+  /** The points of each reflection, phase and detector. */
   readonly series: readonly LatticeSeries[];
   /** The columns and units that were taken, in words. */
   readonly source: readonly string[];

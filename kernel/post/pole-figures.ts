@@ -22,11 +22,13 @@ import {
 } from './sphere.ts';
 import { COUNT, tableOfRows } from './tables.ts';
 
+/** How directions are laid on the page. */
 export interface DiscOptions {
   /** Default: `'equalArea'` for pole figures, and `'stereographic'` for inverse ones. */
   projection?: DiscProjection;
 }
 
+/** What pole figures and inverse pole figures have in common. */
 export interface TextureFigureOptions extends TextureOptions, DiscOptions {
   /**
    * `'grains'` and `'elements'` give a point for each; `'density'` gives a grid of values in
@@ -37,6 +39,7 @@ export interface TextureFigureOptions extends TextureOptions, DiscOptions {
   halfWidth?: number;
 }
 
+/** Options of `poleFigure`. */
 export interface PoleFigureOptions extends TextureFigureOptions {
   /** The family of planes, such as `'111'` or `'0001'`. */
   hkl: Miller;
@@ -44,11 +47,13 @@ export interface PoleFigureOptions extends TextureFigureOptions {
   centre?: 'x' | 'y' | 'z';
 }
 
+/** Options of `inversePoleFigure`. */
 export interface InversePoleFigureOptions extends TextureFigureOptions {
   /** The sample direction whose place in the crystal is shown. Default: `'z'`. */
   direction?: SampleDirection;
 }
 
+/** Options of `rotationPaths`. */
 export interface RotationPathOptions extends PhaseOptions, DiscOptions {
   /** The sample direction whose place in the crystal is followed. Default: `'z'`. */
   direction?: SampleDirection;

@@ -16,11 +16,13 @@ import { checkRun, elementsOf, partFields, type PartOptions } from './parts.ts';
 import { COUNT, tableOfRows } from './tables.ts';
 import { deviator5, yieldVertices } from './yield-vertices.ts';
 
+/** Options of `schmidFactors`. */
 export interface SchmidFactorOptions extends TextureOptions {
   /** The axis of the load. Default: `'z'`. */
   direction?: SampleDirection;
 }
 
+/** Options of `taylorFactors`. */
 export interface TaylorFactorOptions extends SchmidFactorOptions {
   /** In place of stretching along `direction`: any strain, as 11 22 33 23 13 12. */
   strain?: readonly number[];
@@ -28,6 +30,7 @@ export interface TaylorFactorOptions extends SchmidFactorOptions {
   strengths?: Record<string, number>;
 }
 
+/** Options of `slipActivity`. */
 export interface SlipActivityOptions extends PhaseOptions, PartOptions {
   /** Whether the shares are those of families or of single systems. Default: `'family'`. */
   by?: 'family' | 'system';

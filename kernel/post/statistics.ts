@@ -9,6 +9,7 @@ import { componentName } from './components.ts';
 import { checkRun, elementsOf, partFields, type Part, type PartOptions } from './parts.ts';
 import { COUNT, tableOfRows } from './tables.ts';
 
+/** Which values of a field are taken. */
 export interface SampleOptions extends PartOptions {
   /** A saved step. Default: the last. */
   step?: number;
@@ -16,11 +17,13 @@ export interface SampleOptions extends PartOptions {
   component?: string | number;
 }
 
+/** Options of `statistics`. */
 export interface StatisticsOptions extends SampleOptions {
   /** Gives a row for each phase or each grain. Default: one row. */
   by?: 'phase' | 'grain';
 }
 
+/** Options of `distribution`. */
 export interface DistributionOptions extends SampleOptions {
   /** Default: 30. */
   bins?: number;

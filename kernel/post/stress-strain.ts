@@ -29,6 +29,7 @@ import type { Part, PartOptions } from './parts.ts';
 import { COUNT, tableOfRows } from './tables.ts';
 import { stressUnit, type StressUnit } from './units.ts';
 
+/** Options of `stressStrain`. */
 export interface StressStrainOptions extends PartOptions {
   /** Default: the component whose mean stress grows largest. */
   component?: Component;
@@ -140,6 +141,7 @@ export function stressStrain(run: Run, options?: StressStrainOptions): StressStr
   });
 }
 
+/** Options of `lankford`. */
 export interface LankfordOptions {
   /** The direction of the load. Default: the axis whose mean stress grows largest. */
   direction?: SampleDirection;

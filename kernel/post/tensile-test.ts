@@ -7,7 +7,9 @@ import { peakOf } from './line-fit.ts';
 
 /** Where a test's numbers came from, in words: the columns, units and dimensions that were taken. */
 export interface TensileSource {
+  /** The column behind the stress, with its unit and any cross-section. */
   stress: string;
+  /** The column behind the strain, with its unit and any gauge length. */
   strain: string;
   /** What was found amiss in the record, and what has been done to it since. */
   remarks: string[];
@@ -36,6 +38,7 @@ function bothMeasures(points: Points, measure: Measure): Pick<CurveData, Measure
 
 /** A measured stress-strain curve, in MPa. Its true values end where necking begins. */
 export class TensileTest extends StressStrainCurve {
+  /** The columns, units and sizes that were taken. */
   readonly source: TensileSource;
   /** The measure that the file holds, from which the other is derived. */
   private readonly recorded: Measure;

@@ -8,6 +8,7 @@ import type { Run } from '../../results/run.ts';
 import { chartOptions, showChart, type Chart, type ChartOptions, type Series } from './chart.ts';
 import { numbersOf, unitOf, withUnit } from './columns.ts';
 
+/** Options of `plotDistribution`. */
 export interface DistributionPlotOptions extends DistributionOptions, ChartOptions {
   /** Draws each phase by itself, on common bins. Default: false. */
   byPhase?: boolean;

@@ -22,15 +22,18 @@ export interface DiscChartOptions extends Omit<ChartOptions, 'xRange' | 'yRange'
   range?: [number, number];
 }
 
+/** Options of `plotPoleFigure`. */
 export interface PoleFigurePlotOptions
   extends Omit<post.PoleFigureOptions, 'hkl'>, DiscChartOptions {
   /** One family of planes, or several side by side, such as `['111', '200', '220']`. */
   hkl: Miller | readonly Miller[];
 }
 
+/** Options of `plotInversePoleFigure`. */
 export interface InversePoleFigurePlotOptions
   extends post.InversePoleFigureOptions, DiscChartOptions {}
 
+/** Options of `plotRotationPaths`. */
 export interface RotationPathPlotOptions
   extends post.RotationPathOptions, Omit<DiscChartOptions, 'colorMap' | 'range'> {}
 

@@ -8,6 +8,7 @@ import { readAng } from './ang.ts';
 import { readCtf } from './ctf.ts';
 import type { Scan } from './ebsd.ts';
 
+/** Options of `readOrientations`. */
 export interface OrientationListOptions {
   /**
    * What a row holds. Default: `'quaternion'` for four numbers and `'matrix'` for nine; three

@@ -4,9 +4,11 @@ import type { Orientations } from '../../crystal/orientations.ts';
 
 /** What a file says about one of its phases. */
 export interface MapPhase {
+  /** As the file spells it. */
   name: string;
   /** Absent if the lattice is none of ours, or if the file says only that it is cubic. */
   lattice?: Lattice;
+  /** The axial ratio of an hcp lattice, if the file gives it. */
   cOverA?: number;
 }
 
