@@ -30,6 +30,7 @@ export const MOST_THREADS = 128;
 const MOST_TASKS = 1024;
 const BOARD_SCRATCH = 2;
 const BOARD_SCRATCH_STRIDE = 3;
+const BOARD_PAGES = 6;
 
 /** The threads to use when the user names no number: one per core, as far as the work can feed them. */
 export function threadsFor(shares: number): number {
@@ -61,6 +62,7 @@ export class Machine {
       scratchStride: 0,
       arguments: this.allocate(CACHE_LINE),
       partials: this.array(Float64Array, MOST_TASKS),
+      pages: 0,
     });
     this.permanentEnd = this.end;
     const board = this.board.byteOffset;
@@ -100,7 +102,8 @@ export class Machine {
     if (end > pages * PAGE_BYTES) {
       checkFits(end, 'This problem');
       // Pages cost nothing until they are touched, and each growth interrupts every thread.
-      this.memory.grow(Math.min(MOST_PAGES, Math.ceil((1.5 * end) / PAGE_BYTES)) - pages);
+      this.board[BOARD_PAGES] = Math.min(MOST_PAGES, Math.ceil((1.5 * end) / PAGE_BYTES));
+      this.memory.grow(this.board[BOARD_PAGES] - pages);
     }
     const reused = Math.min(end, this.touchedEnd) - start;
     if (reused > 0) new Float64Array(this.memory.buffer, start, reused / 8).fill(0);

@@ -25,6 +25,8 @@ class Board {
   arguments: usize;
   /** One number per task, which `total` adds in a fixed order. */
   partials: Span<f64>;
+  /** The size to which the host has grown the memory. */
+  pages: i32;
   closed: i32;
   broken: i32;
   task: usize;
@@ -75,6 +77,9 @@ export function total(): f64 {
 }
 
 function runTask(task: i32): void {
+  // V8 tells other threads of a growth late, or never if they were still starting. Growing by nothing
+  // brings this thread's bounds up to date.
+  if (memory.size() < board.pages) memory.grow(0);
   const items = <i64>board.items;
   const first = <i32>((items * task) / board.tasks);
   const end = <i32>((items * (task + 1)) / board.tasks);
