@@ -1,6 +1,7 @@
 import { vectorAt } from '../array/vector3.ts';
 import type { Point } from '../geometry/point.ts';
 import type { Mesh } from '../mesh/mesh.ts';
+import { straightArea, straightVolume } from '../mesh/straight-measures.ts';
 import { IntegrationPoint } from './integration-point.ts';
 import type { Interpolant } from './interpolant.ts';
 import type { Space } from './space.ts';
@@ -105,6 +106,10 @@ const hasPolynomialMeasure = ({ mesh, kind }: Region): boolean =>
  */
 export function measure(region: Region): number {
   const { mesh, kind, members } = region;
+  if (mesh.dimension === 3 && !mesh.nodes) {
+    const measureOf = kind === 'elements' ? straightVolume : straightArea;
+    return members.reduce((sum, member) => sum + measureOf(mesh, member), 0);
+  }
   // One side of a face is enough.
   const sweep = new Sweep(mesh, kind === 'elements' ? kind : 'boundary');
   function withRule(member: number, exactness: number): number {

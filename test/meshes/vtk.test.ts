@@ -54,8 +54,10 @@ test.each(['0 1 2 3 4 5', '0 2 1 3 5 4'])('a wedge may be wound as %s', async (w
 });
 
 test('the array of grains can be named', async () => {
-  collectNotices();
+  const notices = collectNotices();
   const file = prism('0 1 2 3 4 5', 'crystallite');
+  await readMesh(file);
+  expect(notices()).toMatch(/read as one grain.*crystallite/);
   expect(areaOf(await readMesh(file, { grains: 'crystallite' }), 9)).toBeCloseTo(0.5, 14);
   await expect(readMesh(file, { grains: 'crystalite' })).rejects.toThrow(
     /Did you mean 'crystallite'/,

@@ -162,6 +162,9 @@ export class TextScanner {
       this.position = i;
       return decimals === 0 ? sign * mantissa : (sign * mantissa) / POWERS_OF_TEN[decimals];
     }
+    if (isComplete && hasDigits && !this.decimalComma && i - first < 40) {
+      return Number(bytes.toString('latin1', this.position, (this.position = i)));
+    }
     const end = this.wordEnd();
     const value = parseNumber(this.textBetween(this.position, end), this.decimalComma);
     if (!Number.isNaN(value)) this.position = end;

@@ -68,6 +68,11 @@ export function cellsOf(grid: VtkGrid): VtkCells[] {
   const { file, points, connectivity, ends, types } = grid;
   const byDimension = [0, 1, 2, 3].map(() => new VtkCells());
   const pointCount = points.length / 3;
+  const bad = points.findIndex((x) => !Number.isFinite(x));
+  if (bad >= 0)
+    throw new InputError(`point ${Math.floor(bad / 3)} has the coordinate ${points[bad]}.`, {
+      file,
+    });
   const known = new Map<number, Layout | undefined>();
   for (let cell = 0, start = 0; cell < types.length; start = ends[cell++]) {
     const size = ends[cell] - start;

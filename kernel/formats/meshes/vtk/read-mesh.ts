@@ -1,4 +1,5 @@
 import { InputError } from '../../../base/errors.ts';
+import { notice } from '../../../base/notice.ts';
 import { suggest } from '../../../base/suggest.ts';
 import { referenceElement } from '../../../mesh/reference/shapes.ts';
 import { buildWithAnnex } from '../annex.ts';
@@ -138,6 +139,13 @@ export async function vtkMesh(
     pieces.map(({ grid }) => grid.file),
   );
   if (isExploded(draft)) draft = welded(draft);
+  const [{ grid }] = pieces;
+  if (grid.cellArrays.size > 0 && grainArrayName(grid, options.grains) === undefined) {
+    const names = [...grid.cellArrays.keys()].slice(0, 12).join(', ');
+    notice(
+      `${file} is read as one grain. If one of its cell arrays (${names}) holds grain numbers, name it with { grains }.`,
+    );
+  }
   const annex = grids.length === 1 ? grids[0].annex : undefined;
   const found = buildWithAnnex(withoutStrayFaces(draft, file), annex, file);
   const fields = [...arraysOf(pieces)].map(
