@@ -65,7 +65,7 @@ export function gather(
 }
 
 /** Whether the nodes that share a number have the same value, but for rounding. */
-export function agreeAtNodes(
+function agreeAtNodes(
   values: Float64Array,
   components: number,
   { elementNodes, nodeCount }: Space,
