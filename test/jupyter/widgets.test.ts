@@ -161,6 +161,7 @@ describe('interact', () => {
 test.each([
   [() => slider({ min: 2, max: 1 }), /slider: max must be a number above 2/],
   [() => slider({ value: 101 }), /slider: value must be .* up to 100/],
+  [() => slider({ step: 10, value: 17 }), /whole number of steps of 10/],
   [() => slider({ log: true }), /with log, min must be a number above 0/],
   [() => checkbox({ valeu: true } as object), /Did you mean 'value'/],
   [() => dropdown({ options: ['fcc', 'bcc'], value: 'fc' as 'fcc' }), /Did you mean 'fcc'/],
@@ -170,4 +171,11 @@ test.each([
   ],
 ])('a bad option is named: %#', (make, message) => {
   expect(make).toThrow(message);
+});
+
+test("a slider's default step reaches its value", () => {
+  const steps = [{}, { max: 1 }, { max: 1000, value: 122.4 }].map((options) =>
+    slider(options).get('step'),
+  );
+  expect(steps).toEqual([1, 0.01, 0.1]);
 });

@@ -40,8 +40,10 @@ function optionLists(
       declared.isClass() || checker.isArrayLikeType(declared) || declared.getNumberIndexType();
     const fields = isObject && !isInstance ? declared.getProperties().filter(isOwnField) : [];
     if (fields.length === 0 || fields.length > MOST_OPTIONS) return [];
+    const isOptional = (field: ts.Symbol): number => field.flags & ts.SymbolFlags.Optional;
+    fields.sort((a, b) => isOptional(a) - isOptional(b));
     const describe = (field: ts.Symbol): string => {
-      const mark = field.flags & ts.SymbolFlags.Optional ? '?' : '';
+      const mark = isOptional(field) ? '?' : '';
       const fieldType = checker
         .typeToString(checker.getTypeOfSymbol(field))
         .replace(/ \| undefined$/, '');

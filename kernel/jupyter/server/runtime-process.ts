@@ -106,6 +106,7 @@ export class RuntimeProcess {
     this.tell({ kind: 'shutdown' });
     await Promise.race([this.ended, sleep(SHUTDOWN_MS, undefined, { ref: false })]);
     this.signalGroup('SIGKILL');
+    await this.ended;
   }
 
   private async exit(): Promise<string> {

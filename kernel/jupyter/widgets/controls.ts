@@ -13,7 +13,7 @@ export interface SliderOptions extends ControlOptions {
   min?: number;
   /** Default: 100. */
   max?: number;
-  /** With `log`, in decades. Default: the power of ten that gives 20 to 200 steps. */
+  /** With `log`, in decades. Default: a power of ten that gives 20 steps or more, and reaches `value`. */
   step?: number;
   /** Default: `min`. */
   value?: number;
@@ -21,6 +21,18 @@ export interface SliderOptions extends ControlOptions {
   log?: boolean;
   /** Send values during a drag, and not only at its end. Default: true. */
   continuous?: boolean;
+}
+
+/** The browser moves a value that lies between two steps, so the steps must reach `offset`. */
+function stepOf(range: number, offset: number, given: number | undefined): number {
+  const reaches = (step: number): boolean =>
+    Math.abs(offset / step - Math.round(offset / step)) < 1e-6;
+  if (given !== undefined && !reaches(given)) {
+    throw new InputError(`slider: value must be min plus a whole number of steps of ${given}.`);
+  }
+  const coarsest = Math.floor(Math.log10(range / 20));
+  const powers = [0, 1, 2, 3, 4].map((finer) => Number(`1e${coarsest - finer}`));
+  return given ?? powers.find(reaches) ?? powers[2];
 }
 
 /**
@@ -42,7 +54,7 @@ export function slider(options?: SliderOptions): Control<number> {
   check.number({ above: min })(max, 'slider: max');
   if (log) check.positive(min, 'slider: with log, min');
   const [low, high] = log ? [Math.log10(min), Math.log10(max)] : [min, max];
-  const stride = step ?? Number(`1e${Math.floor(Math.log10((high - low) / 20))}`);
+  const stride = stepOf(high - low, log ? 0 : (value ?? min) - min, step);
   const model = log ? 'FloatLogSlider' : 'FloatSlider';
   const state = {
     ...common,
