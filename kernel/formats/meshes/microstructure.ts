@@ -9,6 +9,7 @@ import type { MeshFile } from './mesh-file.ts';
  * @example await simulate({ ...(await readMicrostructure('n50.msh')), material, loading })
  */
 export class Microstructure extends Summarized {
+  /** The attribute of each element is its grain. */
   readonly mesh: Mesh;
   /** Grain g has orientation g − 1. */
   declare readonly orientations?: Orientations;
