@@ -125,6 +125,7 @@ describe('fields', () => {
     ['Cubic', 'Quadratic', /more than the \d+ values that this mesh needs/],
     ['Cubic', 'H1_3D_P4', /values that this mesh needs, but the file ends/],
     ['Cubic', 'ND_3D_P2', /Nédélec/],
+    ['Cubic', 'H1Pos_3D_P4', /Bernstein bases on wedges/],
   ])('%s changed to %s is reported', async (passage, replacement, message) => {
     const file = edited('mfem/cubic.gf', passage, replacement);
     await expect(readField(file, { mesh: meshFixture(MIXED) })).rejects.toThrow(message);

@@ -46,6 +46,16 @@ export function scanGridFunction(scanner: TextScanner, mesh: Connectivity): Elem
     scanner.fail(`the collection is ${quoted(name)}, but ${cause}`),
   );
   const { order } = collection;
+  // There MFEM's own order of the coefficients differs between a wedge and its neighbours.
+  if (
+    collection.spacing === 'bernstein' &&
+    order > 3 &&
+    mesh.shapes.includes(SHAPES.indexOf('wedge'))
+  ) {
+    scanner.fail(
+      `the collection is ${quoted(name)}, but Bernstein bases on wedges are supported only up to order 3.`,
+    );
+  }
   const components = positive(scanner, 'VDim:');
   scanner.expect('Ordering:');
   const byComponent = scanner.accept('0');
