@@ -92,9 +92,14 @@ export function captureNotices() {
 export const column = (table, name: string): number[] => [...table.getChild(name)];
 
 /** Two lists agree to a share of the largest expected magnitude. */
-export function expectClose(actual: ArrayLike<number>, expected: ArrayLike<number>, share: number) {
+export function expectClose(
+  actual: ArrayLike<number>,
+  expected: ArrayLike<number>,
+  share: number,
+  label?: string,
+) {
   expect(actual.length).toBe(expected.length);
   const largest = (values: number[]) => values.reduce((a, b) => Math.max(a, Math.abs(b)), 0);
   const errors = Array.from(expected, (value, at) => actual[at] - value);
-  expect(largest(errors)).toBeLessThanOrEqual(share * largest(Array.from(expected)));
+  expect(largest(errors), label).toBeLessThanOrEqual(share * largest(Array.from(expected)));
 }
