@@ -5,6 +5,7 @@ import type { Mesh } from '../mesh/mesh.ts';
 
 /** One phase of a run, as far as post-processing needs to know it. */
 export interface RunPhase {
+  /** What the phase is called in options and charts. */
   name: string;
   /** Absent for a material that is no crystal, and where an imported file does not say. */
   lattice?: Lattice;

@@ -26,7 +26,7 @@ import { Run, type Body } from './run.ts';
 import { averagesTable, storedTables } from './step-tables.ts';
 
 /** Work that can be put off is done when this many times its last duration has passed. */
-const PATIENCE = 50;
+const PATIENCE = 100;
 /** Stands in for the duration of such work until it has been done once. */
 const FIRST_GUESS_MS = 10;
 

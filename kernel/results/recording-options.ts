@@ -19,7 +19,7 @@ export interface RecordingOptions {
   saveEvery?: number;
   /**
    * A checkpoint is written to `out` at every this many steps, and at the last step. Default: as
-   * often as costs about 2 % of the run's time.
+   * often as costs about 1 % of the run's time.
    */
   checkpointEvery?: number;
   /** Lattice strains to gather at every step, saved or not. Read them with `run.latticeStrains`. */

@@ -41,6 +41,7 @@ const toArrow = ({ columns, metadata }: PlainTable): Table => makeTable(columns,
 export class Run extends Summarized {
   /** The order of the continuous space of the displacement. */
   readonly order: number;
+  /** The name, lattice and stiffness of each phase. */
   readonly phases: readonly RunPhase[];
   /** Undefined where the input does not say, as for an options file. */
   readonly stressUnit?: string;
@@ -74,6 +75,7 @@ export class Run extends Summarized {
     this.#loadBody = loadBody;
   }
 
+  /** 'running', 'finished', 'stopped' or 'failed'. */
   get status(): RunStatus {
     return this.#status;
   }
@@ -121,6 +123,7 @@ export class Run extends Summarized {
     return toArrow(averagesTable(this.records, this.stressUnit));
   }
 
+  /** The names that `average` takes. */
   get averageNames(): string[] {
     return averageNames(this.records);
   }

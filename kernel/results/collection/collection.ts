@@ -25,6 +25,7 @@ export interface CollectionState {
 export interface AllocateOptions {
   /** The shape of one value, such as `[3]`. Default: `[]`, a scalar. */
   shape?: readonly number[];
+  /** Default: none. */
   unit?: string;
   /** A buffer from `createBuffer` to lie in. Default: a new one, named as the field. */
   buffer?: string;
@@ -83,6 +84,7 @@ function fieldToTree({ space, values, components, mesh }: Field): DataGroup {
  * @example new DataCollection(mesh, { cycle: 1, time: 0.5 }).register('temperature', field)
  */
 export class DataCollection extends Summarized {
+  /** The mesh that all the fields lie on. */
   readonly mesh: Mesh;
   /** A view of each buffer that the collection owns, by name. */
   readonly buffers = new DataGroup();
@@ -90,6 +92,7 @@ export class DataCollection extends Summarized {
   readonly #fields = new Map<string, Field>();
   #blueprint?: DataGroup;
 
+  /** A collection of the mesh alone. Add fields with `register` or `allocate`. */
   constructor(mesh: Mesh, state?: CollectionState) {
     super();
     this.mesh = checkMesh(mesh, 'DataCollection: mesh');
@@ -97,6 +100,7 @@ export class DataCollection extends Summarized {
     this.#state = new DataGroup({ cycle, time, domain: 0, time_step: timeStep });
   }
 
+  /** The number of the step. */
   get cycle(): number {
     return this.#state.number('cycle');
   }
@@ -105,6 +109,7 @@ export class DataCollection extends Summarized {
     this.#state.set('cycle', count(cycle, 'collection.cycle'));
   }
 
+  /** NaN where an imported file does not tell it. */
   get time(): number {
     return this.#state.number('time');
   }
@@ -113,6 +118,7 @@ export class DataCollection extends Summarized {
     this.#state.set('time', moment(time, 'collection.time'));
   }
 
+  /** The length of the step. */
   get timeStep(): number {
     return this.#state.number('time_step');
   }
@@ -135,10 +141,12 @@ export class DataCollection extends Summarized {
     return blueprintIndex(this.blueprint);
   }
 
+  /** The names of the fields, in the order in which they were added. */
   get fieldNames(): string[] {
     return [...this.#fields.keys()];
   }
 
+  /** Whether there is a field of this name. */
   has(name: string): boolean {
     return this.#fields.has(name);
   }

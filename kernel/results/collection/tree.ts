@@ -8,12 +8,17 @@ export type DataBuffer = Float64Array | Int32Array;
 /** `length` numbers of a buffer, `stride` apart from `offset` on. It holds no copy. */
 export class BufferView {
   constructor(
+    /** The memory that it looks at. */
     readonly buffer: DataBuffer,
+    /** Where its first number lies in the buffer. */
     readonly offset = 0,
+    /** How far apart its numbers lie. */
     readonly stride = 1,
+    /** How many numbers it has. */
     readonly length = Math.max(0, Math.ceil((buffer.length - offset) / stride)),
   ) {}
 
+  /** The number at this place in the view. */
   at(index: number): number {
     return this.buffer[this.offset + index * this.stride];
   }
@@ -52,6 +57,7 @@ export class DataGroup extends Summarized {
     return [...this.#children.keys()];
   }
 
+  /** What lies at `path`, if anything. */
   get(path: string): DataNode | undefined {
     return partsOf(path).reduce<DataNode | undefined>(
       (node, name) => (node instanceof DataGroup ? node.#children.get(name) : undefined),
@@ -59,6 +65,7 @@ export class DataGroup extends Summarized {
     );
   }
 
+  /** Whether anything lies at `path`. */
   has(path: string): boolean {
     return this.get(path) !== undefined;
   }
@@ -93,11 +100,13 @@ export class DataGroup extends Summarized {
     return node instanceof BufferView ? node : this.#fail(path, 'an array of numbers');
   }
 
+  /** The text at `path`. */
   text(path: string): string {
     const node = this.get(path);
     return typeof node === 'string' ? node : this.#fail(path, 'text');
   }
 
+  /** The single number at `path`. */
   number(path: string): number {
     const node = this.get(path);
     if (node instanceof BufferView && node.length === 1) return node.at(0);

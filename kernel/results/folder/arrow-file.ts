@@ -87,9 +87,7 @@ function schema(builder: Builder, table: PlainTable, layout: Layout): number {
   return builder.endObject();
 }
 
-function message(kind: number, bodyLength: number, header: (builder: Builder) => number): Buffer {
-  const builder = new Builder();
-  const content = header(builder);
+function message(builder: Builder, kind: number, content: number, bodyLength: number): Buffer {
   builder.startObject(5);
   builder.addFieldInt16(0, VERSION_5, 0);
   builder.addFieldInt8(1, kind, 0);
@@ -123,19 +121,23 @@ class Body {
   }
 }
 
-function frame(table: PlainTable, layout: Layout, body: Body): [head: Buffer, tail: Buffer] {
-  const first = message(HEADER.schema, 0, (builder) => schema(builder, table, layout));
-  const batch = message(HEADER.recordBatch, body.length, (builder) => {
-    const nodes = structVector(builder, body.nodes);
-    const buffers = structVector(builder, body.buffers);
-    builder.startObject(5);
-    builder.addFieldInt64(0, BigInt(body.nodes[0]?.[0] ?? 0), 0n);
-    builder.addFieldOffset(1, nodes, 0);
-    builder.addFieldOffset(2, buffers, 0);
-    return builder.endObject();
-  });
+function batchMessage(body: Body): Buffer {
   const builder = new Builder();
+  const nodes = structVector(builder, body.nodes);
+  const buffers = structVector(builder, body.buffers);
+  builder.startObject(5);
+  builder.addFieldInt64(0, BigInt(body.nodes[0]?.[0] ?? 0), 0n);
+  builder.addFieldOffset(1, nodes, 0);
+  builder.addFieldOffset(2, buffers, 0);
+  return message(builder, HEADER.recordBatch, builder.endObject(), body.length);
+}
+
+function frame(table: PlainTable, layout: Layout, body: Body): [head: Buffer, tail: Buffer] {
+  // The footer repeats the schema, so it is built on in the buffer of the first message.
+  const builder = new Builder(16_384);
   const repeated = schema(builder, table, layout);
+  const first = message(builder, HEADER.schema, repeated, 0);
+  const batch = batchMessage(body);
   const dictionaries = structVector(builder, []);
   const batches = structVector(builder, [[8 + first.length, batch.length, body.length]]);
   builder.startObject(5);

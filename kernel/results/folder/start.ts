@@ -1,14 +1,15 @@
 // What happens to a folder when a run begins in it.
+import { join } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import { InputError } from '../../base/errors.ts';
 import { notice } from '../../base/notice.ts';
 import type { Checkpoint } from '../record.ts';
 import type { Body } from '../run.ts';
-import { checksum } from './files.ts';
+import { decodeArrow } from './arrow-file.ts';
 import type { JournalEntry } from './journal.ts';
-import { holdsRun, type RunFacts, type RunIndex } from './layout.ts';
+import { MESH, holdsRun, type RunFacts, type RunIndex } from './layout.ts';
 import { encodeBody } from './open.ts';
-import { lastCheckpoint, readStoredRun } from './stored-run.ts';
+import { lastCheckpoint, readStoredRun, readTable } from './stored-run.ts';
 import type { FolderWriter } from './writer.ts';
 
 /** The steps that a run begins with, and the state at the last of them. */
@@ -18,13 +19,18 @@ export interface Beginning {
   checkpoint?: Checkpoint;
 }
 
-function whatDiffers(
-  index: RunIndex,
-  facts: RunFacts,
-  mesh: number | undefined,
-): string | undefined {
+/** By content, since another version may frame the same arrays in other bytes. */
+function hasMesh(
+  folder: string,
+  { mesh: checksum }: RunIndex,
+  mesh: Uint8Array[] | undefined,
+): boolean {
+  const stored = checksum === undefined ? undefined : readTable(join(folder, MESH), checksum);
+  return isDeepStrictEqual(stored, mesh && decodeArrow(Buffer.concat(mesh)));
+}
+
+function whatDiffers(index: RunIndex, facts: RunFacts): string | undefined {
   const lattices = ({ phases }: RunFacts): string => phases.map(({ lattice }) => lattice).join();
-  if (index.mesh !== mesh) return 'another mesh, or other grains or phases in it';
   if (index.run.order !== facts.order) return `elements of order ${index.run.order}`;
   if (lattices(index.run) !== lattices(facts)) return 'other phases';
   return index.run.stressUnit === facts.stressUnit ? undefined : 'another unit of stress';
@@ -65,7 +71,9 @@ export function beginIn(
   }
   if (isTaken && resume) {
     const { index, entries } = readStoredRun(folder);
-    const difference = whatDiffers(index, facts, mesh && checksum(mesh));
+    const difference = hasMesh(folder, index, mesh)
+      ? whatDiffers(index, facts)
+      : 'another mesh, or other grains or phases in it';
     if (difference) {
       throw new InputError(`the run in this folder cannot be resumed: it has ${difference}.`, {
         file: folder,
