@@ -53,37 +53,36 @@ describe.each(FORMATS)('%s', (format, name) => {
       expectClose(probed(back.field(field, 2)), probed(run.field(field, 2)), 1e-13);
   });
 
-  test.each(['tetrahedron', 'wedge', 'hexahedron'])(
-    'keeps a curved mesh of %s cells, with fields of any space',
-    async (shape) => {
-      const mesh = Mesh.box({ cells: [2, 1, 1], shape }).transform(
-        ([x, y, z]) => [x, y, z + 0.1 * x * x * y],
-        { order: 3 },
-      );
-      const formula = ([x, y, z]) => Math.sin(x + 2 * y) * z;
-      const collection = new DataCollection(mesh, { cycle: 7, time: 0.25 })
-        .register('smooth', Field.project(mesh, { order: 3 }, formula))
-        .register(
-          'broken field',
-          Field.project(mesh, { order: 2, continuous: false }, (x, { element }) => [
-            formula(x),
-            element,
-            1,
-          ]),
-        )
-        .register('points', Field.project(mesh, { quadrature: 3 }, formula));
-      const path = join(scratchFolder(), name);
-      await writeResults(collection, path, { format });
-      const back = (await openRun(path)).collection();
-      expect([back.cycle, back.time, back.verify()]).toEqual([7, 0.25, []]);
-      expect(back.mesh.volume).toBeCloseTo(mesh.volume, 13);
-      expect(back.mesh.faces.interiorCount).toBe(mesh.faces.interiorCount);
-      for (const field of collection.fieldNames)
-        expectClose(probed(back.field(field)), probed(collection.field(field)), 1e-10);
-      const keepsPoints = !['paraview', 'visit'].includes(format);
-      expect(back.field('points').space.kind === 'quadrature').toBe(keepsPoints);
-    },
-  );
+  // The three kinds of Blueprint file hold one tree, so the quickest of them takes all shapes.
+  const shapes = name.endsWith('.root') ? ['tetrahedron'] : ['tetrahedron', 'wedge', 'hexahedron'];
+  test.each(shapes)('keeps a curved mesh of %s cells, with fields of any space', async (shape) => {
+    const mesh = Mesh.box({ cells: [2, 1, 1], shape }).transform(
+      ([x, y, z]) => [x, y, z + 0.1 * x * x * y],
+      { order: 3 },
+    );
+    const formula = ([x, y, z]) => Math.sin(x + 2 * y) * z;
+    const collection = new DataCollection(mesh, { cycle: 7, time: 0.25 })
+      .register('smooth', Field.project(mesh, { order: 3 }, formula))
+      .register(
+        'broken field',
+        Field.project(mesh, { order: 2, continuous: false }, (x, { element }) => [
+          formula(x),
+          element,
+          1,
+        ]),
+      )
+      .register('points', Field.project(mesh, { quadrature: 3 }, formula));
+    const path = join(scratchFolder(), name);
+    await writeResults(collection, path, { format });
+    const back = (await openRun(path)).collection();
+    expect([back.cycle, back.time, back.verify()]).toEqual([7, 0.25, []]);
+    expect(back.mesh.volume).toBeCloseTo(mesh.volume, 13);
+    expect(back.mesh.faces.interiorCount).toBe(mesh.faces.interiorCount);
+    for (const field of collection.fieldNames)
+      expectClose(probed(back.field(field)), probed(collection.field(field)), 1e-10);
+    const keepsPoints = !['paraview', 'visit'].includes(format);
+    expect(back.field('points').space.kind === 'quadrature').toBe(keepsPoints);
+  });
 
   test('keeps a run in two dimensions', async () => {
     const run = syntheticRun({}, 1, syntheticHeader({ mesh: Mesh.rectangle({ cells: [3, 2] }) }));
