@@ -8,6 +8,7 @@ import { type RunOptions, runChecks } from './solver/conduct.ts';
 import { type SimulateOptions, simulate as solveMesh } from './solver/simulate.ts';
 import * as uniform from './solver/taylor.ts';
 
+/** What a simulation shows of itself. */
 export interface ProgressOptions {
   /** In a notebook, show a progress bar and the growing curve. Default: true. */
   progress?: boolean;

@@ -12,6 +12,7 @@ const COLOR_MAPS = {
   turbo: chromatic.interpolateTurbo,
 };
 
+/** The name of a colour map. `blueRed` is centred on zero where the values change sign. */
 export type ColorMap = 'viridis' | 'inferno' | 'plasma' | 'cividis' | 'blueRed' | 'gray' | 'turbo';
 
 export const COLOR_MAP_NAMES = Object.keys(COLOR_MAPS) as ColorMap[];

@@ -23,6 +23,7 @@ const PICTURE_WIDTH = 760;
 /** The kept picture follows the controls once they have rested this long. */
 const PICTURE_DELAY_MS = 1000;
 
+/** What all charts and views take. */
 export interface FigureOptions {
   /** Height in pixels. Default: 400 for a chart and 460 for a view. */
   height?: number;
@@ -36,6 +37,7 @@ export const figureOptions = {
   show: check.optional(check.boolean, true),
 };
 
+/** Options of a figure's `save`. */
 export interface SaveFigureOptions {
   /** Width in CSS pixels, which sets the size of the text relative to the picture. Default: 760. */
   width?: number;

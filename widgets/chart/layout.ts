@@ -106,6 +106,7 @@ export function chartLayout(spec: ChartSpec, theme: Theme, width: number): Parti
       tracegroupgap: 0,
       ...(legendBelow && { orientation: 'h', yref: 'container', y: 0, yanchor: 'bottom' }),
     },
+    separators: '.',
     barmode: 'overlay',
     bargap: 0.04,
     hovermode: 'closest',

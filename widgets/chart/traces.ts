@@ -113,7 +113,7 @@ export function colorAxis(bar: NonNullable<ChartSpec['colorBar']>): object {
     cmax: bar.max,
     colorscale: bar.colors.map((color, i) => [i / (bar.colors.length - 1), cssColor(color)]),
     colorbar: {
-      title: { text: plainText(bar.label), side: 'right' },
+      title: { text: plainText(bar.label), side: 'right', font: { size: 13 } },
       thickness: 14,
       len: 0.8,
       outlinewidth: 0,

@@ -19,6 +19,7 @@ const COLORS =
 const DASHES = [[], [7, 4], [2, 3], [9, 3, 2, 3]];
 const MARKERS = ['circle', 'square', 'diamond', 'triangle-up', 'triangle-down'] as const;
 
+/** What all charts take. */
 export interface ChartOptions extends FigureOptions {
   /** Text above the chart. Default: none. */
   title?: string;
@@ -147,6 +148,7 @@ export class Chart extends Figure {
     return this.composed;
   }
 
+  /** What the chart shows, in words. */
   override toString(): string {
     const { title, panels, progress, note } = this.composed.spec;
     const [{ x, y }] = panels;

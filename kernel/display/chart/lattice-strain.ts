@@ -22,6 +22,7 @@ import {
 import { withUnit } from './columns.ts';
 import { checkNames, splitArguments } from './sources.ts';
 
+/** Options of `plotLatticeStrain`. */
 export interface LatticeStrainPlotOptions extends ChartOptions {
   /** What the lattice strains are set against. Default: the first of these that all sources have. */
   against?: 'stress' | 'strain' | 'time';

@@ -5,11 +5,14 @@ import { isArrowTable } from '../../jupyter/output/table.ts';
 import { type Chart, type ChartOptions, type Series, chartOptions, showChart } from './chart.ts';
 import { columnLabel, columnNames, numbersOf } from './columns.ts';
 
+/** `points` are open markers, as for measurements, and `dots` small ones, as for clouds. */
 export type PlotStyle = 'line' | 'points' | 'linePoints' | 'dots' | 'bars';
 
 /** One curve or set of points. NaN or null leaves a gap. */
 export interface PlotSeries {
+  /** The place of each point along x. */
   x: ArrayLike<number | null>;
+  /** As many values as `x` has. */
   y: ArrayLike<number | null>;
   /** Its entry in the legend. Default: none. */
   name?: string;
@@ -21,6 +24,7 @@ export interface PlotSeries {
   style?: PlotStyle;
 }
 
+/** Options of `plot`. */
 export interface PlotOptions extends ChartOptions {
   /** The column of a table for the x axis. Default: its first. */
   x?: string;

@@ -23,6 +23,7 @@ import {
 import { withUnit } from './columns.ts';
 import { checkNames, splitArguments } from './sources.ts';
 
+/** Options of `plotStressStrain`. The component and the part apply to its runs. */
 export interface StressStrainPlotOptions
   extends ChartOptions, Omit<StressStrainOptions, 'name' | 'measure'> {
   /** Default: that of the last measured curve, or else 'true'. */

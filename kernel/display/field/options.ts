@@ -23,6 +23,7 @@ export interface CutOptions {
 
 /** The crystals that one reflection comes from. */
 export interface FibreOptions {
+  /** The reflection, such as `'111'`. */
   hkl: Miller;
   /** The scattering vector. Default: 'z'. */
   direction?: SampleDirection;
@@ -93,6 +94,7 @@ export interface ViewOptions extends FigureOptions {
   orientations?: Orientations;
   /** For those orientations, or for an imported run that does not state it. Default: cubic. */
   lattice?: Lattice;
+  /** Default: obliquely from above, or straight down on a body in 2-D. */
   camera?: CameraOptions;
   /** Text in the top left corner. Default: none. */
   title?: string;

@@ -43,6 +43,7 @@ export class View extends Figure {
     this.keepPicture();
   }
 
+  /** Frees the view's memory in the kernel and in the browser. Its picture stays on the page. */
   override close(): void {
     this.stopFollowing?.();
     super.close();
@@ -50,6 +51,7 @@ export class View extends Figure {
     this.options = {};
   }
 
+  /** What the view shows, in words. */
   override toString(): string {
     if (this.closed) return 'View, closed';
     const { quantity, caption, warning } = this.content().spec;
