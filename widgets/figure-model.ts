@@ -66,7 +66,7 @@ export class FigureModel extends DOMWidgetModel {
     try {
       if (this.comm_live) this.send(request as never);
     } catch {
-      // The notebook was closed. Its kernel keeps the figure for when it is opened again.
+      // The kernel was shut down, or the notebook closed; a kernel that lives on keeps the figure.
       this.retire();
     }
   }

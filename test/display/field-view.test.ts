@@ -296,6 +296,11 @@ describe('a run', () => {
       Number(/of (\d+)/.exec(await view.getByText(/^step (\d+) of \1$/).innerText())![1]);
     const first = await shown();
     await expect.poll(shown).toBeGreaterThan(first);
+    const points = async () => (await curvesOf(figure.first()))[0].x.length;
+    const share = () => figure.locator('progress').evaluate((bar) => bar.value);
+    const before = [await points(), await share()];
+    await expect.poll(points).toBeGreaterThan(before[0]);
+    await expect.poll(share).toBeGreaterThan(before[1]);
     await labCommand(page, 'notebook:interrupt-kernel');
     await running;
     const last = await number('lastRun().steps.at(-1)');
@@ -384,5 +389,19 @@ describe('in a notebook', () => {
     await expect.poll(() => evaluate(page, '[v.scene, v.builder].some(Boolean)')).toBe('false');
     await runCell(page, 1, 'v');
     expectColor(bodyIn(await canvasOf(figure)).at(0.5, 0.5), VIRIDIS[2]);
+  });
+
+  test('after a restart of the kernel, the picture shows the view as it was left', async () => {
+    await show('view(ramp, small)');
+    const image = page.locator('.gb-output img');
+    await expect.poll(() => image.getAttribute('src')).toContain('image/png');
+    const before = await image.getAttribute('src');
+    await press(figure, 'Options');
+    await type(figure, 'Greatest value', '2');
+    await expect.poll(() => image.getAttribute('src')).not.toBe(before);
+    await page.evaluate('jupyterapp.shell.currentWidget.sessionContext.restartKernel()');
+    await image.waitFor();
+    const picture = decode(Buffer.from((await image.getAttribute('src'))!.split(',')[1], 'base64'));
+    expectColor(bodyIn(picture).at(0.5, 0.4), VIRIDIS[1]);
   });
 });

@@ -36,15 +36,7 @@ test(
       /model not found|Loading widget/,
     );
 
-    // The progress bar and the curve grow while the solver runs.
-    await page.evaluate(`window.seen = new Set();
-    new MutationObserver(() => {
-      const bar = document.querySelector('.gb-progress:not([hidden]) progress');
-      const points = bar?.closest('.gb-figure').querySelector('.gb-chart').data?.[0].x.length;
-      if (points && bar.value < 1) seen.add(points);
-    }).observe(document.body, { subtree: true, attributes: true })`);
     await runAllCells(page);
-    expect(await page.evaluate('seen.size')).toBeGreaterThan(1);
     await figureOf(page, CELLS.progress).getByText('Finished 40 steps').waitFor();
     await page.getByText('Self-consistent: 129.2 GPa').waitFor();
     expect(

@@ -97,7 +97,8 @@ export class FieldPainter implements Painter {
   }
 
   private refresh(): void {
-    const latest = this.model.frame!.spec as Scene;
+    if (!this.model.frame) return;
+    const latest = this.model.frame.spec as Scene;
     // These are in a form that only the kernel can complete, until it has answered.
     const { cut, fibre, ...changes } = this.model.unansweredChanges;
     const settings = { ...latest.settings, ...changes };

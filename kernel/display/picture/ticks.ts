@@ -49,24 +49,16 @@ function logTicks(min: number, max: number, count: number): Tick[] {
 
 /** The least and greatest finite value of all the lists; [∞, −∞] if there is none. */
 export function extremes(lists: Iterable<ArrayLike<number>>, above = -Infinity): [number, number] {
-  let min = Infinity;
-  let max = -Infinity;
-  for (const list of lists) {
-    min = Math.min(min, leastOf(list, above));
-    max = Math.max(max, greatestOf(list));
+  const ends = Float64Array.of(Infinity, -Infinity);
+  for (const list of lists) widen(ends, list, above);
+  return [ends[0], ends[1]];
+}
+
+// The loop stands alone, so that its compiled code serves every list.
+function widen(ends: Float64Array, list: ArrayLike<number>, above: number): void {
+  for (let i = 0; i < list.length; i++) {
+    const value = list[i];
+    if (value < ends[0] && value > above) ends[0] = value;
+    if (value > ends[1] && value < Infinity) ends[1] = value;
   }
-  return [min, max];
-}
-
-// Each loop stands alone, so that it is compiled for a million values and not thrown away.
-function leastOf(list: ArrayLike<number>, above: number): number {
-  let least = Infinity;
-  for (let i = 0; i < list.length; i++) if (list[i] < least && list[i] > above) least = list[i];
-  return least;
-}
-
-function greatestOf(list: ArrayLike<number>): number {
-  let most = -Infinity;
-  for (let i = 0; i < list.length; i++) if (list[i] > most && list[i] < Infinity) most = list[i];
-  return most;
 }
