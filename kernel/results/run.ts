@@ -252,7 +252,7 @@ export class Run extends Summarized {
 
   protected summary(): Summary {
     const last = this.records.at(-1);
-    const stress = last?.averages.stress?.map(formatNumber).join(', ');
+    const stress = last?.averages.stress && tensorText(last.averages.stress);
     const phases = this.phases.map(({ name, lattice }) =>
       lattice && lattice !== name ? `${name} (${lattice})` : name,
     );
@@ -266,7 +266,10 @@ export class Run extends Summarized {
           `${body.mesh.elementCount.toLocaleString('en-US')} elements, ${body.mesh.grainCount} grains`,
       ],
       ['Phases', this.hasMesh ? phases.join(', ') : undefined],
-      ['Last mean stress', stress && `${stress} ${this.stressUnit ?? ''}`.trim()],
+      [
+        'Last mean stress (11 22 33 23 13 12)',
+        stress && `${stress} ${this.stressUnit ?? ''}`.trim(),
+      ],
       ['Averages', this.averageNames.join(', ')],
       ['Folder', this.folder],
     ];
@@ -275,6 +278,12 @@ export class Run extends Summarized {
       rows: rows.filter((row): row is [string, string] => !!row[1]),
     };
   }
+}
+
+/** Rounded to the digits of the largest component, so that what is only round-off shows as 0. */
+function tensorText(components: number[]): string {
+  const unit = 10 ** (Math.floor(Math.log10(Math.max(...components.map(Math.abs)) || 1)) - 4);
+  return components.map((x) => formatNumber(Math.round(x / unit) * unit + 0)).join(', ');
 }
 
 function listed(steps: number[]): string {

@@ -89,3 +89,10 @@ test('measures of every step join the averages, whether or not fields are kept',
   expect([...openFolder(folder).average('hardest')]).toEqual([24, 25, 26]);
   expect(() => syntheticRun({ measure: () => 3 })).toThrow('The result of measure must be');
 });
+
+test('the summary shows the mean stress without its round-off', () => {
+  const recorder = Recorder.start(syntheticHeader());
+  const stress = [6.9e-14, -8.5e-14, 0.0664997, 1.23456e-4, 0, 0];
+  recorder.record({ step: 1, time: 1, timeStep: 1, averages: { stress } });
+  expect(String(recorder.run)).toContain('0, 0, 0.0665, 0.000123, 0, 0 MPa');
+});

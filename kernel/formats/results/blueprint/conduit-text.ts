@@ -48,7 +48,9 @@ function nodeOf(value: unknown, bytes: Buffer | undefined, path: string): DataNo
   if (path.split('/').length > DEEPEST) throw new InputError('its groups are nested too deeply.');
   if (
     Array.isArray(value) &&
-    value.every((x) => typeof x === 'number' || Object.hasOwn(NOT_FINITE, x))
+    value.every(
+      (x) => typeof x === 'number' || (typeof x === 'string' && Object.hasOwn(NOT_FINITE, x)),
+    )
   ) {
     return new BufferView(Float64Array.from(value, (x) => NOT_FINITE[x] ?? x));
   }

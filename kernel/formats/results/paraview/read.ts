@@ -1,5 +1,5 @@
 // A ParaView collection: a .pvd file that lists the grids of each time.
-import { dirname, resolve } from 'node:path';
+import { dirname, isAbsolute, join } from 'node:path';
 import { vtkArrays, vtkMesh } from '../../meshes/vtk/read-mesh.ts';
 import { readVtuGrids } from '../../meshes/vtk/read-xml.ts';
 import { parseNumber } from '../../text.ts';
@@ -43,7 +43,7 @@ export function paraviewSeries(file: string): Series {
     if (name === undefined) return xml.fail('<DataSet> lacks file.', element);
     // MFEM lists each field at quadrature points as a cloud of points beside its mesh.
     if (role !== 'mesh' && name.endsWith(`/${role}.pvtu`)) continue;
-    const path = resolve(dirname(file), name.replaceAll('\\', '/'));
+    const path = isAbsolute(name) ? name : join(dirname(file), name.replaceAll('\\', '/'));
     const files = byTime.get(time) ?? [];
     if (!files.includes(path)) byTime.set(time, [...files, path]);
   }
