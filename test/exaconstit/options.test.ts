@@ -123,6 +123,27 @@ describe('files as users save them', () => {
   });
 });
 
+describe('a mesh file', () => {
+  const source = fixture('exaconstit', 'variants', 'curved.toml');
+  const mesh = readFileSync(join(source, '..', 'curved.mesh'), 'utf8');
+
+  it('may have a boundary attribute inside the body', async () => {
+    const { file } = changedDeck(
+      source,
+      { 'BCs.essential_ids': [1, 9], 'Mesh.p_refinement': 1, 'Time.Custom.nsteps': 1 },
+      { 'curved.mesh': mesh.replace('boundary\n8\n', 'boundary\n9\n9 3 9 10 13 12\n') },
+    );
+    const { run } = await runInScratch(file);
+    const lifts = run.field('displacement').component(2).values;
+    expect(lifts.filter((lift) => Math.abs(lift - 0.05 * 0.001) < 1e-15)).toHaveLength(4);
+  });
+
+  it('is named if one of its grains has no orientation', async () => {
+    const { file } = changedDeck(source, { 'Properties.Grain.num_grains': 7 });
+    await expect(readDeck(file, {})).rejects.toThrow(/curved\.mesh: element 7 .* grain 8 has no/);
+  });
+});
+
 it('finds the line of each key, also in repeated tables', () => {
   const lines = keyLines(
     [

@@ -50,13 +50,13 @@ describe.skipIf(spawnSync('cc', ['--version']).status !== 0)('a UMAT', () => {
     expect(readdirSync(cwd).sort()).toEqual(['avg_def_grad.txt', 'avg_stress.txt', 'j2.so']);
   });
 
-  it('named in the file does too', async () => {
+  it('named in the file does too, under shear', async () => {
     const libraries = scratchFolder();
     compile(libraries);
     const table = { library_path: 'j2.so', search_paths: [libraries], function_name: 'UMAT' };
-    const { file } = changedDeck(variant('umat-tension.toml'), { 'Model.UMAT': table });
+    const { file } = changedDeck(variant('umat-shear.toml'), { 'Model.UMAT': table });
     const { rows } = await runInScratch(file);
-    expectRowsClose(rows('avg_stress.txt'), expected('umat-tension'), 2e-5);
+    expectRowsClose(rows('avg_stress.txt'), expected('umat-shear'), 2e-5);
   });
 
   it("gets each grain's orientation at the place that the file gives", async () => {

@@ -8,9 +8,9 @@ const MOST_GROWTH = 1.5;
 /** Finer meshes of the same grains are softer, but not by more than this share. */
 const LIKE_STRESS = 0.1;
 
-/** The 500 grains that every mesh of a series samples. */
+/** The 200 grains that every mesh of a series samples. */
 export const grainBox = (cells) =>
-  Mesh.voronoi({ cells: [cells, cells, cells], grains: 500, seed: 1 });
+  Mesh.voronoi({ cells: [cells, cells, cells], grains: 200, seed: 1 });
 
 /**
  * Times `simulate` on meshes of 10³ to 50³ elements, through the 15 steps of scale-30. Start-up is
