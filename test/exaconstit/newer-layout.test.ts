@@ -4,6 +4,7 @@ import { parse, stringify } from 'smol-toml';
 import { describe, expect, it } from 'vitest';
 import { readDeck } from '../../kernel/formats/exaconstit/deck.ts';
 import { runDeck } from '../../kernel/formats/exaconstit/run-deck.ts';
+import { openRun } from '../../kernel/formats/results/open-run.ts';
 import { fixture } from '../support/reference.ts';
 import {
   SMALL_STRESS,
@@ -54,6 +55,14 @@ describe('the newer layout', () => {
     const [xx, yy, zz] = rows('avg_elastic_strain.txt').at(-1)!;
     expect(((xx + yy + zz) * (168.4 + 2 * 121.4)) / SMALL_STRESS.at(-1)![2]).toBeCloseTo(1, 3);
     expect(Math.max(xx, yy)).toBeLessThan(0);
+  });
+
+  it('writes a tree whose averages open as a run', async () => {
+    const { run, out } = await runInScratch(newerDeck().file);
+    const imported = await openRun(join(out, 'results', 'pair'));
+    for (const name of ['stress', 'deformationGradient']) {
+      expectRowsClose([imported.averagesAt()[name]], [run.averagesAt()[name]], 1e-8);
+    }
   });
 
   it('gives each material to its own grains', async () => {
