@@ -145,8 +145,7 @@ export class Aggregate implements Body {
       this.update(logIncrement, attempt, timeStep, wasWarm);
       isWarm = true;
       await this.pace();
-      const rounding = 1e-13 * Math.abs(this.parts[0].points.records[2 * RECORD_TANGENT]);
-      return Math.max(balance(), 0.3 * history[0], rounding / this.solver.tolerance);
+      return Math.max(balance(), this.leastStress());
     };
 
     if (!this.predictor.guess(unknowns, drive) && stressed.length > 0) {
@@ -172,6 +171,11 @@ export class Aggregate implements Body {
     for (const { points } of this.parts)
       this.addWeighted(sums, points, points.next, points.stateSize, 0);
     return [...sums];
+  }
+
+  leastStress(): number {
+    const rounding = 1e-13 * Math.abs(this.parts[0].points.records[2 * RECORD_TANGENT]);
+    return Math.max(0.3 * this.history[0], rounding / this.solver.tolerance);
   }
 
   commit(): void {

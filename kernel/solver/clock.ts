@@ -13,7 +13,7 @@ export interface Clock {
   endTime: number;
   /** Whether a step that had to be cut counts as several. */
   isAutomatic: boolean;
-  /** The length of the next step, or nothing at the end of the stage. */
+  /** The length of the next step, or nothing at the end of the stage. Ask once for each step. */
   next(now: Instant): number | undefined;
 }
 
@@ -29,12 +29,17 @@ export class StepAdvisor {
   /** The last step's length, its error as a share of the stress, and its Newton iterations. */
   readonly state = new Float64Array(3);
 
-  observe(timeStep: number, averages: VolumeAverages, iterations: number): void {
+  /** Errors are measured against the mean stress, or against `leastStress` if that is more. */
+  observe(timeStep: number, averages: VolumeAverages, iterations: number, leastStress = 0): void {
     const { stress, deformationGradient, plasticDeformationRate } = averages;
     const before = this.last ?? { timeStep, averages, stressRate: undefined };
     const gap = (a: number[], b: number[]): number => Math.hypot(...a.map((x, i) => x - b[i]));
     const stressRate = stress.map((x, i) => (x - before.averages.stress[i]) / (timeStep || 1));
-    const size = Math.max(Math.hypot(...stress), Math.hypot(...before.averages.stress));
+    const size = Math.max(
+      Math.hypot(...stress),
+      Math.hypot(...before.averages.stress),
+      leastStress,
+    );
     // Backward Euler's error follows the curve's bend. Hardening lags by one step of plastic flow.
     const bend =
       before.stressRate && before.timeStep > 0
@@ -61,13 +66,17 @@ export class StepAdvisor {
 }
 
 function listedClock(steps: number[], start: Instant): Clock {
-  let index = 0;
-  let stepEnd = start.time + steps[0];
+  let index: number | undefined;
   return {
     endTime: steps.reduce((sum, step) => sum + step, start.time),
     isAutomatic: false,
     next: ({ time }) => {
+      // Steps are counted, since after a long hold a short one may be lost in the rounding of the time.
+      if (index !== undefined) return steps[++index];
+      index = 0;
+      if (time === start.time) return steps[0];
       // A resumed run may stand anywhere among the steps.
+      let stepEnd = start.time + steps[0];
       while (index < steps.length && stepEnd - time < SLACK * steps[index])
         stepEnd += steps[++index];
       if (index === steps.length) return undefined;

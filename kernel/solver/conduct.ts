@@ -58,10 +58,12 @@ export interface Simulation {
 const CUT_OFF_AFTER_MS = 200;
 
 function inputsOf({ microstructure, stages, method }: Simulation, notes: unknown): unknown {
-  const loading = stages.slice(0, 1000).map(({ loads, steps, ...ends }) => ({
+  const loading = stages.slice(0, 1000).map(({ loads, steps, duration, endTime, until }) => ({
     loads: loads.map(({ label, action }) => (action.kind === 'mean' ? action : label)),
     steps: Array.isArray(steps) ? steps.length : steps,
-    ...ends,
+    duration,
+    endTime,
+    until,
   }));
   return {
     materials: microstructure.materials.map((material) => material.parameters),
@@ -96,16 +98,21 @@ export async function conduct(simulation: Simulation, options: RunOptions): Prom
   let recorder: Recorder | undefined;
   let hasEnded = false;
   const cleanUpIfCutOff = (): void => {
-    setTimeout(() => {
+    const cleanUp = (): void => {
       if (hasEnded) return;
       machine.release(false);
       recorder?.finish('stopped');
-    }, CUT_OFF_AFTER_MS).unref();
+    };
+    // Work that is only pausing for the event loop waits on an earlier immediate, and ends first.
+    setTimeout(() => setImmediate(cleanUp), CUT_OFF_AFTER_MS).unref();
   };
   signal?.addEventListener('abort', cleanUpIfCutOff);
   try {
     const body = simulation.makeBody(machine, paceWith(signal));
-    for (const { loads } of stages) body.prepare(loads);
+    for (const { loads, downward } of stages) {
+      body.prepare(loads);
+      if (downward) body.prepare(downward);
+    }
     const { grainPhases, materials } = microstructure;
     const phases = materials.map((material) => material.phase);
     const stressUnit = options.stressUnit ?? undefined;

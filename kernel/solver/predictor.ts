@@ -4,6 +4,8 @@ import { inner } from './newton.ts';
 const ALIKE = 0.99;
 /** The share of the last change of velocity that is expected again, since the velocity levels off. */
 const PERSISTENCE = 0.8;
+/** A step driven this many times less was as good as a hold: its solution is relaxation and rounding. */
+const MOST_RATIO = 100;
 
 /** What makes a step deform the body: its prescribed motion, and the forces at its end. */
 export interface Drive {
@@ -67,7 +69,8 @@ export class Predictor {
       const [nowSquares, thenSquares] = [inner(now, now), inner(then, then)];
       if (nowSquares === 0 && thenSquares === 0) continue;
       const overlap = inner(now, then);
-      return overlap > ALIKE * Math.sqrt(nowSquares * thenSquares) ? overlap / thenSquares : 0;
+      const isAlike = overlap > ALIKE * Math.sqrt(nowSquares * thenSquares);
+      return isAlike && overlap < MOST_RATIO * thenSquares ? overlap / thenSquares : 0;
     }
     return drive.timeStep / last.drive.timeStep;
   }

@@ -4,8 +4,10 @@ import type { Checkpoint } from '../results/record.ts';
 import type { Recorder } from '../results/recorder.ts';
 import { restoreState, type Attempt, type Body } from './body.ts';
 import { StepAdvisor, clockFor, isAutomatic, type Clock, type Instant } from './clock.ts';
+import { meanControlOf } from './elements/constraints.ts';
 import { SolveFailure } from './errors.ts';
-import { STRESS_COMPONENTS } from './loads/mean-control.ts';
+import type { Load } from './loads/load.ts';
+import { COMPONENT_INDICES, STRESS_COMPONENTS } from './loads/mean-control.ts';
 import type { PlannedStage } from './loads/stage.ts';
 
 /** A step is given up when this share of it fails too. */
@@ -16,6 +18,13 @@ const MOST_TARGET_TRIES = 20;
 
 /** Where a stage began: the step, the time and the six components of the mean stress. */
 const STAGE_START_SIZE = 8;
+
+/** The mean strain rate that the loads prescribe for a component of the stress, or zero. */
+function rateOf(loads: readonly Load[], component: number): number {
+  const [row, column] = COMPONENT_INDICES[component];
+  const rate = meanControlOf(loads)?.rate;
+  return rate ? (rate[3 * row + column] + rate[3 * column + row]) / 2 : 0;
+}
 
 export class Stepper {
   /** The last recorded step. */
@@ -103,7 +112,13 @@ export class Stepper {
     /** How far the stress still is from the target; negative beyond it. */
     const toGo = (stress: number[]): number =>
       until ? side * (until.value - stress[until.component]) : Infinity;
-    this.body.enterStage(stage.loads, heldStress);
+    const loads = side < 0 ? (stage.downward ?? stage.loads) : stage.loads;
+    if (until && side * rateOf(loads, until.component) < 0) {
+      notice(
+        `Stage ${index + 1} strains away from the stress ${until.value} at which it is to end. Check the signs: compression is negative.`,
+      );
+    }
+    this.body.enterStage(loads, heldStress);
     for (
       let length = clock.next(this.now);
       toGo(this.stress) > slack;
@@ -187,7 +202,7 @@ export class Stepper {
     const averages = body.report();
     this.stress = averages.stress;
     this.isAtRecord = true;
-    this.advisor.observe(timeStep, averages, newtonIterations);
+    this.advisor.observe(timeStep, averages, newtonIterations, body.leastStress());
     recorder.record({
       ...this.now,
       timeStep,

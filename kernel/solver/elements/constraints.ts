@@ -2,7 +2,6 @@
 // fluctuation is zero where it is held; each shape is a uniform strain whose amount the mean stress sets.
 import { vectorAt } from '../../array/vector3.ts';
 import { InputError } from '../../base/errors.ts';
-import { Domain } from '../../fem/domain.ts';
 import type { Point } from '../../geometry/point.ts';
 import type { Load, Motion, StepContext } from '../loads/load.ts';
 import {
@@ -14,6 +13,7 @@ import {
 } from '../loads/mean-control.ts';
 import { boundingPlane, nodesOf } from '../loads/region.ts';
 import type { Nodes } from './nodes.ts';
+import { outerNodes } from './outer-surface.ts';
 import { stopRigidMotion } from './rigid-motion.ts';
 
 /** Two loads agree on a node if they differ by less than this share of the largest increment. */
@@ -186,7 +186,7 @@ export class Constraints {
       if (control !== undefined || boundary === 'symmetry') hold(side('min'), [row]);
       if (control !== undefined) hold(side('max'), [row]);
     });
-    if (boundary === 'affine') hold(Domain.ofBoundary(mesh).nodes(space), [0, 1, 2]);
+    if (boundary === 'affine') hold(outerNodes(space), [0, 1, 2]);
     if (boundary === 'periodic') this.isHeld.fill(1, 0, 3);
   }
 }

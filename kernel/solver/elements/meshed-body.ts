@@ -58,6 +58,8 @@ export class MeshedBody implements Body {
   private readonly acceptedForces: Float64Array;
   /** The largest norm of the forces so far, then the mean stress of the accepted state. */
   private readonly history = new Float64Array(7);
+  /** The norm of the forces when a unit stress acts on the area of each node. */
+  private readonly forcePerStress: number;
   private stage!: Conditions & { heldStress: readonly number[] };
   private solved?: { step: Equilibrium; drive: Drive };
   private accepted?: { timeStep: number; external: Float64Array };
@@ -79,6 +81,8 @@ export class MeshedBody implements Body {
     this.equations = new Equations(machine, nodes, rows, this.assembler, settings.solver);
     this.parts = separateParts(this.assembler.elementNodes, nodes.count);
     this.acceptedForces = new Float64Array(3 * nodes.count);
+    this.forcePerStress =
+      nodes.spacing ** (nodes.space.mesh.dimension - 1) * Math.sqrt(nodes.count);
   }
 
   prepare(loads: readonly Load[]): void {
@@ -104,7 +108,7 @@ export class MeshedBody implements Body {
   }
 
   async solve(attempt: Attempt): Promise<number> {
-    const { assembler, equations, acceptedForces, nodes, history } = this;
+    const { assembler, equations, acceptedForces, history } = this;
     const { solver, pace } = this.settings;
     const { constraints, applied, heldStress } = this.stage;
     const targets = constraints.stressed.map((component) => {
@@ -116,13 +120,6 @@ export class MeshedBody implements Body {
       );
       return target + (1 - attempt.share) * (history[1 + component] - target);
     });
-    const nodeArea = nodes.spacing ** (nodes.space.mesh.dimension - 1);
-    const leastScale = (): number =>
-      Math.max(
-        SHARE_OF_PEAK * history[0],
-        (ROUNDING_STRAIN * assembler.modulus() * nodeArea * Math.sqrt(nodes.count)) /
-          solver.tolerance,
-      );
     const step = new Equilibrium({
       assembler,
       equations,
@@ -131,7 +128,7 @@ export class MeshedBody implements Body {
       attempt,
       acceptedForces,
       targets,
-      leastScale,
+      leastScale: () => this.leastStress() * this.forcePerStress,
       pace,
     });
     const drive = step.drive();
@@ -146,6 +143,13 @@ export class MeshedBody implements Body {
     const volume = this.assembler.volume();
     return [0, 1, 2, 3, 4, 5].map(
       (component) => this.solved!.step.stressIntegral(component) / volume,
+    );
+  }
+
+  leastStress(): number {
+    return Math.max(
+      (SHARE_OF_PEAK * this.history[0]) / this.forcePerStress,
+      (ROUNDING_STRAIN * this.assembler.modulus()) / this.settings.solver.tolerance,
     );
   }
 

@@ -1,7 +1,7 @@
 import { vectorAt } from '../../array/vector3.ts';
 import { InputError } from '../../base/errors.ts';
-import { Domain } from '../../fem/domain.ts';
 import type { Nodes } from './nodes.ts';
+import { boxSideNodes, outerNodes } from './outer-surface.ts';
 
 /** Nodes match if they are whole periods apart to within about this share of a period. */
 const CELL = 1e-5;
@@ -12,14 +12,16 @@ export function periodicRows(nodes: Nodes, period?: readonly number[]): Int32Arr
   const { dimension, bounds } = mesh;
   if (period && period.length !== dimension) {
     throw new InputError(
-      `Load.mean: period needs ${dimension} lengths for this mesh, but has ${period.length}.`,
+      `The loading's period needs ${dimension} lengths for this mesh, but has ${period.length}.`,
     );
   }
   const cells = Math.round(1 / CELL);
   const firstInCell = new Map<number, number>();
   const first = new Int32Array(nodes.count).map((_, node) => node);
   const isMatched = new Uint8Array(nodes.count);
-  const exterior = nodes.renumber(Domain.ofBoundary(mesh).nodes(nodes.space)).sort();
+  // The walls of pores have no partners, and stay free.
+  const surface = (period ? undefined : boxSideNodes(nodes.space)) ?? outerNodes(nodes.space);
+  const exterior = nodes.renumber(surface).sort();
   for (const node of exterior) {
     // The node's own cell comes first, and then those that rounding might have put a partner in.
     let keys = [0];
@@ -42,7 +44,7 @@ export function periodicRows(nodes: Nodes, period?: readonly number[]): Int32Arr
   if (alone !== undefined) {
     throw new InputError(
       `The mesh is not periodic: the node at (${vectorAt(nodes.reference, alone).join(', ')}) has no partner on the ` +
-        "opposite side. Use another boundary, or give Load.mean the cell's period if the mesh is not a box.",
+        "opposite side. Use another boundary, or give the loading the cell's period if the mesh is not a box.",
     );
   }
   const rows = new Int32Array(nodes.count);

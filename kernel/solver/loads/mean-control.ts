@@ -33,7 +33,7 @@ export const BOUNDARIES = ['symmetry', 'minimal', 'periodic', 'affine'] as const
  *   controlled axis stays flat. The other faces are free. This is ExaConstit's usual set-up.
  * - 'minimal': both faces of each controlled axis stay flat, and single nodes stop rigid motion.
  * - 'periodic': opposite faces deform alike.
- * - 'affine': the whole surface follows the mean deformation.
+ * - 'affine': the outer surface follows the mean deformation.
  */
 export type Boundary = (typeof BOUNDARIES)[number];
 

@@ -25,6 +25,8 @@ import { MOST_STEPS, type Stage } from './stage.ts';
 interface PathOptions {
   /** How the deformation is imposed on the mesh. Default: 'symmetry'. */
   boundary?: Boundary;
+  /** The size of the periodic cell, if the mesh is not the box that it repeats by. */
+  period?: readonly number[];
   /**
    * The number of steps. They start short, to resolve yield, and grow. Default: 40, and more above
    * a strain of 0.05.
@@ -42,7 +44,10 @@ export interface UniaxialOptions extends AxialOptions {
   rate: number;
   /** The true strain to add. */
   strain?: number;
-  /** Stop where the axial stress reaches this, if that comes first. */
+  /**
+   * Stop where the axial stress reaches this, if that comes first. Without a `strain`, a stress below
+   * that reached so far compresses or unloads.
+   */
   stress?: number;
 }
 
@@ -103,7 +108,11 @@ const nonZero = satisfying<number>(
 );
 const axisPair = list(oneOf(AXES), 2);
 export const stepCount = optional(integer({ min: 1, max: MOST_STEPS }));
-const pathChecks = { boundary: optional(oneOf(BOUNDARIES)), steps: stepCount };
+const pathChecks = {
+  boundary: optional(oneOf(BOUNDARIES)),
+  period: optional(list(positive)),
+  steps: stepCount,
+};
 const axialChecks = { axis: optional(oneOf(AXES), 'z'), ...pathChecks };
 
 /** The strain of a first step: well inside the elastic range of a soft metal. */
@@ -155,12 +164,17 @@ export function uniaxial(options: UniaxialOptions): Stage {
     stress: optional(number()),
     ...axialChecks,
   };
-  const { axis, rate, strain, stress, boundary, steps } = object(checks)(options, 'uniaxial');
+  const { axis, rate, strain, stress, boundary, period, steps } = object(checks)(
+    options,
+    'uniaxial',
+  );
   if (strain === undefined && stress === undefined)
     throw new InputError('uniaxial: give the strain to add, or the stress to reach.');
-  const loads = meanLoads({ rate: along(axis, signedRate(rate, strain ?? 1)), boundary });
+  const loads = meanLoads({ rate: along(axis, signedRate(rate, strain ?? 1)), boundary, period });
   const until = stress === undefined ? undefined : along(axis, stress);
-  return { loads, steps: strainSteps(rate, strain ?? FARTHEST_STRAIN, steps), until };
+  const stage = { loads, steps: strainSteps(rate, strain ?? FARTHEST_STRAIN, steps), until };
+  if (strain !== undefined || rate < 0) return stage;
+  return { ...stage, downward: meanLoads({ rate: along(axis, -rate), boundary, period }) };
 }
 
 /** Straining along two axes, with no stress along the third. */
@@ -172,12 +186,16 @@ export function biaxial(options: BiaxialOptions): Stage {
     ratio: optional(number(), 1),
     ...pathChecks,
   };
-  const { axes, strain, ratio, boundary, steps, ...given } = object(checks)(options, 'biaxial');
+  const { axes, strain, ratio, boundary, period, steps, ...given } = object(checks)(
+    options,
+    'biaxial',
+  );
   const [first, second] = distinct(axes, 'biaxial');
   const rate = signedRate(given.rate, strain);
   const loads = meanLoads({
     rate: { ...along(first, rate), ...along(second, ratio * rate) },
     boundary,
+    period,
   });
   return { loads, steps: strainSteps(rate, strain, steps) };
 }
@@ -192,11 +210,12 @@ export function shear(options: ShearOptions): Stage {
     ...pathChecks,
     boundary: boundaries,
   };
-  const { axes, rate, strain, boundary, steps } = object(checks)(options, 'shear');
+  const { axes, rate, strain, boundary, period, steps } = object(checks)(options, 'shear');
   const still = { xx: 0, yy: 0, zz: 0, yz: 0, xz: 0, xy: 0 };
   const loads = meanLoads({
     rate: { ...still, [distinct(axes, 'shear').join('')]: signedRate(rate, strain) },
     boundary,
+    period,
   });
   return { loads, steps: strainSteps(rate, strain, steps) };
 }
@@ -243,12 +262,12 @@ const holdSteps = (duration: number, count = 30): number[] =>
 
 /** Holds the axial strain, while the stress relaxes. */
 export function relaxation(options: RelaxationOptions): Stage {
-  const { axis, duration, boundary, steps } = object({ duration: positive, ...axialChecks })(
-    options,
-    'relaxation',
-  );
+  const { axis, duration, boundary, period, steps } = object({
+    duration: positive,
+    ...axialChecks,
+  })(options, 'relaxation');
   return {
-    loads: meanLoads({ rate: along(axis, 0), boundary }),
+    loads: meanLoads({ rate: along(axis, 0), boundary, period }),
     steps: holdSteps(duration, steps),
   };
 }
@@ -263,9 +282,9 @@ export function creep(options: CreepOptions): Stage {
     stress: optional(checkStressTarget, 'hold'),
     ...axialChecks,
   };
-  const { axis, duration, stress, boundary, steps } = object(checks)(options, 'creep');
+  const { axis, duration, stress, boundary, period, steps } = object(checks)(options, 'creep');
   return {
-    loads: meanLoads({ stress: along(axis, stress), boundary }),
+    loads: meanLoads({ stress: along(axis, stress), boundary, period }),
     steps: holdSteps(duration, steps),
   };
 }

@@ -40,6 +40,8 @@ export interface Stage {
   steps?: number | ArrayLike<number> | AutomaticSteps;
   /** End the stage early, exactly where a component of the mean stress reaches this value. */
   until?: Partial<Record<StressComponent, number>>;
+  /** @internal Loads that act instead if the stress of `until` lies below that reached so far. */
+  downward?: readonly Load[];
 }
 
 /** One stage, or any number one after another. */
@@ -52,6 +54,7 @@ export interface PlannedStage {
   endTime?: number;
   steps: number | number[] | AutomaticSteps;
   until?: { component: number; value: number };
+  downward?: readonly Load[];
 }
 
 export const MOST_STEPS = 10_000_000;
@@ -77,6 +80,7 @@ const checkStage = object({
   endTime: optional(positive),
   steps: checkSteps,
   until: byComponent(STRESS_COMPONENTS, number()),
+  downward: optional((value) => value as readonly Load[]),
 });
 
 /** Stages that share their loads share one list, so that a cycle's conditions are set up once. */
@@ -92,7 +96,7 @@ export function planStages(loading: Loading, mesh: Mesh, name: string): PlannedS
         `${place} is a load, not a stage. Write { loads: [ … ], duration, steps }.`,
       );
     }
-    const { loads, duration, endTime, steps, until } = checkStage(stage, place);
+    const { loads, duration, endTime, steps, until, downward } = checkStage(stage, place);
     const ends = [duration, endTime, Array.isArray(steps) || undefined].filter(
       (end) => end !== undefined,
     );
@@ -112,6 +116,6 @@ export function planStages(loading: Loading, mesh: Mesh, name: string): PlannedS
         list(instance(Load, 'a load, such as Load.velocity(…)'))(given, `${place}.loads`),
       );
     }
-    return { loads: made.get(loads)!, duration, endTime, steps, until: targets[0] };
+    return { loads: made.get(loads)!, duration, endTime, steps, until: targets[0], downward };
   });
 }
