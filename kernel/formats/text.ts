@@ -1,7 +1,7 @@
 // The one way in for users' text files. Every reader uses it, so a kind of fault is mended once.
 export { decodeText } from './text/decode.ts';
 export { fileSize, readBytes, readText, textOf } from './text/file.ts';
-export { parseNumber, quoted } from './text/number.ts';
-export { openText, readNumberRows, scanNumberRows } from './text/rows.ts';
+export { parseNumber, quoted, SPREADSHEET_ERROR } from './text/number.ts';
+export { openText, orderInHeading, readNumberRows, scanNumberRows } from './text/rows.ts';
 export type { NumberRowOptions, NumberRows } from './text/rows.ts';
 export { TextScanner, type Syntax } from './text/scanner.ts';

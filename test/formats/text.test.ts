@@ -62,6 +62,8 @@ describe('rows of numbers', () => {
     ['1 2\r\n\r\n3\r\n', 'line 3: expected 2 numbers in the row, but found 1'],
     ['1 2\r3 x4\r', "line 2: expected a number, but found 'x4'"],
     ['1.0x 2\n3 4', "line 1: expected a number, but found '1.0x'"],
+    ['1 2\n#N/A 4\n5 6', "line 2: expected a number, but found '#N/A'"],
+    ['a b\n#DIV/0!;2\n5;6', "line 2: expected a number, but found '#DIV/0"],
     ['nan 2\n3 4', "found 'nan'"],
     ['1 1e999', "found '1e999'"],
     ['only a title', 'holds no numbers'],

@@ -2,7 +2,7 @@
 import { createRequire } from 'node:module';
 import type Papa from 'papaparse';
 import { InputError } from '../../base/errors.ts';
-import { readBytes, textOf } from '../text.ts';
+import { readBytes, SPREADSHEET_ERROR, textOf } from '../text.ts';
 import { isNumeric } from './numbers.ts';
 
 /** A row that is not blank. */
@@ -43,9 +43,18 @@ function splitLine(line: string, separator: string): string[] {
   return papa.parse<string[]>(tight, { delimiter: separator, newline: '\n' }).data[0] ?? [];
 }
 
+/** Accents stored apart and full-width letters must not make two names of one. */
+function plainCell(cell: string): string {
+  if (!/\P{ASCII}/u.test(cell)) return cell.trim();
+  return cell
+    .trim()
+    .normalize()
+    .replace(/[Ａ-Ｚａ-ｚ]/g, (letter) => letter.normalize('NFKC'));
+}
+
 function toRows(table: string[][], file: string): Row[] {
   return table.flatMap((raw, index) => {
-    const cells = raw.map((cell) => cell.trim());
+    const cells = raw.map(plainCell);
     while (cells.at(-1) === '') cells.pop();
     const line = index + 1;
     if (cells.length > MOST_COLUMNS) {
@@ -89,7 +98,9 @@ function unwrap(lines: string[]): string[] {
 function textSheet(text: string, file: string): Sheet {
   const lines = unwrap(text.replaceAll('\ufeff', '').split('\n'));
   // A comment mark before a heading is no part of it.
-  const bare = lines.map((line) => line.replace(/^ *(?:#+|\/\/|%(?= *\p{L}))/u, ''));
+  const bare = lines.map((line) =>
+    SPREADSHEET_ERROR.test(line) ? line : line.replace(/^ *(?:#+|\/\/|%(?= *\p{L}))/u, ''),
+  );
   const separator = findSeparator(bare.filter((line) => /\d/.test(line)));
   const table = bare.map((line, index) => {
     const cells = splitLine(line, separator);

@@ -3,7 +3,7 @@ import { InputError } from '../../base/errors.ts';
 import { notice } from '../../base/notice.ts';
 import type { Orientations } from '../../crystal/orientations.ts';
 import { byteSize, decodeNumbers, type NumberType } from '../binary.ts';
-import { parseNumber, quoted, readNumberRows, TextScanner } from '../text.ts';
+import { orderInHeading, parseNumber, quoted, readNumberRows, TextScanner } from '../text.ts';
 import type { GrainMapSettings } from './options.ts';
 import { orientationsInRows } from './orientation-list.ts';
 import { cellCount, checkGrid, type VoxelGrid, type VoxelMap } from './voxels.ts';
@@ -42,6 +42,10 @@ function numberGrains(grid: VoxelGrid, ids: Int32Array, pool?: string | Orientat
 
 export function readExacaTable(file: string, settings: GrainMapSettings): VoxelMap {
   const { values, rowCount, header, lineOf } = readNumberRows(file, { columns: 4, integers: true });
+  const order = orderInHeading(header, [/^x$/i, /^y$/i, /^z$/i, /^(?:grain_?)?id$/i]);
+  if (order?.some((place, column) => place !== column)) {
+    throw new InputError('its columns must be in the order x, y, z, grain id.', { file });
+  }
   const size = /1 cell\s*=\s*(\S+)/i.exec(header.join('\n'))?.[1];
   if (size === undefined) notice(`${file} does not give the size of a cell, so it is taken as 1.`);
   const step = size === undefined ? 1 : parseNumber(size, true);

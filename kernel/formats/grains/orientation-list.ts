@@ -3,7 +3,7 @@ import * as check from '../../base/options.ts';
 import { ANGLE_UNITS, FORMS, LARGEST_RADIANS } from '../../crystal/descriptors.ts';
 import type { AngleUnit, Descriptor } from '../../crystal/descriptors.ts';
 import { Orientations } from '../../crystal/orientations.ts';
-import { readNumberRows, type NumberRows } from '../text.ts';
+import { orderInHeading, readNumberRows, type NumberRows } from '../text.ts';
 import { readAng } from './ang.ts';
 import { readCtf } from './ctf.ts';
 import type { Scan } from './ebsd.ts';
@@ -49,7 +49,11 @@ const NAMED_IN_HEADING: [RegExp, Descriptor][] = [
   [/bunge|(?:phi|φ)_?[1₁]/, 'bunge'],
   [/axis.*angle/, 'axisAngle'],
 ];
-const SCALAR_LAST = /\bq?_?x\W+q?_?y\W+q?_?z\W+q?_?w\b/;
+/** The headings of columns that are written in more than one order, by their number. */
+const COLUMN_NAMES: Record<number, RegExp[] | undefined> = {
+  3: [/^(?:phi|φ)_?[1₁]$/i, /^(?:phi|φ)$/i, /^(?:phi|φ)_?[2₂]$/i],
+  4: [...'wxyz'].map((part) => new RegExp(`^q?_?${part}$`, 'i')),
+};
 
 /** The rows as a table, less a first line that only counts them. */
 function asTable(rows: NumberRows, file: string): { first: number; count: number; width: number } {
@@ -90,7 +94,8 @@ export function orientationsInRows(
     : width > 3 && (count > 2 || width > 4) && width !== 9;
   const skipped = isNumbered && (countsRows(0) || countsRows(1)) ? 1 : 0;
   let columns = Array.from({ length: width - skipped }, (_, k) => k + skipped);
-  if (columns.length === 4 && SCALAR_LAST.test(heading)) columns.unshift(columns.pop()!);
+  const names = COLUMN_NAMES[columns.length];
+  columns = (names && orderInHeading(rows.header, names))?.map((k) => k + skipped) ?? columns;
   if (options.columns) columns = options.columns.map((column) => column - 1);
   if (Math.max(...columns.slice(0, 100)) >= width) fail(`it has only ${width} columns.`);
 

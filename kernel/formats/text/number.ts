@@ -1,5 +1,9 @@
 const DECIMAL = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?$/i;
 
+/** What a spreadsheet saves for a formula that failed. It begins like a comment, but is a value. */
+export const SPREADSHEET_ERROR =
+  /^#(?:N\/[AD]\b|NV\b|(?:DIV\/0|VALUE|VALEUR|WERT|REF|BEZUG|NUM|NOMBRE|ZAHL|NULL|SPILL)!|(?:NAME|NOM)\?)/;
+
 /**
  * The finite number that `text` spells, or NaN. Besides the usual forms it reads Fortran's
  * (1.5D-3, and 1.5-103 with the letter dropped) and the typographic minus sign.

@@ -2,7 +2,7 @@ import { isAscii } from 'node:buffer';
 import { InputError } from '../../base/errors.ts';
 import { notice } from '../../base/notice.ts';
 import { readBytes, textOf } from './file.ts';
-import { parseNumber } from './number.ts';
+import { parseNumber, SPREADSHEET_ERROR } from './number.ts';
 import { TextScanner } from './scanner.ts';
 
 /** What a file of numbers must hold. */
@@ -32,6 +32,7 @@ const MOST_TITLE_LINES = 100_000;
 
 /** Whether a line above the numbers is text, and not a row of numbers with a slip in it. */
 function isTitle(line: string): boolean {
+  if (SPREADSHEET_ERROR.test(line)) return false;
   if (/^(?:[#%!]|\/\/)/.test(line)) return true;
   const words = line
     .replace(/(?:#|!|\/\/).*/, '')
@@ -123,6 +124,20 @@ export function scanNumberRows(scanner: TextScanner, options: NumberRowOptions =
     return scanner.lineAt();
   }
   return { values: values.subarray(0, count), rowCount, columns: columns ?? 0, header, lineOf };
+}
+
+/**
+ * The order in which a heading names some columns: for each pattern, its place among them from 0.
+ * Undefined if no line of the header has a word for each.
+ */
+export function orderInHeading(header: string[], names: RegExp[]): number[] | undefined {
+  for (const line of header.toReversed()) {
+    const words = line.split(/[^\p{L}\p{N}_]+/u);
+    const places = names.map((name) => words.findLastIndex((word) => name.test(word)));
+    if (!places.includes(-1))
+      return places.map((at) => places.filter((other) => other < at).length);
+  }
+  return undefined;
 }
 
 /** A scanner for a file that must be all text, in which a no-break space is a space. */

@@ -1,7 +1,7 @@
 import { InputError } from '../../base/errors.ts';
 import { asciiCompatible, decodeText } from './decode.ts';
 import { readBytes } from './file.ts';
-import { parseNumber, quoted } from './number.ts';
+import { parseNumber, quoted, SPREADSHEET_ERROR } from './number.ts';
 
 /** How a format sets its words apart. */
 export interface Syntax {
@@ -222,7 +222,9 @@ export class TextScanner {
   }
 
   private isCommentAt(index: number): boolean {
-    return this.comments.some((mark) => mark.every((byte, k) => this.bytes[index + k] === byte));
+    const { bytes, comments } = this;
+    const isMarked = comments.some((mark) => mark.every((byte, k) => bytes[index + k] === byte));
+    return isMarked && !SPREADSHEET_ERROR.test(bytes.toString('latin1', index, index + 10));
   }
 
   private isDecimalCommaAt(index: number): boolean {

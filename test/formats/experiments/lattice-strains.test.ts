@@ -97,6 +97,13 @@ describe('the same lattice strains, laid out and saved in other ways', () => {
   });
 });
 
+test('a phase is one phase, however its letters are stored', async () => {
+  const names = ['austénite', 'austénite'.normalize('NFD'), 'ａusténite'];
+  const table = names.map((name, row) => `${name},111,${100 * row},${row / 2000}`).join('\n');
+  const { series } = await read(`phase,hkl,Stress (MPa),Lattice strain\n${table}`);
+  expect(series.map(({ phase }) => phase)).toEqual(['austénite']);
+});
+
 test('error bars, detectors, hexagonal indices and the strain of the specimen', async () => {
   const headings =
     ',,Axial,,Transverse,\nTrue strain (%),Stress (MPa),10-11 (µε),err,10-11 (µε),±\n';

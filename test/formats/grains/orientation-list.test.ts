@@ -31,6 +31,11 @@ describe('readOrientations', () => {
       { columns: [5, 2, 3, 4] },
     ],
     ['a heading', 'grain phi1 Phi phi2\n' + lines(numbered(truth.asBunge())), {}],
+    [
+      'a heading in another order',
+      'phi2 PHI phi1\n' + lines(truth.asBunge().map((row) => row.toReversed())),
+      {},
+    ],
     ['radians', '# Bunge (rad)\n' + lines(truth.asBunge({ unit: 'radians' })), {}],
     ['a count', '6\n' + lines(truth.asKocks()), { descriptor: 'kocks' }],
     ['Rodrigues vectors', lines(truth.asRodrigues()), { descriptor: 'rodrigues' }],

@@ -35,6 +35,11 @@ describe('ExaCA', () => {
     expect(mesh.faceSets.get('zmin')).toHaveLength(5);
   });
 
+  test('columns in another order are refused', async () => {
+    const file = savedAs('map.csv', 'Z coord, Y coord, X coord, Grain ID\n' + cells.join('\n'));
+    await expect(readGrainMap('exaca', file)).rejects.toThrow('in the order x, y, z');
+  });
+
   test('missing, doubled and far-flung cells are refused', async () => {
     await expect(readGrainMap('exaca', table(cells.slice(0, 5)))).rejects.toThrow('lists only 5');
     await expect(readGrainMap('exaca', table(cells.with(5, cells[0])))).rejects.toThrow(
