@@ -9,7 +9,11 @@ import { DEGREE, angleOf, conjugate, fromAxisAngle, multiply, quaternionAt } fro
 import type { Quaternion } from './rotation.ts';
 import { disorientation, leastRotation, symmetries } from './symmetry.ts';
 import { componentTexture, fibreTexture, randomTexture, type Sampler } from './texture.ts';
-import type { ComponentOptions, FibreOptions, RandomTextureOptions } from './texture.ts';
+import type {
+  ComponentTextureOptions,
+  FibreTextureOptions,
+  RandomTextureOptions,
+} from './texture.ts';
 
 /** A row of numbers for each orientation, or all the numbers in one flat list. */
 export type OrientationRows = ArrayLike<number> | readonly ArrayLike<number>[];
@@ -82,12 +86,12 @@ export class Orientations extends Summarized {
   }
 
   /** `n` orientations with a plane normal along one sample direction, and any turn about it. */
-  static fibre(n: number, options: FibreOptions): Orientations {
+  static fibre(n: number, options: FibreTextureOptions): Orientations {
     return Orientations.generate(count(n, 'Orientations.fibre: n'), fibreTexture(options));
   }
 
   /** `n` orientations about an ideal component {hkl}⟨uvw⟩, with rolling along x and normal z. */
-  static component(n: number, options: ComponentOptions): Orientations {
+  static component(n: number, options: ComponentTextureOptions): Orientations {
     return Orientations.generate(count(n, 'Orientations.component: n'), componentTexture(options));
   }
 

@@ -3,3 +3,8 @@ export type { Lattice } from './lattice.ts';
 export type { Miller } from './miller.ts';
 export { Orientations } from './orientations.ts';
 export { slipSystems, type SlipSystem } from './slip-systems.ts';
+export type {
+  ComponentTextureOptions,
+  FibreTextureOptions,
+  RandomTextureOptions,
+} from './texture.ts';

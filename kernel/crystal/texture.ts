@@ -32,7 +32,7 @@ export interface ScatteredTextureOptions extends RandomTextureOptions {
 }
 
 /** Options of `Orientations.fibre`. */
-export interface FibreOptions extends ScatteredTextureOptions {
+export interface FibreTextureOptions extends ScatteredTextureOptions {
   /** The plane whose normal lies along the fibre, such as `'111'` or `'0001'`. */
   hkl: Miller;
   /** The fibre's axis in the sample. Default: `'z'`. */
@@ -51,7 +51,7 @@ const COMPONENTS = {
 type ComponentName = keyof typeof COMPONENTS;
 
 /** Options of `Orientations.component`. */
-export interface ComponentOptions extends ScatteredTextureOptions {
+export interface ComponentTextureOptions extends ScatteredTextureOptions {
   /** A named component of cubic metals. Give this, or `hkl` and `uvw`. */
   name?: ComponentName;
   /** The plane that lies in the sheet, with its normal along z. */
@@ -92,7 +92,7 @@ export function randomTexture(options?: RandomTextureOptions): Sampler {
   return () => canonical([normal(), normal(), normal(), normal()]);
 }
 
-export function fibreTexture(options: FibreOptions): Sampler {
+export function fibreTexture(options: FibreTextureOptions): Sampler {
   const { hkl, direction, spread, lattice, cOverA, seed } = check.object({
     hkl: millerIndices,
     direction: check.optional(sampleDirection, [0, 0, 1]),
@@ -110,7 +110,7 @@ export function fibreTexture(options: FibreOptions): Sampler {
   };
 }
 
-export function componentTexture(options: ComponentOptions): Sampler {
+export function componentTexture(options: ComponentTextureOptions): Sampler {
   const where = 'Orientations.component';
   const { name, hkl, uvw, orthotropic, spread, lattice, cOverA, seed } = check.object({
     name: check.optional(check.oneOf(Object.keys(COMPONENTS) as ComponentName[])),

@@ -71,6 +71,7 @@ const PRESETS = {
   }),
 } satisfies Record<string, () => CrystalOptions & { source: string }>;
 
+/** The materials that `preset` knows. */
 export type PresetName = keyof typeof PRESETS;
 
 /**

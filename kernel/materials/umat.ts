@@ -10,6 +10,7 @@ import { Material, type HostPoint, type Law } from './material.ts';
 
 type InitialState = (grain: number, orientation: Quaternion) => readonly number[];
 
+/** Options of `umat`. */
 export interface UmatOptions {
   /** The path of a shared library (.so, .dylib or .dll). */
   library: string;

@@ -36,6 +36,7 @@ export interface MaterialStep<Names extends string> {
   t: number;
 }
 
+/** Options of `userMaterial`. */
 export interface UserMaterialOptions<Names extends string> {
   /** The initial values of what the law remembers: numbers, vectors or tensors. Each becomes a field. */
   state?: Record<Names, DualLike>;

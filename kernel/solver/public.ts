@@ -3,7 +3,7 @@ export { SimulationError } from './errors.ts';
 export {
   Load,
   type ComponentValues,
-  type Components,
+  type LoadComponents,
   type ConstraintOptions,
   type ForceOptions,
   type GradientOptions,

@@ -16,6 +16,7 @@ import { newtonChecks, type NewtonOptions } from './newton.ts';
 import { microstructureChecks, microstructureOf, type MicrostructureOptions } from './phases.ts';
 import { bytesPerPoint, localToleranceFor } from './point-set.ts';
 
+/** How the equilibrium equations are solved. The defaults suit most problems. */
 export interface SolverOptions extends NewtonOptions {
   /**
    * 'assembled' forms the stiffness matrix and preconditions with multigrid. 'matrixFree' takes about
@@ -24,6 +25,7 @@ export interface SolverOptions extends NewtonOptions {
   operator?: 'assembled' | 'matrixFree';
 }
 
+/** Options of `simulate`. */
 export interface SimulateOptions extends MicrostructureOptions, RunOptions {
   /** Its element attributes are the grains. A 2-D mesh is in plane strain, with unit thickness. */
   mesh: Mesh;

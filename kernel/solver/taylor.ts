@@ -11,18 +11,20 @@ import { planStages } from './loads/stage.ts';
 import { newtonChecks } from './newton.ts';
 import { microstructureChecks, microstructureOf, type MicrostructureOptions } from './phases.ts';
 
-interface AggregateOptions extends RunOptions {
+interface UniformOptions extends RunOptions {
   /** As for `simulate`, but the default tolerance is 1e-7. */
   solver?: Partial<AggregateSolver>;
 }
 
-export interface TaylorOptions extends MicrostructureOptions, AggregateOptions {
+/** Options of `taylor`. */
+export interface TaylorOptions extends MicrostructureOptions, UniformOptions {
   orientations: Orientations;
   /** Each grain's volume, in any unit. Default: all alike. */
   weights?: ArrayLike<number>;
 }
 
-export interface MaterialPointOptions extends AggregateOptions {
+/** Options of `materialPoint`. */
+export interface MaterialPointOptions extends UniformOptions {
   material: Material;
   /** A list of one orientation. Default: the crystal's axes are the sample's. */
   orientation?: Orientations;

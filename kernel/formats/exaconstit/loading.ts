@@ -1,7 +1,7 @@
 // The conditions and time steps of an options file, as the solver's stages.
 import { Domain } from '../../fem/domain.ts';
 import type { Mesh } from '../../mesh/mesh.ts';
-import { Load, type Components } from '../../solver/loads/load.ts';
+import { Load, type LoadComponents } from '../../solver/loads/load.ts';
 import { boundingPlane } from '../../solver/loads/region.ts';
 import type { Stage } from '../../solver/loads/stage.ts';
 import type { FaceCondition, ConditionSet } from './conditions.ts';
@@ -38,7 +38,7 @@ function loadsOf(
           const values = Object.fromEntries(axes.map((axis) => ['xyz'[axis], velocity[axis]]));
           return Load.velocity(surface, values, OVERRIDES);
         }
-        const components = axes.map((axis) => 'xyz'[axis]).join('') as Components;
+        const components = axes.map((axis) => 'xyz'[axis]).join('') as LoadComponents;
         return Load.velocityGradient(surface, gradient!, { components, origin, ...OVERRIDES });
       }),
     );

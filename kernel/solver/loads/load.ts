@@ -21,7 +21,8 @@ import {
 } from './region.ts';
 
 const COMPONENT_SETS = ['x', 'y', 'z', 'xy', 'yz', 'xz', 'xyz'] as const;
-export type Components = (typeof COMPONENT_SETS)[number];
+/** The axes along which a load acts. */
+export type LoadComponents = (typeof COMPONENT_SETS)[number];
 
 /** A number for each component that is prescribed, or a function of position and time. */
 export type ComponentValues = Partial<Record<Axis, number | ((x: Point, t: number) => number)>>;
@@ -35,18 +36,21 @@ export type ComponentValues = Partial<Record<Axis, number | ((x: Point, t: numbe
  */
 export type Traction = (x: Point, normal: Vector3, t: number) => ArrayLike<number>;
 
+/** Options of the loads that prescribe a motion. */
 export interface ConstraintOptions {
   /** Let this win where an earlier load moves the same node otherwise. Default: that is an error. */
   overrides?: boolean;
 }
 
+/** Options of a load that prescribes a velocity gradient. */
 export interface GradientOptions extends ConstraintOptions {
   /** The components that are prescribed. Default: 'xyz'. */
-  components?: Components;
+  components?: LoadComponents;
   /** The point that stays still. Default: the lowest corner of the deformed mesh. */
   origin?: readonly number[];
 }
 
+/** Options of the loads that apply a force. */
 export interface ForceOptions {
   /** The configuration of the area or volume, and of the callback's position and normal. */
   per?: 'reference' | 'current';
@@ -83,7 +87,7 @@ export interface Force {
 }
 
 const checkOverrides = { overrides: optional(boolean, false) };
-const axesOf = (components: Components): number[] =>
+const axesOf = (components: LoadComponents): number[] =>
   [...components].map((axis) => AXES.indexOf(axis as Axis));
 
 /** A constant or a callback, as a function whose every result is checked. */
@@ -113,7 +117,7 @@ export class Load extends Summarized {
   }
 
   /** Holds components still. @example Load.fixed('zmin', 'z') */
-  static fixed(on: Region, components: Components = 'xyz'): Load {
+  static fixed(on: Region, components: LoadComponents = 'xyz'): Load {
     const axes = axesOf(oneOf(COMPONENT_SETS)(components, 'Load.fixed: components'));
     return Load.motion('Load.fixed', on, () => ({
       axes,

@@ -13,8 +13,10 @@ import {
 } from '../../base/options.ts';
 
 export const AXES = ['x', 'y', 'z'] as const;
+/** An axis of the sample. */
 export type Axis = (typeof AXES)[number];
 export const STRESS_COMPONENTS = ['xx', 'yy', 'zz', 'yz', 'xz', 'xy'] as const;
+/** A component of a symmetric tensor, in sample axes. */
 export type StressComponent = (typeof STRESS_COMPONENTS)[number];
 /** The row and the column of each of `STRESS_COMPONENTS`. */
 export const COMPONENT_INDICES = [

@@ -39,6 +39,7 @@ interface AxialOptions extends PathOptions {
   axis?: Axis;
 }
 
+/** Options of `uniaxial`. */
 export interface UniaxialOptions extends AxialOptions {
   /** The true strain rate. A negative rate or a negative strain compresses. */
   rate: number;
@@ -51,6 +52,7 @@ export interface UniaxialOptions extends AxialOptions {
   stress?: number;
 }
 
+/** Options of `biaxial`. */
 export interface BiaxialOptions extends PathOptions {
   /** The first is driven at `rate`. Default: ['x', 'y']. */
   axes?: readonly [Axis, Axis];
@@ -60,6 +62,7 @@ export interface BiaxialOptions extends PathOptions {
   ratio?: number;
 }
 
+/** Options of `shear`. */
 export interface ShearOptions extends PathOptions {
   /** The direction of shear, then the normal of the shear plane. Default: ['x', 'z']. */
   axes?: readonly [Axis, Axis];
@@ -71,6 +74,7 @@ export interface ShearOptions extends PathOptions {
   boundary?: 'affine' | 'periodic';
 }
 
+/** Options of `rateJump`. */
 export interface RateJumpOptions extends AxialOptions {
   /** The true strain rate of each leg. */
   rates: readonly number[];
@@ -78,6 +82,7 @@ export interface RateJumpOptions extends AxialOptions {
   strains: readonly number[];
 }
 
+/** Options of `cyclic`. */
 export interface CyclicOptions extends AxialOptions {
   /** The size of the true strain rate. */
   rate: number;
@@ -91,12 +96,14 @@ export interface CyclicOptions extends AxialOptions {
   steps?: number;
 }
 
+/** Options of `relaxation`. */
 export interface RelaxationOptions extends AxialOptions {
   duration: number;
   /** The number of steps, which start short and grow. Default: 30. */
   steps?: number;
 }
 
+/** Options of `creep`. */
 export interface CreepOptions extends RelaxationOptions {
   /** The true axial stress. Default: that reached so far. */
   stress?: StressTarget;

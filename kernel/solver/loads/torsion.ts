@@ -1,12 +1,13 @@
 import { number, object, oneOf, optional, positive } from '../../base/options.ts';
 import type { Point } from '../../geometry/point.ts';
 import type { Mesh } from '../../mesh/mesh.ts';
-import { Load, type Components } from './load.ts';
+import { Load, type LoadComponents } from './load.ts';
 import { AXES, type Axis } from './mean-control.ts';
 import { gradedSteps, stepCount } from './paths.ts';
 import { boundingPlane } from './region.ts';
 import type { Stage } from './stage.ts';
 
+/** Options of `torsion`. */
 export interface TorsionOptions {
   /** The axis of the bar, through the middle of its bounding box. Default: 'z'. */
   axis?: Axis;
@@ -36,7 +37,7 @@ export function torsion(options: TorsionOptions): Stage {
   const [i, j] = [(k + 1) % 3, (k + 2) % 3];
   const loads = (mesh: Mesh): Load[] => {
     const { center, min } = mesh.bounds;
-    const across = AXES.filter((each) => each !== axis).join('') as Components;
+    const across = AXES.filter((each) => each !== axis).join('') as LoadComponents;
     const turn = Load.motion('torsion', boundingPlane(mesh, k, 'max'), () => ({
       axes: ends === 'fixed' ? [i, j, k] : [i, j],
       overrides: false,
