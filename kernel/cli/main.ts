@@ -1,6 +1,7 @@
 import { readdirSync } from 'node:fs';
 import { Command } from 'commander';
 import { GrainbookError } from '../base/errors.ts';
+import { grainbookVersion } from '../base/paths.ts';
 
 /** What each file in commands/ exports. The file's name is the command's. */
 interface CommandModule {
@@ -13,9 +14,10 @@ const folder = new URL('commands/', import.meta.url);
 const names = readdirSync(folder)
   .filter((file) => file.endsWith('.js'))
   .map((file) => file.slice(0, -'.js'.length));
-const program = new Command('grainbook').description(
-  'The mechanics of polycrystals, in a notebook or from the command line.',
-);
+const program = new Command('grainbook')
+  .description('The mechanics of polycrystals, in a notebook or from the command line.')
+  .version(grainbookVersion(), '-v, --version')
+  .enablePositionalOptions();
 
 let args = process.argv.slice(2);
 const asked = names.find((name) => name === args[0]);

@@ -2,8 +2,16 @@
 // changed since its last build is skipped.
 import { spawnSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
-import { existsSync, mkdirSync, readFileSync, readdirSync, statSync, writeFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import {
+  existsSync,
+  mkdirSync,
+  readFileSync,
+  readdirSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from 'node:fs';
+import { dirname, join, relative } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
 const root = fileURLToPath(new URL('../..', import.meta.url));
@@ -47,6 +55,14 @@ function fingerprint(sources) {
   return hash.digest('hex');
 }
 
+/** tsc keeps the outputs of a source that is gone, which would then be run and shipped. */
+function removeStaleOutputs() {
+  for (const output of filesUnder(join(root, 'dist', 'kernel'))) {
+    const source = join(root, relative(join(root, 'dist'), output)).replace(/\.(d\.ts|js)$/, '.ts');
+    if (source.endsWith('.ts') && !existsSync(source)) rmSync(output);
+  }
+}
+
 const asked = process.argv.slice(2);
 for (const name of asked.length > 0 ? asked : Object.keys(targets)) {
   const { sources, command } = targets[name];
@@ -56,6 +72,7 @@ for (const name of asked.length > 0 ? asked : Object.keys(targets)) {
   console.error(`Building the ${name}…`);
   const { status } = spawnSync(process.execPath, command, { cwd: root, stdio: ['ignore', 2, 2] });
   if (status !== 0) process.exit(status ?? 1);
+  if (name === 'kernel') removeStaleOutputs();
   mkdirSync(dirname(stamp), { recursive: true });
   writeFileSync(stamp, current);
 }

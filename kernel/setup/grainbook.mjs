@@ -1,6 +1,6 @@
 #!/usr/bin/env node
 import { existsSync } from 'fs';
-import { OLDEST_NODE_TO_RUN, requireNode } from './prerequisites.mjs';
+import { OLDEST_NODE_TO_RUN, fail, requireNode } from './prerequisites.mjs';
 
 /** @param {string} path @returns {boolean} */
 const has = (path) => existsSync(new URL(`../../${path}`, import.meta.url));
@@ -17,4 +17,12 @@ async function buildIfNeeded() {
 }
 
 requireNode(OLDEST_NODE_TO_RUN);
-buildIfNeeded().then(() => import('../../dist/kernel/cli/main.js'));
+buildIfNeeded()
+  .then(() => import('../../dist/kernel/cli/main.js'))
+  .catch((error) => {
+    if (error.code !== 'ERR_MODULE_NOT_FOUND') throw error;
+    const remedy = has('kernel/index.ts')
+      ? 'Run "npm ci" and "npm run build" in the checkout.'
+      : 'Install it again, with install scripts allowed if it comes from git.';
+    fail(`this copy is incomplete (${error.message}). ${remedy}`);
+  });

@@ -1,4 +1,4 @@
-import { spawn, spawnSync } from 'node:child_process';
+import { spawn } from 'node:child_process';
 import { statSync } from 'node:fs';
 import { basename, delimiter, dirname, resolve } from 'node:path';
 import { GrainbookError, InputError } from '../base/errors.ts';
@@ -6,6 +6,7 @@ import { notice } from '../base/notice.ts';
 import { userJupyterFolder } from './folders.ts';
 import { hasWidgetManager, privatePython, privateWidgetManager } from './python.ts';
 import { registerExtension, registerKernel } from './register.ts';
+import { findUsersLab } from './users-lab.ts';
 
 export interface LabOptions {
   port?: number;
@@ -18,35 +19,17 @@ interface Lab {
   dataFolders: string[];
 }
 
-// `pip install --user` often leaves the commands off PATH, so the modules are tried too.
-const WAYS_TO_START = [
-  { lab: ['jupyter-lab'], jupyter: ['jupyter'] },
-  ...['python3', 'python'].map((python) => ({
-    lab: [python, '-m', 'jupyterlab'],
-    jupyter: [python, '-m', 'jupyter_core'],
-  })),
-];
-
-function outputOf([program, ...args]: string[]): string | undefined {
-  const { status, stdout } = spawnSync(program, args, { encoding: 'utf8' });
-  return status === 0 ? stdout.trim() : undefined;
-}
-
 async function usersLab(): Promise<Lab | undefined> {
-  for (const { lab, jupyter } of WAYS_TO_START) {
-    const version = outputOf([...lab, '--version']);
-    if (version === undefined) continue;
-    if (parseInt(version) !== 4) {
-      notice(`your JupyterLab is ${version}. Grainbook needs version 4, so it uses its own.`);
-      return undefined;
-    }
-    const paths = outputOf([...jupyter, '--paths', '--json']);
-    const searched: string[] = paths === undefined ? [] : JSON.parse(paths).data;
-    if (searched.some(hasWidgetManager)) return { command: lab, dataFolders: [] };
-    const widgets = await privateWidgetManager();
-    return widgets === undefined ? undefined : { command: lab, dataFolders: [widgets] };
+  const found = findUsersLab();
+  if (!found) return undefined;
+  const { command, version, searched } = found;
+  if (parseInt(version) !== 4) {
+    notice(`your JupyterLab is ${version}. Grainbook needs version 4, so it uses its own.`);
+    return undefined;
   }
-  return undefined;
+  if (searched.some(hasWidgetManager)) return { command, dataFolders: [] };
+  const widgets = await privateWidgetManager();
+  return widgets === undefined ? undefined : { command, dataFolders: [widgets] };
 }
 
 /** Runs JupyterLab on a folder or a notebook until it is shut down, and returns its exit status. */

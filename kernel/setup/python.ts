@@ -20,6 +20,7 @@ const WIDGETS = 'jupyterlab_widgets>=3.0.10,<4';
 const LAB = ['jupyterlab>=4.2,<5', WIDGETS];
 
 interface Python {
+  version: string;
   path: string;
   ensurepip: boolean;
 }
@@ -30,7 +31,7 @@ interface Prerequisites {
 }
 
 // Plain JavaScript outside dist/, since `npm start` needs it before anything is built.
-const prerequisites = (): Promise<Prerequisites> =>
+export const prerequisites = (): Promise<Prerequisites> =>
   import(pathToFileURL(packagePath('kernel', 'setup', 'prerequisites.mjs')).href);
 
 function succeeds(command: string, args: string[]): Promise<boolean> {

@@ -43,19 +43,21 @@ export function registerKernel(dataFolder: string): string {
   });
 }
 
+/** The text of an extension's manifest, which names the hash of its build. */
+export function manifest(extensionFolder: string): string | undefined {
+  const file = join(extensionFolder, 'package.json');
+  return existsSync(file) ? readFileSync(file, 'utf8') : undefined;
+}
+
 /** Copies the prebuilt extension into a Jupyter data folder, and returns where it went. */
 export function registerExtension(dataFolder: string): string {
   const source = packagePath('dist', 'labextension');
   const folder = join(dataFolder, 'labextensions', 'grainbook');
-  const manifest = (place: string): string | undefined => {
-    const file = join(place, 'package.json');
-    return existsSync(file) ? readFileSync(file, 'utf8') : undefined;
-  };
   if (manifest(source) === undefined) {
     throw new GrainbookError(`The extension is missing from ${source}. Run "npm run build".`);
   }
   return writing(folder, () => {
-    // The manifest names the build's hash. An open page may still be loading from the same build.
+    // An open page may still be loading from the same build.
     if (manifest(folder) !== manifest(source)) rmSync(folder, { recursive: true, force: true });
     cpSync(source, folder, { recursive: true });
   });

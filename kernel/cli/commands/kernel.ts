@@ -1,6 +1,5 @@
-import { readFileSync } from 'node:fs';
 import { Command } from 'commander';
-import { packagePath } from '../../base/paths.ts';
+import { grainbookVersion, packagePath } from '../../base/paths.ts';
 
 export const command = new Command('kernel')
   .description('run the Jupyter kernel (Jupyter does this for you)')
@@ -9,11 +8,10 @@ export const command = new Command('kernel')
   .allowExcessArguments()
   .allowUnknownOption()
   .action(async (connectionFile: string) => {
-    const { name, version } = JSON.parse(readFileSync(packagePath('package.json'), 'utf8'));
     const { serve } = await import('../../jupyter/server/serve.ts');
     await serve(connectionFile, {
-      name,
-      version,
+      name: 'grainbook',
+      version: grainbookVersion(),
       module: packagePath('dist', 'kernel', 'index.js'),
       types: packagePath('dist', 'kernel', 'index.d.ts'),
     });
