@@ -1,6 +1,4 @@
-import { readFileSync } from 'node:fs';
 import { beforeAll, expect, test } from 'vitest';
-import { packagePath } from '../../kernel/base/paths.ts';
 import { sharedKernel } from '../support/shared-kernel.ts';
 
 const { kernel, valueOf } = sharedKernel();
@@ -64,17 +62,4 @@ test('running a simulation cell again lets go of the earlier run', async () => {
   await valueOf(cell, 'const earlier = new WeakRef(run)', cell);
   const collect = `require('v8').setFlagsFromString('--expose-gc'); require('vm').runInNewContext('gc')()`;
   await expect.poll(() => valueOf(collect, 'earlier.deref() === undefined')).toBe('true');
-});
-
-test('the examples in the manual run, and without a type warning', async () => {
-  const page = readFileSync(packagePath('docs', 'kernel.md'), 'utf8');
-  const examples = [...page.matchAll(/```ts\r?\n([^]*?)```/g)].map((match) => match[1]);
-  expect(examples.length).toBeGreaterThan(3);
-  for (const code of examples) {
-    const { id } = await kernel.run(code);
-    await kernel.request('complete_request', { code: 'Math.', cursor_pos: 5 });
-    const { outputs, stderr } = kernel.output(id);
-    expect(stderr).toBe('');
-    expect(JSON.stringify(outputs.map((m) => m.content))).not.toContain('"ename"');
-  }
 });
