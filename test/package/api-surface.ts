@@ -1,0 +1,117 @@
+// Reads the public API from the built declarations, in which internal members are already gone.
+import { relative, sep } from 'node:path';
+import ts from 'typescript';
+import { packagePath } from '../../kernel/base/paths.ts';
+
+export interface Part {
+  /** The declaration on one line, without comments; of a class or an interface, only its head. */
+  signature: string;
+  text: string;
+  /** Tags such as `@example`, by name. */
+  tags: [name: string, text: string][];
+}
+
+export interface Entry {
+  name: string;
+  kind: 'class' | 'function' | 'constant' | 'type';
+  /** Where it is declared, from kernel/ on. */
+  file: string;
+  /** Otherwise it cannot be imported, but a signature names it. */
+  isExported: boolean;
+  /** One for each overload. */
+  parts: Part[];
+  members: (Part & { name: string })[];
+}
+
+const ROOT = packagePath('dist', 'kernel');
+const printer = ts.createPrinter({ removeComments: true });
+const isHidden = (node: ts.Node) =>
+  ts.getCombinedModifierFlags(node as ts.Declaration) &
+    ts.ModifierFlags.NonPublicAccessibilityModifier ||
+  ts.isPrivateIdentifier(ts.getNameOfDeclaration(node as ts.Declaration) ?? node);
+const hasMembers = (node: ts.Node) =>
+  ts.isClassDeclaration(node) || ts.isInterfaceDeclaration(node);
+const placeOf = (node: ts.Node) => relative(ROOT, node.getSourceFile().fileName).split(sep);
+
+function partOf(node: ts.Node): Part {
+  const printed = printer.printNode(ts.EmitHint.Unspecified, node, node.getSourceFile());
+  const head = hasMembers(node) ? printed.slice(0, printed.search(/ \{\r?\n(?! {8})/)) : printed;
+  const doc = ts.getJSDocCommentsAndTags(node).findLast(ts.isJSDoc);
+  const textOf = ({ comment }: ts.JSDoc | ts.JSDocTag) => ts.getTextOfJSDocComment(comment) ?? '';
+  const signature = head
+    .replace(/^(export |declare )+|import\("[^"]*"\)\.|;$/g, '')
+    .replace(/\s+/g, ' ')
+    .replaceAll('; }', ' }');
+  return {
+    signature: ts.isVariableDeclaration(node) ? `const ${signature}` : signature,
+    text: doc ? textOf(doc) : '',
+    tags: (doc?.tags ?? []).map((tag) => [
+      ts.isJSDocParameterTag(tag) ? tag.name.getText() : tag.tagName.text,
+      textOf(tag),
+    ]),
+  };
+}
+
+function kindOf({ flags }: ts.Symbol): Entry['kind'] {
+  if (flags & ts.SymbolFlags.Class) return 'class';
+  if (flags & ts.SymbolFlags.Function) return 'function';
+  return flags & ts.SymbolFlags.Variable ? 'constant' : 'type';
+}
+
+/** Every export, and every declaration of ours that their signatures lead to. */
+export function readApi() {
+  const index = packagePath('dist', 'kernel', 'index.d.ts');
+  const program = ts.createProgram([index], {
+    strict: true,
+    module: ts.ModuleKind.NodeNext,
+    lib: ['lib.es2023.d.ts'],
+    types: ['node'],
+    typeRoots: [packagePath('node_modules', '@types')],
+  });
+  const checker = program.getTypeChecker();
+  const resolved = (symbol: ts.Symbol) =>
+    symbol.flags & ts.SymbolFlags.Alias ? checker.getAliasedSymbol(symbol) : symbol;
+  const isOurs = (node: ts.Node) => placeOf(node)[0] !== '..';
+  const isTopLevel = (node: ts.Node) =>
+    ts.isVariableDeclaration(node) || (node.parent && ts.isSourceFile(node.parent));
+
+  const module = checker.getSymbolAtLocation(program.getSourceFile(index)!)!;
+  const exported = new Map(checker.getExportsOfModule(module).map((s) => [resolved(s), s.name]));
+  const reached = new Set(exported.keys());
+  function follow(node: ts.Node) {
+    if (ts.isClassElement(node) && isHidden(node)) return;
+    const named = ts.isIdentifier(node) && checker.getSymbolAtLocation(node);
+    const first = named && resolved(named).declarations?.[0];
+    if (first && isOurs(first) && isTopLevel(first)) reached.add(resolved(named));
+    ts.forEachChild(node, follow);
+  }
+  for (const { declarations = [] } of reached) declarations.forEach(follow);
+
+  const entries = [...reached].map((symbol): Entry => {
+    const { declarations = [] } = symbol;
+    if (declarations.length === 0) throw new Error(`${exported.get(symbol)} has no declaration.`);
+    return {
+      name: exported.get(symbol) ?? symbol.name,
+      kind: kindOf(symbol),
+      file: placeOf(declarations[0])
+        .join('/')
+        .replace(/\.d\.ts$/, ''),
+      isExported: exported.has(symbol),
+      parts: declarations.map(partOf),
+      members: declarations
+        .flatMap((node): ts.NamedDeclaration[] => (hasMembers(node) ? [...node.members] : []))
+        .filter((member) => !isHidden(member))
+        .map((member) => ({ name: member.name?.getText() ?? '', ...partOf(member) })),
+    };
+  });
+  const faults = program
+    .getSourceFiles()
+    .filter(isOurs)
+    .flatMap((file) => program.getSemanticDiagnostics(file))
+    .map(
+      (fault) =>
+        `${fault.file?.fileName}: ${ts.flattenDiagnosticMessageText(fault.messageText, ' ')}`,
+    );
+  const key = ({ name, file }: Entry) => `${name.toLowerCase()} ${name} ${file}`;
+  return { entries: entries.sort((a, b) => (key(a) < key(b) ? -1 : 1)), faults };
+}
