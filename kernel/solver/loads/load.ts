@@ -106,6 +106,9 @@ function checked<Args extends unknown[], T>(
 
 /** One condition on the body: a prescribed motion, a force, or control of the mean. */
 export class Load extends Summarized {
+  /** @internal The static method and the arguments with which another process can make it again. */
+  recipe?: unknown[];
+
   /** @internal */
   constructor(
     /** @internal How messages name this load. */
@@ -124,7 +127,7 @@ export class Load extends Summarized {
       overrides: false,
       callsUser: false,
       increment: () => [0, 0, 0],
-    }));
+    })).madeBy('fixed', on, components);
   }
 
   /**
@@ -139,7 +142,7 @@ export class Load extends Summarized {
       velocity,
       options,
       (value, x, _, __, step) => step.timeStep * value(x, step.time + step.timeStep / 2),
-    );
+    ).madeBy('velocity', on, velocity, options);
   }
 
   /**
@@ -159,7 +162,7 @@ export class Load extends Summarized {
       options,
       (value, x, X, axis, step) =>
         step.share * (value(X, step.time + step.timeStep) - (x[axis] - X[axis])),
-    );
+    ).madeBy('displacement', on, displacement, options);
   }
 
   /** Prescribes v = L (x − origin), with x the position at the start of each step. L is by rows. */
@@ -182,7 +185,7 @@ export class Load extends Summarized {
         increment: (x, _, step) =>
           scale(transform(gradient, subtract(x, origin ?? step.lowestCorner)), step.timeStep),
       };
-    });
+    }).madeBy('velocityGradient', on, L, options);
   }
 
   /**
@@ -205,7 +208,7 @@ export class Load extends Summarized {
   ): Load {
     return Load.force('Load.traction', on, options, 'reference', (label) =>
       checked(traction, checkVector, label),
-    );
+    ).madeBy('traction', on, traction, options);
   }
 
   /**
@@ -220,7 +223,7 @@ export class Load extends Summarized {
     return Load.force('Load.pressure', on, options, 'current', (label) => {
       const value = checked<Parameters<Traction>, number>(pressure, number(), label);
       return (x, normal, t) => scale(normal, -value(x, normal, t));
-    });
+    }).madeBy('pressure', on, pressure, options);
   }
 
   /**
@@ -236,7 +239,7 @@ export class Load extends Summarized {
     return Load.force('Load.bodyForce', on, options, 'reference', (label) => {
       const value = checked<[Point, number], Point>(force, checkVector, label);
       return (x, _, t) => value(x, t);
-    });
+    }).madeBy('bodyForce', on, force, options);
   }
 
   /** @internal */
@@ -303,6 +306,11 @@ export class Load extends Summarized {
       isFollower: per === 'current',
       density: density(label),
     });
+  }
+
+  private madeBy(...recipe: unknown[]): this {
+    this.recipe = recipe;
+    return this;
   }
 
   protected summary(): Summary {
