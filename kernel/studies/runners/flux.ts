@@ -1,0 +1,59 @@
+import { GrainbookError } from '../../base/errors.ts';
+import {
+  SCRIPT,
+  command,
+  commandOnIds,
+  flags,
+  type Scheduler,
+  type Standing,
+} from './scheduler.ts';
+import type { Where } from './where.ts';
+
+const STANDINGS: Record<string, Standing> = {
+  RUN: { state: 'running' },
+  CLEANUP: { state: 'running' },
+  COMPLETED: { state: 'completed' },
+  FAILED: { state: 'ended', cause: 'died' },
+  CANCELED: { state: 'ended', cause: 'was cancelled' },
+  TIMEOUT: { state: 'ended', cause: 'reached its time limit' },
+};
+
+/** Flux has no arrays, so each job is submitted by itself. */
+export function flux({
+  threads = 1,
+  maxJobs,
+  timeLimit,
+  partition,
+  account,
+  extra = [],
+}: Where): Scheduler {
+  return {
+    batchSize: async () => 1,
+
+    async submit(folder, _, earlier) {
+      const after = maxJobs && earlier.at(-maxJobs);
+      const own = flags({
+        ...{ ntasks: 1, 'cores-per-task': threads, queue: partition },
+        setattr: account && `bank=${account}`,
+        'time-limit': timeLimit && `${timeLimit}s`,
+        dependency: after && `afterany:${after}`,
+      });
+      // No path is among the arguments, where Flux would expand its {{templates}}.
+      const args = ['submit', '--job-name=grainbook', ...extra, ...own, 'sh', SCRIPT, '0'];
+      const printed = await command('flux', args, { cwd: folder });
+      // An id starts with ƒ or f, by the locale.
+      const id = /^[ƒf](\w+)$/m.exec(printed)?.[1];
+      if (!id)
+        throw new GrainbookError(`flux submit gave no job id, but printed: ${printed.trim()}`);
+      return [`f${id}`];
+    },
+
+    async standings() {
+      const query = ['jobs', '-a', '--count=0', '--no-header', '--format={id.f58plain} {status}'];
+      const rows = [...(await command('flux', query)).matchAll(/^\s*(f\w+)\s+([A-Z]+)/gm)];
+      return new Map(rows.map(([, id, status]) => [id, STANDINGS[status] ?? { state: 'waiting' }]));
+    },
+
+    cancel: (ids) => commandOnIds('flux', ['cancel'], ids),
+  };
+}
