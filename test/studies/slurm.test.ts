@@ -1,0 +1,90 @@
+import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { sweep } from '../../kernel/studies/sweep.ts';
+import { collectNotices } from '../support/files.ts';
+import { scratchFolder } from '../support/scratch.ts';
+import { obstacle, startSlurm } from './one-node-slurm.ts';
+import { ENDLESS, awkwardFolder, column, small } from './support.ts';
+
+if (obstacle) test.skip(`skipped: ${obstacle}`);
+
+describe.skipIf(obstacle)('a real Slurm', () => {
+  let slurm: Awaited<ReturnType<typeof startSlurm>>;
+  beforeAll(async () => void (slurm = await startSlurm()));
+  afterAll(() => slurm?.stop());
+
+  const idOf = ({ message }) => /^job (\d+_\d+)/.exec(message ?? '')?.[1];
+  const simulation = ({ g0, steps }: { g0: number; steps?: number }) => small(g0, steps);
+  const endless = [{ g0: 17, steps: ENDLESS }];
+
+  test('listens on loopback only', () => {
+    expect(slurm.addresses()).toEqual(['0100007F', '0100007F']);
+  });
+
+  test('gives the results of this machine, with one job cancelled on the way', async () => {
+    collectNotices();
+    const over = { g0: [15, 20, 25, 30, 35] };
+    const on = {
+      scheduler: 'slurm',
+      partition: 'short',
+      account: "o'brien lab",
+      timeLimit: '10m',
+      extra: ['--hold'],
+    } as const;
+    const out = awkwardFolder();
+    let facts;
+    const onChange = ({ entries }) => {
+      const ids = entries.map(idOf);
+      if (facts || !ids.every(Boolean)) return;
+      facts = {
+        ids,
+        asked: slurm.run('squeue', '--noheader', `--jobs=${ids[0]}`, '--format=%P|%a|%l'),
+      };
+      slurm.run('scancel', ids[1]);
+      slurm.run('scontrol', 'release', ids.toSpliced(1, 1).join());
+    };
+    const first = await sweep({ over, simulation, on, out }, { onChange });
+    expect(facts.ids.map((id) => id.split('_')[1]).join('')).toBe('01201');
+    expect(facts.asked).toBe("short|o'brien lab|10:00");
+    expect(first.failures).toEqual([{ job: 1, message: expect.stringMatching(/was cancelled/) }]);
+
+    const second = await sweep({ over, simulation, on: 'slurm', out });
+    expect(second.entries.map(({ job }) => job!.wasKept)).toEqual([true, false, true, true, true]);
+    const local = await sweep({ over, simulation, out: scratchFolder() });
+    expect(second.runs.map((run) => run!.average('stress'))).toEqual(
+      local.runs.map((run) => run!.average('stress')),
+    );
+    expect(column(second.table, 'yieldStrength')).toEqual(column(local.table, 'yieldStrength'));
+  });
+
+  test('is attached to again, and Stop cancels its jobs', async () => {
+    const notices = collectNotices();
+    const out = scratchFolder();
+    const stopOnceSeen = async (on) => {
+      const controller = new AbortController();
+      let id;
+      const onChange = ({ entries }) => (id ??= idOf(entries[0])) && controller.abort();
+      await expect(
+        sweep({ over: endless, simulation, out, on, signal: controller.signal }, { onChange }),
+      ).rejects.toThrow(/was stopped/);
+      return id;
+    };
+    const id = await stopOnceSeen({ scheduler: 'slurm', cancelOnStop: false, extra: ['--hold'] });
+    expect(slurm.queued()).toEqual([id]);
+    expect(await stopOnceSeen('slurm')).toBe(id);
+    expect(notices()).toMatch(/Attached to one job/);
+    await expect.poll(slurm.queued).toEqual([]);
+  });
+
+  test('tells of a job that dies, and of a partition that does not exist', async () => {
+    collectNotices();
+    const options = { over: endless, simulation, out: scratchFolder() };
+    const { failures } = await sweep({
+      ...options,
+      on: { scheduler: 'slurm', setup: ['[[ -n $PATH ]] && echo "no such module"', 'exit 3'] },
+    });
+    expect(failures[0].message).toMatch(/died.*says: no such module/);
+    await expect(
+      sweep({ ...options, on: { scheduler: 'slurm', partition: 'absent' } }),
+    ).rejects.toThrow(/sbatch failed: .*nvalid partition/);
+  });
+});
