@@ -33,8 +33,8 @@ export interface CompiledCell {
   code: string;
   /** The global names that it declares. */
   names: string[];
-  /** Whether its author wrote any type. */
-  statesTypes: boolean;
+  /** How likely a type error is: in mere arithmetic, in other code, or in code that states types. */
+  style: 'arithmetic' | 'untyped' | 'typed';
   map: SourceMapPayload;
   shifts: Shift[];
 }

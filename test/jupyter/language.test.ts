@@ -89,6 +89,7 @@ describe('type errors', () => {
     ['\nconst wrong: number = "a"', /:2:7: Type 'string' is not assignable to type 'number'/],
     ['anneal({ temperature: "hot" })', /:1:10: Type 'string'/],
     ['counter = "many"', /Type 'string'/],
+    ['sample * 2', /arithmetic operation/],
     ['sample.widht', /Did you mean 'width'/],
   ])('in %j are warnings, and the cell runs', async (code, warning) => {
     expect(await warningsOf(code)).toEqual({

@@ -5,10 +5,24 @@ import sys
 
 import pexpect
 
+# The console takes the idle status of any earlier request for the end of the running cell, unless
+# the cell's busy status comes within 50 ms. No kernel can promise that on a loaded machine.
+CONSOLE = """
+from jupyter_console import app, ptshell
+Shell = ptshell.ZMQTerminalInteractiveShell
+handle, include = Shell.handle_iopub, Shell.include_output
+def handle_iopub(self, msg_id=""):
+    is_stale = lambda m: m["msg_type"] == "status" and m["parent_header"].get("msg_id") != msg_id
+    self.include_output = lambda m: include(self, m) and not is_stale(m)
+    handle(self, msg_id)
+Shell.handle_iopub = handle_iopub
+app.main()
+"""
+
 console = pexpect.spawn(
     sys.executable,
     [
-        *["-m", "jupyter_console", "--kernel=grainbook", "--no-confirm-exit"],
+        *["-c", CONSOLE, "--kernel=grainbook", "--no-confirm-exit"],
         "--ZMQTerminalInteractiveShell.kernel_is_complete_timeout=120",
     ],
     env={**os.environ, "TERM": "xterm", "PROMPT_TOOLKIT_NO_CPR": "1", "NO_COLOR": "1"},

@@ -2,7 +2,7 @@ import { excerpt, green, red } from '../excerpt.ts';
 import type { CompiledCell } from '../link.ts';
 import type { ErrorReport } from '../protocol.ts';
 import { rewrite } from './rewrite.ts';
-import { declarations, parse, walk, withObjectLiteral } from './syntax.ts';
+import { declarations, parse, styleOf, withObjectLiteral } from './syntax.ts';
 import { ts } from './typescript.ts';
 
 export const EMIT_OPTIONS: ts.CompilerOptions = {
@@ -48,7 +48,5 @@ export function compile(name: string, typed: string): CompiledCell | ErrorReport
     ),
     endsInExpression: last !== undefined && ts.isExpressionStatement(last),
   });
-  let statesTypes = false;
-  walk(file, (node) => !(statesTypes ||= ts.isTypeNode(node)));
-  return { name, source, statesTypes, map: JSON.parse(sourceMapText!), ...rewritten };
+  return { name, source, style: styleOf(file), map: JSON.parse(sourceMapText!), ...rewritten };
 }

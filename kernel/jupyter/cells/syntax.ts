@@ -1,3 +1,4 @@
+import type { CompiledCell } from '../link.ts';
 import { ts } from './typescript.ts';
 
 export const parse = (code: string, kind = ts.ScriptKind.TS): ts.SourceFile =>
@@ -79,6 +80,25 @@ export function declarations(file: ts.SourceFile): Map<string, DeclarationKind> 
     if (!isType || !declared.has(name.text)) declared.set(name.text, isType ? 'type' : 'constant');
   }
   return declared;
+}
+
+const { SyntaxKind: Kind } = ts;
+const ARITHMETIC = new Set([
+  ...[Kind.ExpressionStatement, Kind.BinaryExpression, Kind.ParenthesizedExpression],
+  ...[Kind.PrefixUnaryExpression, Kind.PostfixUnaryExpression],
+  ...[Kind.VariableStatement, Kind.VariableDeclarationList, Kind.VariableDeclaration],
+  ...[Kind.PlusToken, Kind.MinusToken, Kind.AsteriskToken, Kind.SlashToken],
+  ...[Kind.EqualsToken, Kind.PlusEqualsToken],
+  ...[Kind.Identifier, Kind.NumericLiteral, Kind.EndOfFileToken],
+]);
+
+export function styleOf(file: ts.SourceFile): CompiledCell['style'] {
+  let [isArithmetic, isTyped] = [true, false];
+  walk(file, (node) => {
+    isArithmetic &&= ARITHMETIC.has(node.kind);
+    isTyped ||= ts.isTypeNode(node);
+  });
+  return isTyped ? 'typed' : isArithmetic ? 'arithmetic' : 'untyped';
 }
 
 /** The name in a cell that is just `name?` or `?name`. */

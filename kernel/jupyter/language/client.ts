@@ -4,10 +4,11 @@ import type { MimeBundle } from '../protocol.ts';
 import type { Completions } from './complete.ts';
 import type { Service } from './worker.ts';
 
-/** How long a finished cell's reply waits for its type warnings. Later ones follow on their own. */
-const CHECK_PATIENCE_MS = 250;
-/** The same for a cell that states types: its author cares, and the checker may still be loading. */
-const TYPED_CHECK_PATIENCE_MS = 3000;
+/**
+ * How long a cell's reply waits for its type warnings. Later ones follow on their own. The author of
+ * a typed cell cares about them, so that cell waits even for a checker that is still loading.
+ */
+const PATIENCE_MS = { arithmetic: 0, untyped: 250, typed: 3000 };
 
 /** The TypeScript language service, which runs in a thread so that it holds nothing else up. */
 export class LanguageClient {
@@ -23,8 +24,7 @@ export class LanguageClient {
   /** Makes a cell's declarations known, and passes its type errors, if any, to `warn`. */
   addCell(cell: CompiledCell, warn: (text: string) => void): { briefly(): Promise<void> } {
     const checked = this.call('addCell', cell.name, cell.source).then((text) => text && warn(text));
-    const plainPatience = this.isWarm ? CHECK_PATIENCE_MS : 0;
-    const patience = cell.statesTypes ? TYPED_CHECK_PATIENCE_MS : plainPatience;
+    const patience = this.isWarm || cell.style === 'typed' ? PATIENCE_MS[cell.style] : 0;
     const deadline = performance.now() + patience;
     return {
       briefly: () =>

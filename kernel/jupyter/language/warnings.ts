@@ -1,4 +1,3 @@
-import { walk } from '../cells/syntax.ts';
 import { ts } from '../cells/typescript.ts';
 import { excerpt } from '../excerpt.ts';
 import type { Draft, Project } from './project.ts';
@@ -25,30 +24,12 @@ function isNoise({ code }: ts.Diagnostic): boolean {
   );
 }
 
-/** `1 + 1` or `const n = 5` cannot have a type error, and need not wait for the checker. */
-function isPlainArithmetic(file: ts.SourceFile): boolean {
-  let isPlain = true;
-  walk(file, (node) => {
-    const { kind } = node;
-    isPlain &&= ts.isIdentifier(node)
-      ? ts.isVariableDeclaration(node.parent) && node.parent.name === node
-      : PLAIN_KINDS.has(kind);
-    return isPlain;
-  });
-  return isPlain;
-}
-
-const { SyntaxKind: Kind } = ts;
-const PLAIN_KINDS = new Set([
-  ...[Kind.ExpressionStatement, Kind.BinaryExpression, Kind.ParenthesizedExpression],
-  ...[Kind.VariableStatement, Kind.VariableDeclarationList, Kind.VariableDeclaration],
-  ...[Kind.PlusToken, Kind.MinusToken, Kind.AsteriskToken, Kind.SlashToken],
-  ...[Kind.NumericLiteral, Kind.EndOfFileToken],
-]);
+/** Sums of plain numbers cannot have a type error. */
+const hasNoNames = (code: string): boolean => /^[\d\s.+\-*/();]*$/.test(code);
 
 /** The type errors of a cell as text for its output, or '' if it has none. */
 export function typeWarnings(project: Project, name: string, draft: Draft): string {
-  if (isPlainArithmetic(draft.syntax) || /^\s*\/\/\s*@ts-nocheck/.test(draft.code)) return '';
+  if (hasNoNames(draft.code) || /^\s*\/\/\s*@ts-nocheck/.test(draft.code)) return '';
   const found = project.service
     .getSemanticDiagnostics(draft.path)
     .filter((diagnostic) => diagnostic.start! >= draft.offset && !isNoise(diagnostic));

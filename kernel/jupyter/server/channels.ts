@@ -98,9 +98,14 @@ export class Channels {
     this.broadcast({ type: 'status', content: { execution_state: state } }, parent);
   }
 
-  async close(): Promise<void> {
+  /** Resolves when all messages so far have been handed to ZeroMQ. */
+  async sent(): Promise<void> {
     this.batch.flush();
     await this.sending;
+  }
+
+  async close(): Promise<void> {
+    await this.sent();
     // ZeroMQ sends from a thread of its own, and does not tell when the last reply has left.
     await sleep(100);
     for (const name of SOCKET_NAMES) this.sockets[name].close();

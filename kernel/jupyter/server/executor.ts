@@ -59,6 +59,8 @@ export class Executor {
       this.running = header;
       this.wasInterrupted = false;
       this.channels.announce('busy', header);
+      // Sent before compiling, since a console that hears nothing for 50 ms stops showing output.
+      await this.channels.sent();
       const reply = await this.execute(request).catch((error: Error) =>
         this.fail(request, {
           ename: error.name,
@@ -135,7 +137,7 @@ export class Executor {
       runtime.tell({ kind: 'forget', cellKeys: metadata.deletedCells.map(String) });
     }
     try {
-      const outcome = await runtime.ask<Outcome>({
+      const asked = runtime.ask<Outcome>({
         kind: 'execute',
         request: header,
         cell,
@@ -145,6 +147,9 @@ export class Executor {
         allowInput: Boolean(content.allow_stdin),
         expressions,
       });
+      // A stop that came before the runtime had the cell found nothing to end.
+      if (this.wasInterrupted) this.interrupt();
+      const outcome = await asked;
       // What a subprocess printed comes through other pipes, which may be read a turn later.
       await nextTurn();
       return { ...outcome, expressions: { ...outcome.expressions, ...unreadable } };
