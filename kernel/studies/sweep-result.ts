@@ -34,9 +34,10 @@ export class Entry {
   }
 
   get name(): string {
-    const shown = (label: Label): string => (typeof label === 'number' ? rounded(label) : label);
+    const shown = (label: Label): string =>
+      typeof label === 'number' ? ` ${rounded(label)}` : `: ${label}`;
     return Object.entries(this.given.labels)
-      .map(([key, label]) => `${key} ${shown(label)}`)
+      .map(([key, label]) => key + shown(label))
       .join(', ');
   }
 

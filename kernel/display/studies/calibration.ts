@@ -102,7 +102,7 @@ export function historyPanel(history: { stage: string; error: number }[]): Panel
       places.map((place) => place + 1),
       places.map((place) => 100 * history[place].error),
     ];
-    return { name: `${name} model`, x, y, color: 'ink', variant: variant === 0 ? 1 : 0 };
+    return { name: `error, ${name}`, x, y, color: 'ink', variant: variant === 0 ? 1 : 0 };
   });
   return {
     x: { label: 'Parameter sets tried' },
