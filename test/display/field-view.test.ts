@@ -2,19 +2,10 @@
 import type { Locator, Page } from 'playwright-core';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { kernelIdle, labCommand, startLab } from '../support/lab.ts';
-import {
-  canvasOf,
-  curvesOf,
-  evaluate,
-  figureOf,
-  press,
-  probe,
-  runCell,
-  saved,
-  settled,
-  type,
-} from './page.ts';
-import { VIRIDIS, bodyIn, count, decode, distance, isColorful } from './pixels.ts';
+import { axisOf, canvasOf, curvesOf, evaluate, figureOf, press, probe } from './page.ts';
+import { runCell, saved, settled, type } from './page.ts';
+import { VIRIDIS, bodyIn, brightness, count, decode, distance } from './pixels.ts';
+import { expectColor, isColorful } from './pixels.ts';
 import { SET_UP } from './set-up-cell.ts';
 
 let lab: Awaited<ReturnType<typeof startLab>>;
@@ -35,9 +26,6 @@ async function show(code: string) {
 }
 
 const key = (name: string) => figure.getByRole('application').press(name);
-const brightness = (color: number[]) => color[0] + color[1] + color[2];
-const expectColor = (color: number[], wanted: number[]) =>
-  expect(distance(color, wanted), `${color}`).toBeLessThan(10);
 const number = async (expression: string) => Number(await evaluate(page, expression));
 
 describe('a field in the plane', () => {
@@ -313,6 +301,19 @@ describe('in a notebook', () => {
     expect(String(await saved(chart, 'CSV'))).toBe(csv);
     expect(String(await saved(chart, 'SVG'))).toMatch(/^<svg[^]*=A1&(lt|#60);img/);
     expect(decode(await saved(chart, 'PNG')).height).toBe(600);
+  });
+
+  test('a chart spans its data on logarithmic axes, and on equal ones that start empty', async () => {
+    const axis = (name: string) => axisOf(figureOf(page, 2), name);
+    await runCell(page, 2, `plot({ x: [1, 2], y: [10, 1000] }, { log: 'y', height: 200 })`);
+    expect((await axis('yaxis')).slice(0, 2).map(Math.round)).toEqual([1, 3]);
+    await runCell(page, 2, `const c = plot({ x: [0, 0.01], y: [0, 1] }, { equalAxes: true })`);
+    await axis('xaxis');
+    await evaluate(
+      page,
+      `c.update({ panels: [{ axes: 'equal', series: [{ x: [0, 90], y: [0, 90] }] }] })`,
+    );
+    await expect.poll(async () => (await axis('xaxis'))[2]).toBeGreaterThan(300);
   });
 
   test('figures follow the width and the theme', async () => {

@@ -80,3 +80,11 @@ export async function saved(figure: Locator, button: string) {
   ]);
   return readFileSync(await download.path());
 }
+
+/** The two ends of an axis as plotly drew it, and its length in pixels. */
+export async function axisOf(figure: Locator, name: string): Promise<number[]> {
+  await curvesOf(figure);
+  return figure
+    .locator('.gb-chart')
+    .evaluate((plot, key) => [...plot._fullLayout[key].range, plot._fullLayout[key]._length], name);
+}

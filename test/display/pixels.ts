@@ -1,4 +1,5 @@
 import { PNG } from 'pngjs';
+import { expect } from 'vitest';
 
 export type Color = number[];
 
@@ -62,3 +63,8 @@ export const VIRIDIS = [
   [94, 201, 98],
   [253, 231, 37],
 ];
+
+export const brightness = (color: Color) => color[0] + color[1] + color[2];
+
+export const expectColor = (color: Color, wanted: Color) =>
+  expect(distance(color, wanted), `${color}`).toBeLessThan(10);

@@ -4,13 +4,14 @@ import type { Theme } from '../theme.ts';
 import { axisSuffix, colorAxis, plainText } from './traces.ts';
 
 function axisLayout({ label, range, log }: ChartAxis, theme: Theme): Partial<LayoutAxis> {
+  const ends = log ? range.map(Math.log10) : range;
   const largest = Math.max(...range.map(Math.abs));
   return {
     title: { text: plainText(label), standoff: 8, font: { size: 14 } },
     type: log ? 'log' : 'linear',
     // As the automatic range, which a double click returns to and a zoom outlasts.
     autorange: range[0] < range[1] || 'reversed',
-    autorangeoptions: { minallowed: Math.min(...range), maxallowed: Math.max(...range) },
+    autorangeoptions: { minallowed: Math.min(...ends), maxallowed: Math.max(...ends) },
     showline: true,
     mirror: true,
     ticks: 'outside',

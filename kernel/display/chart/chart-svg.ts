@@ -117,7 +117,7 @@ function legendSvg(entries: ChartSeries[], x: number, y: number): string {
 }
 
 export function chartSvg(chart: Chart, width: number): string {
-  const { title, panels, height, arrangement, progress } = chart.spec;
+  const { title, panels, height, arrangement } = chart.spec;
   const stacked = arrangement === 'column';
   const bare = panels.every((panel) => panel.axes === 'none');
   const titled = panels.some((panel) => panel.title);
@@ -142,7 +142,7 @@ export function chartSvg(chart: Chart, width: number): string {
     start += weight * unit + gap;
     return panelSvg(chart, i, box);
   });
-  const notes = [progress?.text, ...chart.spec.note.split('\n')].filter(Boolean) as string[];
+  const notes = chart.spec.note.split('\n').filter(Boolean);
   return svgPage(
     width,
     Math.max(height + 17 * notes.length, top + LEGEND_ROW * entries.length),

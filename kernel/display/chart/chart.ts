@@ -150,11 +150,11 @@ export class Chart extends Figure {
 
   /** What the chart shows, in words. */
   override toString(): string {
-    const { title, panels, progress, note } = this.composed.spec;
+    const { title, panels, note } = this.composed.spec;
     const [{ x, y }] = panels;
     const titles = panels.map((panel) => panel.title).join(', ');
     const subject = title || (y.label ? `${y.label} against ${x.label}` : titles);
-    return [`Chart: ${subject}`, progress?.text, note].filter(Boolean).join('\n');
+    return [`Chart: ${subject}`, note].filter(Boolean).join('\n');
   }
 
   /** @internal */

@@ -16,9 +16,17 @@ export function unitOf(table: Table, name: string): string | undefined {
 export const withUnit = (label: string, unit?: string): string =>
   unit ? `${label} (${unit})` : label;
 
+/** The words of a name such as `accumulatedSlip`. Names of other kinds stay as they are. */
+export function inWords(name: string): string {
+  if (name === 'vonMises') return 'von Mises';
+  return /^[a-z]+([A-Z][a-z]+)+$/.test(name)
+    ? name.replace(/[A-Z]/g, (c) => ` ${c.toLowerCase()}`)
+    : name;
+}
+
 /** The label of an axis that shows these columns. */
 export function columnLabel(table: Table, names: string[]): string {
   const units = new Set(names.map((name) => unitOf(table, name)));
-  const label = names.length <= 3 ? names.join(', ') : 'value';
+  const label = names.length <= 3 ? names.map(inWords).join(', ') : 'value';
   return withUnit(label, units.size === 1 ? [...units][0] : undefined);
 }

@@ -1,7 +1,7 @@
 import { dot, scale, subtract } from '../../array/vector3.ts';
 import { type Anchor, type Camera, type Scene, type Vector, cameraAxes } from '../payload.ts';
 import { textWidth } from '../picture/svg.ts';
-import { ticks } from '../picture/ticks.ts';
+import { ticks, typeset } from '../picture/ticks.ts';
 
 /** Pixels between the body's box and an axis. */
 const GAP = 8;
@@ -43,7 +43,10 @@ export function boxAxes(
     });
     const share = (seen * extent[axis]) / Math.max(...extent);
     const count = Math.max(1.5, (share * height * Math.min(camera.zoom, 8)) / 110);
-    const marks = ticks(origin[axis] - extent[axis], origin[axis] + extent[axis], count);
+    const [from, to] = [origin[axis] - extent[axis], origin[axis] + extent[axis]];
+    const round = ticks(from, to, count);
+    const marks =
+      round.length > 1 ? round : [from, to].map((value) => ({ value, label: typeset(value, 3) }));
     const room = (label: string): number =>
       Math.abs(away[0]) * textWidth(label) + Math.abs(away[1]) * 12;
     axes.lines.push([at(-extent[axis], GAP), at(extent[axis], GAP)]);

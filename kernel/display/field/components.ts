@@ -3,6 +3,7 @@ import { determinant } from '../../array/matrix3.ts';
 import type { Field } from '../../fem/field.ts';
 import type { Scalar } from '../../fem/tessellation/sheet.ts';
 import { hydrostatic, vonMises } from '../../results/tensors.ts';
+import { inWords } from '../chart/columns.ts';
 
 type Pick = Scalar['pick'];
 type Measure = (tensor: ArrayLike<number>) => number;
@@ -101,14 +102,6 @@ export function spellComponent(given: string, listed: string[]): string {
   const digits = given.replace(/[xyz]/g, (axis) => `${'xyz'.indexOf(axis) + 1}`);
   const spellings = [given, digits, [...digits].reverse().join(''), 'xyz'[+given - 1]];
   return spellings.find((spelling) => listed.includes(spelling)) ?? given;
-}
-
-/** The words of a name such as `accumulatedSlip`. Names of other kinds stay as they are. */
-function inWords(name: string): string {
-  if (name === 'vonMises') return 'von Mises';
-  return /^[a-z]+([A-Z][a-z]+)+$/.test(name)
-    ? name.replace(/[A-Z]/g, (c) => ` ${c.toLowerCase()}`)
-    : name;
 }
 
 /** What a component of a field is called, and its unit. */
