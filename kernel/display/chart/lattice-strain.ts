@@ -224,7 +224,7 @@ export function plotLatticeStrain(...args: unknown[]): Chart {
   const otherAxis = latticeAxis === 'x' ? 'y' : 'x';
   const otherFactor = against === 'strain' ? 100 : 1;
   const otherLabel = {
-    stress: withUnit('Applied stress', entries[0].stressUnit ?? 'unit of the input'),
+    stress: withUnit('Applied stress', entries[0].stressUnit ?? 'input unit'),
     strain: 'Applied strain (%)',
     time: 'Time',
   }[against];

@@ -139,7 +139,7 @@ export function stressStrainLayout(
       steps: source instanceof Run ? { run: source, values: curve.data.step! } : undefined,
     };
   });
-  const [{ measure, stressUnit: unit = 'unit of the input' }] = curves;
+  const [{ measure, stressUnit: unit = 'input unit' }] = curves;
   const kind = measure === 'true' ? 'True' : 'Engineering';
   const components = new Set(curves.flatMap(({ data }) => data.component ?? []));
   const [component] = components.size === 1 ? components : [''];
