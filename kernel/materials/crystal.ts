@@ -46,8 +46,7 @@ const STATE = {
   hardness: 0,
   slipRate: 1,
   accumulatedSlip: 2,
-  logVolume: 3,
-  strain: 5,
+  logVolume: 4,
   orientation: 10,
   extra: 14,
 };
@@ -79,47 +78,36 @@ function systemGeometry({ direction: s, normal: m }: SlipSystem): number[] {
   return [...p, ...cross(m, s).map((value) => value / 2), ...dyad, 0];
 }
 
-/** e + ⅓ ln V I, which is what diffraction sees. */
-function fullElasticStrain(state: Float64Array): number[] {
-  const e = STATE.strain;
-  const [difference, axial, mean] = [
-    state[e] / Math.SQRT2,
-    state[e + 1] / ROOT_6,
-    state[STATE.logVolume] / 3,
-  ];
-  return [
-    mean - axial + difference,
-    mean - axial - difference,
-    mean + 2 * axial,
-    state[e + 4] / Math.SQRT2,
-    state[e + 3] / Math.SQRT2,
-    state[e + 2] / Math.SQRT2,
-  ];
+/** From ln V and the deviator e to e + ⅓ ln V I, which is what diffraction sees. */
+function toFullStrain(values: Float64Array, at: number): void {
+  const mean = values[at] / 3;
+  const difference = values[at + 1] / Math.SQRT2;
+  const axial = values[at + 2] / ROOT_6;
+  const xy = values[at + 3] / Math.SQRT2;
+  values[at] = mean - axial + difference;
+  values[at + 1] = mean - axial - difference;
+  values[at + 2] = mean + 2 * axial;
+  values[at + 3] = values[at + 5] / Math.SQRT2;
+  values[at + 4] /= Math.SQRT2;
+  values[at + 5] = xy;
 }
 
-function meanOrientation(state: Float64Array): number[] {
-  const at = STATE.orientation;
-  const length = Math.sqrt(
-    state[at] ** 2 + state[at + 1] ** 2 + state[at + 2] ** 2 + state[at + 3] ** 2,
-  );
-  return [
-    state[at] / length,
-    state[at + 1] / length,
-    state[at + 2] / length,
-    state[at + 3] / length,
-  ];
+function toUnitQuaternion(values: Float64Array, at: number): void {
+  let squares = 0;
+  for (let i = at; i < at + 4; i++) squares += values[i] * values[i];
+  for (let i = at; i < at + 4; i++) values[i] /= Math.sqrt(squares);
 }
 
-function slipFields(layout: SlipLayout): Law['fields'] {
-  const extras = Object.entries(layout.extraFields).map(([name, read]) => [
+function slipFields(layout: SlipLayout, systemCount: number): Law['fields'] {
+  const extras = Object.entries(layout.extraFields).map(([name, start]) => [
     name,
-    (state: Float64Array) => read(state.subarray(STATE.extra)),
+    { start: STATE.extra + start, width: systemCount },
   ]);
   return {
-    hardness: (state) => [state[STATE.hardness]],
-    slipRate: (state) => [state[STATE.slipRate]],
-    accumulatedSlip: (state) => [state[STATE.accumulatedSlip]],
-    slipRates: (_, rates) => rates.subarray(6),
+    hardness: { start: STATE.hardness, width: 1 },
+    slipRate: { start: STATE.slipRate, width: 1 },
+    accumulatedSlip: { start: STATE.accumulatedSlip, width: 1 },
+    slipRates: { start: 6, width: systemCount, isRate: true },
     ...Object.fromEntries(extras),
   };
 }
@@ -174,9 +162,8 @@ export function crystal(options: CrystalOptions): Material {
         hardness: layout.initialHardness,
         slipRate: 0,
         accumulatedSlip: 0,
-        logVolume: 0,
-
         energy: 0,
+        logVolume: 0,
       }),
       ...padded([], 5),
       ...orientation,
@@ -186,9 +173,9 @@ export function crystal(options: CrystalOptions): Material {
     rateCount: slip ? 6 + systems.length : 0,
     stressStiffness: false,
     fields: {
-      orientation: meanOrientation,
-      elasticStrain: fullElasticStrain,
-      ...(slip && slipFields(layout)),
+      orientation: { start: STATE.orientation, width: 4, convert: toUnitQuaternion },
+      elasticStrain: { start: STATE.logVolume, width: 6, convert: toFullStrain },
+      ...(slip && slipFields(layout, systems.length)),
     },
   };
   return new Material(law, { name: given.name ?? lattice, lattice, cOverA, stiffness }, given);

@@ -27,6 +27,15 @@ export interface HostPoint {
   tangent: Float64Array;
 }
 
+/** A field, as a stretch of an element's means of the law's own state or of its rates. */
+export interface LawField {
+  start: number;
+  width: number;
+  isRate?: boolean;
+  /** Turns one element's numbers, from `at` on, into the field's. */
+  convert?: (values: Float64Array, at: number) => void;
+}
+
 /** A constitutive law as the solver sees it: parameters, a state, and what to report of it. */
 export interface Law {
   kind: (typeof LAW_KINDS)[number];
@@ -38,8 +47,8 @@ export interface Law {
   rateCount: number;
   /** Whether the tangent is the spatial one, to which the stiffness of the stress must be added. */
   stressStiffness: boolean;
-  /** Each field of a run, from an element's means of the law's own state and of the rates. */
-  fields: Record<string, (state: Float64Array, rates: Float64Array) => ArrayLike<number>>;
+  /** The fields that a run reports. */
+  fields: Record<string, LawField>;
   /** The step of a law of the kind 'host'. It returns false to ask for a shorter step. */
   update?: (point: HostPoint) => boolean;
 }

@@ -20,7 +20,8 @@ export interface SlipLayout {
   initialHardness: number;
   /** The state that follows the orientation. */
   extraState: number[];
-  extraFields: Record<string, (extraState: Float64Array) => ArrayLike<number>>;
+  /** Where in it each field with a value for every system starts. */
+  extraFields: Record<string, number>;
 }
 
 /** How slip systems flow and harden, as made by `voce` or `kocksMecking`. */

@@ -103,7 +103,7 @@ export function j2(options: J2Options): Material {
     needsOrientations: false,
     rateCount: 6,
     stressStiffness: true,
-    fields: { plasticStrain: (state) => [state[0]] },
+    fields: { plasticStrain: { start: 0, width: 1 } },
   };
   return new Material(law, { name: given.name, stiffness: isotropicStiffness(moduli) }, given);
 }

@@ -200,7 +200,7 @@ export function umat(options: UmatOptions): Material {
     needsOrientations: false,
     rateCount: 0,
     stressStiffness: true,
-    fields: stateCount > 0 ? { state: (state) => state.subarray(STATEV) } : {},
+    fields: stateCount > 0 ? { state: { start: STATEV, width: stateCount } } : {},
     update,
   };
   return new Material(law, { name: given.name }, given);

@@ -195,7 +195,7 @@ export function userMaterial<Names extends string = never>(
     rateCount: 0,
     stressStiffness: true,
     fields: Object.fromEntries(
-      entries.map(({ key, start, end }) => [key, (state) => state.subarray(start, end)]),
+      entries.map(({ key, start, end }) => [key, { start, width: end - start }]),
     ),
     update: step,
   };

@@ -91,8 +91,8 @@ export function voce(options: VoceOptions): SlipLaw {
       initialHardness: gInitial,
       extraState: isPerSystem ? [gInitial, 0, 0].flatMap((value) => systems.map(() => value)) : [],
       extraFields: {
-        ...(latent !== 1 && { strengths: (state) => state.subarray(0, count) }),
-        ...(backStress && { backStresses: (state) => state.subarray(count, 2 * count) }),
+        ...(latent !== 1 && { strengths: 0 }),
+        ...(backStress && { backStresses: count }),
       },
     };
   });

@@ -1,4 +1,5 @@
 // A step's averages and fields, from the means over each element.
+import type { LawField } from '../materials/material.ts';
 import type { StepFields } from '../results/record.ts';
 import { PLASTIC_WORK, type PointSet } from './point-set.ts';
 
@@ -20,76 +21,78 @@ export interface VolumeAverages extends Record<string, number | number[]> {
   volume: number;
 }
 
-function addIntegrals(sums: number[], { points, values }: ElementMeans, first: number): void {
+/** Adds the volume, and then the volume integral of each mean from `first` on. */
+function addIntegrals(sums: Float64Array, { points, values }: ElementMeans, first: number): void {
   const size = meansSize(points);
   for (let slot = 0; slot < points.elements.length; slot++) {
     const at = (slot >> 1) * 2 * size + (slot & 1);
-    for (let i = 0; i < sums.length; i++)
-      sums[i] += values[at] * (first === 0 ? 1 : values[at + 2 * (first + i)]);
+    const volume = values[at];
+    sums[0] += volume;
+    for (let i = 1, from = at + 2 * first; i < sums.length; i++, from += 2)
+      sums[i] += volume * values[from];
   }
 }
 
 export function volumeAverages(parts: ElementMeans[]): VolumeAverages {
-  const zeros = (count: number): number[] => new Array(count).fill(0);
-  const [[volume], gradient, state, flow] = [1, 9, PLASTIC_WORK + 1, 6]
-    .map(zeros)
-    .map((sums, kind) => {
-      for (const part of parts) {
-        const { stateSize, law } = part.points;
-        if (kind < 3 || law.rateCount > 0)
-          addIntegrals(sums, part, [0, 1, MEAN_STATE, MEAN_STATE + stateSize][kind]);
-      }
-      return sums;
-    });
-  const means = (sums: number[]): number[] => sums.map((sum) => sum / volume);
+  const [sums, flow] = [new Float64Array(MEAN_STATE + PLASTIC_WORK + 1), new Float64Array(7)];
+  for (const part of parts) {
+    addIntegrals(sums, part, 1);
+    if (part.points.law.rateCount > 0) addIntegrals(flow, part, MEAN_STATE + part.points.stateSize);
+  }
+  const means = (integrals: Float64Array): number[] =>
+    Array.from(integrals, (each) => each / sums[0]);
   return {
-    stress: means(state.slice(0, 6)),
-    deformationGradient: means(gradient),
-    plasticWork: state[PLASTIC_WORK],
-    plasticDeformationRate: means(flow),
-    volume,
+    stress: means(sums.subarray(MEAN_STATE, MEAN_STATE + 6)),
+    deformationGradient: means(sums.subarray(1, MEAN_STATE)),
+    plasticWork: sums[MEAN_STATE + PLASTIC_WORK],
+    plasticDeformationRate: means(flow.subarray(1)),
+    volume: sums[0],
   };
+}
+
+/** Each field of a set of points, with its start counted within the means. */
+function fieldsOf({ law, ownStart, stateSize }: PointSet): [string, LawField][] {
+  const common: Record<string, LawField> = {
+    volume: { start: 0, width: 1 },
+    stress: { start: MEAN_STATE, width: 6 },
+    deformationGradient: { start: 1, width: 9 },
+    plasticWork: { start: MEAN_STATE + PLASTIC_WORK, width: 1 },
+  };
+  const own = Object.entries(law.fields).map(([name, field]): [string, LawField] => [
+    name,
+    { ...field, start: MEAN_STATE + (field.isRate ? stateSize : ownStart) + field.start },
+  ]);
+  return [...Object.entries(common), ...own];
+}
+
+function copyField(
+  target: Float64Array,
+  stride: number,
+  { points, values }: ElementMeans,
+  { start, width, convert }: LawField,
+): void {
+  const { elements } = points;
+  const size = meansSize(points);
+  for (let slot = 0; slot < elements.length; slot++) {
+    const from = 2 * ((slot >> 1) * size + start) + (slot & 1);
+    const to = elements[slot] * stride;
+    for (let i = 0; i < width; i++) target[to + i] = values[from + 2 * i];
+    convert?.(target, to);
+  }
 }
 
 /** A field that only some phases have is NaN in the others. */
 export function elementFields(parts: ElementMeans[], elementCount: number): StepFields {
-  const readers = parts.map(({ points }) => {
-    const row = new Float64Array(meansSize(points));
-    const state = row.subarray(MEAN_STATE + points.ownStart, MEAN_STATE + points.stateSize);
-    const rates = row.subarray(MEAN_STATE + points.stateSize);
-    const slice = (first: number, count: number): (() => Float64Array) => {
-      const view = row.subarray(first, first + count);
-      return () => view;
-    };
-    const read: [string, () => ArrayLike<number>][] = Object.entries({
-      volume: slice(0, 1),
-      stress: slice(MEAN_STATE, 6),
-      deformationGradient: slice(1, 9),
-      plasticWork: slice(MEAN_STATE + PLASTIC_WORK, 1),
-    });
-    for (const [name, field] of Object.entries(points.law.fields))
-      read.push([name, () => field(state, rates)]);
-    return { row, read };
-  });
-  const widths = new Map<string, number>();
-  for (const [name, read] of readers.flatMap((reader) => reader.read)) {
-    widths.set(name, Math.max(widths.get(name) ?? 0, read().length));
-  }
-  const fields = Object.fromEntries(
-    [...widths].map(([name, width]) => [name, new Float64Array(width * elementCount).fill(NaN)]),
+  const sources = parts.flatMap((part) =>
+    fieldsOf(part.points).map(([name, field]) => ({ name, field, part })),
   );
-  parts.forEach(({ points, values }, part) => {
-    const { row, read } = readers[part];
-    const targets = read.map(([name]) => fields[name]);
-    for (let slot = 0; slot < points.elements.length; slot++) {
-      const at = (slot >> 1) * 2 * row.length + (slot & 1);
-      for (let i = 0; i < row.length; i++) row[i] = values[at + 2 * i];
-      for (let field = 0; field < read.length; field++) {
-        const [target, entries] = [targets[field], read[field][1]()];
-        const first = (points.elements[slot] * target.length) / elementCount;
-        for (let i = 0; i < entries.length; i++) target[first + i] = entries[i];
-      }
-    }
-  });
+  const fields: StepFields = {};
+  for (const { name, field, part } of sources) {
+    const stride = Math.max(
+      ...sources.map((other) => (other.name === name ? other.field.width : 0)),
+    );
+    fields[name] ??= new Float64Array(stride * elementCount).fill(NaN);
+    copyField(fields[name], stride, part, field);
+  }
   return fields;
 }

@@ -61,8 +61,8 @@ export class CrystalState {
   /** Γ = Σ|γ̇| */
   slipRate: Pair;
   accumulatedSlip: Pair;
-  logVolume: Pair;
   energy: Pair;
+  logVolume: Pair;
 
   /** The deviatoric elastic strain in the crystal frame. */
   @inline
