@@ -19,6 +19,11 @@ const program = new Command('grainbook')
   .version(grainbookVersion(), '-v, --version')
   .enablePositionalOptions();
 
+// A reader that has seen enough, such as `head`, closes the pipe. That is no error.
+process.stdout.on('error', (error: NodeJS.ErrnoException) => {
+  if (error.code !== 'EPIPE') throw error;
+});
+
 let args = process.argv.slice(2);
 const asked = names.find((name) => name === args[0]);
 // Only the command that was asked for is loaded, so that none pays for the others' start-up.

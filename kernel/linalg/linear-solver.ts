@@ -97,7 +97,10 @@ export class LinearSolver {
     this.lostIterations = Infinity;
   }
 
-  /** Solves until the residual is `tolerance` times `rhs`, and returns whether it got there. The border's unknowns come last in both. */
+  /**
+   * Solves until the residual is `tolerance` times `rhs`, and returns whether it got there. The
+   * border's unknowns come last in both vectors.
+   */
   async solve(
     solution: Float64Array,
     rhs: Float64Array,
@@ -119,17 +122,13 @@ export class LinearSolver {
     if (this.isPrecise) this.shiftDiagonal();
     if (this.preconditioner instanceof Multigrid) this.preconditioner.refresh(isFresh);
     else this.preconditioner.refresh(this.free);
-    const { maxIterations } = this.options;
+    const stopping = { tolerance, maxIterations: this.options.maxIterations, pace };
     const problem = border ? this.bordered(this.problem(), border) : this.problem();
     const { iterations, hasConverged } = await KRYLOV[this.method](
       problem,
       this.x.fill(0),
       this.b,
-      {
-        tolerance,
-        maxIterations,
-        pace,
-      },
+      stopping,
     );
     narrow(solution, this.x, length);
 
@@ -142,6 +141,7 @@ export class LinearSolver {
     const digits = -Math.log10(tolerance);
     if (isFresh) [this.freshRate, this.lostIterations] = [iterations / digits, 0];
     else this.lostIterations += Math.max(iterations - this.freshRate * digits, 0);
+    if (!hasConverged) this.expectChange();
     return hasConverged;
   }
 
