@@ -1,4 +1,5 @@
 import { readFileSync } from 'node:fs';
+import { GrainbookError } from '../base/errors.ts';
 import { packagePath } from '../base/paths.ts';
 
 /** A place in the shared memory. A typed array's is its `byteOffset`. */
@@ -99,7 +100,14 @@ export function compiledModule(): object {
 }
 
 export function newMemory(pages: number): SharedMemory {
-  return new WebAssembly.Memory({ initial: pages, maximum: MOST_PAGES, shared: true });
+  try {
+    return new WebAssembly.Memory({ initial: pages, maximum: MOST_PAGES, shared: true });
+  } catch (error) {
+    throw new GrainbookError(
+      'The solver could not reserve its address space, of about 10 GB. That is not memory in use: lift the limit on virtual memory (ulimit -v).',
+      { cause: error },
+    );
+  }
 }
 
 export function instantiate(module: object, memory: SharedMemory): Kernels {
