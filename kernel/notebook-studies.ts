@@ -1,5 +1,7 @@
 // Studies know nothing of notebooks, and charts nothing of studies. This is where they meet.
+import { TENSOR_COMPONENTS, vonMises } from './array/symmetric.ts';
 import { InputError } from './base/errors.ts';
+import { rounded } from './base/format.ts';
 import * as check from './base/options.ts';
 import {
   chartOptions,
@@ -22,9 +24,6 @@ import { yieldLayout, type Section, type YieldDrawing } from './display/studies/
 import { cellSignal, inKernel } from './jupyter/task.ts';
 import type { Material } from './materials/material.ts';
 import type { ProgressOptions } from './notebook-simulate.ts';
-import { TENSOR_COMPONENTS } from './post/components.ts';
-import { rounded } from './post/units.ts';
-import { vonMises } from './results/tensors.ts';
 import type { StressComponent } from './solver/loads/mean-control.ts';
 import { calibrate as search, type CalibrateOptions } from './studies/calibration/calibrate.ts';
 import { valuesAt } from './studies/calibration/parameters.ts';

@@ -2,6 +2,8 @@
 
 type Entries = ArrayLike<number>;
 
+export const IDENTITY: readonly number[] = [1, 0, 0, 0, 1, 0, 0, 0, 1];
+
 export function determinant(a: Entries): number {
   return (
     a[0] * (a[4] * a[8] - a[5] * a[7]) -

@@ -1,4 +1,5 @@
 import { InputError } from '../base/errors.ts';
+import { formatNumber } from '../base/format.ts';
 import { integer, list, reject } from '../base/options.ts';
 import { Summarized, type Summary } from '../base/summary.ts';
 
@@ -152,7 +153,7 @@ export class NdArray<Store extends NumberStore = Float64Array> extends Summarize
   }
 
   private preview(): string {
-    if (this.rank === 0) return String(Number(this.get().toPrecision(6)));
+    if (this.rank === 0) return formatNumber(this.get());
     const length = Math.min(this.shape[0], 2 * MOST_SHOWN);
     const shown = Array.from({ length }, (_, i) => this.slice(i).preview());
     return `[${shown.join(', ')}${length < this.shape[0] ? ', …' : ''}]`;

@@ -1,6 +1,8 @@
 /** Three Cartesian components. */
 export type Vector3 = [x: number, y: number, z: number];
 
+export const AXES = ['x', 'y', 'z'] as const;
+
 type Components = ArrayLike<number>;
 
 /** The `index`-th triple of a flat array. */

@@ -51,6 +51,8 @@ export const integer = (range: Range = {}): Check<number> =>
 
 export const positive: Check<number> = number({ above: 0 });
 
+export const nonNegative: Check<number> = number({ min: 0 });
+
 export const boolean: Check<boolean> = satisfying('true or false', (v) => typeof v === 'boolean');
 
 export const string: Check<string> = satisfying('text', (value) => typeof value === 'string');

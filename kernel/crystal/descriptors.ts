@@ -1,4 +1,5 @@
 import { InputError, type Place } from '../base/errors.ts';
+import { significant } from '../base/format.ts';
 import { notice } from '../base/notice.ts';
 import {
   DEGREE,
@@ -36,7 +37,7 @@ const UNIT_TOLERANCE = 0.02;
 function readQuaternion(row: number[]): Quaternion | string {
   const length = Math.hypot(...row);
   if (Math.abs(length - 1) <= UNIT_TOLERANCE) return row.map((x) => x / length) as Quaternion;
-  return `a quaternion must have length 1, but this one has ${Number(length.toPrecision(4))}`;
+  return `a quaternion must have length 1, but this one has ${significant(length, 4)}`;
 }
 
 function readMatrix(row: number[]): Quaternion | string {

@@ -2,7 +2,7 @@
 // describes it as small JSON; its numbers travel beside that as Arrow IPC in binary comm buffers.
 
 /** Raised with every change to this file that an older extension could not read. */
-export const PAYLOAD_VERSION = 1;
+const PAYLOAD_VERSION = 1;
 
 /**
  * A figure's output holds this type, a PNG and a text. It never holds the standard widget type,
@@ -274,7 +274,7 @@ export function projection(scene: Scene, camera: Camera, width: number): Project
   return { right, up, out, scale: Math.min(...fits) * camera.zoom, center };
 }
 
-export function pixelOf(view: Projection, { position: p, offset }: Anchor): [number, number] {
+function pixelOf(view: Projection, { position: p, offset }: Anchor): [number, number] {
   const along = (axis: Vector): number => axis[0] * p[0] + axis[1] * p[1] + axis[2] * p[2];
   return [
     view.center[0] + view.scale * along(view.right) + offset[0],

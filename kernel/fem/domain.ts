@@ -1,7 +1,8 @@
 import { InputError } from '../base/errors.ts';
+import { formatCount, formatNumber } from '../base/format.ts';
 import { callback, instance, integer, object, optional } from '../base/options.ts';
 import { Summarized, type Summary } from '../base/summary.ts';
-import { formatNumber, type Point } from '../geometry/point.ts';
+import type { Point } from '../geometry/point.ts';
 import type { Mesh } from '../mesh/mesh.ts';
 import { integrate, integrateField, MAX_EXACTNESS, measure } from './integrate.ts';
 import type { PointOf } from './integration-point.ts';
@@ -175,7 +176,7 @@ export class Domain<Kind extends DomainKind = DomainKind> extends Summarized {
     const dimension = this.mesh.dimension - (this.kind === 'elements' ? 0 : 1);
     const noun = NOUNS[this.kind] + (this.size === 1 ? '' : 's');
     return {
-      title: `Domain of ${this.size.toLocaleString('en-US')} ${noun}`,
+      title: `Domain of ${formatCount(this.size)} ${noun}`,
       rows: [[['Points', 'Length', 'Area', 'Volume'][dimension], formatNumber(this.measure())]],
     };
   }

@@ -1,5 +1,6 @@
 import { NdArray, sizeOf } from '../array/nd-array.ts';
 import { InputError } from '../base/errors.ts';
+import { formatCount, formatNumber } from '../base/format.ts';
 import {
   boolean,
   callback,
@@ -13,7 +14,7 @@ import {
   string,
 } from '../base/options.ts';
 import type { Summary } from '../base/summary.ts';
-import { formatNumber, formatPoint, point, type Point, type PointLike } from '../geometry/point.ts';
+import { formatPoint, point, type Point, type PointLike } from '../geometry/point.ts';
 import { ElementMap } from '../mesh/element-map.ts';
 import type { MeshLocation } from '../mesh/locator.ts';
 import type { Mesh } from '../mesh/mesh.ts';
@@ -270,7 +271,7 @@ export class Field<V extends FieldValue = FieldValue> extends Interpolant<V> {
     return {
       title: `Field '${this.name}'`,
       rows: [
-        ['Values', `${kind} at ${this.space.nodeCount.toLocaleString('en-US')} nodes`],
+        ['Values', `${kind} at ${formatCount(this.space.nodeCount)} nodes`],
         ['Space', this.space.description],
         [shape.length === 0 ? 'Range' : 'Magnitude', range],
       ],

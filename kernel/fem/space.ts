@@ -1,3 +1,4 @@
+import { formatCount } from '../base/format.ts';
 import { instance, integer, type Check } from '../base/options.ts';
 import { Summarized, type Summary } from '../base/summary.ts';
 import { Mesh } from '../mesh/mesh.ts';
@@ -110,7 +111,7 @@ export class Space extends Summarized {
   protected summary(): Summary {
     return {
       title: `Space, ${this.description}`,
-      rows: [['Nodes', this.nodeCount.toLocaleString('en-US')]],
+      rows: [['Nodes', formatCount(this.nodeCount)]],
     };
   }
 }

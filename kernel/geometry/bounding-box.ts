@@ -1,6 +1,6 @@
 import { norm, subtract, type Vector3 } from '../array/vector3.ts';
 import { InputError } from '../base/errors.ts';
-import { list, number } from '../base/options.ts';
+import { list, nonNegative } from '../base/options.ts';
 import { Summarized, type Summary } from '../base/summary.ts';
 import { formatPoint, meanPoint, point, type Point, type PointLike } from './point.ts';
 
@@ -71,7 +71,7 @@ export class BoundingBox extends Summarized {
 
   /** This box with each face moved outward by `margin`. */
   expand(margin: number): BoundingBox {
-    number({ min: 0 })(margin, 'BoundingBox.expand: margin');
+    nonNegative(margin, 'BoundingBox.expand: margin');
     return new BoundingBox(
       this.min.map((x) => x - margin),
       this.max.map((x) => x + margin),

@@ -1,4 +1,5 @@
 import type { Vector3 } from '../array/vector3.ts';
+import { formatNumber } from '../base/format.ts';
 import { reject, type Check } from '../base/options.ts';
 
 /** A position: an ordinary array of three numbers. In 2-D, z is 0. */
@@ -23,9 +24,6 @@ export function meanPoint(points: readonly Readonly<Point>[]): Point {
   for (const each of points) for (let i = 0; i < 3; i++) sum[i] += each[i];
   return [sum[0] / points.length, sum[1] / points.length, sum[2] / points.length];
 }
-
-/** A number to six significant digits, without trailing zeros. */
-export const formatNumber = (value: number): string => String(Number(value.toPrecision(6)));
 
 export const formatPoint = (coordinates: PointLike): string =>
   `(${Array.from(coordinates, formatNumber).join(', ')})`;

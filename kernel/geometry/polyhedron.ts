@@ -1,5 +1,5 @@
 import { norm, subtract } from '../array/vector3.ts';
-import { integer, list, number } from '../base/options.ts';
+import { integer, list, nonNegative } from '../base/options.ts';
 import { Summarized, type Summary } from '../base/summary.ts';
 import { BoundingBox } from './bounding-box.ts';
 import { formatPoint, meanPoint, point, type Point, type PointLike } from './point.ts';
@@ -48,7 +48,7 @@ export abstract class Polyhedron extends Summarized {
 
   /** Whether the two have the same vertices, in any order, to within the distance `tolerance`. */
   equals(other: this, tolerance = 1e-12): boolean {
-    number({ min: 0 })(tolerance, `${this.kind}.equals: tolerance`);
+    nonNegative(tolerance, `${this.kind}.equals: tolerance`);
     const covers = (a: Polyhedron, b: Polyhedron): boolean =>
       b.vertices.every((theirs) =>
         a.vertices.some((own) => norm(subtract(own, theirs)) <= tolerance),

@@ -6,7 +6,7 @@ import { Multigrid } from './multigrid.ts';
 import { Smoother } from './smoother.ts';
 
 /** Unknowns beyond the nodes' at the most: the six components of a mean strain. */
-export const MOST_BORDER_UNKNOWNS = 6;
+const MOST_BORDER_UNKNOWNS = 6;
 /** Computing the coarse levels again costs about as much as this many iterations. */
 const REFRESH_COST = 14;
 

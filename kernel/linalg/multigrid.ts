@@ -46,7 +46,7 @@ class SmoothedLevel implements Level {
   constructor(
     private readonly matrix: BlockMatrix,
     private readonly free: Vector,
-    private readonly depth: number,
+    depth: number,
   ) {
     const { machine, rowCount } = matrix;
     this.smoother = new Smoother(matrix);

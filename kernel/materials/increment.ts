@@ -1,10 +1,5 @@
 // Measures of one step's deformation, for laws that run in JavaScript. Tensors are 3 × 3, by rows.
-import { invert, multiply, transpose } from '../array/matrix3.ts';
-
-export const IDENTITY: readonly number[] = [1, 0, 0, 0, 1, 0, 0, 0, 1];
-/** Where each stored component of a symmetric tensor lies in the full one, and the reverse. */
-export const STORED = [0, 4, 8, 5, 2, 1];
-export const FULL = [0, 5, 4, 5, 1, 3, 4, 3, 2];
+import { IDENTITY, invert, multiply, transpose } from '../array/matrix3.ts';
 
 const resolvent = (a: Float64Array, share: number): Float64Array =>
   invert(a.map((entry, i) => IDENTITY[i] - share * entry));
@@ -21,15 +16,4 @@ export function midpointMeasures(increment: Float64Array): {
   const strain = transpose(gradient).map((entry, i) => (entry + gradient[i]) / 2);
   const spin = gradient.map((entry, i) => entry - strain[i]);
   return { strain, rotation: resolvent(spin, 0.5).map((entry, i) => 2 * entry - IDENTITY[i]) };
-}
-
-/** R t Rᵀ in full, for a stored symmetric tensor t. */
-export function rotated(rotation: Float64Array, stored: ArrayLike<number>): Float64Array {
-  return multiply(
-    multiply(
-      rotation,
-      FULL.map((component) => stored[component]),
-    ),
-    transpose(rotation),
-  );
 }

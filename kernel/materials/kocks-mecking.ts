@@ -1,5 +1,5 @@
 import { InputError } from '../base/errors.ts';
-import { number, object, positive } from '../base/options.ts';
+import { nonNegative, number, object, positive } from '../base/options.ts';
 import { SlipLaw, bySystem, perSystem, type PerSystem, type SlipLayout } from './slip-law.ts';
 
 /**
@@ -39,7 +39,6 @@ export interface KocksMeckingOptions {
   rho0: number;
 }
 
-const nonNegative = number({ min: 0 });
 const checkKocksMecking = object({
   mu: positive,
   referenceTemperature: positive,

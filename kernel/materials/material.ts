@@ -1,3 +1,4 @@
+import { formatNumber } from '../base/format.ts';
 import { instance, type Check } from '../base/options.ts';
 import { Summarized, type Summary } from '../base/summary.ts';
 import type { Lattice } from '../crystal/lattice.ts';
@@ -92,7 +93,7 @@ export class Material extends Summarized {
 
 /** Parameters in one line, such as `c11 168400, c12 121400`. */
 export function describeValue(value: unknown): string {
-  if (typeof value === 'number') return String(Number(value.toPrecision(6)));
+  if (typeof value === 'number') return formatNumber(value);
   if (typeof value === 'function') return 'a function';
   if (Array.isArray(value)) return `[${value.map(describeValue).join(', ')}]`;
   if (typeof value !== 'object' || value === null) return String(value);

@@ -1,6 +1,6 @@
 // Materials without a lattice.
 import { InputError } from '../base/errors.ts';
-import { number, object, optional, positive, string } from '../base/options.ts';
+import { nonNegative, number, object, optional, positive, string } from '../base/options.ts';
 import { toMatrix } from '../crystal/rotation.ts';
 import { Material, type Law } from './material.ts';
 import {
@@ -82,7 +82,7 @@ export function neoHookean(options: IsotropicConstants & Named): Material {
 const checkJ2 = object({
   ...isotropicChecks,
   yieldStress: positive,
-  hardening: optional(number({ min: 0 }), 0),
+  hardening: optional(nonNegative, 0),
   saturation: optional(object({ Q: positive, b: positive })),
   name: optional(string, 'J2'),
 });

@@ -1,11 +1,12 @@
 import { existsSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { resolve } from 'node:path';
-import { invert, multiply, transpose } from '../array/matrix3.ts';
+import { IDENTITY, invert, multiply, transpose } from '../array/matrix3.ts';
+import { STORED, rotatedInFull } from '../array/symmetric.ts';
 import { InputError } from '../base/errors.ts';
 import { list, number, object, oneOf, optional, string, type Check } from '../base/options.ts';
 import type { Quaternion } from '../crystal/rotation.ts';
-import { IDENTITY, STORED, midpointMeasures, relativeGradient, rotated } from './increment.ts';
+import { midpointMeasures, relativeGradient } from './increment.ts';
 import { Material, type HostPoint, type Law } from './material.ts';
 
 type InitialState = (grain: number, orientation: Quaternion) => readonly number[];
@@ -151,10 +152,8 @@ export function umat(options: UmatOptions): Material {
     const { strain, rotation } = isAbaqus
       ? midpointMeasures(point.increment)
       : { strain: almansi(transpose(relative)), rotation: polarRotation(relative) };
-    const total = isAbaqus ? rotated(rotation, state.subarray(STRAIN)) : almansi(gradient);
-    args.stress.set(
-      inAbaqusOrder(rotated(isAbaqus ? rotation : Float64Array.from(IDENTITY), point.stress), 1),
-    );
+    const total = isAbaqus ? rotatedInFull(rotation, state.subarray(STRAIN)) : almansi(gradient);
+    args.stress.set(inAbaqusOrder(rotatedInFull(isAbaqus ? rotation : IDENTITY, point.stress), 1));
     args.stran.set(inAbaqusOrder(total, 2));
     args.dstran.set(inAbaqusOrder(strain, 2));
     args.statev.set(state.subarray(STATEV));

@@ -1,17 +1,11 @@
 import { Dual, type DualLike } from '../array/dual.ts';
 import { describeShape, sameShape } from '../array/jet.ts';
-import { multiply } from '../array/matrix3.ts';
+import { IDENTITY, multiply } from '../array/matrix3.ts';
+import { FULL, STORED, rotatedInFull } from '../array/symmetric.ts';
 import { InputError } from '../base/errors.ts';
 import { callback, object, optional, reject, string, type Check } from '../base/options.ts';
 import { toMatrix } from '../crystal/rotation.ts';
-import {
-  FULL,
-  IDENTITY,
-  STORED,
-  midpointMeasures,
-  relativeGradient,
-  rotated,
-} from './increment.ts';
+import { midpointMeasures, relativeGradient } from './increment.ts';
 import { Material, type HostPoint, type Law } from './material.ts';
 
 /** One step of one material point. Tensors are 3 × 3, in the sample frame. */
@@ -160,7 +154,7 @@ export function userMaterial<Names extends string = never>(
       oldF: constant(state.subarray(0, 9)),
       strainIncrement: STRETCH.add(constant(strain)),
       rotation: constant(rotation),
-      stress: constant(rotated(rotation, point.stress)),
+      stress: constant(rotatedInFull(rotation, point.stress)),
       state: Object.fromEntries(
         entries.map(({ key, shape, start, end }) => [
           key,

@@ -1,5 +1,5 @@
 import { dot } from '../array/vector3.ts';
-import { number, object, optional, positive } from '../base/options.ts';
+import { nonNegative, number, object, optional, positive } from '../base/options.ts';
 import { SlipLaw, bySystem, perSystem, type PerSystem, type SlipLayout } from './slip-law.ts';
 
 /**
@@ -33,7 +33,6 @@ export interface VoceOptions {
   backStress?: { c: number; d: number };
 }
 
-const nonNegative = number({ min: 0 });
 const checkVoce = object({
   m: number({ min: 0.001, max: 1 }),
   h0: nonNegative,

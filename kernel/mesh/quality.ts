@@ -1,7 +1,8 @@
 import { vectorAt } from '../array/vector3.ts';
+import { formatNumber } from '../base/format.ts';
 import { Summarized, type Summary } from '../base/summary.ts';
 import { Hexahedron } from '../geometry/hexahedron.ts';
-import { formatNumber, formatPoint } from '../geometry/point.ts';
+import { formatPoint } from '../geometry/point.ts';
 import { Tetrahedron } from '../geometry/tetrahedron.ts';
 import { ElementMap } from './element-map.ts';
 import { leastScaledJacobian } from './scaled-jacobian.ts';
@@ -68,7 +69,7 @@ export class MeshQuality extends Summarized {
   readonly flat: number[] = [];
 
   /** @internal */
-  constructor(private readonly mesh: MeshCore) {
+  constructor(mesh: MeshCore) {
     super();
     this.scaledJacobian = new Float64Array(mesh.elementCount);
     this.aspectRatio = new Float64Array(mesh.elementCount);

@@ -1,5 +1,6 @@
 import { totalmem } from 'node:os';
 import { InputError } from '../base/errors.ts';
+import { formatCount, significant } from '../base/format.ts';
 
 /** Connectivity, faces and coordinates of a hexahedron, while its mesh is being built. */
 export const BYTES_PER_ELEMENT = 250;
@@ -10,9 +11,9 @@ export function checkSize(name: string, count: number, noun: string, bytesEach: 
   // Flat lists are indexed by 32-bit integers.
   const limit = Math.min(0.75 * totalmem(), 2 ** 34);
   if (bytes <= limit) return;
-  const gigabytes = (value: number): string => `${Number((value / 1e9).toPrecision(2))} GB`;
+  const gigabytes = (value: number): string => `${significant(value / 1e9, 2)} GB`;
   throw new InputError(
-    `${name} would make ${count.toLocaleString('en-US')} ${noun}, which need about ` +
+    `${name} would make ${formatCount(count)} ${noun}, which need about ` +
       `${gigabytes(bytes)}. The limit on this computer is ${gigabytes(limit)}.`,
   );
 }

@@ -1,3 +1,4 @@
+import { formatCount } from '../base/format.ts';
 import type { Summary } from '../base/summary.ts';
 import { formatPoint } from '../geometry/point.ts';
 import type { MeshCore } from './mesh-core.ts';
@@ -5,11 +6,10 @@ import { sortedSet } from './mesh-data.ts';
 import { REFERENCE_ELEMENTS } from './reference/shapes.ts';
 
 export function summarize(mesh: MeshCore): Summary {
-  const count = (value: number): string => value.toLocaleString('en-US');
   const elements = [...new Set(mesh.shapes)].map((code) => {
     const { shape, plural } = REFERENCE_ELEMENTS[code];
     const members = mesh.shapes.filter((each) => each === code).length;
-    return `${count(members)} ${members === 1 ? shape : plural}`;
+    return `${formatCount(members)} ${members === 1 ? shape : plural}`;
   });
   const corner = (x: readonly number[]): string => formatPoint(x.slice(0, mesh.spaceDimension));
   const brief = (names: (string | number)[]): string =>
@@ -17,9 +17,12 @@ export function summarize(mesh: MeshCore): Summary {
   const { faces } = mesh;
   const rows: Summary['rows'] = [
     ['Elements', elements.join(', ') + (mesh.order > 1 ? `, curved to order ${mesh.order}` : '')],
-    ['Vertices', count(mesh.vertexCount)],
-    ['Faces', `${count(faces.interiorCount)} interior, ${count(faces.exteriorCount)} exterior`],
-    ['Grains', count(new Set(mesh.attributes).size)],
+    ['Vertices', formatCount(mesh.vertexCount)],
+    [
+      'Faces',
+      `${formatCount(faces.interiorCount)} interior, ${formatCount(faces.exteriorCount)} exterior`,
+    ],
+    ['Grains', formatCount(new Set(mesh.attributes).size)],
     ['Extent', `${corner(mesh.bounds.min)} to ${corner(mesh.bounds.max)}`],
     ['Face attributes', brief([...sortedSet(faces.attributes.filter(Boolean))])],
     ['Face sets', brief([...faces.sets.keys()])],

@@ -1,11 +1,11 @@
 import type { Table } from 'apache-arrow';
 import { InputError } from '../base/errors.ts';
+import { rounded } from '../base/format.ts';
 import { Summarized, type Summary } from '../base/summary.ts';
 import { branchesOf, type Branch } from './cycles.ts';
 import type { Points } from './elastic-range.ts';
 import { peakOf } from './line-fit.ts';
 import { COUNT, tableOfRows } from './tables.ts';
-import { rounded } from './units.ts';
 
 /** A measured point that the simulation reaches too. */
 export interface Residual {

@@ -1,12 +1,16 @@
 // One number of stress and one of strain, out of the mean stress and deformation of a body.
 import { determinant, invert, multiply, transform, transpose } from '../array/matrix3.ts';
+import {
+  TENSOR_COMPONENTS,
+  fullTensor,
+  henckyStrain,
+  hydrostatic,
+  vonMises,
+} from '../array/symmetric.ts';
 import { dot, type Vector3 } from '../array/vector3.ts';
 import * as check from '../base/options.ts';
 import { sampleDirection } from '../crystal/direction.ts';
-import { henckyStrain, hydrostatic, vonMises } from '../results/tensors.ts';
 
-/** The components of a symmetric tensor, in their stored order. */
-export const TENSOR_COMPONENTS = ['xx', 'yy', 'zz', 'yz', 'xz', 'xy'] as const;
 const INVARIANTS = ['vonMises', 'hydrostatic'] as const;
 
 /**
@@ -38,10 +42,6 @@ export const projection: check.Check<Projection> = (value, name) => {
   if (label === 'vonMises' || label === 'hydrostatic') return { label, onto: label };
   return { label, onto: [sampleDirection(label[0], name), sampleDirection(label[1], name)] };
 };
-
-/** The nine entries of a symmetric tensor that starts at `at`. */
-export const fullTensor = (t: ArrayLike<number>, at = 0): number[] =>
-  [0, 5, 4, 5, 1, 3, 4, 3, 2].map((index) => t[at + index]);
 
 /** a · T b */
 export const between = (

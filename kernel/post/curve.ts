@@ -1,4 +1,5 @@
 import type { Table } from 'apache-arrow';
+import { rounded } from '../base/format.ts';
 import { notice } from '../base/notice.ts';
 import * as check from '../base/options.ts';
 import { Summarized, type Summary } from '../base/summary.ts';
@@ -8,7 +9,7 @@ import { asTension, elasticLine, offsetYield, USUAL_OFFSET } from './elastic-ran
 import type { ElasticLine, Points } from './elastic-range.ts';
 import { fitLine, peakOf } from './line-fit.ts';
 import { COUNT, tableOfRows } from './tables.ts';
-import { rounded, stressFactor, stressUnit, type StressUnit } from './units.ts';
+import { stressFactor, stressUnit, type StressUnit } from './units.ts';
 
 export const MEASURES = ['true', 'engineering'] as const;
 
@@ -170,7 +171,7 @@ export class StressStrainCurve extends Summarized {
    */
   hardeningRate(options?: { window?: number }): Table {
     const { window } = check.object({
-      window: check.optional(check.number({ min: 0 }), this.data.step ? 0 : 0.01),
+      window: check.optional(check.nonNegative, this.data.step ? 0 : 0.01),
     })(options, 'hardeningRate');
     const { strain, stress } = this.data.true;
     const rate = new Float64Array(strain.length).fill(NaN);

@@ -1,5 +1,6 @@
 import type { Table } from 'apache-arrow';
-import { determinant, invert, transform, transformTransposed } from '../array/matrix3.ts';
+import { IDENTITY, determinant, invert, transform, transformTransposed } from '../array/matrix3.ts';
+import { fullTensor } from '../array/symmetric.ts';
 import { dot, norm, normalize, scale, subtract, type Vector3 } from '../array/vector3.ts';
 import { InputError } from '../base/errors.ts';
 import * as check from '../base/options.ts';
@@ -18,7 +19,7 @@ import type { Field } from '../fem/field.ts';
 import { Sweep } from '../fem/sweep.ts';
 import { elementValues } from '../results/element-values.ts';
 import type { Run } from '../results/run.ts';
-import { between, fullTensor } from './components.ts';
+import { between } from './components.ts';
 import { textureFields, type TextureOptions } from './crystals.ts';
 import { checkRun } from './parts.ts';
 import { COUNT, tableOfRows } from './tables.ts';
@@ -46,7 +47,7 @@ function deformedFace(
   let area = 0;
   for (let q = 0; q < sweep.size; q++) {
     const { normal, weight, sites } = sweep.goTo(q);
-    const F = [1, 0, 0, 0, 1, 0, 0, 0, 1];
+    const F = [...IDENTITY];
     displacement?.gradientNumbersAt(sites[0]).forEach((slope, at) => {
       F[3 * Math.floor(at / spaceDimension) + (at % spaceDimension)] += slope;
     });

@@ -1,4 +1,5 @@
 // A part of a run's body: a phase, some grains or a domain, and volume means over it.
+import { IDENTITY } from '../array/matrix3.ts';
 import { InputError } from '../base/errors.ts';
 import * as check from '../base/options.ts';
 import { checkDomain, type Domain } from '../fem/domain.ts';
@@ -116,7 +117,7 @@ export function meanDeformation(elements: Int32Array): (displacement: Field) => 
   const weights = new Map<Space, Float64Array>();
   return ({ space, values, components }) => {
     if (!weights.has(space)) weights.set(space, meanShapeGradients(space, elements));
-    const F = [1, 0, 0, 0, 1, 0, 0, 0, 1];
+    const F = [...IDENTITY];
     weights.get(space)!.forEach((weight, at) => {
       const node = Math.floor(at / 3);
       for (let i = 0; i < components; i++)

@@ -1,5 +1,6 @@
 import type { Table } from 'apache-arrow';
 import { multiplyDense } from '../array/dense.ts';
+import { fullTensor, rotateTensor, vonMises } from '../array/symmetric.ts';
 import { dot } from '../array/vector3.ts';
 import { InputError } from '../base/errors.ts';
 import * as check from '../base/options.ts';
@@ -8,8 +9,6 @@ import { conjugate, rotateBack, toMatrix } from '../crystal/rotation.ts';
 import { slipSystems } from '../crystal/slip-systems.ts';
 import { elementValues } from '../results/element-values.ts';
 import type { Run } from '../results/run.ts';
-import { rotateTensor, vonMises } from '../results/tensors.ts';
-import { fullTensor } from './components.ts';
 import { crystalPhase, crystalsOf, phaseFields, textureFields } from './crystals.ts';
 import type { PhaseOptions, TextureOptions, TextureSource } from './crystals.ts';
 import { checkRun, elementsOf, partFields, type PartOptions } from './parts.ts';

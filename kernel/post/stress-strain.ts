@@ -1,5 +1,6 @@
 import type { Table } from 'apache-arrow';
 import { determinant } from '../array/matrix3.ts';
+import { TENSOR_COMPONENTS, fullTensor, henckyStrain } from '../array/symmetric.ts';
 import { cross, dot, normalize } from '../array/vector3.ts';
 import { InputError } from '../base/errors.ts';
 import * as check from '../base/options.ts';
@@ -7,15 +8,7 @@ import { sampleDirection, type SampleDirection } from '../crystal/direction.ts';
 import { elementValues } from '../results/element-values.ts';
 import { loadedComponent } from '../results/lattice-strains.ts';
 import type { Run } from '../results/run.ts';
-import { henckyStrain } from '../results/tensors.ts';
-import {
-  between,
-  fullTensor,
-  project,
-  projection,
-  TENSOR_COMPONENTS,
-  type Component,
-} from './components.ts';
+import { between, project, projection, type Component } from './components.ts';
 import { MEASURES, StressStrainCurve, type Measure } from './curve.ts';
 import {
   checkRun,

@@ -1,4 +1,5 @@
 import { InputError } from '../base/errors.ts';
+import { rounded } from '../base/format.ts';
 import { oneOf } from '../base/options.ts';
 
 const PSI = 4.4482216152605 / 25.4 ** 2;
@@ -36,7 +37,3 @@ export function questionScale(moduli: [name: string, modulus: number][], unit: s
       "State the run's unit with the option stressUnit, as in { stressUnit: 'GPa' }.",
   );
 }
-
-/** A number for a summary or a message. */
-export const rounded = (value: number, digits = 4): string =>
-  String(Number(value.toPrecision(digits)));

@@ -5,7 +5,7 @@ import * as check from '../base/options.ts';
 import { sampleDirection, type SampleDirection } from '../crystal/direction.ts';
 import { LATTICES, type Lattice } from '../crystal/lattice.ts';
 import { millerIndices, millerLabel, planeFamily, type Miller } from '../crystal/miller.ts';
-import { quaternionAt, rotateBack } from '../crystal/rotation.ts';
+import { DEGREE, quaternionAt, rotateBack } from '../crystal/rotation.ts';
 import type { RunPhase } from './record.ts';
 
 /** Which reflections a detector sees, and from where. */
@@ -124,7 +124,7 @@ export function forEachDiffracting(
   visit: (element: number, scattering: Vector3) => void,
 ): void {
   // The slack keeps a plane that lies just at the tolerance inside it, whatever the rounding.
-  const leastCosine = Math.cos((tolerance * Math.PI) / 180) - 1e-12;
+  const leastCosine = Math.cos(tolerance * DEGREE) - 1e-12;
   for (let element = 0; element < crystals.phase.length; element++) {
     if (crystals.phase[element] !== phase) continue;
     const q = quaternionAt(crystals.orientation, element);

@@ -1,4 +1,5 @@
 import type { Table } from 'apache-arrow';
+import { henckyStrain } from '../array/symmetric.ts';
 import { InputError } from '../base/errors.ts';
 import { notice } from '../base/notice.ts';
 import type { DataCollection } from './collection/collection.ts';
@@ -7,7 +8,6 @@ import { measureFibre, type Fibre } from './fibre.ts';
 import { componentLabels } from './quantities.ts';
 import type { Step } from './step.ts';
 import { makeTable, type Column } from './table.ts';
-import { henckyStrain } from './tensors.ts';
 
 const NEEDED_FIELDS = ['orientation', 'elasticStrain'];
 

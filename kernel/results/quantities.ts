@@ -1,4 +1,5 @@
 // What the names of a run's fields and averages mean. Tables carry this as their metadata.
+import { TENSOR_DIGITS } from '../array/symmetric.ts';
 import type { Column, Metadata } from './table.ts';
 
 interface Quantity {
@@ -46,7 +47,7 @@ const TOTALS: Record<string, Quantity> = {
 const LABELS: Record<number, string[]> = {
   2: ['x', 'y'],
   3: ['x', 'y', 'z'],
-  6: ['11', '22', '33', '23', '13', '12'],
+  6: TENSOR_DIGITS,
   9: ['11', '12', '13', '21', '22', '23', '31', '32', '33'],
 };
 

@@ -1,11 +1,12 @@
 import type { Table } from 'apache-arrow';
+import { hydrostatic, measureEach, vonMises } from '../array/symmetric.ts';
 import { InputError } from '../base/errors.ts';
+import { formatCount, formatNumber } from '../base/format.ts';
 import * as check from '../base/options.ts';
 import { suggest } from '../base/suggest.ts';
 import { Summarized, type Summary } from '../base/summary.ts';
 import { Field } from '../fem/field.ts';
 import { Space } from '../fem/space.ts';
-import { formatNumber } from '../geometry/point.ts';
 import type { Mesh } from '../mesh/mesh.ts';
 import type { DataCollection } from './collection/collection.ts';
 import { elementValues } from './element-values.ts';
@@ -22,7 +23,6 @@ import {
 } from './step-tables.ts';
 import type { Step } from './step.ts';
 import { makeTable, type PlainTable } from './table.ts';
-import { hydrostatic, measureEach, vonMises } from './tensors.ts';
 
 /** The mesh of a run, and the phase of each of its elements. */
 export interface Body {
@@ -262,8 +262,7 @@ export class Run extends Summarized {
       ['Saved steps', listed(this.savedSteps)],
       [
         'Mesh',
-        body &&
-          `${body.mesh.elementCount.toLocaleString('en-US')} elements, ${body.mesh.grainCount} grains`,
+        body && `${formatCount(body.mesh.elementCount)} elements, ${body.mesh.grainCount} grains`,
       ],
       ['Phases', this.hasMesh ? phases.join(', ') : undefined],
       [

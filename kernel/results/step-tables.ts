@@ -1,4 +1,5 @@
 // A run's results as tables. The same tables are given to users and stored in the run's folder.
+import { measureEach, vonMises } from '../array/symmetric.ts';
 import { Field } from '../fem/field.ts';
 import { Space, type SpaceKind } from '../fem/space.ts';
 import type { DataCollection } from './collection/collection.ts';
@@ -8,7 +9,6 @@ import { conventions, quantityColumn } from './quantities.ts';
 import type { RunPhase } from './record.ts';
 import type { Step } from './step.ts';
 import { joinComponents, type Column, type PlainTable } from './table.ts';
-import { measureEach, vonMises } from './tensors.ts';
 
 /** What the tables need to know of the run. */
 export interface TableContext {

@@ -1,6 +1,7 @@
 // A Taylor aggregate: one material point for each grain, all with the same velocity gradient.
 import { invertDense, multiplyDense } from '../array/dense.ts';
-import { determinant, multiply, transpose } from '../array/matrix3.ts';
+import { IDENTITY, determinant, multiply, transpose } from '../array/matrix3.ts';
+import { COMPONENT_INDICES } from '../array/symmetric.ts';
 import { InputError } from '../base/errors.ts';
 import type { Machine } from '../compute/machine.ts';
 import type { Pace } from '../compute/pace.ts';
@@ -9,12 +10,7 @@ import type { Checkpoint, StepFields } from '../results/record.ts';
 import type { Attempt, Body } from './body.ts';
 import { SolveFailure } from './errors.ts';
 import type { Load } from './loads/load.ts';
-import {
-  COMPONENT_INDICES,
-  exponentialMinusOne,
-  stressAt,
-  type MeanControl,
-} from './loads/mean-control.ts';
+import { exponentialMinusOne, stressAt, type MeanControl } from './loads/mean-control.ts';
 import { solveNewton, type NewtonOptions } from './newton.ts';
 import {
   MEAN_STATE,
@@ -39,7 +35,6 @@ export type AggregateSolver = Required<
   Pick<NewtonOptions, 'tolerance' | 'maxIterations' | 'lineSearch'>
 >;
 
-const IDENTITY = [1, 0, 0, 0, 1, 0, 0, 0, 1];
 const COMPONENTS = [0, 1, 2, 3, 4, 5];
 
 export class Aggregate implements Body {

@@ -1,4 +1,5 @@
 // What every kind of simulation shares: its threads, its record, and how it ends.
+import { formatNumber } from '../base/format.ts';
 import { callback, instance, integer, optional, string } from '../base/options.ts';
 import { MOST_THREADS, Machine } from '../compute/machine.ts';
 import { paceWith, type Pace } from '../compute/pace.ts';
@@ -84,7 +85,7 @@ function explain(error: unknown, { now }: Stepper, run: Run, signal?: AbortSigna
     return new SimulationError(`The simulation was stopped. ${kept}`, run);
   if (!(error instanceof SolveFailure)) return error;
   return new SimulationError(
-    `Step ${now.step + 1}, from time ${Number(now.time.toPrecision(6))}, failed even when cut to a thousandth, because ${error.message}. ${kept} ` +
+    `Step ${now.step + 1}, from time ${formatNumber(now.time)}, failed even when cut to a thousandth, because ${error.message}. ${kept} ` +
       'Check that the loads and the material use the same units, and that a force is not more than the body can carry. ' +
       'Otherwise try more Newton iterations, a looser tolerance, B-bar integration, or a finer mesh where it distorts.',
     run,

@@ -1,5 +1,6 @@
 import { norm, subtract, vectorAt } from '../array/vector3.ts';
 import { InputError } from '../base/errors.ts';
+import { formatCount } from '../base/format.ts';
 import { integer, object, oneOf, optional } from '../base/options.ts';
 import { threadsFor } from '../compute/machine.ts';
 import { checkFits } from '../compute/memory-limit.ts';
@@ -147,7 +148,7 @@ export async function simulate(options: SimulateOptions): Promise<Run> {
   const stages = planStages(given.loading, mesh, 'simulate: loading');
   const space = Space.continuous(mesh, order);
   const groups = groupElements(space, microstructure);
-  const what = `A simulation of ${mesh.elementCount.toLocaleString('en-US')} elements of order ${order}`;
+  const what = `A simulation of ${formatCount(mesh.elementCount)} elements of order ${order}`;
   checkFits(bytesNeeded(space, groups, solver.operator === 'assembled'), what);
   const isBbar = ({ rule }: ElementGroup): boolean =>
     rule.size > 1 && (integration ? integration === 'bbar' : order === 1);

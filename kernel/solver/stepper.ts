@@ -1,4 +1,5 @@
 // Takes a body through its stages, step by step, and records each finished step.
+import { COMPONENT_INDICES, TENSOR_COMPONENTS } from '../array/symmetric.ts';
 import { notice } from '../base/notice.ts';
 import type { Checkpoint } from '../results/record.ts';
 import type { Recorder } from '../results/recorder.ts';
@@ -7,7 +8,6 @@ import { StepAdvisor, clockFor, isAutomatic, type Clock, type Instant } from './
 import { meanControlOf } from './elements/constraints.ts';
 import { SolveFailure } from './errors.ts';
 import type { Load } from './loads/load.ts';
-import { COMPONENT_INDICES, STRESS_COMPONENTS } from './loads/mean-control.ts';
 import type { PlannedStage } from './loads/stage.ts';
 
 /** A step is given up when this share of it fails too. */
@@ -127,7 +127,7 @@ export class Stepper {
       if (length === undefined) {
         if (until)
           notice(
-            `The mean stress ${STRESS_COMPONENTS[until.component]} did not reach ${until.value} by the end of stage ${index + 1}.`,
+            `The mean stress ${TENSOR_COMPONENTS[until.component]} did not reach ${until.value} by the end of stage ${index + 1}.`,
           );
         return;
       }

@@ -1,5 +1,5 @@
 import { InputError } from '../base/errors.ts';
-import { list, number, object, optional } from '../base/options.ts';
+import { list, nonNegative, number, object, optional } from '../base/options.ts';
 import { threadsFor } from '../compute/machine.ts';
 import { Orientations, orientationList } from '../crystal/orientations.ts';
 import { checkMaterial, type Material } from '../materials/material.ts';
@@ -41,7 +41,7 @@ const solverCheck = object({
 const checkTaylor = object({
   ...microstructureChecks,
   orientations: orientationList,
-  weights: optional(list(number({ min: 0 }))),
+  weights: optional(list(nonNegative)),
   ...runChecks,
   solver: solverCheck,
 });

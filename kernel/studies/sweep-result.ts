@@ -1,10 +1,10 @@
 import type { Table } from 'apache-arrow';
 import { GrainbookError } from '../base/errors.ts';
+import { rounded } from '../base/format.ts';
 import { Summarized, type Summary } from '../base/summary.ts';
 import type { StressStrainCurve } from '../post/curve.ts';
 import { stressStrain } from '../post/stress-strain.ts';
 import { COUNT, tableOfRows } from '../post/tables.ts';
-import { rounded } from '../post/units.ts';
 import type { Run } from '../results/run.ts';
 import type { Case, Label } from './cases.ts';
 import type { Job, JobStatus } from './jobs/job.ts';

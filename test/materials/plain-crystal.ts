@@ -1,10 +1,10 @@
 // The crystal's equations written out plainly, with full tensors and a numerical Jacobian, to hold
 // the tuned kernel against. It finds each step by continuation in the size of the increment.
 import { invertDense, multiplyDense } from '../../kernel/array/dense.ts';
-import { multiply, transformTransposed, transpose } from '../../kernel/array/matrix3.ts';
+import { IDENTITY, multiply, transformTransposed, transpose } from '../../kernel/array/matrix3.ts';
+import { FULL, STORED } from '../../kernel/array/symmetric.ts';
 import { fromAxisAngle, toMatrix } from '../../kernel/crystal/rotation.ts';
 import { slipSystems } from '../../kernel/crystal/slip-systems.ts';
-import { FULL, IDENTITY, STORED } from '../../kernel/materials/increment.ts';
 import type { Material } from '../../kernel/materials/material.ts';
 
 type Tensor = ArrayLike<number>;

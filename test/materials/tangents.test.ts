@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { Dual } from '../../kernel/array/dual.ts';
-import { invert, multiply } from '../../kernel/array/matrix3.ts';
-import { FULL, IDENTITY, STORED } from '../../kernel/materials/increment.ts';
+import { IDENTITY, invert, multiply } from '../../kernel/array/matrix3.ts';
+import { FULL, STORED } from '../../kernel/array/symmetric.ts';
 import {
   crystal,
   elastic,

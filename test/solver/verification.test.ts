@@ -1,11 +1,11 @@
 // Closed forms and published numbers.
 import { describe, expect, test } from 'vitest';
 import { multiply, transform, transpose } from '../../kernel/array/matrix3.ts';
+import { FULL, STORED } from '../../kernel/array/symmetric.ts';
 import { Orientations } from '../../kernel/crystal/orientations.ts';
 import { fromAxisAngle, toMatrix } from '../../kernel/crystal/rotation.ts';
 import { Domain } from '../../kernel/fem/domain.ts';
 import { BoundingBox } from '../../kernel/geometry/bounding-box.ts';
-import { FULL, STORED } from '../../kernel/materials/increment.ts';
 import { elastic, j2, neoHookean, type Material } from '../../kernel/materials/public.ts';
 import { Mesh } from '../../kernel/mesh/mesh.ts';
 import type { Shape } from '../../kernel/mesh/reference/shapes.ts';

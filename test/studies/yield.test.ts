@@ -1,5 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { TENSOR_COMPONENTS, vonMises } from '../../kernel/array/symmetric.ts';
 import {
   Mesh,
   Orientations,
@@ -8,11 +9,9 @@ import {
   plotYieldSurface,
   yieldSurface,
 } from '../../kernel/index.ts';
-import { vonMises } from '../../kernel/results/tensors.ts';
 import { DIRECTIONS } from '../../kernel/studies/yield/directions.ts';
 import { fitHill, fitYld2004 } from '../../kernel/studies/yield/fit.ts';
 import { VON_MISES_HILL, hill48, normalOf, yld2004 } from '../../kernel/studies/yield/functions.ts';
-import { TENSOR_COMPONENTS } from '../../kernel/post/components.ts';
 import { scratchFolder } from '../support/scratch.ts';
 import { column, copper, elastic } from './support.ts';
 

@@ -1,7 +1,7 @@
 import { Command } from 'commander';
+import { formatNumber } from '../../base/format.ts';
 import { Domain } from '../../fem/domain.ts';
 import { readMesh } from '../../formats/meshes/read-mesh.ts';
-import { formatNumber } from '../../geometry/point.ts';
 
 const MEASURES = ['Points', 'Length', 'Area', 'Volume'];
 

@@ -1,9 +1,9 @@
 import { Command } from 'commander';
 import { GrainbookError, InputError } from '../../base/errors.ts';
+import { formatNumber } from '../../base/format.ts';
 import { integer } from '../../base/options.ts';
 import { MOST_THREADS } from '../../compute/machine.ts';
 import { runDeck, type DeckRunOptions } from '../../formats/exaconstit/run-deck.ts';
-import { formatNumber } from '../../geometry/point.ts';
 import type { Run } from '../../results/run.ts';
 import { stopOnSignals } from '../signals.ts';
 

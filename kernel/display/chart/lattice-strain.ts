@@ -1,4 +1,5 @@
 import { InputError } from '../../base/errors.ts';
+import { rounded } from '../../base/format.ts';
 import * as check from '../../base/options.ts';
 import { compare, measuredPartner } from '../../post/compare.ts';
 import type { Comparison } from '../../post/comparison.ts';
@@ -10,7 +11,7 @@ import {
   latticeSeries,
   seriesLabel,
 } from '../../post/lattice-strain-data.ts';
-import { type StressUnit, rounded, stressFactor, stressUnit } from '../../post/units.ts';
+import { type StressUnit, stressFactor, stressUnit } from '../../post/units.ts';
 import {
   type Chart,
   type ChartOptions,

@@ -1,3 +1,4 @@
+import { rounded } from '../../base/format.ts';
 import * as check from '../../base/options.ts';
 import { inCommonTerms } from '../../post/compare.ts';
 import { Comparison, type Trace, residualsOf } from '../../post/comparison.ts';
@@ -7,7 +8,7 @@ import {
   stressStrain,
   stressStrainFields,
 } from '../../post/stress-strain.ts';
-import { type StressUnit, rounded, stressUnit } from '../../post/units.ts';
+import { type StressUnit, stressUnit } from '../../post/units.ts';
 import { Run } from '../../results/run.ts';
 import { followRun } from '../follow.ts';
 import {

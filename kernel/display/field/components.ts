@@ -1,8 +1,8 @@
 // The scalars that can be shown of a vector or a tensor.
 import { determinant } from '../../array/matrix3.ts';
+import { TENSOR_DIGITS, hydrostatic, vonMises } from '../../array/symmetric.ts';
 import type { Field } from '../../fem/field.ts';
 import type { Scalar } from '../../fem/tessellation/sheet.ts';
-import { hydrostatic, vonMises } from '../../results/tensors.ts';
 import { inWords } from '../chart/columns.ts';
 
 type Pick = Scalar['pick'];
@@ -75,7 +75,7 @@ export function componentsOf(field: Field): Map<string, Pick> {
   if (isVector(field)) return ordered([], magnitude, [...'xyz'].slice(0, components));
   if (shape.length === 1 && components === 6) {
     const length = (t: Float64Array): number => Math.hypot(magnitude(t), t[3], t[4], t[5]);
-    return ordered(invariants, length, ['11', '22', '33', '23', '13', '12']);
+    return ordered(invariants, length, TENSOR_DIGITS);
   }
   const size = Math.sqrt(components);
   if (size === 3 || (size === 2 && shape.length === 2)) {

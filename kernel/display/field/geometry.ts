@@ -1,6 +1,7 @@
 // The sheets that a view draws: the body or a part of it, the cap of a cut, and a ghost of the rest.
 import { norm } from '../../array/vector3.ts';
 import { InputError } from '../../base/errors.ts';
+import { formatCount } from '../../base/format.ts';
 import type { Domain } from '../../fem/domain.ts';
 import type { Field } from '../../fem/field.ts';
 import { type Plane, cutSheets } from '../../fem/tessellation/cut.ts';
@@ -84,8 +85,8 @@ export function surfaceParts(
   const vertices = selection.count * (factor + 1) ** 2;
   if (vertices > MOST_VERTICES && factor > 1) {
     throw new InputError(
-      `view: a subdivision of ${factor} makes ${vertices.toLocaleString('en-US')} vertices, ` +
-        `and at most ${MOST_VERTICES.toLocaleString('en-US')} can be drawn.`,
+      `view: a subdivision of ${factor} makes ${formatCount(vertices)} vertices, ` +
+        `and at most ${formatCount(MOST_VERTICES)} can be drawn.`,
     );
   }
   return selection.groups.map((group, i) => {

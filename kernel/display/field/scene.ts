@@ -1,3 +1,4 @@
+import { formatCount } from '../../base/format.ts';
 import type { Field } from '../../fem/field.ts';
 import type { Plane } from '../../fem/tessellation/cut.ts';
 import { type Placement, type Sheet, nodalValues } from '../../fem/tessellation/sheet.ts';
@@ -218,9 +219,7 @@ export class SceneBuilder {
     }
     if (shown) {
       const count = shown.reduce((sum, one) => sum + one, 0);
-      this.notes.push(
-        `${count.toLocaleString('en-US')} of ${mesh.elementCount.toLocaleString('en-US')} elements`,
-      );
+      this.notes.push(`${formatCount(count)} of ${formatCount(mesh.elementCount)} elements`);
     }
     return shown;
   }

@@ -1,6 +1,6 @@
 import { escapeMarkup } from '../../base/summary.ts';
 
-export const FONT_SIZE = 12;
+const FONT_SIZE = 12;
 const FONTS = "'DejaVu Sans', system-ui, sans-serif";
 
 type Attributes = Record<string, string | number | undefined>;

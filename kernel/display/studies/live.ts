@@ -1,6 +1,6 @@
+import { rounded } from '../../base/format.ts';
 import { escapeMarkup } from '../../base/summary.ts';
 import { display, type DisplayHandle } from '../../jupyter/output/display.ts';
-import { rounded } from '../../post/units.ts';
 import { showChart, type Chart, type ChartLayout } from '../chart/chart.ts';
 
 export type Cell = number | string | undefined;

@@ -1,4 +1,4 @@
-import { TENSOR_COMPONENTS } from '../../post/components.ts';
+import { TENSOR_COMPONENTS } from '../../array/symmetric.ts';
 import type { ChartLayout, Panel, Series } from '../chart/chart.ts';
 import { withUnit } from '../chart/columns.ts';
 

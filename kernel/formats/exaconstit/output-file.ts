@@ -1,5 +1,6 @@
 // A text file that gets a row for each step, and where it may go.
 import { isAbsolute, normalize, sep, win32 } from 'node:path';
+import { rounded } from '../../base/format.ts';
 import { string } from '../../base/options.ts';
 import type { Step } from '../../results/step.ts';
 import type { Key, Section } from './section.ts';
@@ -15,7 +16,7 @@ export interface OutputFile {
 }
 
 /** Enough digits that rounding is no part of any comparison. */
-export const plainNumber = (value: number): string => String(Number(value.toPrecision(12)));
+export const plainNumber = (value: number): string => rounded(value, 12);
 
 /** The path that a key gives, kept inside the output folder. */
 export function outputPath(table: Section, key: Key, fallback: string): string {

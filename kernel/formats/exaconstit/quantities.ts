@@ -1,10 +1,10 @@
 // What ExaConstit's files of averages hold, from the averages of a run.
-import { invert, multiply, transpose } from '../../array/matrix3.ts';
+import { IDENTITY, invert, multiply, transpose } from '../../array/matrix3.ts';
+import { STORED, TENSOR_DIGITS, rotateTensor } from '../../array/symmetric.ts';
 import { canonical, quaternionAt, toMatrix } from '../../crystal/rotation.ts';
 import type { DataCollection } from '../../results/collection/collection.ts';
 import type { StepAverages } from '../../results/record.ts';
 import type { Run } from '../../results/run.ts';
-import { rotateTensor } from '../../results/tensors.ts';
 
 export interface Quantity {
   /** The key that switches it on in the newer layout, and the one that names its file. */
@@ -18,13 +18,11 @@ export interface Quantity {
   isOfCrystals?: boolean;
 }
 
-const SYMMETRIC = ['11', '22', '33', '23', '13', '12'];
-
 /** ½ (I − F⁻ᵀ F⁻¹) */
 function eulerStrain(gradient: number[]): number[] {
   const inverse = invert(gradient);
   const stretch = multiply(transpose(inverse), inverse);
-  return [0, 4, 8, 5, 2, 1].map((entry, at) => ((at < 3 ? 1 : 0) - stretch[entry]) / 2);
+  return STORED.map((entry) => (IDENTITY[entry] - stretch[entry]) / 2);
 }
 
 export const QUANTITIES: Quantity[] = [
@@ -55,7 +53,7 @@ export const QUANTITIES: Quantity[] = [
     key: 'dp_tensor',
     nameKey: 'avg_dp_tensor_fname',
     defaultName: 'avg_dp_tensor.txt',
-    labels: SYMMETRIC.map((indices) => `Dp${indices}`),
+    labels: TENSOR_DIGITS.map((indices) => `Dp${indices}`),
     average: 'plasticDeformationRate',
     isOfCrystals: true,
   },
@@ -63,7 +61,7 @@ export const QUANTITIES: Quantity[] = [
     key: 'euler_strain',
     nameKey: 'avg_euler_strain_fname',
     defaultName: 'avg_euler_strain.txt',
-    labels: SYMMETRIC.map((indices) => `E${indices}`),
+    labels: TENSOR_DIGITS.map((indices) => `E${indices}`),
     average: 'deformationGradient',
     convert: eulerStrain,
   },
@@ -79,7 +77,7 @@ export const QUANTITIES: Quantity[] = [
     key: 'elastic_strain',
     nameKey: 'avg_elastic_strain_fname',
     defaultName: 'avg_elastic_strain.txt',
-    labels: SYMMETRIC.map((indices) => `Ee${indices}`),
+    labels: TENSOR_DIGITS.map((indices) => `Ee${indices}`),
     average: 'sampleElasticStrain',
     isOfCrystals: true,
   },

@@ -1,5 +1,5 @@
 // The [Solvers] table. Its choices of method are checked, and then met by the fastest route.
-import { integer, number } from '../../base/options.ts';
+import { integer, nonNegative } from '../../base/options.ts';
 import type { SimulateOptions } from '../../solver/simulate.ts';
 import type { Section } from './section.ts';
 
@@ -27,7 +27,7 @@ export function readSolvers(table: Section): Pick<SimulateOptions, 'integration'
   oneOfWords(newton, 'nl_solver', ['NR', 'NRLS', 'TRDOG']);
   newton.skip('abs_tol', 'print_info', 'trust_region');
   const iterations = newton.or('iter', integer({ min: 1 }), 25);
-  const tolerance = newton.or('rel_tol', number({ min: 0 }), USUAL_TOLERANCE);
+  const tolerance = newton.or('rel_tol', nonNegative, USUAL_TOLERANCE);
   return {
     integration: table.choice('integ_model', { FULL: 'full', BBAR: 'bbar' }, 'FULL'),
     solver: {

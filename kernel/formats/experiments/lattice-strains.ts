@@ -1,10 +1,10 @@
 import { basename } from 'node:path';
+import { rounded } from '../../base/format.ts';
 import { notice } from '../../base/notice.ts';
 import * as check from '../../base/options.ts';
 import { DETECTORS, LatticeStrainData, seriesLabel } from '../../post/lattice-strain-data.ts';
 import type { Detector, LatticeSeries } from '../../post/lattice-strain-data.ts';
 import { peakOf } from '../../post/line-fit.ts';
-import { rounded } from '../../post/units.ts';
 import { channelNamed, describe, inBaseUnit, listed, requireUnit, unitOf } from './channels.ts';
 import {
   detectorIn,

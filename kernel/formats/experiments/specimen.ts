@@ -1,5 +1,5 @@
 // The size of a specimen, from the notes that a test machine writes above its data.
-import { rounded } from '../../post/units.ts';
+import { rounded } from '../../base/format.ts';
 import type { Row } from './cells.ts';
 import type { DataTable } from './table.ts';
 import { parseUnit, splitUnit, WORDS, wordsOf, type Unit } from './vocabulary.ts';

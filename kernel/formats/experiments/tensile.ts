@@ -1,11 +1,11 @@
 import { basename } from 'node:path';
+import { rounded } from '../../base/format.ts';
 import { notice } from '../../base/notice.ts';
 import * as check from '../../base/options.ts';
 import { MEASURES, type Measure } from '../../post/curve.ts';
 import { firstLoad } from '../../post/elastic-range.ts';
 import { peakOf } from '../../post/line-fit.ts';
 import { TensileTest } from '../../post/tensile-test.ts';
-import { rounded } from '../../post/units.ts';
 import { describe, inBaseUnit, requireUnit, unitOf, type Channel } from './channels.ts';
 import { Specimen, type Size } from './specimen.ts';
 import { extensometerLoss } from './strain-signal.ts';

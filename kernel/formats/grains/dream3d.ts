@@ -1,5 +1,6 @@
 // DREAM.3D's HDF5 files: an image geometry whose groups hold arrays by cell, grain and phase.
 // Version 7 files keep the geometry in a group of its own; DREAM3D-NX (8) keeps it in attributes.
+import { significant } from '../../base/format.ts';
 import type { LaueClass } from '../../crystal/symmetry.ts';
 import { Orientations } from '../../crystal/orientations.ts';
 import { withHdf5, type Hdf5File } from '../hdf5.ts';
@@ -46,7 +47,7 @@ function gridOf(hdf5: Hdf5File, container: string): VoxelGrid | undefined {
     return value instanceof Float64Array ? [...value] : undefined;
   });
   // Single precision stores 0.8 as 0.800000012.
-  const asTyped = (values: number[]): number[] => values.map((x) => Number(x.toPrecision(7)));
+  const asTyped = (values: number[]): number[] => values.map((x) => significant(x, 7));
   return (
     cells && spacing && origin && { cells, spacing: asTyped(spacing), origin: asTyped(origin) }
   );

@@ -1,5 +1,6 @@
 // What .ang and .ctf files share: a list of measured points, which is laid on a grid of cells.
 import { InputError } from '../../base/errors.ts';
+import { significant } from '../../base/format.ts';
 import { notice } from '../../base/notice.ts';
 import { Orientations } from '../../crystal/orientations.ts';
 import { fromMatrix, multiply, type Quaternion } from '../../crystal/rotation.ts';
@@ -85,7 +86,7 @@ export function mapOfScan(scan: Scan, settings: GrainMapSettings): VoxelMap {
     lines[0] = { ...lines[0], step: 2 * lines[0].step, count: Math.ceil(lines[0].count / 2) };
   }
   const usualStep = lines.map(({ step }) => step).find(Number.isFinite) ?? 1;
-  const spacing = lines.map(({ step }) => Number((step || usualStep).toPrecision(12)));
+  const spacing = lines.map(({ step }) => significant(step || usualStep, 12));
   const cells = lines.map((axis) => axis.count);
   const origin = lines.map(({ first }, axis) => first - spacing[axis] / 2);
   const grid = checkGrid({ cells, spacing, origin }, file);

@@ -1,3 +1,4 @@
+import { formatCount } from '../../base/format.ts';
 import { Summarized, type Summary } from '../../base/summary.ts';
 import type { Orientations } from '../../crystal/orientations.ts';
 import type { Mesh } from '../../mesh/mesh.ts';
@@ -52,8 +53,8 @@ export class Microstructure extends Summarized {
     return {
       title: `${mesh.dimension}-D microstructure`,
       rows: [
-        ['Elements', mesh.elementCount.toLocaleString('en-US')],
-        ['Grains', mesh.grainCount.toLocaleString('en-US')],
+        ['Elements', formatCount(mesh.elementCount)],
+        ['Grains', formatCount(mesh.grainCount)],
         ['Orientations', orientations ? 'one for each grain' : 'none in the file'],
         ...phaseRows,
       ],

@@ -1,5 +1,5 @@
+import { rotateTensor } from '../../array/symmetric.ts';
 import { conjugate, quaternionAt, toMatrix } from '../../crystal/rotation.ts';
-import { rotateTensor } from '../../results/tensors.ts';
 
 /** Symmetric tensors of the sample frame, each turned into the frame of its own crystal. */
 export function inCrystalFrame(tensors: Float64Array, orientations: Float64Array): Float64Array {

@@ -1,10 +1,10 @@
+import { formatCount } from '../../base/format.ts';
 import type { StreamName } from '../protocol.ts';
 
 const MOST_LINES = 10_000;
 const MOST_CHARACTERS = 1_000_000;
 const MOST_DISPLAYS = 1_000;
 
-const count = (n: number): string => n.toLocaleString('en-US');
 const unused = (): { lines: number; characters: number; cut: boolean } => ({
   lines: 0,
   characters: 0,
@@ -35,8 +35,8 @@ export class OutputLimit {
     used.cut = true;
     const reached =
       used.lines === MOST_LINES
-        ? `${count(MOST_LINES)} lines`
-        : `${count(MOST_CHARACTERS)} characters`;
+        ? `${formatCount(MOST_LINES)} lines`
+        : `${formatCount(MOST_CHARACTERS)} characters`;
     this.notify(
       `Notice: the output is cut off after ${reached}; the code runs on. Write long output to a file.\n`,
     );
@@ -45,7 +45,7 @@ export class OutputLimit {
   admitsDisplay(): boolean {
     if (++this.displays === MOST_DISPLAYS + 1) {
       this.notify(
-        `Notice: the output is cut off after ${count(MOST_DISPLAYS)} displays; the code runs on. ` +
+        `Notice: the output is cut off after ${formatCount(MOST_DISPLAYS)} displays; the code runs on. ` +
           'To animate, update one display or call clearOutput.\n',
       );
     }
@@ -54,7 +54,7 @@ export class OutputLimit {
 
   reportOmitted(): void {
     if (this.omittedLines > 1) {
-      this.notify(`Notice: ${count(this.omittedLines)} lines were not shown.\n`);
+      this.notify(`Notice: ${formatCount(this.omittedLines)} lines were not shown.\n`);
     }
     this.omittedLines = 0;
   }

@@ -1,4 +1,5 @@
 import type { Table, Vector } from 'apache-arrow';
+import { significant } from '../../base/format.ts';
 import { escapeMarkup } from '../../base/summary.ts';
 import type { MimeBundle } from '../protocol.ts';
 
@@ -43,7 +44,7 @@ function ends(length: number, most: number): (number | undefined)[] {
 
 function cellText(value: unknown): string {
   if (typeof value === 'number' && !Number.isSafeInteger(value)) {
-    const rounded = Number(value.toPrecision(6));
+    const rounded = significant(value, 6);
     const size = Math.abs(rounded);
     return size < 1e-4 || size >= 1e9 ? rounded.toExponential() : String(rounded);
   }

@@ -1,4 +1,5 @@
 import { InputError } from '../../base/errors.ts';
+import { significant } from '../../base/format.ts';
 import * as check from '../../base/options.ts';
 import { suggest } from '../../base/suggest.ts';
 import type { MimeBundle } from '../protocol.ts';
@@ -67,7 +68,7 @@ export function slider(options?: SliderOptions): Control<number> {
   };
   const binding = directly(check.number({ min, max }), 'slider');
   // The browser adds steps up in floating point, and would give 0.30000000000000004.
-  const read = (stored: unknown): number => Number((stored as number).toPrecision(14));
+  const read = (stored: unknown): number => significant(stored as number, 14);
   return new Control(standardKind(model), state, { ...binding, read }, value ?? min);
 }
 

@@ -2,6 +2,7 @@ import { vectorAt } from '../../array/vector3.ts';
 import {
   integer,
   list,
+  nonNegative,
   number,
   object,
   optional,
@@ -36,7 +37,7 @@ const NAME = 'Mesh.cylinder';
 const checkOptions = object({
   cells: list(integer({ min: 1 }), 3),
   radius: optional(positive, 0.5),
-  innerRadius: optional(number({ min: 0 }), 0),
+  innerRadius: optional(nonNegative, 0),
   height: optional(positive, 1),
   order: optional(integer({ min: 1, max: MAX_ORDER }), 2),
 });

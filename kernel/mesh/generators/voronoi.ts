@@ -1,6 +1,15 @@
 import { InputError } from '../../base/errors.ts';
 import { notice } from '../../base/notice.ts';
-import { boolean, integer, list, number, object, optional, positive } from '../../base/options.ts';
+import {
+  boolean,
+  integer,
+  list,
+  nonNegative,
+  number,
+  object,
+  optional,
+  positive,
+} from '../../base/options.ts';
 import { seededRandom, type Random } from '../../base/random.ts';
 import { point, type PointLike } from '../../geometry/point.ts';
 import type { MeshData } from '../mesh-data.ts';
@@ -123,7 +132,7 @@ export function voronoiData(options: VoronoiOptions): MeshData {
       `${NAME}: ${count} grains do not fit in ${product(grid.cells)} cells. Use more cells.`,
     );
   }
-  const radii = optional(list(number({ min: 0 }), count))(given.radii, `${NAME}: radii`);
+  const radii = optional(list(nonNegative, count))(given.radii, `${NAME}: radii`);
   if (radii && sizeSpread !== undefined) {
     throw new InputError(`${NAME}: give either radii or sizeSpread, since both set the sizes.`);
   }

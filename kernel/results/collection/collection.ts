@@ -1,5 +1,6 @@
 import { sizeOf } from '../../array/nd-array.ts';
 import { InputError } from '../../base/errors.ts';
+import { formatCount } from '../../base/format.ts';
 import * as check from '../../base/options.ts';
 import { suggest } from '../../base/suggest.ts';
 import { Summarized, type Summary } from '../../base/summary.ts';
@@ -221,7 +222,7 @@ export class DataCollection extends Summarized {
     ]);
     return {
       title: `Data collection at cycle ${this.cycle}, time ${this.time}`,
-      rows: [['Elements', this.mesh.elementCount.toLocaleString('en-US')], ...fields],
+      rows: [['Elements', formatCount(this.mesh.elementCount)], ...fields],
     };
   }
 }

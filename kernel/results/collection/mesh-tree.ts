@@ -1,4 +1,5 @@
 // A mesh as a Conduit Mesh Blueprint tree, and back.
+import { AXES } from '../../array/vector3.ts';
 import { InputError } from '../../base/errors.ts';
 import { suggest } from '../../base/suggest.ts';
 import type { FaceGroup, MeshData } from '../../mesh/mesh-data.ts';
@@ -15,7 +16,6 @@ export const cornerCount = (shape: number): number =>
 /** The numbers of those shapes in a mixed topology. They are free to choose; these are VTK's. */
 const SHAPE_IDS = [1, 3, 5, 9, 10, 12, 13];
 
-export const AXES = ['x', 'y', 'z'];
 export const ELEMENT_ATTRIBUTES = 'mesh_material_attribute';
 export const BOUNDARY_ATTRIBUTES = 'boundary_material_attribute';
 export const MESH_NODES = 'mesh_nodes';

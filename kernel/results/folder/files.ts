@@ -4,7 +4,7 @@ import { crc32 } from 'node:zlib';
 import { GrainbookError, InputError } from '../../base/errors.ts';
 
 /** The ending of a file while it is being written. */
-export const PARTIAL = '.partial';
+const PARTIAL = '.partial';
 
 const CAUSES: Record<string, string> = {
   ENOSPC: 'the disk is full',

@@ -1,16 +1,11 @@
 // The displacement increment of a stage is  prescribed + Σ amount · shape + fluctuation.  The
 // fluctuation is zero where it is held; each shape is a uniform strain whose amount the mean stress sets.
-import { vectorAt } from '../../array/vector3.ts';
+import { COMPONENT_INDICES, TENSOR_COMPONENTS } from '../../array/symmetric.ts';
+import { AXES, vectorAt } from '../../array/vector3.ts';
 import { InputError } from '../../base/errors.ts';
 import type { Point } from '../../geometry/point.ts';
 import type { Load, Motion, StepContext } from '../loads/load.ts';
-import {
-  AXES,
-  COMPONENT_INDICES,
-  STRESS_COMPONENTS,
-  exponentialMinusOne,
-  type MeanControl,
-} from '../loads/mean-control.ts';
+import { exponentialMinusOne, type MeanControl } from '../loads/mean-control.ts';
 import { boundingPlane, nodesOf } from '../loads/region.ts';
 import type { Nodes } from './nodes.ts';
 import { outerNodes } from './outer-surface.ts';
@@ -175,7 +170,7 @@ export class Constraints {
           control === 'rate' && rate[3 * row + column] === 0 && rate[3 * column + row] === 0;
         if (control === undefined || isStill) return;
         throw new InputError(
-          `The mesh is plane, so its ${STRESS_COMPONENTS[component]} strain is zero. Load it along x or y.`,
+          `The mesh is plane, so its ${TENSOR_COMPONENTS[component]} strain is zero. Load it along x or y.`,
         );
       }
       if (control !== 'rate' && (movesWholeSurface || control !== undefined))

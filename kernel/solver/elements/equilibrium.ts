@@ -1,6 +1,6 @@
+import { COMPONENT_INDICES } from '../../array/symmetric.ts';
 import type { Pace } from '../../compute/pace.ts';
 import type { Attempt } from '../body.ts';
-import { COMPONENT_INDICES } from '../loads/mean-control.ts';
 import { inner, type NonlinearSystem } from '../newton.ts';
 import type { Drive } from '../predictor.ts';
 import type { AppliedForces } from './applied-forces.ts';

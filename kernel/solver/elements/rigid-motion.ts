@@ -1,8 +1,8 @@
 // Which rigid motions the held unknowns still allow.
+import { AXES } from '../../array/vector3.ts';
 import { InputError } from '../../base/errors.ts';
 import { MODES, rigidModes } from '../../linalg/aggregation.ts';
 import { occurrences, type Lists } from '../../linalg/incidence.ts';
-import { AXES } from '../loads/mean-control.ts';
 
 const INDEPENDENT = 1e-6;
 

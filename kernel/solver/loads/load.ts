@@ -1,16 +1,10 @@
 import { transform } from '../../array/matrix3.ts';
-import { scale, subtract, type Vector3 } from '../../array/vector3.ts';
+import { AXES, scale, subtract, type Vector3 } from '../../array/vector3.ts';
 import { InputError } from '../../base/errors.ts';
 import { boolean, list, number, object, oneOf, optional, type Check } from '../../base/options.ts';
 import { Summarized, type Summary } from '../../base/summary.ts';
 import type { Point } from '../../geometry/point.ts';
-import {
-  AXES,
-  meanControl,
-  type Axis,
-  type MeanControl,
-  type MeanOptions,
-} from './mean-control.ts';
+import { meanControl, type Axis, type MeanControl, type MeanOptions } from './mean-control.ts';
 import {
   checkRegion,
   checkSurface,

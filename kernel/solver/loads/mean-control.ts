@@ -1,5 +1,7 @@
 // Control of the mean velocity gradient and the mean stress, component by component.
 import { multiply } from '../../array/matrix3.ts';
+import { TENSOR_COMPONENTS } from '../../array/symmetric.ts';
+import { AXES } from '../../array/vector3.ts';
 import { InputError } from '../../base/errors.ts';
 import {
   list,
@@ -12,21 +14,10 @@ import {
   type Check,
 } from '../../base/options.ts';
 
-export const AXES = ['x', 'y', 'z'] as const;
 /** An axis of the sample. */
 export type Axis = (typeof AXES)[number];
-export const STRESS_COMPONENTS = ['xx', 'yy', 'zz', 'yz', 'xz', 'xy'] as const;
 /** A component of a symmetric tensor, in sample axes. */
-export type StressComponent = (typeof STRESS_COMPONENTS)[number];
-/** The row and the column of each of `STRESS_COMPONENTS`. */
-export const COMPONENT_INDICES = [
-  [0, 0],
-  [1, 1],
-  [2, 2],
-  [1, 2],
-  [0, 2],
-  [0, 1],
-] as const;
+export type StressComponent = (typeof TENSOR_COMPONENTS)[number];
 
 export const BOUNDARIES = ['symmetry', 'minimal', 'periodic', 'affine'] as const;
 /**
@@ -78,14 +69,14 @@ export const byComponent = <T>(
 const RATE_COMPONENTS = AXES.flatMap((row) => AXES.map((column) => row + column));
 const checkMean = object({
   rate: byComponent(RATE_COMPONENTS, number()),
-  stress: byComponent(STRESS_COMPONENTS, checkStressTarget),
+  stress: byComponent(TENSOR_COMPONENTS, checkStressTarget),
   boundary: optional(oneOf(BOUNDARIES)),
   period: optional(list(positive)),
 });
 
 export function meanControl(options: MeanOptions, name: string): MeanControl {
   const { rate, stress, period, ...given } = checkMean(options, name);
-  const controls = STRESS_COMPONENTS.map((key) => {
+  const controls = TENSOR_COMPONENTS.map((key) => {
     const hasRate = (rate[key] ?? rate[key[1] + key[0]]) !== undefined;
     if (hasRate && stress[key] !== undefined) {
       throw new InputError(
@@ -123,7 +114,7 @@ export function stressAt(
   if (typeof target === 'function') {
     return number()(
       target(t),
-      `What the function for the mean stress ${STRESS_COMPONENTS[component]} returns`,
+      `What the function for the mean stress ${TENSOR_COMPONENTS[component]} returns`,
     );
   }
   return target === 'hold' ? reached : typeof target === 'number' ? target : 0;

@@ -1,4 +1,5 @@
 // Ready load paths. Strains are true (logarithmic) strains, and rates their rates.
+import { AXES } from '../../array/vector3.ts';
 import { InputError } from '../../base/errors.ts';
 import {
   integer,
@@ -12,7 +13,6 @@ import {
 } from '../../base/options.ts';
 import { Load } from './load.ts';
 import {
-  AXES,
   BOUNDARIES,
   checkStressTarget,
   type Axis,
@@ -145,7 +145,7 @@ export function gradedSteps(total: number, count: number, first: number): number
 }
 
 /** Steps that add `strain` at `rate`. */
-export function strainSteps(rate: number, strain: number, count?: number): number[] {
+function strainSteps(rate: number, strain: number, count?: number): number[] {
   const size = Math.abs(strain);
   const usual = Math.max(40, Math.ceil(size / 2.5e-3) + 20);
   return gradedSteps(size / Math.abs(rate), count ?? usual, FIRST_STRAIN / Math.abs(rate));

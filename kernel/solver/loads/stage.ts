@@ -1,3 +1,4 @@
+import { TENSOR_COMPONENTS } from '../../array/symmetric.ts';
 import { InputError } from '../../base/errors.ts';
 import {
   instance,
@@ -12,7 +13,7 @@ import {
 } from '../../base/options.ts';
 import type { Mesh } from '../../mesh/mesh.ts';
 import { Load } from './load.ts';
-import { STRESS_COMPONENTS, byComponent, type StressComponent } from './mean-control.ts';
+import { byComponent, type StressComponent } from './mean-control.ts';
 
 /** Steps that grow while the response is smooth and easy to solve, and shrink when it is not. */
 export interface AutomaticSteps {
@@ -79,7 +80,7 @@ const checkStage = object({
   duration: optional(positive),
   endTime: optional(positive),
   steps: checkSteps,
-  until: byComponent(STRESS_COMPONENTS, number()),
+  until: byComponent(TENSOR_COMPONENTS, number()),
   downward: optional((value) => value as readonly Load[]),
 });
 
@@ -104,7 +105,7 @@ export function planStages(loading: Loading, mesh: Mesh, name: string): PlannedS
       throw new InputError(
         `${place} needs exactly one of a duration, an endTime and a list of steps.`,
       );
-    const targets = STRESS_COMPONENTS.flatMap((key, component) =>
+    const targets = TENSOR_COMPONENTS.flatMap((key, component) =>
       until[key] === undefined ? [] : [{ component, value: until[key] }],
     );
     if (targets.length > 1)

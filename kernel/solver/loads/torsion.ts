@@ -1,8 +1,9 @@
+import { AXES } from '../../array/vector3.ts';
 import { number, object, oneOf, optional, positive } from '../../base/options.ts';
 import type { Point } from '../../geometry/point.ts';
 import type { Mesh } from '../../mesh/mesh.ts';
 import { Load, type LoadComponents } from './load.ts';
-import { AXES, type Axis } from './mean-control.ts';
+import type { Axis } from './mean-control.ts';
 import { gradedSteps, stepCount } from './paths.ts';
 import { boundingPlane } from './region.ts';
 import type { Stage } from './stage.ts';

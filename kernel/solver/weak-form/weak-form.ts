@@ -1,5 +1,6 @@
 import { describeShape, sameShape } from '../../array/jet.ts';
 import { GrainbookError, InputError } from '../../base/errors.ts';
+import { formatCount } from '../../base/format.ts';
 import {
   boolean,
   callback,
@@ -216,16 +217,15 @@ export class WeakForm<V extends number | number[] = number> extends Summarized {
 
   protected summary(): Summary {
     const { space, unknown } = this;
-    const count = (value: number): string => value.toLocaleString('en-US');
     const fixed = new Set(this.constraints.flatMap(({ nodes }) => [...nodes]));
     return {
       title: `Weak form for '${unknown.name}'`,
       rows: [
         ['Unknown', `${describeShape(unknown.shape)}, ${space.description}`],
-        ['Nodes', `${count(space.nodeCount)}, of which ${count(fixed.size)} are fixed`],
+        ['Nodes', `${formatCount(space.nodeCount)}, of which ${formatCount(fixed.size)} are fixed`],
         ...this.terms.map(({ domain }, index): [string, string] => [
           `Term ${index + 1}`,
-          `${count(domain.size)} ${NOUNS[domain.kind]}s`,
+          `${formatCount(domain.size)} ${NOUNS[domain.kind]}s`,
         ]),
       ],
     };

@@ -1,4 +1,5 @@
 // A measurement, the simulation that repeats it, and how the two are laid side by side.
+import { AXES } from '../../array/vector3.ts';
 import { InputError } from '../../base/errors.ts';
 import * as check from '../../base/options.ts';
 import { residualsOf, type Trace } from '../../post/comparison.ts';
@@ -7,7 +8,7 @@ import { LatticeStrainData } from '../../post/lattice-strain-data.ts';
 import type { LatticeStrainOptions } from '../../results/fibre.ts';
 import type { RunPhase } from '../../results/record.ts';
 import type { Run } from '../../results/run.ts';
-import { AXES, BOUNDARIES, type Axis, type Boundary } from '../../solver/loads/mean-control.ts';
+import { BOUNDARIES, type Axis, type Boundary } from '../../solver/loads/mean-control.ts';
 import { stepCount, uniaxial } from '../../solver/loads/paths.ts';
 import type { Loading } from '../../solver/loads/stage.ts';
 

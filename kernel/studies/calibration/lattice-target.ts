@@ -1,4 +1,6 @@
+import { AXES } from '../../array/vector3.ts';
 import { InputError } from '../../base/errors.ts';
+import { significant } from '../../base/format.ts';
 import { notice } from '../../base/notice.ts';
 import type { Trace } from '../../post/comparison.ts';
 import { branchesOf } from '../../post/cycles.ts';
@@ -11,7 +13,6 @@ import { stressStrain } from '../../post/stress-strain.ts';
 import { stressFactor } from '../../post/units.ts';
 import { fibresOf, type LatticeStrainOptions } from '../../results/fibre.ts';
 import type { RunPhase } from '../../results/record.ts';
-import { AXES } from '../../solver/loads/mean-control.ts';
 import { turnsOf, upTo } from './curve-target.ts';
 import {
   pathThrough,
@@ -114,8 +115,7 @@ export function latticeTarget(
       ? turns.map((i) => trace.x[i])
       : [Math.sign(trace.x[turns[0]]) * (maxStrain ?? USUAL_STRAIN)];
   // Rounded up, so that two detectors of one test end alike and can share their simulations.
-  const endStress =
-    against === 'stress' ? Number((1.06 * trace.x[turns[0]]).toPrecision(2)) : undefined;
+  const endStress = against === 'stress' ? significant(1.06 * trace.x[turns[0]], 2) : undefined;
   const rate = conditions.rate ?? (against === 'strain' ? rateOf(trace.x, time, turns) : undefined);
   return {
     quantity: 'latticeStrain',

@@ -1,10 +1,10 @@
 import type { Table } from 'apache-arrow';
 import { InputError } from '../../base/errors.ts';
+import { rounded } from '../../base/format.ts';
 import * as check from '../../base/options.ts';
 import { Summarized, type Summary } from '../../base/summary.ts';
 import type { Material } from '../../materials/material.ts';
 import { COUNT, tableOfRows } from '../../post/tables.ts';
-import { rounded } from '../../post/units.ts';
 import { costOf } from '../fitting/least-squares.ts';
 import { valuesAt } from './parameters.ts';
 import type { Candidate, Search } from './search.ts';

@@ -1,4 +1,4 @@
-import { rounded } from '../../post/units.ts';
+import { rounded } from '../../base/format.ts';
 import { covarianceOf } from '../fitting/covariance.ts';
 import { costOf, type Minimum } from '../fitting/least-squares.ts';
 import type { Parameter } from './parameters.ts';

@@ -2,7 +2,7 @@ import { InputError } from '../../base/errors.ts';
 import * as check from '../../base/options.ts';
 import { MOST_THREADS } from '../../compute/machine.ts';
 
-export const SCHEDULERS = ['local', 'slurm', 'flux'] as const;
+const SCHEDULERS = ['local', 'slurm', 'flux'] as const;
 export type SchedulerName = (typeof SCHEDULERS)[number];
 
 /** Where the simulations of a study run, and what each may use. */

@@ -1,11 +1,9 @@
 // The load directions. Each drives a few components of the rate of deformation and leaves the other
 // stresses at zero, so its yield point lies exactly in a section of the surface.
+import { TENSOR_COMPONENTS } from '../../array/symmetric.ts';
+import { DEGREE } from '../../crystal/rotation.ts';
 import { Load } from '../../solver/loads/load.ts';
-import {
-  STRESS_COMPONENTS,
-  type Boundary,
-  type StressComponent,
-} from '../../solver/loads/mean-control.ts';
+import type { Boundary, StressComponent } from '../../solver/loads/mean-control.ts';
 import type { Stage } from '../../solver/loads/stage.ts';
 
 export interface Direction {
@@ -14,7 +12,7 @@ export interface Direction {
 }
 
 /** The planes of stress in which the points lie, and which plots show. */
-export const SECTIONS = [
+const SECTIONS = [
   ['xx', 'yy'],
   ['xx', 'xy'],
   ['yy', 'yz'],
@@ -23,7 +21,7 @@ export const SECTIONS = [
 
 const STEPS = 20;
 const MIXED = 8;
-const cosine = (degrees: number): number => Number(Math.cos((degrees * Math.PI) / 180).toFixed(12));
+const cosine = (degrees: number): number => Number(Math.cos(degrees * DEGREE).toFixed(12));
 
 /** Half a turn is enough, since slip is the same in both senses. */
 function inSection([first, second]: (typeof SECTIONS)[number]): Direction[] {
@@ -71,7 +69,7 @@ export function loadingAlong(
   strain: number,
   boundary: Boundary,
 ): Stage {
-  const components = STRESS_COMPONENTS.flatMap((key) => {
+  const components = TENSOR_COMPONENTS.flatMap((key) => {
     const share = shares[key];
     return share === undefined ? [] : [key, key[1] + key[0]].map((each) => [each, rate * share]);
   });

@@ -1,11 +1,12 @@
 // Orthotropic yield functions. Stresses are in the order 11 22 33 23 13 12.
+import { fullTensor } from '../../array/symmetric.ts';
 import { cross, normalize } from '../../array/vector3.ts';
 import { InputError } from '../../base/errors.ts';
+import { rounded } from '../../base/format.ts';
 import * as check from '../../base/options.ts';
 import { Summarized, type Summary } from '../../base/summary.ts';
 import { sampleDirection, type SampleDirection } from '../../crystal/direction.ts';
-import { between, fullTensor } from '../../post/components.ts';
-import { rounded } from '../../post/units.ts';
+import { between } from '../../post/components.ts';
 
 /** An equivalent stress, of degree one in the stress. */
 export type Equivalent = (stress: ArrayLike<number>) => number;
@@ -82,7 +83,7 @@ export function normalOf(equivalent: Equivalent, stress: number[]): number[] {
   return [xx, yy, -xx - yy, slope(3) / 2, slope(4) / 2, slope(5) / 2];
 }
 
-export const tensionAlong = ([x, y, z]: readonly number[]): number[] => [
+const tensionAlong = ([x, y, z]: readonly number[]): number[] => [
   x * x,
   y * y,
   z * z,

@@ -1,8 +1,8 @@
 import type { Table } from 'apache-arrow';
+import { TENSOR_DIGITS, vonMises } from '../../array/symmetric.ts';
+import { rounded } from '../../base/format.ts';
 import { Summarized, type Summary } from '../../base/summary.ts';
 import { COUNT, tableOfRows } from '../../post/tables.ts';
-import { rounded } from '../../post/units.ts';
-import { vonMises } from '../../results/tensors.ts';
 import { DIRECTIONS } from './directions.ts';
 import { fitHill, fitYld2004, type YieldPoint } from './fit.ts';
 import type { YieldFunction } from './functions.ts';
@@ -10,7 +10,6 @@ import type { YieldFunction } from './functions.ts';
 /** The yield point of each of `DIRECTIONS`, unless its simulation failed. */
 export type Points = (YieldPoint | undefined)[];
 
-const COMPONENTS = ['11', '22', '33', '23', '13', '12'];
 const TENSION_DIRECTIONS = 400;
 
 const mean = (values: number[]): number =>
@@ -51,7 +50,7 @@ export class YieldSurface extends Summarized {
     const found = DIRECTIONS.map((_, d) => {
       const points = sets.map((set) => set[d]).filter((point) => point !== undefined);
       const meanOf = (key: keyof YieldPoint): number[] =>
-        COMPONENTS.map((_, i) => mean(points.map((point) => point[key][i])));
+        TENSOR_DIGITS.map((_, i) => mean(points.map((point) => point[key][i])));
       return points.length > 0 ? { stress: meanOf('stress'), flow: meanOf('flow') } : undefined;
     });
     const members: YieldSurface[] = [];
@@ -75,7 +74,7 @@ export class YieldSurface extends Summarized {
   /** A row for each microstructure and load direction: the stress, and the plastic rate of deformation. */
   get points(): Table {
     const spread = <T>(name: string, values: T[]): Record<string, T> =>
-      Object.fromEntries(COMPONENTS.map((label, i) => [`${name}_${label}`, values[i]]));
+      Object.fromEntries(TENSOR_DIGITS.map((label, i) => [`${name}_${label}`, values[i]]));
     const rows = this.members.flatMap(({ found }, microstructure) =>
       found.flatMap((point, d) =>
         point
@@ -94,12 +93,12 @@ export class YieldSurface extends Summarized {
       microstructure: COUNT,
       ...spread(
         'stress',
-        COMPONENTS.map(() => stress),
+        TENSOR_DIGITS.map(() => stress),
       ),
       vonMises: stress,
       ...spread(
         'flow',
-        COMPONENTS.map(() => flow),
+        TENSOR_DIGITS.map(() => flow),
       ),
     };
     return tableOfRows(rows, { direction: 'text', ...columns });

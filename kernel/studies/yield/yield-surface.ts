@@ -1,4 +1,5 @@
 import { GrainbookError, InputError } from '../../base/errors.ts';
+import { significant } from '../../base/format.ts';
 import { notice } from '../../base/notice.ts';
 import * as check from '../../base/options.ts';
 import type { Material } from '../../materials/material.ts';
@@ -238,7 +239,7 @@ export async function yieldSurface(
     await reach(scouts, key, level, true);
     const sets = needed(scouts).map((expected, k) => {
       const { body, boundary } = specimens[k];
-      const end = Number((MARGIN * expected.strain).toPrecision(2));
+      const end = significant(MARGIN * expected.strain, 2);
       return DIRECTIONS.map((direction) =>
         Object.assign(probeOf(body, boundary, direction, end), { expected }),
       );

@@ -1,7 +1,7 @@
 import { subtract, vectorAt } from '../../../array/vector3.ts';
 import { InputError } from '../../../base/errors.ts';
 import { notice } from '../../../base/notice.ts';
-import { fromAxisAngle, rotate } from '../../../crystal/rotation.ts';
+import { DEGREE, fromAxisAngle, rotate } from '../../../crystal/rotation.ts';
 import { quoted } from '../../text.ts';
 import { buildMesh } from '../build.ts';
 import { Cells } from '../cells.ts';
@@ -20,10 +20,7 @@ function placedPoints({ part, placement }: Instance): Float64Array {
       points.forEach((x, at) => (points[at] = x + (numbers[at % 3] ?? 0)));
     } else if (numbers[6] !== 0) {
       const origin = vectorAt(numbers, 0);
-      const turn = fromAxisAngle(
-        subtract(vectorAt(numbers, 1), origin),
-        (numbers[6] * Math.PI) / 180,
-      );
+      const turn = fromAxisAngle(subtract(vectorAt(numbers, 1), origin), numbers[6] * DEGREE);
       for (let point = 0; 3 * point < points.length; point++) {
         const turned = rotate(turn, subtract(vectorAt(points, point), origin));
         points.set(

@@ -2,7 +2,7 @@
 // ones have a header, and the time and the volume in front.
 import { existsSync, readdirSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
-import { transpose } from '../../../array/matrix3.ts';
+import { IDENTITY, transpose } from '../../../array/matrix3.ts';
 import { InputError } from '../../../base/errors.ts';
 import { notice } from '../../../base/notice.ts';
 import { readNumberRows } from '../../text.ts';
@@ -125,10 +125,7 @@ export function readAverageFiles(
   }
   if (rows[0].time === 0) return rows.map((row, step) => ({ ...row, step }));
   const initial = KINDS.filter(({ name }) => name in rows[0].averages).map(
-    ({ name, components }) => [
-      name,
-      components === 9 ? [1, 0, 0, 0, 1, 0, 0, 0, 1] : Array(components).fill(0),
-    ],
+    ({ name, components }) => [name, components === 9 ? [...IDENTITY] : Array(components).fill(0)],
   );
   return [{ step: 0, time: 0, averages: Object.fromEntries(initial) }, ...rows];
 }

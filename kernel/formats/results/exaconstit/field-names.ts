@@ -1,8 +1,8 @@
 // ExaConstit's names for fields, and what must be done to its values to make them ours.
+import { hydrostatic } from '../../../array/symmetric.ts';
 import { Field } from '../../../fem/field.ts';
 import { isPerElement } from '../../../results/element-values.ts';
 import { NODAL } from '../../../results/quantities.ts';
-import { hydrostatic } from '../../../results/tensors.ts';
 import { inCrystalFrame } from '../crystal-frame.ts';
 
 /** Our name, then that of ExaConstit up to version 0.8, and then any later one. */

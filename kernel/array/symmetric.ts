@@ -1,5 +1,25 @@
-// Measures of symmetric tensors, whose components are 11 22 33 23 13 12.
-import { multiply, transpose } from '../array/matrix3.ts';
+// Symmetric 3 × 3 tensors as six numbers, 11 22 33 23 13 12, with tensor shears.
+import { IDENTITY, multiply, transpose } from './matrix3.ts';
+
+/** The components in their stored order, by axes and by digits. */
+export const TENSOR_COMPONENTS = ['xx', 'yy', 'zz', 'yz', 'xz', 'xy'] as const;
+export const TENSOR_DIGITS = ['11', '22', '33', '23', '13', '12'];
+/** Where each stored component lies in the full tensor, and the reverse. */
+export const STORED = [0, 4, 8, 5, 2, 1];
+export const FULL = [0, 5, 4, 5, 1, 3, 4, 3, 2];
+/** The row and the column of each stored component. */
+export const COMPONENT_INDICES = [
+  [0, 0],
+  [1, 1],
+  [2, 2],
+  [1, 2],
+  [0, 2],
+  [0, 1],
+] as const;
+
+/** The nine entries of the tensor that starts at `at`. */
+export const fullTensor = (t: ArrayLike<number>, at = 0): number[] =>
+  FULL.map((index) => t[at + index]);
 
 export function vonMises(s: ArrayLike<number>, at = 0): number {
   const normal = (s[at] - s[at + 1]) ** 2 + (s[at + 1] - s[at + 2]) ** 2 + (s[at + 2] - s[at]) ** 2;
@@ -16,11 +36,14 @@ export function measureEach(tensors: Float64Array, measure: typeof vonMises): Fl
   return values;
 }
 
+/** The nine entries of R T Rᵀ, for a matrix R given row by row. */
+export const rotatedInFull = (rotation: ArrayLike<number>, t: ArrayLike<number>): Float64Array =>
+  multiply(multiply(rotation, fullTensor(t)), transpose(rotation));
+
 /** R T Rᵀ, for a matrix R given row by row. */
 export function rotateTensor(rotation: ArrayLike<number>, t: ArrayLike<number>): number[] {
-  const full = [t[0], t[5], t[4], t[5], t[1], t[3], t[4], t[3], t[2]];
-  const turned = multiply(multiply(rotation, full), transpose(rotation));
-  return [0, 4, 8, 5, 2, 1].map((index) => turned[index]);
+  const turned = rotatedInFull(rotation, t);
+  return STORED.map((index) => turned[index]);
 }
 
 /** Jacobi's method converges quadratically, so this many sweeps reach the last digit. */
@@ -28,7 +51,7 @@ const SWEEPS = 6;
 
 /** The logarithmic strain ½ ln(F Fᵀ) of a deformation gradient given row by row. */
 export function henckyStrain(gradient: ArrayLike<number>): number[] {
-  const identity = (): Float64Array => Float64Array.of(1, 0, 0, 0, 1, 0, 0, 0, 1);
+  const identity = (): Float64Array => new Float64Array(IDENTITY);
   let b = multiply(gradient, transpose(gradient));
   let axes = identity();
   for (let turn = 0; turn < 3 * SWEEPS; turn++) {

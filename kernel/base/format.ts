@@ -1,0 +1,14 @@
+// Numbers as summaries and messages give them.
+
+/** The nearest number that has this many significant digits. */
+export const significant = (value: number, digits: number): number =>
+  Number(value.toPrecision(digits));
+
+/** A measured or fitted number, without trailing zeros. */
+export const rounded = (value: number, digits = 4): string => String(significant(value, digits));
+
+/** A number to six significant digits, without trailing zeros. */
+export const formatNumber = (value: number): string => rounded(value, 6);
+
+/** A count with its thousands marked, the same in every locale. */
+export const formatCount = (count: number): string => count.toLocaleString('en-US');
