@@ -16,6 +16,7 @@ const direct = {
   studies: ['solver', 'post', 'formats'],
   jupyter: [],
   display: ['jupyter', 'post'],
+  notebook: ['display', 'studies'],
 };
 
 const reachable = (folder) => [folder, ...direct[folder].flatMap(reachable)];

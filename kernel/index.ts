@@ -18,6 +18,4 @@ export * from './formats/experiments/public.ts';
 export * from './studies/public.ts';
 export * from './jupyter/public.ts';
 export * from './display/public.ts';
-export * from './notebook-simulate.ts';
-import './notebook-weak-form.ts';
-export * from './notebook-studies.ts';
+export * from './notebook/public.ts';

@@ -1,4 +1,4 @@
-// The functions are in kernel/notebook-studies.ts, which adds Stop and the live charts.
+// The functions are in kernel/notebook, which adds Stop and the live charts.
 export type { CalibrateOptions } from './calibration/calibrate.ts';
 export type { Experiment } from './calibration/experiment.ts';
 export type { ParameterRange } from './calibration/parameters.ts';

@@ -1,12 +1,12 @@
 // The solver knows nothing of notebooks. This is where the two meet.
-import { GrainbookError } from './base/errors.ts';
-import * as check from './base/options.ts';
-import { showProgress } from './display/chart/progress.ts';
-import { cellSignal, inKernel } from './jupyter/task.ts';
-import type { Run } from './results/run.ts';
-import { type RunOptions, runChecks } from './solver/conduct.ts';
-import { type SimulateOptions, simulate as solveMesh } from './solver/simulate.ts';
-import * as uniform from './solver/taylor.ts';
+import { GrainbookError } from '../base/errors.ts';
+import * as check from '../base/options.ts';
+import { showProgress } from '../display/chart/progress.ts';
+import { cellSignal, inKernel } from '../jupyter/task.ts';
+import type { Run } from '../results/run.ts';
+import { type RunOptions, runChecks } from '../solver/conduct.ts';
+import { type SimulateOptions, simulate as solveMesh } from '../solver/simulate.ts';
+import * as uniform from '../solver/taylor.ts';
 
 /** What a simulation shows of itself. */
 export interface ProgressOptions {

@@ -1,0 +1,5 @@
+import './weak-form.ts';
+
+export * from './simulate.ts';
+export * from './studies.ts';
+export * from './study-plots.ts';
