@@ -1,6 +1,6 @@
 import { InputError } from '../base/errors.ts';
-import { rounded } from '../base/format.ts';
 import { oneOf } from '../base/options.ts';
+import { rounded } from '../base/format.ts';
 
 const PSI = 4.4482216152605 / 25.4 ** 2;
 

@@ -86,7 +86,7 @@ export function elementFields(parts: ElementMeans[], elementCount: number): Step
   const sources = parts.flatMap((part) =>
     fieldsOf(part.points).map(([name, field]) => ({ name, field, part })),
   );
-  const fields: StepFields = {};
+  const fields: Record<string, Float64Array> = {};
   for (const { name, field, part } of sources) {
     const stride = Math.max(
       ...sources.map((other) => (other.name === name ? other.field.width : 0)),
