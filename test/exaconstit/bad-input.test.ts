@@ -5,8 +5,9 @@ import { describe, expect, it } from 'vitest';
 import { InputError } from '../../kernel/base/errors.ts';
 import { readDeck } from '../../kernel/formats/exaconstit/deck.ts';
 import { runDeck } from '../../kernel/formats/exaconstit/run-deck.ts';
+import { collectNotices } from '../support/files.ts';
 import { scratchFolder } from '../support/scratch.ts';
-import { SMALL_DECK, captureNotices, smallDeck } from './support.ts';
+import { SMALL_DECK, smallDeck } from './support.ts';
 
 const PROPERTIES = readFileSync(join(SMALL_DECK, '..', 'props.txt'), 'utf8')
   .trim()
@@ -18,11 +19,11 @@ const STILL = Array(12).fill(0);
 
 /** The message of a run that must be refused with no notice and no output. */
 async function refusal(file: string) {
-  const notices = captureNotices();
+  const notices = collectNotices();
   const folder = scratchFolder();
   const error = await runDeck(file, { out: join(folder, 'out') }).catch((thrown) => thrown);
   expect(error).toBeInstanceOf(InputError);
-  expect(notices).toEqual([]);
+  expect(notices.each()).toEqual([]);
   expect(readdirSync(folder)).toEqual([]);
   return error.message as string;
 }

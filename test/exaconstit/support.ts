@@ -1,8 +1,9 @@
 import { readFileSync, readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parse, stringify } from 'smol-toml';
-import { expect, onTestFinished, vi } from 'vitest';
+import { expect } from 'vitest';
 import { runDeck } from '../../kernel/formats/exaconstit/run-deck.ts';
+import { collectNotices } from '../support/files.ts';
 import { fixture } from '../support/reference.ts';
 import { scratchFolder } from '../support/scratch.ts';
 
@@ -31,23 +32,12 @@ export function expectRowsClose(found: number[][], expected: number[][], share: 
   expect(error / peakOf(wanted)).toBeLessThanOrEqual(share);
 }
 
-/** Collects what is written to standard error until the test ends. */
-export function captureNotices() {
-  const notices: string[] = [];
-  const spy = vi.spyOn(process.stderr, 'write').mockImplementation((text) => {
-    notices.push(String(text));
-    return true;
-  });
-  onTestFinished(() => spy.mockRestore());
-  return notices;
-}
-
 /** Runs an options file into a scratch folder. */
 export async function runInScratch(file: string, options = {}) {
   const out = scratchFolder();
-  const notices = captureNotices();
+  const notices = collectNotices();
   const { run } = await runDeck(file, { out, threads: 1, ...options });
-  return { run, out, notices, rows: (...path: string[]) => readRows(out, ...path) };
+  return { run, out, notices: notices.each(), rows: (...path: string[]) => readRows(out, ...path) };
 }
 
 /** Sets keys such as `Time.Custom.nsteps` in parsed TOML. Undefined removes one. */

@@ -5,9 +5,10 @@ import { describe, expect, it } from 'vitest';
 import { readDeck, readExaConstit } from '../../kernel/formats/exaconstit/deck.ts';
 import { simulate } from '../../kernel/solver/simulate.ts';
 import { grainbook } from '../support/cli.ts';
+import { collectNotices } from '../support/files.ts';
 import { fixture } from '../support/reference.ts';
 import { scratchFolder } from '../support/scratch.ts';
-import { captureNotices, changedDeck, expectRowsClose, readRows, runInScratch } from './support.ts';
+import { changedDeck, expectRowsClose, readRows, runInScratch } from './support.ts';
 
 const variant = (...parts: string[]) => fixture('exaconstit', 'variants', ...parts);
 const expected = (name: string) => readRows(variant('expected', `${name}.txt`));
@@ -18,7 +19,7 @@ describe('other kinds of options files give what ExaConstit gave', () => {
     .filter((name) => !name.startsWith('umat'));
 
   it.each(names)('%s', async (name) => {
-    captureNotices();
+    collectNotices();
     const options = await readExaConstit(variant(`${name}.toml`));
     // The solver's default tolerance is the harder test. It leaves 2.2e-5 on the cantilever, which
     // therefore keeps the tolerance of its file.

@@ -1,7 +1,8 @@
-import { describe, expect, test, vi } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { seededRandom } from '../../kernel/base/random.ts';
 import { Domain } from '../../kernel/fem/public.ts';
 import { Mesh } from '../../kernel/mesh/public.ts';
+import { collectNotices } from '../support/files.ts';
 
 describe('boxes', () => {
   test.each([
@@ -135,10 +136,9 @@ describe('coarsening', () => {
   });
 
   test('takes the commonest grain, keeps the size, and says what was lost', () => {
-    const stderr = vi.spyOn(process.stderr, 'write').mockReturnValue(true);
+    const notices = collectNotices();
     const mesh = Mesh.rectangle({ cells: [7, 1], grains: [4, 4, 1, 2, 2, 9, 9] }).coarsen([3, 1]);
-    expect(stderr.mock.calls[0][0]).toMatch(/1 of 4 grains/);
-    stderr.mockRestore();
+    expect(notices.each()[0]).toMatch(/1 of 4 grains/);
     expect([[...mesh.attributes], mesh.bounds.max]).toEqual([
       [4, 2, 9],
       [1, 1, 0],

@@ -2,9 +2,10 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { openRun } from '../../kernel/formats/results/open-run.ts';
 import { grainbook } from '../support/cli.ts';
+import { collectNotices } from '../support/files.ts';
 import { fixture } from '../support/reference.ts';
 import { scratchFolder } from '../support/scratch.ts';
-import { captureNotices, column, expectClose } from './synthetic.ts';
+import { column, expectClose } from './synthetic.ts';
 
 /**
  * Shares of the largest value. A slip rate goes as the 50th power of a stress. In the elastic
@@ -22,7 +23,7 @@ test.each([
 ])(
   "ExaConstit's %s output agrees with our run of its input, and with our files",
   async (name, root) => {
-    captureNotices();
+    collectNotices();
     const out = scratchFolder();
     const { status, stderr } = grainbook([
       'run',

@@ -8,8 +8,9 @@ import { writeVisualizations } from '../../kernel/formats/results/visualizations
 import { writeResults } from '../../kernel/formats/results/write-results.ts';
 import { Mesh } from '../../kernel/mesh/mesh.ts';
 import { DataCollection } from '../../kernel/results/collection/collection.ts';
+import { collectNotices } from '../support/files.ts';
 import { scratchFolder } from '../support/scratch.ts';
-import { captureNotices, expectClose, syntheticHeader, syntheticRun } from './synthetic.ts';
+import { expectClose, syntheticHeader, syntheticRun } from './synthetic.ts';
 
 const FORMATS = [
   ['grainbook', 'run'],
@@ -161,7 +162,7 @@ describe('the switches of an options file', () => {
     ['paraview', join('out', 'out.pvd')],
     ['conduit', 'out_000002.root'],
   ])('%s is read back as the same run, with no correction', async (name, file) => {
-    const notices = captureNotices();
+    const notices = collectNotices();
     const folder = scratchFolder();
     const run = syntheticRun({}, 2, syntheticHeader({ order: 2 }));
     await writeVisualizations(syntheticRun(), join(folder, 'out'), { [name]: true });
@@ -171,11 +172,11 @@ describe('the switches of an options file', () => {
     expectClose(back.mesh.bounds.max, [1, 1, 1], 1e-14);
     for (const field of run.fieldNames())
       expectClose(probed(back.field(field)), probed(run.field(field)), 1e-12);
-    expect(notices).toEqual([]);
+    expect(notices.each()).toEqual([]);
   });
 
   test("write ExaConstit's names, and spare ExaConstit's own files", async () => {
-    const notices = captureNotices();
+    const notices = collectNotices();
     const folder = join(scratchFolder(), 'vis');
     mkdirSync(folder);
     writeFileSync(join(folder, 'out_000000.mfem_root'), '{}');
@@ -191,6 +192,6 @@ describe('the switches of an options file', () => {
         'LatticeOrientation ShearRate Stress Velocity VonMisesStress XtalElasticStrain',
     );
     expect(existsSync(join(folder, 'out_000000.mfem_root'))).toBe(true);
-    expect(notices.join()).toMatch(/ADIOS2 .* paraview, visit or conduit/);
+    expect(notices()).toMatch(/ADIOS2 .* paraview, visit or conduit/);
   });
 });

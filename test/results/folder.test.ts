@@ -17,10 +17,10 @@ import { Mesh } from '../../kernel/mesh/mesh.ts';
 import { ArrowTemplate, decodeArrow, encodeArrow } from '../../kernel/results/folder/arrow-file.ts';
 import { openFolder } from '../../kernel/results/folder/open.ts';
 import { Recorder } from '../../kernel/results/recorder.ts';
+import { collectNotices } from '../support/files.ts';
 import { fixture } from '../support/reference.ts';
 import { scratchFolder } from '../support/scratch.ts';
 import {
-  captureNotices,
   checkpointAt,
   recordStep,
   syntheticFields,
@@ -174,7 +174,7 @@ describe('a folder that holds a run', () => {
 
 describe('resuming', () => {
   test('goes back to the last checkpoint, and drops the steps after it', () => {
-    const notices = captureNotices();
+    const notices = collectNotices();
     const out = scratchFolder();
     const first = Recorder.start(header, { out, checkpointEvery: 2 });
     for (let step = 0; step <= 7; step++) recordStep(first, header, step);
@@ -192,7 +192,7 @@ describe('resuming', () => {
     recordStep(second, header, 7);
     second.finish('finished');
     expect(openFolder(out).savedSteps).toEqual([0, 1, 2, 3, 4, 5, 6, 7]);
-    expect(notices.join()).toContain('other inputs than before: loading');
+    expect(notices()).toContain('other inputs than before: loading');
   });
 
   test('takes a step again if the run died before it could save it as its last', () => {
@@ -208,11 +208,11 @@ describe('resuming', () => {
   });
 
   test('starts from the beginning where there is nothing yet', () => {
-    const notices = captureNotices();
+    const notices = collectNotices();
     expect(syntheticRun({ out: join(scratchFolder(), 'new'), resume: true }, 1).steps).toEqual([
       0, 1,
     ]);
-    expect(notices.join()).toContain('starts from the beginning');
+    expect(notices()).toContain('starts from the beginning');
     expect(() => syntheticRun({ resume: true })).toThrow('give the folder');
   });
 });
@@ -234,13 +234,13 @@ describe('damage', () => {
   });
 
   test('to the last checkpoint falls back on the one before, and to all of them changes nothing', () => {
-    const notices = captureNotices();
+    const notices = collectNotices();
     const out = stored({ checkpointEvery: 2 });
     flipByte(join(out, 'checkpoints', '000004.arrow'));
     const recorder = Recorder.start(header, { out, resume: true });
     recorder.finish('stopped');
     expect(recorder.resumed.checkpoint).toEqual(checkpointAt(2));
-    expect(notices.join()).toContain('Going on from the checkpoint of step 2');
+    expect(notices()).toContain('Going on from the checkpoint of step 2');
     flipByte(join(out, 'checkpoints', '000002.arrow'));
     const before = contents(out);
     expect(() => Recorder.start(header, { out, resume: true })).toThrow('No earlier checkpoint');
@@ -248,7 +248,7 @@ describe('damage', () => {
   });
 
   test('anywhere in the journal is told, and leaves the steps before it', () => {
-    const notices = captureNotices();
+    const notices = collectNotices();
     const out = stored();
     const journal = join(out, 'steps.jsonl');
     const sound = readFileSync(journal);
@@ -256,11 +256,11 @@ describe('damage', () => {
     fc.assert(
       fc.property(fc.nat(lastStepEnds), fc.boolean(), (at, isCut) => {
         writeFileSync(journal, isCut ? sound.subarray(0, at) : sound.with(at, sound[at] ^ 1));
-        notices.length = 0;
+        const told = notices().length;
         const run = openFolder(out);
         const wholeSteps = sound.toString('latin1', 0, at).match(/"time":.*\n/g)?.length ?? 0;
         expect([run.status, run.steps.length]).toEqual(['stopped', wholeSteps]);
-        expect(notices.join()).toContain('steps.jsonl');
+        expect(notices().slice(told)).toContain('steps.jsonl');
       }),
       { seed: 1 },
     );

@@ -5,8 +5,8 @@ import { conduitHdf5 } from '../../kernel/formats/results/blueprint/conduit-hdf5
 import { toSidre } from '../../kernel/formats/results/blueprint/sidre.ts';
 import { openRun } from '../../kernel/formats/results/open-run.ts';
 import { DataGroup } from '../../kernel/results/collection/tree.ts';
+import { collectNotices } from '../support/files.ts';
 import { scratchFolder } from '../support/scratch.ts';
-import { captureNotices } from './synthetic.ts';
 
 function opened(content: object | string, name = 'mesh.json') {
   const file = join(scratchFolder(), name);
@@ -132,7 +132,7 @@ fields: {f: {association: vertex, topology: t, values: [0, 1, 3, 0, 1, 3, 0, 1, 
   });
 
   test('with a pyramid on a cube becomes tetrahedra that fit together', async () => {
-    captureNotices();
+    collectNotices();
     const values = {
       x: [0, 1, 1, 0, 0, 1, 1, 0, 0.5],
       y: [0, 0, 1, 1, 0, 0, 1, 1, 0.5],

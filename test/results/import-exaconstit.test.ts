@@ -2,9 +2,10 @@ import { cpSync, readFileSync, rmSync, truncateSync, writeFileSync } from 'node:
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { openRun } from '../../kernel/formats/results/open-run.ts';
+import { collectNotices } from '../support/files.ts';
 import { fixture } from '../support/reference.ts';
 import { scratchFolder } from '../support/scratch.ts';
-import { captureNotices, column, expectClose } from './synthetic.ts';
+import { column, expectClose } from './synthetic.ts';
 
 const expected = (name, ...parts) => fixture('cases', `${name}-output`, 'expected', ...parts);
 const rowsOf = (file) =>
@@ -19,7 +20,7 @@ describe.each([
   ['paraview', 'paraview/exaconstit/exaconstit.pvd'],
 ])('%s output from two ranks', (name, root) => {
   test('is one undeformed mesh, whose seam is interior', async () => {
-    captureNotices();
+    collectNotices();
     for (const steps of [undefined, [10]]) {
       const { mesh } = await openRun(expected(name, root), { steps });
       expect([mesh.elementCount, mesh.vertexCount, mesh.grainCount]).toEqual([27, 64, 8]);
@@ -31,7 +32,7 @@ describe.each([
   });
 
   test("has fields whose means are ExaConstit's own averages", async () => {
-    captureNotices();
+    collectNotices();
     const run = await openRun(expected(name, root));
     expect(run.savedSteps).toEqual([0, 5, 10]);
     expectClose(run.times, [0, 0.6, 3.2], 1e-12);
@@ -46,7 +47,7 @@ describe.each([
   });
 
   test('has its elastic strain corrected, with one notice', async () => {
-    const notices = captureNotices();
+    const notices = collectNotices();
     const run = await openRun(expected(name, root));
     const traces = run.field('elasticStrain').map((e) => e[0] + e[1] + e[2]).values;
     // Slip keeps the volume, so the trace of the elastic strain is ln V, up to the error of the
@@ -56,11 +57,11 @@ describe.each([
       run.field('volume').values.map((volume) => Math.log(27 * volume)),
       2e-2,
     );
-    expect(notices).toEqual([expect.stringContaining('adds ln V')]);
+    expect(notices.each()).toEqual([expect.stringContaining('adds ln V')]);
   });
 
   test('joins the files of averages when its folder is opened', async () => {
-    captureNotices();
+    collectNotices();
     const timeSteps = rowsOf(fixture('cases', `${name}-output`, 'custom_dt.txt')).flat();
     const run = await openRun(expected(name), { timeSteps, lattice: 'fcc', stressUnit: 'GPa' });
     expect([run.steps.length, run.savedSteps]).toEqual([11, [0, 5, 10]]);
@@ -74,7 +75,7 @@ describe.each([
 });
 
 test('a missing or cut file of a rank is named, and the other cycles still open', async () => {
-  captureNotices();
+  collectNotices();
   const folder = scratchFolder();
   cpSync(expected('visit', 'visit'), folder, { recursive: true });
   truncateSync(join(folder, 'exaconstit_000010', 'Stress.000001'), 300);
@@ -95,7 +96,7 @@ describe('files of averages', () => {
   };
 
   test('without a header have no times unless they are given', async () => {
-    const notices = captureNotices();
+    const notices = collectNotices();
     const folder = folderWith({
       'a_stress.txt': '1 2 3 4 5 6\n2 4 6 8 10 12\n',
       'a_def_grad.txt': '1 0 0 0.1 1 0 0 0 1\n1 0 0 0.2 1 0 0 0 1\n',
@@ -103,7 +104,7 @@ describe('files of averages', () => {
     });
     const run = await openRun(join(folder, 'a_def_grad.txt'));
     expect(column(run.averages, 'time')).toEqual([0, null, null]);
-    expect(notices.join()).toContain('timeSteps');
+    expect(notices()).toContain('timeSteps');
     expect(column(run.averages, 'stress_23')).toEqual([0, 4, 8]);
     expect(column(run.averages, 'deformationGradient_12')).toEqual([0, 0.1, 0.2]);
     expect(() => run.field('stress')).toThrow('only averages');
@@ -114,7 +115,7 @@ describe('files of averages', () => {
   });
 
   test('with a header have their times, and only the last of two runs counts', async () => {
-    const notices = captureNotices();
+    const notices = collectNotices();
     const header = '# Time Volume Sxx Syy Szz Sxy Sxz Syz\r\n';
     const run = await openRun(
       folderWith({
@@ -124,7 +125,7 @@ describe('files of averages', () => {
     );
     expect(run.times).toEqual([0, 0.1, 0.3]);
     expect(run.averagesAt()).toEqual({ stress: [2, 4, 6, 8, 10, 12], volume: [1.002] });
-    expect(notices.join()).toContain('Only the last run');
+    expect(notices()).toContain('Only the last run');
   });
 
   test.each([

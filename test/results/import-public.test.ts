@@ -2,8 +2,9 @@ import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { openRun } from '../../kernel/formats/results/open-run.ts';
 import { readMicrostructure } from '../../kernel/formats/meshes/read-mesh.ts';
+import { collectNotices } from '../support/files.ts';
 import { describePublic, publicFile } from '../support/reference.ts';
-import { captureNotices, expectClose } from './synthetic.ts';
+import { expectClose } from './synthetic.ts';
 
 const numbersIn = (file) => readFileSync(file, 'utf8').trim().split(/\s+/).map(Number);
 
@@ -28,12 +29,12 @@ describePublic("other people's output", () => {
   });
 
   test('a cube clipped into pyramids, wedges and tetrahedra keeps its volume and its fields', async () => {
-    const notices = captureNotices();
+    const notices = collectNotices();
     const run = await openRun(publicFile('blueprint', 'one_hex.yaml'));
     expect(run.mesh.volume).toBeCloseTo(1, 12);
     expect(run.field('color').integrate()).toBeCloseTo(0.5 ** 3 / 6, 12);
     expect(run.field('distance').at([0, 0, 0])).toBeCloseTo(1, 12);
-    expect(notices.join()).toContain('split into tetrahedra');
+    expect(notices()).toContain('split into tetrahedra');
   });
 
   test("FEPX's tutorial has its mesh, material, times and results", async () => {

@@ -7,9 +7,10 @@ import { fromAxisAngle, toMatrix } from '../../kernel/crystal/rotation.ts';
 import { Mesh } from '../../kernel/mesh/mesh.ts';
 import { openFolder } from '../../kernel/results/folder/open.ts';
 import { Recorder } from '../../kernel/results/recorder.ts';
+import { collectNotices } from '../support/files.ts';
 import { fixture } from '../support/reference.ts';
 import { scratchFolder } from '../support/scratch.ts';
-import { captureNotices, column, syntheticRun } from './synthetic.ts';
+import { column, syntheticRun } from './synthetic.ts';
 
 /** A run of one step, with a grain for each of the elements. */
 function runOf(elements, phases = [{ name: 'copper', lattice: 'fcc' }] as object[]) {
@@ -97,10 +98,10 @@ test('phases are kept apart, and hcp takes four indices', () => {
 });
 
 test('an empty fibre is a gap with a notice', () => {
-  const notices = captureNotices();
+  const notices = collectNotices();
   const row = firstRow(runOf([{ strain: even(1) }]).latticeStrains({ hkl: '111', direction: 'z' }));
   expect([row['111'], row['111_spread'], row['111_count']]).toEqual([null, null, 0]);
-  expect(notices.join()).toMatch(/\{111\} normal within 5° of \[0, 0, 1\]/);
+  expect(notices()).toMatch(/\{111\} normal within 5° of \[0, 0, 1\]/);
 });
 
 test('an unknown lattice is asked for', () => {

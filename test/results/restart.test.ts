@@ -7,9 +7,10 @@ import { fileURLToPath } from 'node:url';
 import fc from 'fast-check';
 import { beforeAll, expect, onTestFinished, test } from 'vitest';
 import { openRun } from '../../kernel/formats/results/open-run.ts';
+import { collectNotices } from '../support/files.ts';
 import { scratchFolder } from '../support/scratch.ts';
 import { pull, run } from './doomed-run.mjs';
-import { captureNotices, expectClose } from './synthetic.ts';
+import { expectClose } from './synthetic.ts';
 
 let unbroken;
 beforeAll(async () => {
@@ -49,7 +50,7 @@ async function startWriter(out: string, lastStep: number) {
 }
 
 test('a run that is killed at 20 random moments always opens, and ends as an unbroken one', async () => {
-  const notices = captureNotices();
+  const notices = collectNotices();
   const out = scratchFolder();
   const moments = fc.sample(fc.noBias(fc.integer({ min: 0, max: 80 })), { seed: 1, numRuns: 20 });
   for (const [index, moment] of moments.entries()) {
@@ -64,7 +65,7 @@ test('a run that is killed at 20 random moments always opens, and ends as an unb
       expectClose(stored.field('stress', step).values, unbroken.field('stress', step).values, 1e-5);
     }
   }
-  expect(notices).toEqual([]);
+  expect(notices.each()).toEqual([]);
   await run({ out, resume: true });
   await expectUnbroken(out);
   expect(
@@ -80,12 +81,12 @@ test('a second process is refused while the first lives', async () => {
 });
 
 test('a finished run goes on under new loads', async () => {
-  const notices = captureNotices();
+  const notices = collectNotices();
   const out = scratchFolder();
   await run({ out, loading: pull });
   await run({ out, resume: true });
   await expectUnbroken(out);
-  expect(notices.join()).toContain('other inputs than before: loading');
+  expect(notices()).toContain('other inputs than before: loading');
 });
 
 // Every write to this device fails as it does on a full disk.

@@ -1,5 +1,5 @@
 // A made-up run whose every value is a formula of the step, so that any reader can be checked.
-import { expect, onTestFinished, vi } from 'vitest';
+import { expect } from 'vitest';
 import { Orientations } from '../../kernel/crystal/orientations.ts';
 import { Space } from '../../kernel/fem/space.ts';
 import { Mesh } from '../../kernel/mesh/mesh.ts';
@@ -77,16 +77,6 @@ export function syntheticRun(
     checkpoint: () => checkpointAt(lastStep),
   });
   return recorder.run;
-}
-
-/** Gathers the notices of the calling test, in place of printing them. */
-export function captureNotices() {
-  const notices: string[] = [];
-  const spy = vi
-    .spyOn(process.stderr, 'write')
-    .mockImplementation((text) => !!notices.push(String(text)));
-  onTestFinished(() => spy.mockRestore());
-  return notices;
 }
 
 export const column = (table, name: string): number[] => [...table.getChild(name)];

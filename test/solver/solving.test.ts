@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { describe, expect, onTestFinished, test, vi } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { Orientations } from '../../kernel/crystal/orientations.ts';
 import { elastic, j2, neoHookean } from '../../kernel/materials/public.ts';
 import { Mesh } from '../../kernel/mesh/mesh.ts';
@@ -12,6 +12,7 @@ import {
   type Loading,
 } from '../../kernel/solver/public.ts';
 import { simulate, type SimulateOptions } from '../../kernel/solver/simulate.ts';
+import { collectNotices } from '../support/files.ts';
 import { scratchFolder } from '../support/scratch.ts';
 import { averageOf, copper, expectClose, historyOf } from './helpers.ts';
 
@@ -25,12 +26,6 @@ const polycrystal = (cells: number, options: Partial<SimulateOptions> = {}) =>
     ...options,
   });
 const total = (values: Float64Array) => values.reduce((sum, value) => sum + value);
-
-function capturedNotices() {
-  const write = vi.spyOn(process.stderr, 'write').mockImplementation(() => true);
-  onTestFinished(() => write.mockRestore());
-  return () => write.mock.calls.join('');
-}
 
 describe.each([
   ['a crystal', {}],
@@ -115,7 +110,7 @@ describe('a step that is too hard', () => {
     simulate({ mesh, order: 2, material, loading, solver: { maxIterations } });
 
   test('is cut and retried, also when a force is put on at once or a support is let go', async () => {
-    const notices = capturedNotices();
+    const notices = collectNotices();
     const clamp = Load.fixed('xmin');
     const loading = [
       { loads: [clamp, Load.traction('xmax', [0, 0.01])], steps: [1] },
@@ -136,7 +131,7 @@ describe('a step that is too hard', () => {
   });
 
   test('keeps the earlier steps and says what to try, if the load is more than the body can carry', async () => {
-    capturedNotices();
+    collectNotices();
     const loads = [
       Load.fixed('xmin', 'x'),
       Load.fixed('ymin', 'y'),
@@ -157,7 +152,7 @@ describe('a step that is too hard', () => {
   });
 
   test('names the element that turns inside out', async () => {
-    capturedNotices();
+    collectNotices();
     const loading = {
       loads: [Load.fixed('zmin'), Load.velocity('zmax', { x: 0, y: 0, z: -0.4 })],
       duration: 3,

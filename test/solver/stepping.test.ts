@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { expect, onTestFinished, test, vi } from 'vitest';
+import { expect, test } from 'vitest';
 import { Orientations } from '../../kernel/crystal/orientations.ts';
 import { elastic, j2 } from '../../kernel/materials/public.ts';
 import { Mesh } from '../../kernel/mesh/mesh.ts';
@@ -7,6 +7,7 @@ import type { Run } from '../../kernel/results/run.ts';
 import { Load, relaxation, torsion, uniaxial, type Loading } from '../../kernel/solver/public.ts';
 import { simulate, type SimulateOptions } from '../../kernel/solver/simulate.ts';
 import { materialPoint } from '../../kernel/solver/taylor.ts';
+import { collectNotices } from '../support/files.ts';
 import { scratchFolder } from '../support/scratch.ts';
 import { averageOf, copper, expectClose } from './helpers.ts';
 
@@ -70,11 +71,10 @@ test('a target stress below the one reached compresses or unloads', async () => 
 });
 
 test('straining away from the target stress gets a notice at once', async () => {
-  const write = vi.spyOn(process.stderr, 'write').mockImplementation(() => true);
-  onTestFinished(() => write.mockRestore());
+  const notices = collectNotices();
   const loading = uniaxial({ rate: -1e-3, strain: 1e-3, stress: 40, steps: 1 });
   await materialPoint({ material: steel, loading });
-  expect(`${write.mock.calls[0][0]}`).toMatch(/Stage 1 strains away from the stress 40/);
+  expect(notices.each()[0]).toMatch(/Stage 1 strains away from the stress 40/);
 });
 
 test('a stop during long work keeps the fields of the last step', async () => {

@@ -10,9 +10,13 @@ export function savedAs(name: string, content: string | Uint8Array, folder = scr
   return file;
 }
 
-/** Collects what the calling test writes to standard error; call the result to read it. */
+/**
+ * Collects what the calling test writes to standard error. Call the result to read it as one text,
+ * or its `each` for the separate messages.
+ */
 export function collectNotices() {
   const write = vi.spyOn(process.stderr, 'write').mockReturnValue(true);
   onTestFinished(() => write.mockRestore());
-  return () => write.mock.calls.map(([text]) => text).join('');
+  const each = () => write.mock.calls.map(([text]) => String(text));
+  return Object.assign(() => each().join(''), { each });
 }

@@ -27,7 +27,7 @@ export function notebookOf(cells: string[]) {
 }
 
 /** Starts `grainbook lab` on an empty scratch folder. `env` overrides its variables. */
-export async function startServer(env: Record<string, string> = {}) {
+async function startServer(env: Record<string, string> = {}) {
   const home = mkdtempSync(join(tmpdir(), 'grainbook lab-'));
   const folder = join(home, 'notebooks');
   mkdirSync(folder);
