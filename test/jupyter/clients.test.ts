@@ -1,4 +1,4 @@
-import { cpSync, readFileSync, readdirSync, writeFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { packagePath } from '../../kernel/base/paths.ts';
@@ -33,19 +33,4 @@ nbformat.write(nbclient.execute(nbformat.read('a.ipynb', 4)), 'a.ipynb')`;
   expect(status, stderr).toBe(0);
   const { widgets } = JSON.parse(readFileSync(join(folder, 'a.ipynb'), 'utf8')).metadata;
   expect(JSON.stringify(widgets)).toContain('"text/markdown":"**49**"');
-});
-
-const notebooks = readdirSync(packagePath('notebooks')).filter((name) => name.endsWith('.ipynb'));
-
-// nbconvert executes through nbclient.
-test.each(notebooks)('jupyter nbconvert --execute runs %s without a warning', async (name) => {
-  const folder = scratchFolder();
-  cpSync(packagePath('notebooks'), folder, { recursive: true });
-  const args = ['-m', 'nbconvert', '--execute', '--to=notebook', '--output=result', name];
-  const { status, stderr } = await runPython(args, folder);
-  expect(status, stderr).toBe(0);
-  const { cells } = JSON.parse(readFileSync(join(folder, 'result.ipynb'), 'utf8'));
-  const outputs = cells.flatMap((cell) => cell.outputs ?? []);
-  expect(outputs.filter((output) => output.name === 'stderr')).toEqual([]);
-  expect(outputs.some((output) => output.data?.['image/png'])).toBe(true);
 });

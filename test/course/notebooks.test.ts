@@ -1,0 +1,90 @@
+// Runs the course. With `--mode save`, which is `npm run notebooks`, the results replace the notebooks.
+import { cpSync, readFileSync, readdirSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { packagePath } from '../../kernel/base/paths.ts';
+import { Project } from '../../kernel/jupyter/language/project.ts';
+import { typeWarnings } from '../../kernel/jupyter/language/warnings.ts';
+import { runPython } from '../support/python.ts';
+import { scratchFolder } from '../support/scratch.ts';
+
+const FIGURE = 'application/vnd.grainbook.figure.v1+json';
+const CONTROLS = 'application/vnd.jupyter.widget-view+json';
+const isSaving = process.env.MODE === 'save';
+
+const names = readdirSync(packagePath('notebooks')).filter((name) => /^\d\d-.*\.ipynb$/.test(name));
+const textOf = (name: string) => readFileSync(packagePath('notebooks', name), 'utf8');
+const codeOf = (notebook) => notebook.cells.filter((cell) => cell.cell_type === 'code');
+const outputsOf = (notebook) => codeOf(notebook).flatMap((cell) => cell.outputs);
+const sourceOf = (cell): string => [cell.source].flat().join('');
+const picturesOf = (notebook) => outputsOf(notebook).filter(({ data }) => data?.['image/png']);
+const warningsOf = (notebook): string[] =>
+  outputsOf(notebook).flatMap(({ name, text }) => (name === 'stderr' ? text : []));
+
+const EXECUTE = `import nbclient, nbformat, sys
+notebook = nbformat.read(sys.argv[1], 4)
+nbclient.execute(notebook, record_timing=False, coalesce_streams=True, startup_timeout=180)
+nbformat.write(notebook, sys.argv[1])`;
+
+/** Drops what belongs to one run of the kernel, so that saving again changes only what has changed. */
+function forKeeping(notebook) {
+  delete notebook.metadata.widgets;
+  for (const output of outputsOf(notebook)) {
+    if (output.data?.[FIGURE]) output.data[FIGURE].model_id = 'saved';
+    else if (output.data?.[CONTROLS])
+      output.data = { 'text/plain': ['Run this cell to get its controls.'] };
+  }
+  return `${JSON.stringify(notebook, null, 1)}\n`;
+}
+
+test.each(names)('%s runs through nbclient', { timeout: 600_000 }, async (name) => {
+  const folder = scratchFolder();
+  for (const path of [name, 'data']) {
+    cpSync(packagePath('notebooks', path), join(folder, path), { recursive: true });
+  }
+  // Each notebook ends with a check that throws.
+  const { status, stderr } = await runPython(['-c', EXECUTE, name], folder);
+  expect(status, stderr).toBe(0);
+  const notebook = JSON.parse(readFileSync(join(folder, name), 'utf8'));
+  expect(warningsOf(notebook).filter((line) => !line.startsWith('Notice: '))).toEqual([]);
+  if (isSaving) writeFileSync(packagePath('notebooks', name), forKeeping(notebook));
+  const outline = (each) => [picturesOf(each).length, warningsOf(each).length];
+  const hint = 'pictures and notices; "npm run notebooks" saves them anew';
+  expect(outline(notebook), hint).toEqual(outline(JSON.parse(textOf(name))));
+});
+
+test.each(names)('%s is saved whole, small, and free of this machine', (name) => {
+  const notebook = JSON.parse(textOf(name));
+  const code = codeOf(notebook).map(sourceOf);
+  expect(picturesOf(notebook).length).toBeGreaterThanOrEqual(2);
+  expect(code.join('\n')).toMatch(/\/\/ Your own/);
+  expect(code.at(-1)).toContain('throw new Error');
+  expect(sourceOf(notebook.cells.at(-1))).toMatch(/^## Exercises/);
+  expect(textOf(name).length).toBeLessThan(700_000);
+  expect(textOf(name)).not.toContain('grainbook test-');
+  for (const [, linked] of textOf(name).matchAll(/\]\(([\w-]+\.ipynb)\)/g))
+    expect(names).toContain(linked);
+});
+
+// The kernel sends a slow warning after its cell has ended, when nbclient no longer listens.
+test('no cell has a type warning, also with the lines for your own files', () => {
+  const types = packagePath('dist', 'kernel', 'index.d.ts');
+  const project = new Project({ name: 'grainbook', types, version: '', module: '' });
+  const check = (source: string, name: string) =>
+    typeWarnings(project, name, project.draft(source));
+  expect(check('Mesh.box({ cells: "many" })', 'wrong')).toContain('Type warning');
+
+  const warnings = names.flatMap((name) => {
+    project.forgetCells();
+    return codeOf(JSON.parse(textOf(name))).flatMap((cell) => {
+      const source = sourceOf(cell);
+      const swaps = [...source.matchAll(/^\/\/ [^:\n]+: (.*;)$/gm)].map(
+        ([, line]) => `\n{ ${line} }`,
+      );
+      const found = check(source + swaps.join(''), name);
+      project.keep(project.draft(source));
+      return found || [];
+    });
+  });
+  expect(warnings.join('\n')).toBe('');
+});
