@@ -4,6 +4,7 @@ import { IRenderMimeRegistry } from '@jupyterlab/rendermime';
 import { FIGURE_MIME_TYPE, WIDGET_MODULE } from '../kernel/display/payload.ts';
 import { FigureModel } from '../widgets/figure-model.ts';
 import { ChartView, FieldView } from '../widgets/figure-view.ts';
+import course from './course.ts';
 import { FigureRenderer } from './figure-renderer.ts';
 
 const plugin: JupyterFrontEndPlugin<void> = {
@@ -22,4 +23,4 @@ const plugin: JupyterFrontEndPlugin<void> = {
   },
 };
 
-export default plugin;
+export default [plugin, course];

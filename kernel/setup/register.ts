@@ -2,6 +2,7 @@ import { cpSync, existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } fr
 import { join } from 'node:path';
 import { GrainbookError } from '../base/errors.ts';
 import { packagePath } from '../base/paths.ts';
+import { copyCourse } from './course.ts';
 
 const LOGO = `<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 64 64" stroke="#fff" stroke-width="2" stroke-linejoin="round">
   <path fill="#3178c6" d="M4 4h30l-4 20-14 8-12-4z"/>
@@ -60,5 +61,6 @@ export function registerExtension(dataFolder: string): string {
     // An open page may still be loading from the same build.
     if (manifest(folder) !== manifest(source)) rmSync(folder, { recursive: true, force: true });
     cpSync(source, folder, { recursive: true });
+    copyCourse(folder);
   });
 }

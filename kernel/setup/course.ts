@@ -1,0 +1,31 @@
+import { cpSync, readFileSync, readdirSync, statSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { packagePath } from '../base/paths.ts';
+
+const SOURCE = packagePath('notebooks');
+
+/** The files at or below a path of the course, with `/` between their parts, as in a URL. */
+function filesAt(path: string): string[] {
+  const found = statSync(join(SOURCE, path), { throwIfNoEntry: false });
+  if (!found?.isDirectory()) return found ? [path] : [];
+  return readdirSync(join(SOURCE, path)).flatMap((name) => filesAt(`${path}/${name}`));
+}
+
+/**
+ * Puts the course and its index beside the installed extension, where the launcher fetches them.
+ * In a checkout, the folder may also hold a user's own notebooks and data, which are left out.
+ */
+export function copyCourse(extensionFolder: string): void {
+  const target = join(extensionFolder, 'course');
+  const notebooks = readdirSync(SOURCE).filter((name) => /^\d\d-[a-z-]+\.ipynb$/.test(name));
+  const files = new Set(notebooks.sort());
+  const lessons = notebooks.map((file) => {
+    // Searched as text, so that a notebook that was damaged in a checkout does not stop JupyterLab.
+    const text = readFileSync(join(SOURCE, file), 'utf8');
+    const named = text.match(/(?<=')data\/[\w-][\w.-]*/g) ?? [];
+    for (const path of named.flatMap(filesAt)) files.add(path);
+    return { file, title: /"# ([^"\\]+)/.exec(text)?.[1] ?? file };
+  });
+  for (const path of files) cpSync(join(SOURCE, path), join(target, path));
+  writeFileSync(join(target, 'index.json'), JSON.stringify({ lessons, files: [...files] }));
+}
