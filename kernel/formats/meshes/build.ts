@@ -4,6 +4,7 @@ import { byNumber } from '../../mesh/mesh-data.ts';
 import { Mesh } from '../../mesh/mesh.ts';
 import { findBadElement, type BadElement } from '../../mesh/quality.ts';
 import { asMeshData, type Draft } from './draft.ts';
+import { findHangingNode } from './hanging.ts';
 import { mirror, recordMirrored } from './mirror.ts';
 import { insideOutElements, isTangled } from './winding.ts';
 
@@ -45,7 +46,7 @@ function withTurned(draft: Draft, turned: number[]): Mesh {
 }
 
 /** The mesh of a draft, with no element inverted or flat. */
-export function buildMesh(read: Draft, file: string): Mesh {
+function uprightMesh(read: Draft, file: string): Mesh {
   const draft = { ...read, attributes: countedFromOne(read.attributes, file) };
   const describe = draft.describeElement ?? byNumber;
   function fail({ element, cause }: BadElement): never {
@@ -73,4 +74,16 @@ export function buildMesh(read: Draft, file: string): Mesh {
     );
   }
   return mesh;
+}
+
+/** The mesh of a draft, which is conforming and has no element inverted or flat. */
+export function buildMesh(draft: Draft, file: string): Mesh {
+  const mesh = uprightMesh(draft, file);
+  const hanging = findHangingNode(mesh);
+  if (!hanging) return mesh;
+  const [fine, coarse] = hanging.map((element) => (draft.describeElement ?? byNumber)(element));
+  throw new InputError(
+    `${fine} has a hanging node on an edge of ${coarse}. Non-conforming meshes are not supported.`,
+    { file },
+  );
 }
