@@ -17,7 +17,7 @@ import { questionScale, stressFactor, stressUnit, type StressUnit } from './unit
 
 /**
  * The curves in one measure and one unit, the last that is known. Curves of
- * unknown unit pass only among themselves. `isStated` waives the check for a slip in the unit.
+ * unknown unit pass only among themselves. With `isStated`, a slip in the unit is only a notice.
  */
 export function inCommonTerms(
   curves: StressStrainCurve[],
@@ -34,10 +34,15 @@ export function inCommonTerms(
         : converted.asEngineering();
   });
   const mixesKinds = new Set(curves.map(({ data }) => !data.step)).size > 1;
-  if (unit && mixesKinds && !isStated) {
+  if (unit && curves.length > 1) {
     questionScale(
-      common.map(({ name, elastic }) => [name, elastic.line?.modulus ?? 0]),
+      common.map(({ name, elastic, stress }) => ({
+        name,
+        modulus: elastic.line?.modulus ?? 0,
+        peak: peakOf(stress),
+      })),
       unit,
+      isStated || !mixesKinds,
     );
   }
   return common;
@@ -146,15 +151,16 @@ function compareLatticeStrains(
       against === 'stress'
         ? stressFactor(settings.stressUnit ?? ours.stressUnit, 'MPa', 'the run')
         : 1;
-    if (against === 'stress' && !settings.stressUnit) {
+    if (against === 'stress') {
       const stiffness = (series: LatticeSeries): number =>
         peakOf(series.stress!) / peakOf(series.latticeStrain);
       questionScale(
         [
-          ['the run', stiffness(ours) * factor],
-          [measured.name, stiffness(theirs)],
+          { name: 'the run', modulus: stiffness(ours) * factor },
+          { name: measured.name, modulus: stiffness(theirs) },
         ],
         'MPa',
+        !!settings.stressUnit,
       );
     }
     return residualsOf(

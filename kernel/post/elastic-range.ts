@@ -62,23 +62,47 @@ function steepestLine({ strain, stress }: Points, top: number): ElasticLine | un
   return best;
 }
 
+/** The noise of the strain, from how the points up to `last` scatter about their neighbours. */
+function noiseOf({ strain, stress }: Points, compliance: number, last: number): number {
+  const off = (i: number): number => strain[i] - compliance * stress[i];
+  if (last < 2 * FEWEST_FITTED) return 0;
+  const kinks = Float64Array.from({ length: last - 1 }, (_, i) =>
+    Math.abs(off(i) - 2 * off(i + 1) + off(i + 2)),
+  );
+  // The median second difference of white noise is 1.65 standard deviations.
+  return kinks.sort()[kinks.length >> 1] / 1.65;
+}
+
+/** The exponent n of a knee whose plastic strain is 0.2 % × (stress / yield strength)ⁿ. */
+function kneeExponent(points: Points, line: ElasticLine): number {
+  const [low, high] = [1 / 4, 1].map((share) => offsetYield(points, line, share * USUAL_OFFSET));
+  return high! > low! ? Math.log(4) / Math.log(high! / low!) : Infinity;
+}
+
 /**
  * Of the ranges below `top`, the one whose slope is best determined. Noise favours a long range
  * and curvature a short one, so a toe and the knee are left out. The strain is fitted to the stress
  * because it is the noisier signal.
  */
-function straightestLine({ strain, stress }: Points, top: number): ElasticLine | undefined {
+function straightestLine(points: Points, top: number, knee: number): ElasticLine | undefined {
+  const { strain, stress } = points;
   const at = crossings(stress, top);
   let best: ElasticLine | undefined;
   let leastError = Infinity;
+  const middle = fitLine(stress, strain, at[LEVELS / 5], at[0.6 * LEVELS]);
+  const noise = noiseOf(points, middle.slope, at[0.6 * LEVELS]);
   // A stretch much softer than the middle of the curve is its toe, however straight.
-  const softest = 1.05 * fitLine(stress, strain, at[LEVELS / 5], at[0.6 * LEVELS]).slope;
+  const softest = 1.05 * middle.slope + (middle.slopeError || 0);
+  const plastic = (level: number): number => USUAL_OFFSET * (level / LEVELS) ** knee;
   for (let from = 0; from <= LEVELS / 2; from++) {
     for (let to = from + NARROWEST_RANGE; to < LEVELS; to++) {
       const [first, last] = [at[from], at[to] - 1];
       const { slope, intercept, slopeError, count } = fitLine(stress, strain, first, last);
-      // Noise hides the start of the knee, so a range must earn the right to reach towards it.
-      const error = (slopeError / slope) * to;
+      const span = ((to - from) / LEVELS) * top;
+      // A few noisy points may lie in line by luck.
+      const scatter = Math.max(slopeError, (noise * Math.sqrt(12 / count)) / span);
+      // Noise hides the start of the knee, so a range is charged for what the knee must add to it.
+      const error = Math.hypot(scatter, (plastic(to) - plastic(from)) / span);
       if (count < FEWEST_FITTED || !(slope > 0) || slope > softest || error >= leastError) continue;
       leastError = error;
       best = { modulus: 1 / slope, origin: intercept, first, last };
@@ -111,7 +135,7 @@ export function elasticLine(points: Points): ElasticLine | undefined {
   for (let round = 0; line && round < 3; round++) {
     const top = offsetYield(points, line, USUAL_OFFSET) ?? peak;
     const steepest = steepestLine(points, top) ?? line;
-    const straightest = straightestLine(points, top);
+    const straightest = straightestLine(points, top, kneeExponent(points, line));
     // Coarse steps leave few points on the elastic line, and the best fit then lies past them.
     const isPast =
       straightest &&

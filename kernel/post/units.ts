@@ -1,4 +1,5 @@
 import { InputError } from '../base/errors.ts';
+import { notice } from '../base/notice.ts';
 import { oneOf } from '../base/options.ts';
 import { rounded } from '../base/format.ts';
 
@@ -25,15 +26,37 @@ export function stressFactor(from: string | undefined, to: string, name: string)
 
 /** No two tests of a solid differ this much in stiffness, but MPa and GPa do. */
 const SUSPECT_RATIO = 200;
+/** A crosshead or a coarse step hides much of that ratio in the modulus, but not in the stress. */
+const SUSPECT_TOGETHER = { modulus: 10, peak: 100 };
 
-/** Refuses to set two stiffnesses side by side that can only differ by a slip in the unit. */
-export function questionScale(moduli: [name: string, modulus: number][], unit: string): void {
-  const known = moduli.filter(([, modulus]) => modulus > 0).sort((a, b) => a[1] - b[1]);
-  const [soft, stiff] = [known[0], known.at(-1)!];
-  if (known.length < 2 || stiff[1] / soft[1] < SUSPECT_RATIO) return;
-  throw new InputError(
-    `The modulus of ${soft[0]} is ${rounded(soft[1])} ${unit}, and that of ${stiff[0]} is ` +
-      `${rounded(stiff[1])} ${unit}. Were the material's constants in another unit? ` +
-      "State the run's unit with the option stressUnit, as in { stressUnit: 'GPa' }.",
-  );
+/** The size of one curve among those that are set side by side. */
+export interface Scale {
+  name: string;
+  modulus: number;
+  /** The largest stress. */
+  peak?: number;
+}
+
+/**
+ * Questions curves that can only differ by a slip in the unit: with an error, or with a notice if
+ * the user `mayMeanIt`.
+ */
+export function questionScale(scales: Scale[], unit: string, mayMeanIt: boolean): void {
+  const known = scales.filter(({ modulus }) => modulus > 0);
+  for (const soft of known) {
+    const stiff = known.find(
+      ({ modulus, peak }) =>
+        modulus >= SUSPECT_RATIO * soft.modulus ||
+        (modulus >= SUSPECT_TOGETHER.modulus * soft.modulus &&
+          peak! >= SUSPECT_TOGETHER.peak * soft.peak!),
+    );
+    if (!stiff) continue;
+    const doubt =
+      `The modulus of ${soft.name} is ${rounded(soft.modulus)} ${unit}, and that of ${stiff.name} ` +
+      `is ${rounded(stiff.modulus)} ${unit}. Were the material's constants in another unit?`;
+    if (mayMeanIt) return notice(doubt);
+    throw new InputError(
+      `${doubt} State the run's unit with the option stressUnit, as in { stressUnit: 'GPa' }.`,
+    );
+  }
 }

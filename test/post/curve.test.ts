@@ -32,6 +32,15 @@ describe('tensile properties', () => {
     fc.assert(property, { seed: 1, numRuns: 200 });
   });
 
+  test('noise does not draw the modulus into a rounded knee', () => {
+    const steel = { modulus: 2e5, n: 7, points: 600, noise: 2 };
+    const moduli = Array.from(
+      { length: 40 },
+      (_, seed) => measured(rambergOsgood({ ...steel, seed })).modulus,
+    );
+    expect(miss(moduli.reduce((a, b) => a + b) / 40, steel.modulus)).toBeLessThan(0.01);
+  });
+
   test('hold for a few coarse steps, and one step alone is questioned', () => {
     const notices = collectNotices();
     const coarse = {

@@ -16,6 +16,7 @@ import {
 } from '../../kernel/post/public.ts';
 import { TensileTest } from '../../kernel/post/tensile-test.ts';
 import { Recorder } from '../../kernel/results/recorder.ts';
+import { collectNotices } from '../support/files.ts';
 
 const close = (values: number[], digits = 9) => values.map((x) => expect.closeTo(x, digits));
 const STRETCHES = [1, 1.1, 1.2, 0.9];
@@ -166,5 +167,15 @@ describe('units in a comparison', () => {
   test('an unknown unit, or one a thousand times off, is questioned', () => {
     expect(() => compare(bicrystal(), inMegapascals)).toThrow(/not known.*stressUnit/);
     expect(() => compare(run, inMegapascals)).toThrow('in another unit?');
+  });
+
+  test('so is one that a soft crosshead half hides, and a stated unit gets a notice', () => {
+    const { strain, stress } = inMegapascals;
+    const points = { strain: strain.map((e) => 10 * e), stress, measure: inMegapascals.measure };
+    const crosshead = new TensileTest('crosshead', points, { stress: '', strain: '', remarks: [] });
+    expect(() => compare(run, crosshead)).toThrow('in another unit?');
+    const notices = collectNotices();
+    compare(run, inMegapascals, { stressUnit: 'MPa' });
+    expect(notices()).toContain('in another unit?');
   });
 });
