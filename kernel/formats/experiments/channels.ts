@@ -2,7 +2,15 @@
 import * as check from '../../base/options.ts';
 import type { Row } from './cells.ts';
 import type { DataTable } from './table.ts';
-import { dimensionNamed, parseUnit, plain, splitUnit, unitNames, wordsOf } from './vocabulary.ts';
+import {
+  dimensionNamed,
+  parseUnit,
+  plain,
+  scaledBy,
+  splitUnit,
+  unitNames,
+  wordsOf,
+} from './vocabulary.ts';
 import type { Dimension, Unit } from './vocabulary.ts';
 
 export interface Channel {
@@ -30,7 +38,7 @@ export function channelsOf(table: DataTable, headings: Row[]): Channel[] {
     // A dash in the row of units says "none" of a strain, and nothing of other quantities.
     const isFiller = cells[alone] === '-' && (found.unit || dimensionNamed(words) !== 'strain');
     const stated = alone < 0 || isFiller ? found.unit : parseUnit(cells[alone]);
-    const unit = table.unitInCells(column) ?? stated;
+    const unit = table.unitInCells(column) ?? scaledBy(found.name, stated);
     const dimension = unit?.dimension ?? dimensionNamed(words);
     return { ...found, column, words, unit, dimension, values: table.numbers(column) };
   }).filter(({ values }) => values.some(Number.isFinite));

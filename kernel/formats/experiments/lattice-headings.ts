@@ -18,15 +18,18 @@ export interface LatticeChannel extends Channel {
 }
 
 const INDICES =
-  /(?<![\d.])(?<!\w\^-?|\de-?)(?:(?<![\p{L}\d])-)?\d(?:-?\d[\u0304\u0305]?){2,3}(?![\d])|[{(]\s*-?\d+(?:[ ,]+-?\d+){2,3}\s*[})]|\b\d\d\.\d\b|^-?\d+(?: +-?\d+){2,3}$/gu;
+  /(?<![\d.])(?<!\w\^-?|\de-?)(?:(?<![\p{L}\d])-)?\d(?:-?\d[\u0304\u0305]?){2,3}(?![\d]| ?(?:K|°C|MPa)\b)|[{(]\s*-?\d+(?:[ ,]+-?\d+){2,3}\s*[})]|\b\d\d\.\d\b|^-?\d+(?: +-?\d+){2,3}$/gu;
 const PHASE =
   /(?<![a-z])(?:fcc|bcc|hcp|bct|b2|l12|austenite?|ferrite?|martensite?|alpha|beta|gamma|[αβγ])(?:'|′)?(?![a-z])/;
-const ERROR = /\berr|error|uncert|\bstd|\bsd\b|\besd\b|\bdev|fehler|±|\+\/?-|\bunc\b/;
+const ERROR =
+  /\berr|error|uncert|\bstd|\bsd\b|\besd\b|\bdev|fehler|±|\+\/?-|\bunc\b|^(?:de|deps) ?\d/;
 const LATTICE = /lattice|gitter|elastic|\bhkl|micro/;
 const SPACING = /spacing|^d(?![a-z])|\bd ?\d|\bd\b/;
 const REFERENCE = /\bd ?(?:0|zero|ref)(?!\d)|reference/;
 /** Other results of a peak fit. */
-const UNUSED = /fwhm|width|intens|height|count|volume|spread|\barea|chi|theta|temperat/;
+const UNUSED = /fwhm|width|intens|height|count|volume|spread|\barea|chi|temperat/;
+/** Positions of a peak that fall as its spacing grows. */
+export const RECIPROCAL = /theta|2 ?θ|\btth|^q(?![a-z])|\bkev\b|1\/(?:a|nm)\b/;
 
 /** The Miller indices in a heading or a cell, as their label. */
 export function reflectionIn(text: string): string | undefined {
@@ -81,7 +84,7 @@ function roleOf(
   hkl: string | undefined,
   isLong: boolean,
 ): Role | undefined {
-  if (UNUSED.test(words)) return undefined;
+  if (UNUSED.test(words) || RECIPROCAL.test(words)) return undefined;
   if (ERROR.test(words))
     return dimension === 'stress' || dimension === 'force' ? undefined : 'error';
   if (dimension === 'stress' && !unit && /^(?:σ|sig(?:ma)?)\b/.test(words) && hkl) return 'error';
@@ -140,13 +143,17 @@ export function latticeHeadings(table: DataTable): LatticeHeadings {
       }
     : {};
   const keyColumns = Object.values(keys).flat();
-  const channels = channelsOf(table, headings)
+  const all = channelsOf(table, headings);
+  const hasStress = all.some(({ unit }) => unit?.dimension === 'stress');
+  const channels = all
     .filter(({ column }) => !keyColumns.includes(column))
     .map((channel): LatticeChannel => {
       const { name, words, unit } = channel;
       const hkl = reflectionIn(name);
       const isSpacing = unit ? unit.dimension === 'length' : SPACING.test(words);
-      const role = roleOf(channel, hkl, isLong);
+      // Beside a stress that has its unit, a bare sigma is a standard deviation.
+      const isSigma = !unit && /^(?:σ|sigma)$/.test(words) && hasStress;
+      const role = isSigma ? 'error' : roleOf(channel, hkl, isLong);
       return {
         ...channel,
         role,

@@ -1,8 +1,8 @@
 // Which columns and rows of a table make each series of lattice strains.
 import type { Detector } from '../../post/lattice-strain-data.ts';
 import { quoted } from '../text.ts';
-import { listed } from './channels.ts';
-import { detectorIn, phaseIn, reflectionIn } from './lattice-headings.ts';
+import { describe, listed } from './channels.ts';
+import { detectorIn, phaseIn, RECIPROCAL, reflectionIn } from './lattice-headings.ts';
 import type { LatticeChannel, LatticeHeadings, Role } from './lattice-headings.ts';
 import type { DataTable } from './table.ts';
 import { WORDS } from './vocabulary.ts';
@@ -111,6 +111,12 @@ function wideLayout(table: DataTable, { channels }: LatticeHeadings): SeriesLayo
 export function layoutOf(table: DataTable, headings: LatticeHeadings): SeriesLayout[] {
   const layouts = headings.keys.hkl ? longLayout(table, headings) : wideLayout(table, headings);
   if (layouts.length > 0) return layouts;
+  const angle = headings.channels.find(({ words, hkl }) => hkl && RECIPROCAL.test(words));
+  if (angle) {
+    table.fail(
+      `${describe(angle)} holds angles, wave vectors or energies. Turn them into d-spacings first.`,
+    );
+  }
   return table.fail(
     "no heading names a reflection, as '111' or 'fcc 200' would, and no column is headed 'hkl'. " +
       `Name them, as in columns: { '111': 2, '200': 3 }. ${listed(headings.channels)}`,

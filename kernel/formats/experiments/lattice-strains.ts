@@ -22,7 +22,7 @@ import {
   type DataTable,
   type TableOptions,
 } from './table.ts';
-import { parseUnit, type Unit } from './vocabulary.ts';
+import { parseUnit, splitUnit, type Unit } from './vocabulary.ts';
 
 /** Options of `readLatticeStrains`. Columns are named by heading, or by number from 1. */
 export interface LatticeStrainTableOptions extends TableOptions {
@@ -123,6 +123,7 @@ class SeriesReader {
     private readonly table: DataTable,
     private readonly headings: LatticeHeadings,
     private readonly settings: Settings,
+    private readonly layouts: SeriesLayout[],
   ) {
     this.title = headings.notes.map(({ cells }) => cells.join(' ')).join('\n');
   }
@@ -136,16 +137,30 @@ class SeriesReader {
     return inBaseUnit(this.table, channel, unit);
   }
 
+  /** The unit in a title such as "Lattice strain (%)". */
+  private unitInTitle(): Unit | undefined {
+    return this.headings.notes
+      .flatMap(({ cells }) =>
+        cells.filter((cell) => /(?:lattice|elastic).strain|gitterdehn/i.test(cell)),
+      )
+      .map((cell) => splitUnit(cell.slice(0, 200)))
+      .find(({ name, unit }) => unit?.dimension === 'strain' && !/\d$/.test(name))?.unit;
+  }
+
+  /** The d0 in a note such as "d0_111 = 2.087", or NaN. */
+  private referenceInTitle(fits: (label: string) => boolean): number {
+    const notes = [...this.title.matchAll(/\bd_?0([^\n=:]{3,30})[=:] *(\d+[.,]\d+)/gi)];
+    return this.table.valueOf(notes.find(([, label]) => fits(label))?.[2] ?? '');
+  }
+
   /** The unit of the lattice strains: given, in a heading or the title, or plain from their size. */
   private latticeUnit(channel: LatticeChannel): Unit {
-    const { table, headings, settings } = this;
-    const values = headings.channels.filter(
-      ({ role, isSpacing }) => role === 'value' && !isSpacing,
-    );
+    const { table, settings } = this;
+    const values = this.layouts.map(({ columns }) => columns.value).filter((v) => !v.isSpacing);
     const inWords = /micro-?strain|[µμ]ε|[µμ]strain/i.test(`${channel.name} ${this.title}`);
     const stated =
       settings.latticeStrainUnit ?? channel.unit ?? values.find(({ unit }) => unit)?.unit;
-    const unit = stated ?? (inWords ? parseUnit('microstrain') : undefined);
+    const unit = stated ?? (inWords ? parseUnit('microstrain') : this.unitInTitle());
     if (unit) return requireUnit(table, channel, 'strain', ['latticeStrainUnit', unit]);
     const peak = Math.max(...values.map((each) => peakOf(each.values)));
     if (peak < LARGEST_ELASTIC_STRAIN) return parseUnit('fraction')!;
@@ -175,7 +190,9 @@ class SeriesReader {
       d0 === 'first'
         ? first(value)
         : (d0?.find(([label]) => fits(label))?.[1] ??
-          (reference ? first(reference) : this.table.valueOf(inNotes ?? '')));
+          (reference
+            ? first(reference)
+            : this.table.valueOf(inNotes ?? '') || this.referenceInTitle(fits)));
     if (!stated || Math.abs(first(value)! / stated - 1) > LARGEST_ELASTIC_STRAIN) {
       this.table.fail(
         `the d-spacings of ${hkl} start at ${first(value)}, and need a d0 near that. Give it, as ` +
@@ -219,7 +236,11 @@ class SeriesReader {
       const d0 = this.referenceOf(layout);
       table.checkColumn(value.column);
       latticeStrain = value.values.map((d, row) => (d > 0 ? d / d0(row) - 1 : NaN));
-      errors = error?.values.map((spread, row) => Math.abs(spread) / d0(row));
+      const scale = error?.unit && value.unit ? error.unit.factor / value.unit.factor : 1;
+      errors =
+        error?.unit?.dimension === 'strain'
+          ? this.take(error, error.unit, 'error bars').map(Math.abs)
+          : error?.values.map((spread, row) => (scale * Math.abs(spread)) / d0(row));
     } else {
       const unit = this.latticeUnit(value);
       latticeStrain = this.take(value, unit, 'lattice strain');
@@ -277,8 +298,9 @@ export async function readLatticeStrains(
   const table = await readDataTable(path, settings);
   const headings = latticeHeadings(table);
   applyChoices(table, headings, settings);
-  const reader = new SeriesReader(table, headings, settings);
-  const series = layoutOf(table, headings).map((layout) => reader.read(layout));
+  const layouts = layoutOf(table, headings);
+  const reader = new SeriesReader(table, headings, settings, layouts);
+  const series = layouts.map((layout) => reader.read(layout));
   const labels = series.map(seriesLabel);
   const doubled = labels.find((label, index) => labels.indexOf(label) < index);
   if (doubled) {

@@ -17,20 +17,27 @@ interface Note extends Size {
 
 const KEYS = {
   area: /area|\baire|section|querschnitt|flache|przekr|\bpole\b|seccion|sezione|площад|面积|面積|\b[as] ?0\b/,
-  diameter: /diamet|durchmesser|rednica|диаметр|直径|\bdia\b|\bd ?0\b/,
-  width: /width|breite|largeur|ancho|larghezza|largura|szeroko|ширин|宽|幅/,
-  thickness: /thick|dicke|epaisseur|espesor|spessore|espessura|grubo|толщин|厚/,
+  diameter: /diamet|durchmesser|rednica|диаметр|直径|\bdia\b|\bd ?0\b|^od$|[ø⌀]/,
+  bore: /(?:inner|inside|internal) dia|innendurchm/,
+  wall: /\bwall|\bwand/,
+  width: /width|breite|largeur|ancho|larghezza|largura|szeroko|ширин|宽|幅|^[bw] ?0$/,
+  thickness: /thick|dicke|epaisseur|espesor|spessore|espessura|grubo|толщин|厚|^[at] ?0$/,
   gauge:
     /ga[u]?ge|mess ?lange|pomiarow|calibra|entre reperes|base de mesure|расчетн|标距|標点|\b[lg] ?[0l]\b/,
   length: /length|lange|longueur|longitud|lunghezza|comprimento|d.ugo|длина/,
+  /** What the crosshead stretches. */
+  parallel:
+    /parallel|reduced section|grip.*(?:separation|distance)|einspannlange|versuchslange|^l ?c$/,
+  initial: /(?:initial|original|anfangs) ?l/,
+  height: /height|hohe|hauteur|altura|altezza|высот|高|^h ?0$/,
 };
 /** Sizes after the test, and of other things than the gauge section. */
 const IRRELEVANT =
-  /final|after|grip|fractur|break|bruch|reduc|neck|ko.cow|under|shoulder|total|overall|inner/;
+  /final|after|grip(?!.*(?:separation|distance))|fractur|break|bruch|reduc(?!ed section)|neck|ko.cow|under|shoulder|total|overall/;
 
 /** "Area = 12.5 mm²", and the like, within one cell. */
 const INLINE =
-  /([^:=;]{1,80}?)\s*[:=\s]\s*(\d+(?:[.,]\d+)?(?:e[+-]?\d+)?)\s*([\p{L}]+\s?\^?[2²]?)?(?=$|[\s,;)])/giu;
+  /([^:=;]{1,80}?)\s*[:=\s]\s*((?:\d+(?:[.,]\d+)?|\.\d+)(?:e[+-]?\d+)?)\s*([\p{L}]+\s?\^?[2²]?)?(?=$|[\s,;)])/giu;
 
 function notesIn(table: DataTable, rows: Row[]): Note[] {
   const notes: Note[] = [];
@@ -98,14 +105,28 @@ export class Specimen {
     );
   }
 
+  /** The section of a bar, or of a tube if the notes give a bore or a wall. */
+  private roundSection({ value, origin }: Size): Size {
+    const [[bore], [wall]] = [this.find('bore'), this.find('wall')];
+    const hole = bore?.value ?? (wall ? value - 2 * wall.value : 0);
+    if (hole < 0 || hole >= value) {
+      this.table.fail(
+        `no tube has ${origin} and ${(bore ?? wall).origin}. Give the section in mm², as in area: 12.5.`,
+      );
+    }
+    return {
+      value: (Math.PI / 4) * (value ** 2 - hole ** 2),
+      origin: hole > 0 ? `${origin}, with ${(bore ?? wall).origin}` : origin,
+    };
+  }
+
   /** The cross-section in mm². */
   area(): Size | undefined {
     const stated = this.find('area');
     if (stated.length > 0) return this.agreed(stated, 'area');
-    const round = this.find('diameter').map(({ value, origin }) => ({
-      value: (Math.PI / 4) * value ** 2,
-      origin,
-    }));
+    const round = this.find('diameter')
+      .filter(({ words }) => !KEYS.bore.test(words))
+      .map((diameter) => this.roundSection(diameter));
     const thicknesses = this.find('thickness').slice(0, 8);
     const flat = this.find('width').flatMap((width) =>
       thicknesses.map(({ value, origin }) => ({
@@ -122,15 +143,21 @@ export class Specimen {
 
   /** The length in mm over which an extensometer, or else the crosshead, measures. */
   gauge(isExtensometer: boolean): Size | undefined {
-    const gauges = this.find('gauge').filter(
-      ({ words }) =>
-        !KEYS.width.test(words) && !KEYS.thickness.test(words) && !KEYS.diameter.test(words),
-    );
+    const along = (key: keyof typeof KEYS): Note[] =>
+      this.find(key).filter(
+        ({ words }) => ![KEYS.width, KEYS.thickness, KEYS.diameter].some((k) => k.test(words)),
+      );
+    const gauges = along('gauge');
     const own = gauges.filter(({ words }) => WORDS.crosshead.test(words) !== isExtensometer);
     const general = gauges.filter(
       ({ words }) => !WORDS.extensometer.test(words.replace(/ga[u]?ge/, '')),
     );
-    const candidates = isExtensometer ? [own, gauges] : [own, general, this.find('length'), gauges];
+    // Beside a width alone, a height is the other side of the section.
+    const isSide = this.find('width').length > this.find('thickness').length;
+    const lengths = [along('parallel'), along('initial'), along('length'), gauges];
+    const candidates = isExtensometer
+      ? [own, gauges]
+      : [own, general, ...lengths, isSide ? [] : along('height')];
     return this.agreed(candidates.find((sizes) => sizes.length > 0) ?? [], 'gauge');
   }
 }

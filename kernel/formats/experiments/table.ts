@@ -5,7 +5,7 @@ import * as check from '../../base/options.ts';
 import { quoted } from '../text.ts';
 import { readSheets, type Row, type Sheet } from './cells.ts';
 import { cellValue, isGap, isNumeric, provenMark, type DecimalMark } from './numbers.ts';
-import { parseUnit } from './vocabulary.ts';
+import { dimensionNamed, parseUnit, wordsOf } from './vocabulary.ts';
 
 /** Options for files whose form cannot be told from their content. */
 export interface TableOptions {
@@ -39,12 +39,18 @@ interface Block {
 
 /** A block with fewer rows than this, beside a longer one, is a table of results or of settings. */
 const FEWEST_ROWS = 10;
+/** Instruments log a reading out of range as a number such as 9.9e37. */
+const OVERLOAD = 1e30;
 
 function isData({ cells }: Row): boolean {
   const numbers = cells.filter(isNumeric).length;
   if (numbers === 0) return false;
   const others = cells.filter((cell) => !isGap(cell)).length - numbers;
-  return others === 0 || (numbers >= 2 && others <= numbers + 1);
+  if (others === 0) return true;
+  const stamps = cells.filter(
+    (cell) => /^\d+([-/.:])\d+\1\d/.test(cell) && !isNumeric(cell),
+  ).length;
+  return numbers >= 2 && others - stamps <= numbers + 1;
 }
 
 /** Whether a row of numbers is a heading all the same, such as "stress, 111, 200". */
@@ -150,13 +156,15 @@ export class DataTable {
   /** The rows of the workbook's other sheets that hold no data. */
   readonly elsewhere: Row[];
   readonly rows: Row[];
+  /** The rows under the data, if they are the sheet's only table. */
+  readonly below: Row[];
   private readonly decimal: DecimalMark;
 
   constructor(
     readonly file: string,
     sheet: Sheet,
     block: Block,
-    context: { elsewhere: Row[]; decimal?: DecimalMark; isFirst: boolean },
+    context: { elsewhere: Row[]; decimal?: DecimalMark; isFirst: boolean; isOnly: boolean },
   ) {
     this.rows = withoutFooter(block.rows);
     this.width = this.rows.reduce((width, { cells }) => Math.max(width, cells.length), 0);
@@ -168,7 +176,10 @@ export class DataTable {
         ? { ...row, cells: splitHeadings(row.cells.join(' ').slice(0, 10_000), this.width) }
         : row,
     );
+    const end = this.rows.at(-1)!.line;
+    this.below = context.isOnly ? sheet.rows.filter(({ line }) => line > end) : [];
     this.elsewhere = context.elsewhere;
+    this.checkAlignment(sheet.separator);
     this.decimal = context.decimal ?? this.findDecimalMark(sheet.separator);
   }
 
@@ -183,9 +194,10 @@ export class DataTable {
 
   /** The numbers of a column, in which a gap or a word is NaN. */
   numbers(column: number): Float64Array {
-    return Float64Array.from(this.rows, ({ cells }) =>
-      cellValue(cells[column] ?? '', this.decimal),
-    );
+    return Float64Array.from(this.rows, ({ cells }) => {
+      const value = cellValue(cells[column] ?? '', this.decimal);
+      return Math.abs(value) < OVERLOAD ? value : NaN;
+    });
   }
 
   /** Refuses a column that is to be used if a cell of it is a damaged number. */
@@ -203,6 +215,28 @@ export class DataTable {
   /** The unit of a column whose cells end in a percent sign. */
   unitInCells(column: number): ReturnType<typeof parseUnit> {
     return this.rows.some(({ cells }) => cells[column]?.endsWith('%')) ? parseUnit('%') : undefined;
+  }
+
+  /** Where the data have more cells than the headings, each heading may be over the wrong ones. */
+  private checkAlignment(separator?: string): void {
+    const { rows, width } = this;
+    const named = Math.max(...this.above.slice(-3).map(({ cells }) => cells.length));
+    if (named < 2 || named >= width) return;
+    const areWhole = ({ cells }: Row): boolean => !cells.some((cell) => /\d[.,]\d/.test(cell));
+    const isPadded = ({ cells }: Row): boolean => cells.slice(1).some((cell) => /^0\d/.test(cell));
+    if (separator === ',' && rows.every(areWhole) && rows.some(isPadded)) {
+      this.fail(
+        `its rows have ${width} cells under ${named} headings, as when commas part both columns ` +
+          'and decimals. Export it with semicolons, tabs or decimal points.',
+        rows[0].line,
+      );
+    }
+    // R writes no heading over its row numbers.
+    const heading = this.above.at(-1)!;
+    const isNumbered = named === width - 1 && rows.every(({ cells }, i) => cells[0] === `${i + 1}`);
+    if (isNumbered && (dimensionNamed(wordsOf(heading.cells[0])) ?? 'time') !== 'time') {
+      this.above[this.above.length - 1] = { ...heading, cells: ['', ...heading.cells] };
+    }
   }
 
   private findDecimalMark(separator?: string): DecimalMark {
@@ -262,5 +296,6 @@ export async function readDataTable(file: string, options: TableOptions): Promis
     elsewhere,
     decimal,
     isFirst: table === 1,
+    isOnly: found.length === 1,
   });
 }

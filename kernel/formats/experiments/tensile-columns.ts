@@ -23,6 +23,7 @@ const DIMENSIONS: Record<Role, Dimension> = {
   extension: 'length',
 };
 const MOST_HEADING_ROWS = 3;
+const MARGIN_ROWS = 30;
 /** A strain that moves less than this has not followed any specimen. */
 const LEAST_STRAIN = 2e-5;
 
@@ -58,11 +59,29 @@ function areAlike(a: Channel, b: Channel): boolean {
   return isComparable && peakOf(first.map((value, i) => value - second[i])) <= peakOf(first) / 1000;
 }
 
-/** The channels of load and stretch, of time if there is one, and the rows that are notes. */
+/** What a sheet has beside its signals: columns of one constant, and notes in the margin. */
+function marginOf(table: DataTable, headings: Row[], channels: Channel[]): Row[] {
+  const isSignal = ({ values, words }: Channel): boolean => {
+    const present = values.filter(Number.isFinite);
+    if (present.length < Math.min(MARGIN_ROWS, values.length / 2)) return false;
+    const isMeasured = WORDS.length.test(words) || WORDS.strain.test(words);
+    return isMeasured || present.some((value) => value !== present[0]);
+  };
+  const signals = channels.filter(isSignal).map(({ column }) => column);
+  return [...headings, ...table.rows.slice(0, MARGIN_ROWS)].map(({ line, cells }) => ({
+    line,
+    cells: cells.map((cell, column) => (signals.includes(column) ? '' : cell)),
+  }));
+}
+
+/**
+ * The channels of load and stretch, and of time if there is one; and the rows that are notes: first
+ * those above the data, then those beside and below them.
+ */
 export function chooseChannels(
   table: DataTable,
   choices: Choices,
-): { load: Channel; stretch: Channel; clock?: Channel; notes: Row[]; remarks: string[] } {
+): { load: Channel; stretch: Channel; clock?: Channel; notes: Row[][]; remarks: string[] } {
   const headings = headingRows(table);
   const channels = channelsOf(table, headings);
   const remarks: string[] = [];
@@ -99,6 +118,8 @@ export function chooseChannels(
     found = preferring(found, ({ words }) => WORDS.extensometer.test(words));
     found = preferring(found, ({ words }) => dimensionNamed(words) === DIMENSIONS[role]);
     found = preferring(found, ({ unit }) => !!unit);
+    // Beside another strain, the nominal one is the crosshead's (ISO 527).
+    if (role === 'strain') found = preferring(found, ({ words }) => !/nomin/.test(words));
     if (found.every((channel) => areAlike(channel, found[0]))) return found[0];
     return table.fail(
       `${found.length} columns could be the ${role}. Choose one by its heading or number, as in ` +
@@ -121,6 +142,9 @@ export function chooseChannels(
     remarks.push("The strain is the crosshead's, so the machine's own give lowers the modulus.");
   }
   const clock = channels.find(({ unit }) => unit?.dimension === 'time');
-  const notes = [...table.above.filter((row) => !headings.includes(row)), ...table.elsewhere];
+  const notes = [
+    [...table.above.filter((row) => !headings.includes(row)), ...table.elsewhere],
+    [...marginOf(table, headings, channels), ...table.below],
+  ];
   return { load, stretch, clock, notes, remarks };
 }

@@ -17,7 +17,7 @@ import {
   type TableOptions,
 } from './table.ts';
 import { chooseChannels } from './tensile-columns.ts';
-import { parseUnit, WORDS, type Unit } from './vocabulary.ts';
+import { parseUnit, scaledBy, WORDS, type Unit } from './vocabulary.ts';
 
 /** Options of `readTensileTest`. Each overrides what the file says; most files need none. */
 export interface TensileTestOptions extends TableOptions {
@@ -84,7 +84,7 @@ function signalOf(table: DataTable, channel: Channel, unit: Unit, per?: [Size, s
 function stressOf(
   table: DataTable,
   channel: Channel,
-  specimen: Specimen,
+  [above, beside]: Specimen[],
   settings: Settings,
 ): Signal {
   if (channel.dimension === 'stress') {
@@ -97,7 +97,8 @@ function stressOf(
   const unit = requireUnit(table, channel, 'force', ['forceUnit', settings.forceUnit]);
   const area =
     given(settings.area) ??
-    specimen.area() ??
+    above.area() ??
+    beside.area() ??
     table.fail(
       `${describe(channel)} is a force, and the file states no cross-section with its unit. ` +
         'Give it in mm², as in area: 12.5.',
@@ -108,17 +109,21 @@ function stressOf(
 function strainOf(
   table: DataTable,
   channel: Channel,
-  specimen: Specimen,
+  [above, beside]: Specimen[],
   settings: Settings,
 ): Signal {
   if (channel.dimension === 'strain') {
-    const unit = settings.strainUnit ?? channel.unit ?? parseUnit('fraction');
+    const isRaw = /[([] ?(?:[mμ]?v(?:\/v)?|volts?|counts?) ?[)\]]/i.test(channel.name);
+    const bare = isRaw ? undefined : scaledBy(channel.name, parseUnit('fraction'));
+    const unit = settings.strainUnit ?? channel.unit ?? bare;
     return signalOf(table, channel, requireUnit(table, channel, 'strain', ['strainUnit', unit]));
   }
   const unit = requireUnit(table, channel, 'length', ['extensionUnit', settings.extensionUnit]);
+  const isExtensometer = WORDS.extensometer.test(channel.words);
   const gauge =
     given(settings.gauge) ??
-    specimen.gauge(WORDS.extensometer.test(channel.words)) ??
+    above.gauge(isExtensometer) ??
+    beside.gauge(isExtensometer) ??
     table.fail(
       `${describe(channel)} is an extension, and the file states no gauge length with its unit. ` +
         'Give it in mm, as in gauge: 25.',
@@ -159,10 +164,10 @@ export async function readTensileTest(
   const settings = tensileOptions(options, 'readTensileTest');
   const table = await readDataTable(path, settings);
   const { load, stretch, clock, notes, remarks } = chooseChannels(table, settings);
-  const specimen = new Specimen(table, notes);
+  const specimens = notes.map((rows) => new Specimen(table, rows));
   const signals = [
-    stressOf(table, load, specimen, settings),
-    strainOf(table, stretch, specimen, settings),
+    stressOf(table, load, specimens, settings),
+    strainOf(table, stretch, specimens, settings),
   ];
   const rows = [...table.rows.keys()].filter((row) => !Number.isNaN(signals[0].values[row]));
   const pick = (values: Float64Array): Float64Array =>

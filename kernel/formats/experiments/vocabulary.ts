@@ -34,6 +34,7 @@ const UNITS: Record<Dimension, Record<string, number>> = {
   force: {
     'N newton newtons н': 1, 'kN кн': 1e3, daN: 10, 'kgf kg kp кгс': KILOGRAM_FORCE,
     'lbf lb lbs': POUND_FORCE, 'kip kips klbf': 1e3 * POUND_FORCE,
+    MN: 1e6, mN: 1e-3, 'μN uN': 1e-6,
   },
   length: {
     'mm мм': 1, cm: 10, m: 1e3, 'μm um micron microns': 1e-3, nm: 1e-6, 'Å angstrom ang': 1e-7,
@@ -59,11 +60,30 @@ export function parseUnit(text: string): Unit | undefined {
     .replaceAll('−', '-');
   const power = /^[x×]?(?:10|1e)-0?([2-6])$/.exec(bare)?.[1];
   if (power) return { dimension: 'strain', name: `1e-${power}`, factor: 10 ** -Number(power) };
-  return BY_SPELLING.get(bare);
+  if (bare !== 'mn') return BY_SPELLING.get(bare);
+  // Only the letter case tells a meganewton from a millinewton.
+  const name = /[mM]N/.exec(text)?.[0];
+  return name ? { dimension: 'force', name, factor: UNITS.force[name] } : undefined;
 }
 
 export const unitNames = (dimension: Dimension): string[] =>
   Object.keys(UNITS[dimension]).map((spellings) => spellings.split(' ')[0]);
+
+const MULTIPLIER =
+  /(?:(?<!\p{L})[x×*] ?|(?<=[([]))(?:1(0{2,6})|(?:10\^?|1e)([+−-]?\d))(?![\d.])(?! ?(?:mm|k|hz)\b)|\b10\^([+−-]?\d)/iu;
+
+/**
+ * The unit with any power of ten that stands in the name, as in "Stress (×1000 psi)". A strain is
+ * small whichever way its power is written; of other quantities a negative power is ambiguous.
+ */
+export function scaledBy(name: string, unit: Unit | undefined): Unit | undefined {
+  const found = MULTIPLIER.exec(name.replaceAll('⁻', '-').normalize('NFKC'));
+  if (!found || !unit) return unit;
+  const written = found[1]?.length ?? Number((found[2] ?? found[3]).replace('−', '-'));
+  if (written < 0 && unit.dimension !== 'strain') return undefined;
+  const power = unit.dimension === 'strain' ? -Math.abs(written) : written;
+  return { ...unit, name: `1e${power} ${unit.name}`, factor: unit.factor * 10 ** power };
+}
 
 /** A heading as its name and the unit in it: "Load (kN)", "Load, kN", "load_kN", "Load / kN". */
 export function splitUnit(heading: string): { name: string; unit?: Unit } {
@@ -93,7 +113,7 @@ export const WORDS = {
   stress: anyOf(`stress spannung contrainte tension tensao esfuerzo sforzo napr.{1,2}eni napeti
     spanning gerilme напряж 应力 應力 応力 응력 σ \\bsig(ma)?\\b`),
   strain: anyOf(`strain dehnung deforma odkszta \\brek\\b tojning gerinim деформ 应变 應變 ひすみ 歪
-    변형 ε \\beps`),
+    변형 ε \\beps ^e~(true|eng)`),
   force:
     anyOf(`\\bload force kraft \\blast\\b charge carga fuerza forca forza carico \\bsila obci.{1,2}eni
     kracht kuvvet нагрузк сила усили 载荷 荷重 試験力 力值 하중`),
@@ -105,10 +125,10 @@ export const WORDS = {
     'true wahr vraie? rationnel verdade vera\\b vero\\b rzeczywist истин 真 \\blog cauchy',
   ),
   extensometer: anyOf(
-    'extensom ekstensom estensim video \\bave\\b \\bdic\\b gauge gage strain~\\d clip',
+    'extensom ekstensom estensim video \\bave\\b \\bdic\\b gauge gage strain~\\d clip 伸ひ計 引伸 变形',
   ),
   crosshead: anyOf(`crosshead displac position stroke travel actuator traverse przemieszcz
-    \\(extension\\) deplacement desplaz`),
+    \\(extension\\) deplacement desplaz 位移 ストローク`),
   /** Channels that have the right unit and are still not what a tensile curve is made of. */
   other:
     anyOf(`transv lateral quer poprzecz radial diamet width breite thick poisson plastic elastic

@@ -33,6 +33,23 @@ describe('the same lattice strains, laid out and saved in other ways', () => {
   test.each([
     ['wide', wide],
     [
+      "beside the specimen's strain in %",
+      'Strain (%),Stress (MPa),hkl,Lattice strain\n' + long((hkl, s, e) => [s / 100, s, hkl, e]),
+    ],
+    [
+      'a temperature in a heading',
+      'Stress (MPa),Strain at 300 K (%),111,200\n' + rows((s, a, b) => [s, s / 1e3, a, b]),
+    ],
+    [
+      'the unit in the title',
+      'Lattice strains in %\nStress (MPa),111,200\n' + rows((s, a, b) => [s, 100 * a, 100 * b]),
+    ],
+    [
+      'errors named de and sigma',
+      'Stress (MPa),e111,de111,e200,sigma\n' + rows((s, a, b) => [s, a, 1e-5, b, 1e-5]),
+    ],
+    ['d0 in the notes', '# d0_111 = 2.087\n# d0 (200): 1.807\nStress (MPa),d111,d200\n' + spacings],
+    [
       'capitals, a title and empty rows',
       'In situ run 4417, 2019\n\n' + wide.toUpperCase().replace(/\n/g, '\r\n,,\r\n'),
     ],
@@ -153,4 +170,14 @@ describePublic('the two-phase alloy of Ren et al.', () => {
     const [{ latticeStrain, stress }] = data.select({ phase: 'fcc', hkl: '400' }).series;
     expect([latticeStrain.at(-1), stress.at(-1)]).toEqual([-0.004420088, 1664.847478]);
   });
+});
+
+test('errors of d-spacings keep their own unit', async () => {
+  const content = 'Stress (MPa),d111 (Å),error (µε)\n' + rows((s, a) => [s, 2 * (1 + a), 20]);
+  expect((await read(content, { d0: 'first' })).series[0].error[1]).toBeCloseTo(2e-5, 12);
+});
+
+test.each(['Q111 (1/Å)', '2θ 111'])('%s is not taken for a spacing', async (heading) => {
+  const content = `Stress (MPa),${heading}\n` + rows((s, a) => [s, 3 / (1 + a)]);
+  await expect(read(content, { d0: 'first' })).rejects.toThrow('Turn them into d-spacings');
 });

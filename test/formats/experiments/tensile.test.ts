@@ -28,6 +28,56 @@ describe('the same test, saved in other ways', () => {
   test.each([
     ['plain', clean],
     [
+      'a multiplier',
+      'Strain x10^-3 (mm/mm),Stress (x1000 psi)\n' + rows((e, s) => [1e3 * e, s / 6.894757293168]),
+    ],
+    ['millinewtons', 'S0,20,mm2\nStrain (-),Load (mN)\n' + rows((e, s) => [e, 2e4 * s])],
+    ['meganewtons', 'S0,20,mm2\nStrain (-),Load (MN)\n' + rows((e, s) => [e, 2e-5 * s])],
+    ...['Inner diameter,8', 'Wall thickness,1'].map((note) => [
+      `a tube with its ${note} mm`,
+      `Outer diameter,10,mm\n${note},mm\nStrain (-),Load (N)\n` +
+        rows((e, s) => [e, 9 * Math.PI * s]),
+    ]),
+    [
+      'the symbols of ISO 6892',
+      'a0;2;mm\nb0;10;mm\nLc;25;mm\nZeit;Weg;Kraft\ns;mm;N\n' + rows(machine, ';'),
+    ],
+    [
+      'no leading zero',
+      'Area: .2 cm2\nAnvil height: 25 mm\nt (s),Stroke (mm),Load (N)\n' + rows(machine),
+    ],
+    [
+      'sizes in columns',
+      'Extension (mm),Load (N),Area (mm2),L0 (mm)\n' + rows((e, s) => [25 * e, 20 * s, 20, 25]),
+    ],
+    [
+      'sizes in the margin',
+      'Extension (mm),Load (N),,Area (mm2),20\n' +
+        rows((e, s, i) => [25 * e, 20 * s, ...(i ? [] : ['', 'L0 (mm)', 25])]),
+    ],
+    [
+      'sizes under the data',
+      `t (s),Extension (mm),Load (N)\n${rows(machine)}\nArea (mm2),20\nL0 (mm),25\n`,
+    ],
+    [
+      'a Chinese extensometer',
+      '面积(mm2),20\n标距(mm),25\n力(N),位移(mm),变形(mm)\n' +
+        rows((e, s) => [20 * s, 60 * e, 25 * e]),
+    ],
+    [
+      'a nominal strain too',
+      'Nominelle Dehnung;Dehnung;Spannung\n%;%;MPa\n' + rows((e, s) => [150 * e, 100 * e, s], ';'),
+    ],
+    [
+      'row numbers with no heading',
+      'Strain (%),Stress (MPa)\n' + rows((e, s, i) => [i + 1, 100 * e, s]),
+    ],
+    [
+      'labels and time stamps',
+      'Id,Date,Clock,Step,Mode,Strain (-),Stress (MPa)\n' +
+        rows((e, s) => ['A', '2024-01-02', '10:00:01', 'ramp', 'pos', e, s]),
+    ],
+    [
       'capitals, a title and empty rows',
       'Tensile test 7, 21 C\n\n' + clean.toUpperCase().replace(/\n/g, '\r\n,\r\n'),
     ],
@@ -174,6 +224,19 @@ describe('what is ambiguous names the option that settles it', () => {
       expect.closeTo(strain.at(-1), 10),
       expect.closeTo(330, 7),
     ]);
+  });
+
+  test('volts are no strain, and commas cannot part both columns and decimals', async () => {
+    await expect(read('Strain (mV),Stress (MPa)\n' + rows(plainRows))).rejects.toThrow(
+      'strainUnit',
+    );
+    const both = commas(rows((e, s) => [(100 * e).toFixed(4), s.toFixed(2)]));
+    await expect(read('Strain (%),Stress (MPa)\n' + both)).rejects.toThrow('4 cells under 2');
+  });
+
+  test('an overload is a gap', async () => {
+    const found = await read(clean.replace(`,${stress[20]}`, ',9.9E+37'));
+    expect([found.stress.length, found.tensileStrength]).toEqual([59, 330]);
   });
 
   test('faults', async () => {
