@@ -2,7 +2,6 @@
 import { existsSync, mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { performance } from 'node:perf_hooks';
 import { fileURLToPath } from 'node:url';
 import * as grainbook from '../../dist/kernel/index.js';
 import { aluminium, twoPhaseAlloy } from '../studies/public-fits.mjs';

@@ -1,5 +1,4 @@
 import { existsSync } from 'node:fs';
-import { performance } from 'node:perf_hooks';
 import { readAverages, stressError, timeExaConstit, timeGrainbook } from './processes.mjs';
 import { withDeck } from './stage.mjs';
 

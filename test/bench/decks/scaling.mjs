@@ -1,4 +1,3 @@
-import { performance } from 'node:perf_hooks';
 import { Mesh, readExaConstit, simulate } from '../../../dist/kernel/index.js';
 import { CORES } from './processes.mjs';
 import { caseFile } from './stage.mjs';
