@@ -6,7 +6,7 @@ import {
 } from '../../post/statistics.ts';
 import type { Run } from '../../results/run.ts';
 import { chartOptions, showChart, type Chart, type ChartOptions, type Series } from './chart.ts';
-import { numbersOf, unitOf, withUnit } from './columns.ts';
+import { inWords, numbersOf, unitOf, withUnit } from './columns.ts';
 
 /** Options of `plotDistribution`. */
 export interface DistributionPlotOptions extends DistributionOptions, ChartOptions {
@@ -47,7 +47,9 @@ export function plotDistribution(
       style: 'bars',
     };
   });
-  const x = { label: withUnit(whole.schema.metadata.get('field')!, unitOf(whole, 'middle')) };
+  const x = {
+    label: withUnit(inWords(whole.schema.metadata.get('field')!), unitOf(whole, 'middle')),
+  };
   const y = { label: byPhase ? "Share of the phase's volume (%)" : 'Share of the volume (%)' };
   return showChart(
     { panels: [{ x, y, series }], height: 340 },
