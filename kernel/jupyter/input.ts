@@ -2,6 +2,7 @@ import { GrainbookError } from '../base/errors.ts';
 import * as check from '../base/options.ts';
 import { currentHost, currentTask } from './task.ts';
 
+/** Options of `input`. */
 export interface InputOptions {
   /** Hide what is typed. Default: false. */
   password?: boolean;

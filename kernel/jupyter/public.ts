@@ -13,7 +13,7 @@ export {
 export { input, type InputOptions } from './input.ts';
 export type { MimeBundle } from './protocol.ts';
 export { cellSignal, inKernel } from './task.ts';
-export { hbox, vbox, type Box } from './widgets/boxes.ts';
+export { hbox, vbox, type WidgetBox } from './widgets/boxes.ts';
 export * from './widgets/controls.ts';
 export type { Control, ControlOptions } from './widgets/control.ts';
 export { interact, type InteractInput, type InteractValues } from './widgets/interact.ts';

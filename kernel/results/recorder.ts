@@ -1,5 +1,6 @@
 import { resolve } from 'node:path';
 import { InputError } from '../base/errors.ts';
+import { grainbookVersion } from '../base/paths.ts';
 import { list, reject, satisfying } from '../base/options.ts';
 import { Field } from '../fem/field.ts';
 import { Space } from '../fem/space.ts';
@@ -7,7 +8,7 @@ import { DataCollection } from './collection/collection.ts';
 import { fibresOf, type Fibre } from './fibre.ts';
 import { StorageError } from './folder/files.ts';
 import type { JournalEntry } from './folder/journal.ts';
-import { grainbookVersion, type RunFacts } from './folder/layout.ts';
+import type { RunFacts } from './folder/layout.ts';
 import { storedStep } from './folder/open.ts';
 import { beginIn, type Beginning } from './folder/start.ts';
 import { FolderWriter } from './folder/writer.ts';

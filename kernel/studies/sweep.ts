@@ -10,12 +10,12 @@ import { Runner, type Attendant } from './runners/runner.ts';
 import { studyChecks, type StudyOptions } from './runners/where.ts';
 import { Entry, OWN_COLUMNS, Sweep } from './sweep-result.ts';
 
-const STUDYS_OWN = ['out', 'overwrite', 'resume', 'signal', 'onStart', 'onStep'] as const;
+const SET_BY_THE_STUDY = ['out', 'overwrite', 'resume', 'signal', 'onStart', 'onStep'] as const;
 
 /** The options of `simulate`; those of `taylor`, which have no mesh; or an options file's path. */
 export type SweepSimulation =
-  | Omit<SimulateOptions, (typeof STUDYS_OWN)[number]>
-  | Omit<TaylorOptions, (typeof STUDYS_OWN)[number]>
+  | Omit<SimulateOptions, (typeof SET_BY_THE_STUDY)[number]>
+  | Omit<TaylorOptions, (typeof SET_BY_THE_STUDY)[number]>
   | string;
 
 /** The options of `sweep`. */
@@ -138,7 +138,7 @@ export async function sweep<Over extends SweepRange>(
         "the options of simulate or taylor, or an options file's path",
       );
     }
-    const taken = STUDYS_OWN.find((key) => (given as SimulateOptions)[key] !== undefined);
+    const taken = SET_BY_THE_STUDY.find((key) => (given as SimulateOptions)[key] !== undefined);
     if (taken)
       throw new InputError(
         `A simulation in a sweep cannot have the option ${taken}, which the sweep sets.`,

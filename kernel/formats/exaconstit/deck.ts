@@ -14,6 +14,7 @@ import { readSolvers } from './solvers.ts';
 import { readSteps } from './time.ts';
 import { readDialect } from './version.ts';
 
+/** Options of `readExaConstit`. */
 export interface ExaConstitOptions {
   /** A shared library with the UMAT, for a file that names none because ExaConstit had it built in. */
   umat?: string;

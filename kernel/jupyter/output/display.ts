@@ -6,6 +6,7 @@ import { currentTask } from '../task.ts';
 import type { Outlet, PendingEvent } from './outlet.ts';
 import { plainText, withBundle } from './represent.ts';
 
+/** Options of `display`. */
 export interface DisplayOptions {
   /** The value is itself a set of formats by MIME type, such as `{ 'image/png': bytes }`. Default: false. */
   raw?: boolean;
@@ -73,6 +74,7 @@ export function isWorthShowing(value: unknown): boolean {
   return value !== undefined && !isShown;
 }
 
+/** Options of `clearOutput`. */
 export interface ClearOutputOptions {
   /** Keep the old output until new output arrives, which avoids flicker. Default: false. */
   wait?: boolean;

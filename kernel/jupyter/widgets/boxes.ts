@@ -5,7 +5,7 @@ import { outputArea } from './output-area.ts';
 import { Widget } from './widget.ts';
 
 /** Widgets side by side, or one below the other. */
-export class Box extends Widget<{ children: Widget[] }> {
+export class WidgetBox extends Widget<{ children: Widget[] }> {
   /** @internal */
   constructor(model: 'HBox' | 'VBox', items: unknown[]) {
     const state = { children: items.flat().map(asWidget), layout: layoutOf() };
@@ -27,11 +27,11 @@ function asWidget(item: unknown): Widget {
 }
 
 /** Puts widgets, or anything else that can be displayed, side by side. */
-export function hbox(...items: unknown[]): Box {
-  return new Box('HBox', items);
+export function hbox(...items: unknown[]): WidgetBox {
+  return new WidgetBox('HBox', items);
 }
 
 /** Puts widgets, or anything else that can be displayed, one below the other. */
-export function vbox(...items: unknown[]): Box {
-  return new Box('VBox', items);
+export function vbox(...items: unknown[]): WidgetBox {
+  return new WidgetBox('VBox', items);
 }

@@ -20,6 +20,7 @@ export function layoutOf(state: Json = {}): Widget {
   return new Widget({ ...standardKind('Layout'), module: '@jupyter-widgets/base' }, state);
 }
 
+/** Options that every control takes. */
 export interface ControlOptions {
   /** The label beside it. Default: none, or its name in `interact`. */
   description?: string;

@@ -9,6 +9,7 @@ import { Widget } from './widget.ts';
 
 const { optional } = check;
 
+/** Options of `slider`. */
 export interface SliderOptions extends ControlOptions {
   /** Default: 0. */
   min?: number;
@@ -72,6 +73,7 @@ export function slider(options?: SliderOptions): Control<number> {
   return new Control(standardKind(model), state, { ...binding, read }, value ?? min);
 }
 
+/** Options of `dropdown`. */
 export interface DropdownOptions<Value> extends ControlOptions {
   /** The choices: a list, or an object whose keys are the labels of its values. */
   options: readonly Value[] | Readonly<Record<string, Value>>;
@@ -122,6 +124,7 @@ export function dropdown<const Value>(options: DropdownOptions<Value>): Control<
   );
 }
 
+/** Options of `checkbox`. */
 export interface CheckboxOptions extends ControlOptions {
   /** Default: false. */
   value?: boolean;
@@ -135,6 +138,7 @@ export function checkbox(options?: CheckboxOptions): Control<boolean> {
   return new Control(standardKind('Checkbox'), state, directly(check.boolean, 'checkbox'), value);
 }
 
+/** Options of `textBox`. */
 export interface TextBoxOptions extends ControlOptions {
   /** Default: empty. */
   value?: string;
@@ -160,6 +164,7 @@ export function textBox(options?: TextBoxOptions): Control<string> {
   return new Control(standardKind('Text'), state, directly(check.string, 'textBox'), value);
 }
 
+/** Options of `progressBar`. */
 export interface ProgressBarOptions {
   /** The label beside it. Default: none. */
   description?: string;
@@ -181,6 +186,7 @@ export function progressBar(options?: ProgressBarOptions): Control<number> {
   return new Control(kind, state, directly(check.number(), 'progressBar'), value);
 }
 
+/** Options of `button`. */
 export interface ButtonOptions {
   /** The text on it. Default: none. */
   description?: string;

@@ -2,7 +2,7 @@ import * as check from '../../base/options.ts';
 import { alreadyShown, display, isWorthShowing } from '../output/display.ts';
 import { Outlet } from '../output/outlet.ts';
 import { Task, currentHost, currentTask } from '../task.ts';
-import { vbox, type Box } from './boxes.ts';
+import { vbox, type WidgetBox } from './boxes.ts';
 import { Control } from './control.ts';
 import { checkbox, dropdown, textBox } from './controls.ts';
 import { outputArea } from './output-area.ts';
@@ -96,7 +96,7 @@ class Interaction {
 export function interact<const Inputs extends Record<string, InteractInput>>(
   inputs: Inputs,
   action: (values: InteractValues<Inputs>, signal: AbortSignal) => unknown,
-): Box {
+): WidgetBox {
   if (typeof inputs !== 'object' || inputs === null || Array.isArray(inputs)) {
     check.reject(inputs, 'interact: the first argument', 'an object of controls by name');
   }

@@ -1,9 +1,8 @@
 // The names of the files in a run's folder, and its index. docs/run-format.md states the format.
-import { existsSync, readFileSync, readdirSync, statSync } from 'node:fs';
+import { existsSync, readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { InputError } from '../../base/errors.ts';
 import * as check from '../../base/options.ts';
-import { packagePath } from '../../base/paths.ts';
 import type { RunPhase, RunStatus } from '../record.ts';
 import { checksum, readBytes } from './files.ts';
 
@@ -40,10 +39,6 @@ export interface RunIndex {
   /** The checksum of the mesh file. Absent for a run of averages alone. */
   mesh?: number;
   run: RunFacts;
-}
-
-export function grainbookVersion(): string {
-  return JSON.parse(readFileSync(packagePath('package.json'), 'utf8')).version;
 }
 
 export const stepFile = (folder: string, table: string, step: number): string =>

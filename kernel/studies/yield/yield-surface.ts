@@ -121,7 +121,7 @@ function stateAt(
   }
 }
 
-/** @internal One microstructure, strained in one direction until it has yielded. */
+/** One microstructure, strained in one direction until it has yielded. */
 export class Probe {
   job!: Job;
   state?: State;
