@@ -1,7 +1,7 @@
 // The ```ts blocks of a page run in order, as the cells of a notebook, among the sample files.
 // A statement such as `mesh.volume; // 3` claims its value: to a millionth if it has one or two digits,
 // and otherwise to the digits given. Code that cannot run here is marked ```js.
-import { cpSync, existsSync, readFileSync, readdirSync } from 'node:fs';
+import { cpSync, readFileSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import ts from 'typescript';
 import { expect, test } from 'vitest';
@@ -16,7 +16,7 @@ const types = packagePath('dist', 'kernel', 'index.d.ts');
 const project = new Project({ name: 'grainbook', module: 'grainbook', types });
 
 const pages = ['README.md', ...readdirSync(packagePath('docs')).map((name) => `docs/${name}`)]
-  .filter((page) => page.endsWith('.md') && existsSync(packagePath(page)))
+  .filter((page) => page.endsWith('.md'))
   .map((page) => {
     const text = readFileSync(packagePath(page), 'utf8');
     const blocks = [...text.matchAll(/^ *```ts\r?\n([^]*?)^ *```/gm)];
