@@ -40,6 +40,8 @@ function partOf(node: ts.Node): Part {
   const textOf = ({ comment }: ts.JSDoc | ts.JSDocTag) => ts.getTextOfJSDocComment(comment) ?? '';
   const signature = head
     .replace(/^(export |declare )+|import\("[^"]*"\)\.|;$/g, '')
+    // A namespace that a module imports means nothing to users.
+    .replace(/\b[a-z]\w*\.(?=[A-Z])/g, '')
     .replace(/\s+/g, ' ')
     .replaceAll('; }', ' }');
   return {
