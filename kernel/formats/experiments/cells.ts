@@ -24,6 +24,7 @@ const SEPARATORS = ['\t', ';', '|', ',', ' '];
 const SAMPLE_LINES = 300;
 const LARGEST_WORKBOOK = 256 * 2 ** 20;
 const MOST_COLUMNS = 2000;
+const PLUS_MINUS = /±|\+\/-/;
 
 let papa: typeof Papa | undefined;
 
@@ -52,8 +53,30 @@ function plainCell(cell: string): string {
     .replace(/[Ａ-Ｚａ-ｚ]/g, (letter) => letter.normalize('NFKC'));
 }
 
+/** Gives the errors of a column of cells such as "412 ± 20" a column of their own. */
+function withErrorColumns(table: string[][]): string[][] {
+  const parts = (cell = ''): string[] => cell.split(PLUS_MINUS).map((part) => part.trim());
+  const hasError = (cell = ''): boolean => PLUS_MINUS.test(cell) && parts(cell).every(isNumeric);
+  // A note such as "Width, 10 ± 0.1" has just one number.
+  const isMarked = (row: string[]): boolean =>
+    row.some(hasError) && row.filter((cell) => isNumeric(parts(cell)[0])).length > 1;
+  const marked = table.filter(isMarked);
+  if (marked.length === 0) return table;
+  const columns = new Set(
+    marked.flatMap((row) => row.flatMap((cell, k) => (hasError(cell) ? k : []))),
+  );
+  const first = table.indexOf(marked[0]);
+  const heading = table.findLastIndex((row, i) => i < first && /\p{L}{2}/u.test(row.join()));
+  return table.map((row, i) =>
+    row.flatMap((cell, k) => {
+      if (!columns.has(k)) return cell;
+      return hasError(cell) ? parts(cell).slice(0, 2) : [cell, i === heading ? 'error' : ''];
+    }),
+  );
+}
+
 function toRows(table: string[][], file: string): Row[] {
-  return table.flatMap((raw, index) => {
+  return withErrorColumns(table).flatMap((raw, index) => {
     const cells = raw.map(plainCell);
     while (cells.at(-1) === '') cells.pop();
     const line = index + 1;
@@ -73,7 +96,7 @@ function findSeparator(lines: string[]): string {
   const scores = SEPARATORS.map((separator) =>
     sample.reduce((score, line) => {
       const cells = splitLine(line, separator).filter((cell) => cell.trim() !== '');
-      const numbers = cells.filter((cell) => isNumeric(cell.trim())).length;
+      const numbers = cells.filter((cell) => isNumeric(cell.split(PLUS_MINUS)[0].trim())).length;
       return numbers < 2 ? score : score + numbers / cells.length;
     }, 0),
   );

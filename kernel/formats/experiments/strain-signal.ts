@@ -1,9 +1,21 @@
 // Faults of the signals in a real test: dead channels, and extensometers that come off.
 import { peakOf } from '../../post/line-fit.ts';
 
+/** In a shorter record, one point may well stand out from the others. */
+const DENSE_RECORD = 100;
+
+/** The point, if there is one, that is a tenth larger than all the others of a dense record. */
+export function spikeIn(values: Float64Array): number | undefined {
+  const peak = peakOf(values);
+  const high = [...values.keys()].filter((i) => 1.1 * Math.abs(values[i]) > peak);
+  const isLone = high.length === 1 && high[0] < values.length - 1;
+  return isLone && values.length >= DENSE_RECORD ? high[0] : undefined;
+}
+
 /** Whether a channel is constant, or only noise about a constant. */
 export function isDead(values: Float64Array, leastRange = 0): boolean {
-  const present = values.filter(Number.isFinite);
+  const spike = spikeIn(values);
+  const present = values.filter((value, i) => Number.isFinite(value) && i !== spike);
   const mean = present.reduce((sum, value) => sum + value, 0) / present.length;
   let [spread, roughness] = [0, 0];
   present.forEach((value, i) => {

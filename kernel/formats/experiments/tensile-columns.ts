@@ -111,7 +111,13 @@ export function chooseChannels(
           `number, as in ${roles[0]}: 2. ${listed(channels)}`,
       );
     }
-    for (const channel of dead) remarks.push(`The signal of ${describe(channel)} is dead.`);
+    // A constant length that names no signal, such as "L0 (mm)", is a size of the specimen.
+    for (const channel of dead.filter(
+      ({ dimension, words }) =>
+        dimension !== 'length' || dimensionNamed(words) || WORDS.extensometer.test(words),
+    )) {
+      remarks.push(`The signal of ${describe(channel)} is dead.`);
+    }
     let found = ofRole(role).filter(isAlive);
     found = preferring(found, ({ words }) => WORDS.true.test(words) === isTrue);
     found = preferring(found, ({ words }) => !WORDS.crosshead.test(words));

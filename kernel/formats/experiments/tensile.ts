@@ -8,7 +8,7 @@ import { peakOf } from '../../post/line-fit.ts';
 import { TensileTest } from '../../post/tensile-test.ts';
 import { describe, inBaseUnit, requireUnit, unitOf, type Channel } from './channels.ts';
 import { Specimen, type Size } from './specimen.ts';
-import { extensometerLoss } from './strain-signal.ts';
+import { extensometerLoss, spikeIn } from './strain-signal.ts';
 import {
   nameOrNumber,
   readDataTable,
@@ -106,6 +106,8 @@ function stressOf(
   return signalOf(table, channel, unit, [area, 'mm²']);
 }
 
+const bareUnit = ({ name }: Channel): Unit => scaledBy(name, parseUnit('fraction'))!;
+
 function strainOf(
   table: DataTable,
   channel: Channel,
@@ -114,7 +116,7 @@ function strainOf(
 ): Signal {
   if (channel.dimension === 'strain') {
     const isRaw = /[([] ?(?:[mμ]?v(?:\/v)?|volts?|counts?) ?[)\]]/i.test(channel.name);
-    const bare = isRaw ? undefined : scaledBy(channel.name, parseUnit('fraction'));
+    const bare = isRaw ? undefined : bareUnit(channel);
     const unit = settings.strainUnit ?? channel.unit ?? bare;
     return signalOf(table, channel, requireUnit(table, channel, 'strain', ['strainUnit', unit]));
   }
@@ -177,6 +179,13 @@ export async function readTensileTest(
     table.fail(`a curve needs at least ${FEWEST_POINTS} rows with both stress and strain.`);
   }
 
+  const spike = spikeIn(stress);
+  if (spike !== undefined) {
+    remarks.push(
+      `The largest stress is a lone spike, at line ${table.rows[rows[spike]].line}. If it is a ` +
+        'fault of the signal, take that row out.',
+    );
+  }
   const { sign, index } = firstLoad(stress);
   if (sign * (strain[index] - strain[0]) < 0 && sign * strain.findLast(Number.isFinite)! <= 0) {
     strain.forEach((value, i) => (strain[i] = -value));
@@ -210,8 +219,8 @@ export async function readTensileTest(
   const time = clock?.unit && pick(clock.values).map((value) => value * clock.unit!.factor);
   const source = { stress: signals[0].source, strain: signals[1].source, remarks };
   const test = new TensileTest(basename(path), { strain, stress, measure, time }, source);
-  if (stretch.dimension === 'strain' && !stretch.unit && !settings.strainUnit)
-    checkBareStrain(table, stretch, test);
+  const isBare = !stretch.unit && !settings.strainUnit && bareUnit(stretch).factor === 1;
+  if (stretch.dimension === 'strain' && isBare) checkBareStrain(table, stretch, test);
   for (const remark of remarks) notice(`${path}: ${remark}`);
   return test;
 }

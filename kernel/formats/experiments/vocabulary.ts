@@ -82,6 +82,9 @@ export function scaledBy(name: string, unit: Unit | undefined): Unit | undefined
   const written = found[1]?.length ?? Number((found[2] ?? found[3]).replace('−', '-'));
   if (written < 0 && unit.dimension !== 'strain') return undefined;
   const power = unit.dimension === 'strain' ? -Math.abs(written) : written;
+  // "Load (100 kN)" names a load cell, and "Strain × 100 (%)" says one thing twice.
+  const isRating = /^\d+$/.test(found[0]) && unit.dimension !== 'stress';
+  if (isRating || (power < 0 && Math.round(Math.log10(unit.factor)) === power)) return unit;
   return { ...unit, name: `1e${power} ${unit.name}`, factor: unit.factor * 10 ** power };
 }
 

@@ -181,3 +181,11 @@ test.each(['Q111 (1/Å)', '2θ 111'])('%s is not taken for a spacing', async (he
   const content = `Stress (MPa),${heading}\n` + rows((s, a) => [s, 3 / (1 + a)]);
   await expect(read(content, { d0: 'first' })).rejects.toThrow('Turn them into d-spacings');
 });
+
+test('a cell may hold its own error', async () => {
+  const cells = rows((s, a) => [s, `${1e6 * a} ± 20`, `${2e6 * a}+/-30`]);
+  const { series } = await read('Stress (MPa),111 (µε),200 (µε)\n' + cells);
+  expect(series.flatMap(({ latticeStrain, error }) => [latticeStrain[2], error[2]])).toEqual(
+    [505e-6, 20e-6, 1010e-6, 30e-6].map((value) => expect.closeTo(value, 12)),
+  );
+});

@@ -28,6 +28,10 @@ describe('the same test, saved in other ways', () => {
   test.each([
     ['plain', clean],
     [
+      'a rating and a needless multiplier',
+      'Area,20,mm2\nStrain x100 (%),Load (100 kN)\n' + rows((e, s) => [100 * e, s / 50]),
+    ],
+    [
       'a multiplier',
       'Strain x10^-3 (mm/mm),Stress (x1000 psi)\n' + rows((e, s) => [1e3 * e, s / 6.894757293168]),
     ],
@@ -232,6 +236,14 @@ describe('what is ambiguous names the option that settles it', () => {
     );
     const both = commas(rows((e, s) => [(100 * e).toFixed(4), s.toFixed(2)]));
     await expect(read('Strain (%),Stress (MPa)\n' + both)).rejects.toThrow('4 cells under 2');
+  });
+
+  test('a spike is pointed out', async () => {
+    const notices = collectNotices();
+    const dense = rambergOsgood({ points: 200 });
+    const lines = dense.strain.map((e, i) => `${e},${i === 150 ? 5000 : dense.stress[i]}`);
+    await read(['Strain (-),Stress (MPa)', ...lines].join('\n'));
+    expect(notices()).toContain('lone spike, at line 152');
   });
 
   test('an overload is a gap', async () => {
