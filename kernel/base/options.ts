@@ -72,15 +72,17 @@ export function oneOf<const T extends string>(choices: readonly T[]): Check<T> {
   };
 }
 
+/** Whether a value is an array or a typed array. */
+export const isList = (value: unknown): value is ArrayLike<unknown> =>
+  Array.isArray(value) || ArrayBuffer.isView(value);
+
 /** An array or typed array, of exactly `length` items if that is given. */
 export function list<T>(item: Check<T>, length?: number): Check<T[]> {
   return (value, name) => {
-    const items = value as ArrayLike<unknown>;
-    const isList = Array.isArray(value) || ArrayBuffer.isView(value);
-    if (!isList || (length !== undefined && items.length !== length)) {
+    if (!isList(value) || (length !== undefined && value.length !== length)) {
       reject(value, name, length === undefined ? 'a list' : `a list of ${length} values`);
     }
-    return Array.from(items, (entry, index) => item(entry, `${name}[${index}]`));
+    return Array.from(value, (entry, index) => item(entry, `${name}[${index}]`));
   };
 }
 

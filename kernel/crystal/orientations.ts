@@ -28,15 +28,13 @@ const MOST_ORIENTATIONS = 2e7;
 const ROWS_SHOWN = 5;
 const count = check.integer({ min: 1, max: MOST_ORIENTATIONS });
 const angleOptions = check.object({ unit: check.optional(check.oneOf(ANGLE_UNITS), 'degrees') });
-const isList = (value: unknown): value is ArrayLike<unknown> =>
-  Array.isArray(value) || ArrayBuffer.isView(value);
 const flatten = (value: unknown): unknown[] =>
-  isList(value) ? Array.from(value).flatMap(flatten) : [value];
+  check.isList(value) ? Array.from(value).flatMap(flatten) : [value];
 
 function flatRows(rows: unknown, size: number, name: string): ArrayLike<number> {
   const expected = `a list of rows of ${size} numbers`;
-  if (!isList(rows) || rows.length === 0) check.reject(rows, name, expected);
-  if (!isList(rows[0])) {
+  if (!check.isList(rows) || rows.length === 0) check.reject(rows, name, expected);
+  if (!check.isList(rows[0])) {
     return rows.length % size ? check.reject(rows, name, expected) : (rows as ArrayLike<number>);
   }
   const row = check.list(check.number(), size);

@@ -1,6 +1,6 @@
 import { vectorAt, type Vector3 } from '../array/vector3.ts';
 import { InputError } from '../base/errors.ts';
-import { reject } from '../base/options.ts';
+import { isList, reject } from '../base/options.ts';
 import { suggest } from '../base/suggest.ts';
 import type { Point } from '../geometry/point.ts';
 import type { Mesh } from '../mesh/mesh.ts';
@@ -170,9 +170,8 @@ export function select(mesh: Mesh, kind: DomainKind, selector: unknown): Int32Ar
       return reject(String(verdict), `${FACTORIES[kind]}: the predicate's answer`, 'true or false');
     });
   }
-  const isList = Array.isArray(selector) || ArrayBuffer.isView(selector);
   const isChosen = new Uint8Array(kind === 'elements' ? mesh.elementCount : mesh.faces.count);
-  for (const tag of isList ? (selector as unknown[]) : [selector]) {
+  for (const tag of isList(selector) ? Array.from<unknown>(selector) : [selector]) {
     if (typeof tag !== 'string' && typeof tag !== 'number') {
       const expected = 'a predicate, an attribute, a set name, or a list of attributes and names';
       reject(selector, `${FACTORIES[kind]}: the selector`, expected);

@@ -1,4 +1,4 @@
-import { reject } from '../base/options.ts';
+import { isList, reject } from '../base/options.ts';
 import { formatPoint } from '../geometry/point.ts';
 
 /** A scalar, a vector, or a tensor as a list of rows. */
@@ -13,9 +13,6 @@ export type Plain<V> = V extends number
   : V extends ArrayLike<number>
     ? number[]
     : number[][];
-
-const isList = (value: unknown): value is ArrayLike<unknown> =>
-  Array.isArray(value) || ArrayBuffer.isView(value);
 
 /** [] for a scalar, [n] for a vector, [rows, columns] for a tensor. */
 function shapeOf(value: unknown): number[] {

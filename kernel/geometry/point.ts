@@ -1,6 +1,6 @@
 import type { Vector3 } from '../array/vector3.ts';
 import { formatNumber } from '../base/format.ts';
-import { reject, type Check } from '../base/options.ts';
+import { isList, reject, type Check } from '../base/options.ts';
 
 /** A position: an ordinary array of three numbers. In 2-D, z is 0. */
 export type Point = Vector3;
@@ -9,10 +9,8 @@ export type Point = Vector3;
 export type PointLike = ArrayLike<number>;
 
 export const point: Check<Point> = (value, name) => {
-  const given = value as PointLike | undefined;
-  const isList = Array.isArray(value) || ArrayBuffer.isView(value);
-  if (isList && given!.length >= 1 && given!.length <= 3) {
-    const padded: Point = [given![0], given![1] ?? 0, given![2] ?? 0];
+  if (isList(value) && value.length >= 1 && value.length <= 3) {
+    const padded = [value[0], value[1] ?? 0, value[2] ?? 0] as Point;
     if (padded.every(Number.isFinite)) return padded;
   }
   return reject(value, name, 'a point such as [0, 0.5, 1]');

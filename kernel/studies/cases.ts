@@ -39,9 +39,8 @@ function labelOf(value: unknown, place: number): Label {
 }
 
 function choicesOf(given: unknown, name: string): [Label, unknown][] {
-  const isList = Array.isArray(given) || ArrayBuffer.isView(given);
-  const choices: [Label, unknown][] = isList
-    ? Array.from(given as unknown[], (value, place) => [labelOf(value, place), value])
+  const choices: [Label, unknown][] = check.isList(given)
+    ? Array.from(given, (value, place) => [labelOf(value, place), value])
     : Object.entries(isRecord(given) ? given : {});
   if (choices.length > 0) return choices;
   return check.reject(given, name, 'a list of values, or an object that names them');

@@ -30,3 +30,6 @@ export function columnLabel(table: Table, names: string[]): string {
   const label = names.length <= 3 ? names.map(inWords).join(', ') : 'value';
   return withUnit(label, units.size === 1 ? [...units][0] : undefined);
 }
+
+export const scaled = (values: ArrayLike<number>, factor: number): Float64Array =>
+  Float64Array.from(values, (value) => factor * value);

@@ -20,7 +20,7 @@ import {
   chartOptions,
   showChart,
 } from './chart.ts';
-import { withUnit } from './columns.ts';
+import { scaled, withUnit } from './columns.ts';
 import { checkNames, splitArguments } from './sources.ts';
 
 /** Options of `plotLatticeStrain`. */
@@ -131,8 +131,6 @@ function comparisons(
 }
 
 const distinct = <T>(values: T[]): T[] => [...new Set(values)];
-const scaled = (values: ArrayLike<number>, factor: number): Float64Array =>
-  Float64Array.from(values, (x) => x * factor);
 
 /** Colour tells reflections apart; dashes and markers tell detectors and sources apart. */
 function styles(

@@ -1,5 +1,5 @@
 import type { ChartLayout, Panel, Series } from '../chart/chart.ts';
-import { withUnit } from '../chart/columns.ts';
+import { scaled, withUnit } from '../chart/columns.ts';
 
 /** An experiment, and the simulated value at each of its points. */
 export interface FittedExperiment {
@@ -18,9 +18,6 @@ export interface Front {
 
 const COLORS = 8;
 const MOST_PANELS = 3;
-
-const scaled = (values: ArrayLike<number>, factor: number): Float64Array =>
-  Float64Array.from(values, (value) => factor * value);
 
 function curvePanel(experiments: FittedExperiment[], unit: string): Panel {
   const series = experiments.flatMap(

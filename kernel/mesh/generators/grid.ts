@@ -1,6 +1,7 @@
 import { InputError } from '../../base/errors.ts';
 import {
   integer,
+  isList,
   list,
   number,
   object,
@@ -113,16 +114,15 @@ export function checkGrains(
   items: { count: number; noun: string; center: (index: number) => Point },
 ): Int32Array {
   const { count, noun, center } = items;
-  const isList = Array.isArray(grains) || ArrayBuffer.isView(grains);
-  if (!isList && typeof grains !== 'function') {
+  if (!isList(grains) && typeof grains !== 'function') {
     reject(grains, name, 'a list of grain numbers, or a function of position');
   }
   const listed = grains as ArrayLike<number>;
-  if (isList && listed.length !== count) {
+  if (isList(grains) && listed.length !== count) {
     throw new InputError(`${name} has ${listed.length} entries, but there are ${count} ${noun}s.`);
   }
   return new Int32Array(count).map((_, index) => {
-    const grain = isList ? listed[index] : (grains as (x: Point) => number)(center(index));
+    const grain = isList(grains) ? listed[index] : (grains as (x: Point) => number)(center(index));
     if (grain >= 1 && (grain | 0) === grain) return grain;
     return reject(grain, `${name}: the grain of ${noun} ${index}`, 'a whole number of at least 1');
   });

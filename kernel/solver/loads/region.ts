@@ -1,6 +1,6 @@
 import { norm, subtract, vectorAt } from '../../array/vector3.ts';
 import { InputError } from '../../base/errors.ts';
-import { list, number, reject, type Check } from '../../base/options.ts';
+import { isList, list, number, reject, type Check } from '../../base/options.ts';
 import { Domain } from '../../fem/domain.ts';
 import type { Space } from '../../fem/space.ts';
 import type { Point } from '../../geometry/point.ts';
@@ -25,8 +25,7 @@ const isSurface = (value: unknown): value is Surface =>
 
 /** Two or three numbers; a missing z is zero. */
 export const checkVector: Check<Point> = (value, name) => {
-  const isList = Array.isArray(value) || ArrayBuffer.isView(value);
-  const given = isList ? Array.from(value as ArrayLike<unknown>) : [];
+  const given = isList(value) ? Array.from(value) : [];
   if (given.length < 2 || given.length > 3)
     reject(value, name, 'a vector of 3 numbers (2 in a plane)');
   const [x, y, z = 0] = list(number())(given, name);

@@ -3,6 +3,7 @@ import { InputError } from '../../base/errors.ts';
 import {
   instance,
   integer,
+  isList,
   list,
   number,
   object,
@@ -70,7 +71,7 @@ const checkAutomatic = object({
 
 const checkSteps: Check<PlannedStage['steps']> = (value, name) => {
   if (typeof value === 'number') return integer({ min: 1, max: MOST_STEPS })(value, name);
-  if (!Array.isArray(value) && !ArrayBuffer.isView(value)) return checkAutomatic(value, name);
+  if (!isList(value)) return checkAutomatic(value, name);
   const steps = list(positive)(value, name);
   return steps.length > 0 ? steps : reject(value, name, 'a list of at least one step');
 };
