@@ -37,7 +37,9 @@ async function makeFolder(contents: Contents.IManager, path: string): Promise<vo
   await contents.save(path, { type: 'directory' });
 }
 
-/** Copies the whole course, so that its links work, but for the files that are there. All are text. */
+/**
+ * Copies the whole course, so that its links work, but for the files that are there. All are text.
+ */
 async function copyMissing(
   contents: Contents.IManager,
   files: string[],

@@ -1,7 +1,9 @@
 import { DOMWidgetModel } from '@jupyter-widgets/base';
 import type { Frame, Request, TableKey, ViewSettings } from '../kernel/display/payload.ts';
 
-/** Moving a cell replaces its views, so a figure is given up only when none came back in this time. */
+/**
+ * Moving a cell replaces its views, so a figure is given up only when none came back in this time.
+ */
 const RELEASE_DELAY_MS = 3000;
 
 type Watcher = (model: FigureModel | undefined) => void;

@@ -44,7 +44,8 @@ abstract class FigureView extends DOMWidgetView {
     const update = (): unknown => this.model.frame && painter.update();
     let width = this.el.clientWidth;
     const resizes = new ResizeObserver(() => {
-      // A figure that is scrolled far away or in a hidden tab has no width, and draws on its return.
+      // A figure that is scrolled far away or in a hidden tab has no width, and draws on its
+      // return.
       if (this.el.clientWidth === width) return;
       width = this.el.clientWidth;
       painter.redraw();

@@ -2,7 +2,9 @@ import { type Table, tableFromIPC } from 'apache-arrow';
 
 const parsed = new WeakMap<Uint8Array, Table>();
 
-/** The numbers of one column of an Arrow table, not copied. Those of a list column lie end to end. */
+/**
+ * The numbers of one column of an Arrow table, not copied. Those of a list column lie end to end.
+ */
 export function column<Numbers>(bytes: Uint8Array | undefined, name: string): Numbers | undefined {
   if (!bytes) return undefined;
   if (!parsed.has(bytes)) parsed.set(bytes, tableFromIPC(bytes));

@@ -46,7 +46,9 @@ export class Dual extends Summarized {
     this.jet = jet;
   }
 
-  /** A constant; or a vector or a tensor put together from its entries or rows, which may be Duals. */
+  /**
+   * A constant; or a vector or a tensor put together from its entries or rows, which may be Duals.
+   */
   static of(value: DualLike): Dual {
     return value instanceof Dual ? value : new Dual(jetOf(value));
   }

@@ -3,7 +3,8 @@ import { InputError } from '../base/errors.ts';
 
 /**
  * A small tensor with its first derivatives. `data` holds the `size` values, row by row, and then
- * as many derivatives for each variable in turn. Ordinary arrays are quicker to make than typed ones.
+ * as many derivatives for each variable in turn. Ordinary arrays are quicker to make than typed
+ * ones.
  */
 export interface Jet {
   readonly shape: readonly number[];

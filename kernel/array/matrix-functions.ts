@@ -34,7 +34,9 @@ export function matrixSqrt<M extends Matrix<M>>(a: M, identity: M): M {
   return a.mul(NaN);
 }
 
-/** Square roots bring the matrix near I, where log A = 2 artanh((A − I)(A + I)⁻¹) converges fast. */
+/**
+ * Square roots bring the matrix near I, where log A = 2 artanh((A − I)(A + I)⁻¹) converges fast.
+ */
 export function matrixLog<M extends Matrix<M>>(a: M, identity: M): M {
   let near = a;
   let factor = 2;

@@ -1,6 +1,8 @@
 import { constants } from 'node:os';
 
-/** The first Ctrl-C, or a scheduler's warning, stops the work in good order. A second one kills it. */
+/**
+ * The first Ctrl-C, or a scheduler's warning, stops the work in good order. A second one kills it.
+ */
 export function stopOnSignals(): AbortSignal {
   const controller = new AbortController();
   for (const name of ['SIGINT', 'SIGTERM'] as const) {

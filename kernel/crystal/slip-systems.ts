@@ -9,7 +9,9 @@ export interface SlipSystem {
   normal: Vector3;
   /** The direction of slip. */
   direction: Vector3;
-  /** `'{111}<110>'`, `'{110}<111>'`, `'basal'`, `'prismatic'`, `'pyramidal-a'` or `'pyramidal-ca'`. */
+  /**
+   * `'{111}<110>'`, `'{110}<111>'`, `'basal'`, `'prismatic'`, `'pyramidal-a'` or `'pyramidal-ca'`.
+   */
   family: string;
   /** Its indices, such as `'(111)[01-1]'`. */
   label: string;

@@ -79,7 +79,9 @@ function wobble(random: Random, degrees: Vector3): Quaternion {
   return fromAxisAngle(vector, Math.hypot(...vector));
 }
 
-/** A rotation that takes the unit vectors `toX` and `toZ`, which are at right angles, to x and z. */
+/**
+ * A rotation that takes the unit vectors `toX` and `toZ`, which are at right angles, to x and z.
+ */
 const aligning = (toX: Vector3, toZ: Vector3): Quaternion =>
   fromMatrix([...toX, ...cross(toZ, toX), ...toZ]);
 

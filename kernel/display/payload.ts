@@ -165,11 +165,13 @@ export interface Surface {
   /** A Float32 column `value`, a row for each vertex. */
   values?: TableKey;
   /**
-   * A row for each patch, all Int32: element, grain, color (0xRRGGBB, or −1 to colour by value), and
-   * bold, whose bit i draws side i as a heavy line.
+   * A row for each patch, all Int32: element, grain, color (0xRRGGBB, or −1 to colour by value),
+   * and bold, whose bit i draws side i as a heavy line.
    */
   patches: TableKey;
-  /** Side i of an element lies where sides[i] · (local, 1) = 0; inside, that product is positive. */
+  /**
+   * Side i of an element lies where sides[i] · (local, 1) = 0; inside, that product is positive.
+   */
   sides: [number, number, number, number][];
   /** A `body` ends at the cutting plane and a `cap` lies in it. A `ghost` is see-through. */
   role: 'body' | 'cap' | 'ghost' | 'glyph';

@@ -159,7 +159,9 @@ export class Field<V extends FieldValue = FieldValue> extends Interpolant<V> {
     return this.inElement(element, reference);
   }
 
-  /** The gradient at any point of the mesh. Its last axis has one derivative for each coordinate. */
+  /**
+   * The gradient at any point of the mesh. Its last axis has one derivative for each coordinate.
+   */
   gradientAt(position: PointLike): Gradient<V> {
     const { element, reference } = this.locate(position);
     const map = new ElementMap(this.mesh).setElement(element).at(reference);

@@ -55,7 +55,8 @@ export function integrate(
       total[c] += part![c];
       part![c] = 0;
     }
-    // Which fields an integrand reads shows only when it runs. If they need another rule, start over.
+    // Which fields an integrand reads shows only when it runs. If they need another rule, start
+    // over.
     if (givenExactness !== undefined || at.spaces.size === spacesSeen) continue;
     spacesSeen = at.spaces.size;
     const needed = defaultExactness(region, at.spaces);

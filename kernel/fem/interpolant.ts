@@ -45,7 +45,7 @@ export abstract class Interpolant<V extends FieldValue = FieldValue> extends Sum
     return nest(this.combine(element, table, 0), this.shape) as V;
   }
 
-  /** @internal The value at one point of a table of the element's basis. Overwritten by the next call. */
+  /** @internal The value at one point of a table of the basis. The next call overwrites it. */
   combine(element: number, table: BasisTable, point: number): Float64Array {
     const { components, values, scratch } = this;
     const { elementOffsets, elementNodes } = this.space;

@@ -24,7 +24,9 @@ function describeShape(shape: readonly number[]): string {
   return `${shape.length === 1 ? 'a list' : 'an array'} of ${shape.join(' × ')} finite numbers`;
 }
 
-/** Writes a value's numbers to `out` from `at` on. Returns the end, or −1 if it has another shape. */
+/**
+ * Writes a value's numbers to `out` from `at` on. Returns the end, or −1 if it has another shape.
+ */
 function write(
   value: unknown,
   shape: readonly number[],

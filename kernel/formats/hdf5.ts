@@ -92,7 +92,9 @@ function asStrings(value: unknown): string[] | undefined {
   return items.every((item) => typeof item === 'string') ? items : undefined;
 }
 
-/** Opens an HDF5 file, hands it to `read`, and closes it. HDF5's own faults become `InputError`s. */
+/**
+ * Opens an HDF5 file, hands it to `read`, and closes it. HDF5's own faults become `InputError`s.
+ */
 export async function withHdf5<T>(
   file: string,
   read: (hdf5: Hdf5File) => T | Promise<T>,

@@ -33,7 +33,9 @@ export interface CompiledCell {
   code: string;
   /** The global names that it declares. */
   names: string[];
-  /** How likely a type error is: in mere arithmetic, in other code, or in code that states types. */
+  /**
+   * How likely a type error is: in mere arithmetic, in other code, or in code that states types.
+   */
   style: 'arithmetic' | 'untyped' | 'typed';
   map: SourceMapPayload;
   shifts: Shift[];

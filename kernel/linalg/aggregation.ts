@@ -73,8 +73,8 @@ export class TentativeProlongation {
   }
 
   /**
-   * Makes the columns an orthonormal basis of the modes within each aggregate, and returns the modes
-   * in that basis. A mode that an aggregate cannot tell from the others gets a zero column.
+   * Makes the columns an orthonormal basis of the modes within each aggregate, and returns the
+   * modes in that basis. A mode that an aggregate cannot tell from the others gets a zero column.
    */
   fit(modes: Float64Array): Float64Array {
     const { starts, items } = this.members;

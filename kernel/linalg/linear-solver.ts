@@ -11,8 +11,9 @@ const MOST_BORDER_UNKNOWNS = 6;
 const REFRESH_COST = 14;
 
 /**
- * Rounding to single precision stiffens or softens rigid motions. In a slender body that outweighs its
- * bending stiffness, and then the matrix is wrong about a solution's energy by more than this share.
+ * Rounding to single precision stiffens or softens rigid motions. In a slender body that outweighs
+ * its bending stiffness, and then the matrix is wrong about a solution's energy by more than this
+ * share.
  */
 const ENERGY_ERROR = 0.01;
 const DIAGONAL_SHIFT = 2 ** -21;
@@ -49,9 +50,9 @@ function narrow(values: Float64Array, vector: Vector, scale: number): void {
 }
 
 /**
- * Solves with a matrix whose values change from one solve to the next, as in Newton's method. It works
- * in single precision, so it gives a few digits at a time. Make it before filling the matrix or noting
- * where its blocks are, since it reorders the columns within each row.
+ * Solves with a matrix whose values change from one solve to the next, as in Newton's method. It
+ * works in single precision, so it gives a few digits at a time. Make it before filling the matrix
+ * or noting where its blocks are, since it reorders the columns within each row.
  */
 export class LinearSolver {
   /** Krylov iterations of all solves so far. */
@@ -183,7 +184,9 @@ export class LinearSolver {
     return Math.abs(rounded - precise) <= ENERGY_ERROR * Math.abs(precise);
   }
 
-  /** Stiffens the diagonal by more than rounding can have softened it, so that it stays definite. */
+  /**
+   * Stiffens the diagonal by more than rounding can have softened it, so that it stays definite.
+   */
   private shiftDiagonal(): void {
     const { matrix } = this;
     for (let row = 0; row < matrix.rowCount; row++) {

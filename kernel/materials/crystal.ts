@@ -113,8 +113,8 @@ function slipFields(layout: SlipLayout, systemCount: number): Law['fields'] {
 }
 
 /**
- * An elastic-viscoplastic crystal. Stresses and moduli may be in any one unit; `simulate` takes them
- * as MPa unless told otherwise.
+ * An elastic-viscoplastic crystal. Stresses and moduli may be in any one unit; `simulate` takes
+ * them as MPa unless told otherwise.
  * @example crystal({ lattice: 'fcc', elastic: { c11: 168.4e3, c12: 121.4e3, c44: 75.2e3 },
  *   slip: voce({ m: 0.02, h0: 400, g0: 17, gSat: 122.4 }) })
  */

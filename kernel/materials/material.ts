@@ -24,7 +24,10 @@ export interface HostPoint {
   stress: Float64Array;
   plasticWork: number;
   state: Float64Array;
-  /** Out: the 6 × 6 tangent, by rows, of the Jaumann rate of Kirchhoff stress, over the volume ratio. */
+  /**
+   * Out: the 6 × 6 tangent, by rows, of the Jaumann rate of Kirchhoff stress, over the volume
+   * ratio.
+   */
   tangent: Float64Array;
 }
 

@@ -44,8 +44,8 @@ const elasticLaw = (kind: Law['kind'], parameters: number[]): Law => ({
 });
 
 /**
- * Linear elasticity, isotropic or not. It relates Green strain to the second Piola–Kirchhoff stress,
- * so rotations may be large while strains are small.
+ * Linear elasticity, isotropic or not. It relates Green strain to the second Piola–Kirchhoff
+ * stress, so rotations may be large while strains are small.
  * @example elastic({ E: 200e3, nu: 0.3 })
  */
 export function elastic(options: (IsotropicConstants | AnisotropicConstants) & Named): Material {

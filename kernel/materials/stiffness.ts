@@ -1,4 +1,5 @@
-// Elastic stiffnesses as 6 × 6 matrices by rows, in the order 11 22 33 23 13 12, for engineering shears.
+// Elastic stiffnesses as 6 × 6 matrices by rows, in the order 11 22 33 23 13 12, for engineering
+// shears.
 import { InputError } from '../base/errors.ts';
 import { list, number, object, optional, positive, type Check } from '../base/options.ts';
 

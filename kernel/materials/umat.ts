@@ -25,7 +25,8 @@ export interface UmatOptions {
   temperature?: number;
   /**
    * 'abaqus' turns STRESS and STRAN by DROT before the call, and takes DSTRAN at the middle of the
-   * step. 'exaconstit' turns nothing, and passes Almansi strains (DSTRAN from the transposed increment, as it does). Default: 'abaqus'.
+   * step. 'exaconstit' turns nothing, and passes Almansi strains (DSTRAN from the transposed
+   * increment, as it does). Default: 'abaqus'.
    */
   convention?: 'abaqus' | 'exaconstit';
   /** CMNAME, and the name of the phase in results. Default: 'UMAT'. */
@@ -126,8 +127,8 @@ const inAbaqusOrder = (full: ArrayLike<number>, shearFactor: number): number[] =
   SWAPPED.map((component) => full[STORED[component]] * (component < 3 ? 1 : shearFactor));
 
 /**
- * An Abaqus-style UMAT in a shared library, with NTENS = 6. It is native code: it runs on one thread
- * with your rights, and a fault in it ends the process. STATEV becomes the field `state`.
+ * An Abaqus-style UMAT in a shared library, with NTENS = 6. It is native code: it runs on one
+ * thread with your rights, and a fault in it ends the process. STATEV becomes the field `state`.
  * @example umat({ library: './umat.so', properties: [200e3, 0.3], state: [0] })
  */
 export function umat(options: UmatOptions): Material {

@@ -32,7 +32,10 @@ export interface MaterialStep<Names extends string> {
 
 /** Options of `userMaterial`. */
 export interface UserMaterialOptions<Names extends string> {
-  /** The initial values of what the law remembers: numbers, vectors or tensors. Each becomes a field. */
+  /**
+   * The initial values of what the law remembers: numbers, vectors or tensors. Each becomes a
+   * field.
+   */
   state?: Record<Names, DualLike>;
   /**
    * Gives the Cauchy stress at the end of a step, and the entries of the state that change. It must

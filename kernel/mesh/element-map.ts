@@ -73,7 +73,9 @@ export class ElementMap {
     return invert(this.jacobian, this.inverseJacobian);
   }
 
-  /** Nanson's formula: the outward normal of a face, as long as its measure per reference measure. */
+  /**
+   * Nanson's formula: the outward normal of a face, as long as its measure per reference measure.
+   */
   areaVector(referenceNormal: Vector3): Vector3 {
     return scale(transformTransposed(this.inverse(), referenceNormal), Math.abs(this.determinant));
   }

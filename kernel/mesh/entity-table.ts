@@ -1,6 +1,7 @@
 /**
  * Numbers edges or faces in the order in which they are first met. An entity is known by its three
- * least vertices. Their sum is the hash, so entities that are close in the mesh are close in memory.
+ * least vertices. Their sum is the hash, so entities that are close in the mesh are close in
+ * memory.
  */
 export class EntityTable {
   count = 0;

@@ -18,7 +18,9 @@ const TOLERANCE = 1e-6;
 /** A curved element can bulge beyond its nodes, by less than this share of its size. */
 const BULGE = 0.2;
 
-/** Finds the element at a point: a tree of boxes names candidates, and Newton's method tries them. */
+/**
+ * Finds the element at a point: a tree of boxes names candidates, and Newton's method tries them.
+ */
 export class Locator {
   private readonly map: ElementMap;
   private readonly tree: BoxTree;

@@ -180,7 +180,9 @@ export class Mesh extends Summarized {
     return [position[0], position[1], position[2]];
   }
 
-  /** The element that holds a point, or undefined outside the mesh. The first call builds an index. */
+  /**
+   * The element that holds a point, or undefined outside the mesh. The first call builds an index.
+   */
   locate(position: PointLike): MeshLocation | undefined {
     return (this.locator ??= new Locator(this)).locate(point(position, 'mesh.locate: position'));
   }

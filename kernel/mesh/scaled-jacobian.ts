@@ -2,7 +2,10 @@ import type { ElementMap } from './element-map.ts';
 import { quadrature } from './reference/quadrature.ts';
 import { isAffine } from './reference/shapes.ts';
 
-/** For each axis of a hexahedron, the ends of its four edges, with the lower of the other axes running fastest. */
+/**
+ * For each axis of a hexahedron, the ends of its four edges, with the lower of the other axes
+ * running fastest.
+ */
 const PARALLEL_EDGES = Int32Array.from([...('01324576' + '03124756' + '04153726')], (v) => 3 * +v);
 const NEAR = (1 + 1 / Math.sqrt(3)) / 2;
 const FAR = 1 - NEAR;

@@ -10,7 +10,9 @@ const RULES = [2, 3, 4, 6, 9, 14, 21].map((count) => gaussRule(count));
 const patch = new Float64Array(12);
 const [CENTRE, ALONG, ACROSS, TWIST] = [0, 3, 6, 9];
 
-/** The centre is measured from the element's first vertex, which keeps digits far from the origin. */
+/**
+ * The centre is measured from the element's first vertex, which keeps digits far from the origin.
+ */
 function setPatch(mesh: MeshCore, element: number, corners: readonly number[]): void {
   const { vertices: x, elementVertices } = mesh;
   const start = mesh.elementOffsets[element];
@@ -35,7 +37,9 @@ const crossX = (p: number, q: number): number =>
 const crossY = (p: number, q: number): number => patch[p + 2] * patch[q] - patch[p] * patch[q + 2];
 const crossZ = (p: number, q: number): number => patch[p] * patch[q + 1] - patch[p + 1] * patch[q];
 
-/** The signed volume of a straight solid: ⅓ Σ centre · area vector, which is exact for such faces. */
+/**
+ * The signed volume of a straight solid: ⅓ Σ centre · area vector, which is exact for such faces.
+ */
 export function straightVolume(mesh: MeshCore, element: number): number {
   let sum = 0;
   for (const { vertices } of REFERENCE_ELEMENTS[mesh.shapes[element]].faces) {

@@ -32,12 +32,14 @@ function attended<Options, State>(
 
 /**
  * Runs a simulation for each combination of values, side by side on this machine or on a cluster.
- * A job that fails stops no other. Finished jobs are kept, so running it again does only what is missing.
+ * A job that fails stops no other. Finished jobs are kept, so running it again does only what is
+ * missing.
  * @example
  * const study = await sweep({
  *   over: { rate: [1e-3, 1e-1], seed: [1, 2, 3] },
  *   simulation: ({ rate, seed }) => ({ mesh, material,
- *     orientations: Orientations.random(200, { seed }), loading: uniaxial({ rate, strain: 0.02 }) }),
+ *     orientations: Orientations.random(200, { seed }),
+ *     loading: uniaxial({ rate, strain: 0.02 }) }),
  * });
  */
 export async function sweep<Over extends SweepRange>(

@@ -69,7 +69,10 @@ export interface YieldSurfacePlotOptions extends ChartOptions {
 
 const checkSections = check.optional(check.list(check.list(check.oneOf(TENSOR_COMPONENTS), 2)));
 
-/** Charts sections of both fitted surfaces, with the simulated points and each microstructure's own surface. */
+/**
+ * Charts sections of both fitted surfaces, with the simulated points and each microstructure's own
+ * surface.
+ */
 export function plotYieldSurface(surface: YieldSurface, options?: YieldSurfacePlotOptions): Chart {
   const { members, hill, yld2004, stressUnit } = check.instance(
     YieldSurface,

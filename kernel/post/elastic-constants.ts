@@ -16,7 +16,9 @@ export interface CrystalMaterial {
   readonly name: string;
 }
 
-/** A run, with its phases in their shares of the volume; a crystal; or several, with `fractions`. */
+/**
+ * A run, with its phases in their shares of the volume; a crystal; or several, with `fractions`.
+ */
 export type Aggregate = Run | CrystalMaterial | readonly CrystalMaterial[];
 
 /** Options of `polycrystalModuli`. */

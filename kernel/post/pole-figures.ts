@@ -35,7 +35,9 @@ export interface TextureFigureOptions extends TextureOptions, DiscOptions {
    * multiples of a random texture's, null outside the figure. Default: `'grains'`.
    */
   as?: 'grains' | 'elements' | 'density';
-  /** For a density: the angle in degrees at which a pole's share has fallen to half. Default: 7.5. */
+  /**
+   * For a density: the angle in degrees at which a pole's share has fallen to half. Default: 7.5.
+   */
   halfWidth?: number;
 }
 
@@ -43,7 +45,10 @@ export interface TextureFigureOptions extends TextureOptions, DiscOptions {
 export interface PoleFigureOptions extends TextureFigureOptions {
   /** The family of planes, such as `'111'` or `'0001'`. */
   hkl: Miller;
-  /** The sample axis at the centre. The next two in the cycle x, y, z point right and up. Default: `'z'`. */
+  /**
+   * The sample axis at the centre. The next two in the cycle x, y, z point right and up.
+   * Default: `'z'`.
+   */
   centre?: 'x' | 'y' | 'z';
 }
 

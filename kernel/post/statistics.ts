@@ -13,7 +13,10 @@ import { COUNT, tableOfRows } from './tables.ts';
 export interface SampleOptions extends PartOptions {
   /** A saved step. Default: the last. */
   step?: number;
-  /** For a field of several components: one of them, such as `'zz'`, `'x'` or a slip system's number. */
+  /**
+   * For a field of several components: one of them, such as `'zz'`, `'x'` or a slip system's
+   * number.
+   */
   component?: string | number;
 }
 

@@ -5,7 +5,9 @@ import { branchesOf } from './cycles.ts';
 import { firstLoad, type Points } from './elastic-range.ts';
 import { peakOf } from './line-fit.ts';
 
-/** Where a test's numbers came from, in words: the columns, units and dimensions that were taken. */
+/**
+ * Where a test's numbers came from, in words: the columns, units and dimensions that were taken.
+ */
 export interface TensileSource {
   /** The column behind the stress, with its unit and any cross-section. */
   stress: string;

@@ -1,4 +1,5 @@
-// The corners of a single crystal's yield surface, |P : σ| ≤ τ on every system, after Bishop and Hill.
+// The corners of a single crystal's yield surface, |P : σ| ≤ τ on every system, after Bishop and
+// Hill.
 import { invertDense, multiplyDense } from '../array/dense.ts';
 import type { SlipSystem } from '../crystal/slip-systems.ts';
 
@@ -18,7 +19,9 @@ function* choices(count: number, size: number, from = 0): Generator<number[]> {
   }
 }
 
-/** Each corner as a `deviator5`, or its negative: five systems yield there, and none is overloaded. */
+/**
+ * Each corner as a `deviator5`, or its negative: five systems yield there, and none is overloaded.
+ */
 export function yieldVertices(systems: SlipSystem[], strengths: number[]): Float64Array[] {
   const rows = systems.map(({ direction, normal }, k) =>
     deviator5(multiplyDense(direction, normal, 1)).map((value) => value / strengths[k]),

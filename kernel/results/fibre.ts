@@ -138,7 +138,9 @@ export function forEachDiffracting(
   }
 }
 
-/** The volume-weighted mean and standard deviation of s·ε s, and the count and volume behind them. */
+/**
+ * The volume-weighted mean and standard deviation of s·ε s, and the count and volume behind them.
+ */
 export function measureFibre(
   fibre: Fibre,
   crystals: Crystals & { elasticStrain: Float64Array; volume: Float64Array },

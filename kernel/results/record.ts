@@ -17,7 +17,9 @@ export interface RunPhase {
 
 /** What stays the same through a run. */
 export interface RunHeader {
-  /** The undeformed mesh. Its element attributes are the grains. A run of averages alone has none. */
+  /**
+   * The undeformed mesh. Its element attributes are the grains. A run of averages alone has none.
+   */
   mesh?: Mesh;
   /** The order of the continuous space at whose nodes displacement and velocity are given. */
   order: number;

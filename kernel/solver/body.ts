@@ -20,7 +20,10 @@ export interface Body {
   solve(attempt: Attempt): Promise<number>;
   /** The mean stress of the last solve. */
   meanStress(): number[];
-  /** A mean stress below this, as in bending or after unloading, is no measure of the body's stresses. */
+  /**
+   * A mean stress below this, as in bending or after unloading, is no measure of the body's
+   * stresses.
+   */
   leastStress(): number;
   /** Accepts the last solve. */
   commit(): void;

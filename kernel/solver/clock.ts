@@ -71,7 +71,8 @@ function listedClock(steps: number[], start: Instant): Clock {
     endTime: steps.reduce((sum, step) => sum + step, start.time),
     isAutomatic: false,
     next: ({ time }) => {
-      // Steps are counted, since after a long hold a short one may be lost in the rounding of the time.
+      // Steps are counted, since after a long hold a short one may be lost in the rounding of the
+      // time.
       if (index !== undefined) return steps[++index];
       index = 0;
       if (time === start.time) return steps[0];

@@ -4,7 +4,9 @@ import { SolveFailure } from './errors.ts';
 
 /** How the equations of a step are solved. */
 export interface NewtonOptions {
-  /** The norm of the out-of-balance forces at which to stop, over that of all forces. Default: 1e-5. */
+  /**
+   * The norm of the out-of-balance forces at which to stop, over that of all forces. Default: 1e-5.
+   */
   tolerance?: number;
   /** Newton iterations before a step counts as failed. Default: 40. */
   maxIterations?: number;

@@ -34,8 +34,8 @@ const stateSizeOf = (law: Law): number =>
 export const bytesPerPoint = (law: Law): number => 16 * stateSizeOf(law) + 4 * RECORD_SIZE;
 
 /**
- * `tolerance` of `Point` in kernel/compute/assembly/laws/point.ts, for a global tolerance. The error
- * of a slip rate is about half its square, and that of the stress far less.
+ * `tolerance` of `Point` in kernel/compute/assembly/laws/point.ts, for a global tolerance. The
+ * error of a slip rate is about half its square, and that of the stress far less.
  */
 export const localToleranceFor = (tolerance: number): number =>
   Math.min(Math.sqrt(tolerance), 0.05);

@@ -2,9 +2,14 @@ import { inner } from './newton.ts';
 
 /** Two steps are driven alike if the cosine between what drives them is above this. */
 const ALIKE = 0.99;
-/** The share of the last change of velocity that is expected again, since the velocity levels off. */
+/**
+ * The share of the last change of velocity that is expected again, since the velocity levels off.
+ */
 const PERSISTENCE = 0.8;
-/** A step driven this many times less was as good as a hold: its solution is relaxation and rounding. */
+/**
+ * A step driven this many times less was as good as a hold: its solution is relaxation and
+ * rounding.
+ */
 const MOST_RATIO = 100;
 
 /** What makes a step deform the body: its prescribed motion, and the forces at its end. */

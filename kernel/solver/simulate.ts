@@ -20,8 +20,8 @@ import { bytesPerPoint, localToleranceFor } from './point-set.ts';
 /** How the equilibrium equations are solved. The defaults suit most problems. */
 export interface SolverOptions extends NewtonOptions {
   /**
-   * 'assembled' forms the stiffness matrix and preconditions with multigrid. 'matrixFree' takes about
-   * a third less memory, and is many times slower on a large mesh. Default: 'assembled'.
+   * 'assembled' forms the stiffness matrix and preconditions with multigrid. 'matrixFree' takes
+   * about a third less memory, and is many times slower on a large mesh. Default: 'assembled'.
    */
   operator?: 'assembled' | 'matrixFree';
 }

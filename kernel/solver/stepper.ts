@@ -167,7 +167,9 @@ export class Stepper {
     }
   }
 
-  /** Shortens a solved step that passed the target, by the Illinois rule, and returns its length. */
+  /**
+   * Shortens a solved step that passed the target, by the Illinois rule, and returns its length.
+   */
   private async stopAtTarget(
     length: number,
     attemptOf: (timeStep: number) => Attempt,

@@ -1,5 +1,6 @@
-// One plastic update of an fcc Voce point with its tangent, on one thread. A step of a finite-element
-// solve makes one update from the last step's state and then further ones from the last iterate.
+// One plastic update of an fcc Voce point with its tangent, on one thread. A step of a
+// finite-element solve makes one update from the last step's state and then further ones from the
+// last iterate.
 import { Orientations, crystal, voce } from 'grainbook';
 import { Machine } from '../../dist/kernel/compute/machine.js';
 import { PointSet, localToleranceFor } from '../../dist/kernel/solver/point-set.js';

@@ -9,7 +9,9 @@ import { Recorder } from '../../kernel/results/recorder.ts';
 import { scratchFolder } from '../support/scratch.ts';
 import { bodyIn, count, decode, distance } from './pixels.ts';
 
-/** A synthetic linear run, of modulus 100 GPa, whose {200} planes stretch by 1.2 times the strain. */
+/**
+ * A synthetic linear run, of modulus 100 GPa, whose {200} planes stretch by 1.2 times the strain.
+ */
 function linearRun(stressUnit: string | undefined, megapascals = 1) {
   const mesh = Mesh.box({ cells: [1, 1, 1] });
   const recorder = Recorder.start({

@@ -108,7 +108,8 @@ test.each<[string, Material, number]>([
   }
   const expected = differenceTangent(point, increment, material.law.stressStiffness, 1e-4 * size);
   const { stress, tangent } = point.update(increment, 1);
-  // Laws in rate form leave out terms of the order of the stress, from the spin that a strain causes.
+  // Laws in rate form leave out terms of the order of the stress, from the spin that a strain
+  // causes.
   const omitted = ['elastic', 'neoHookean', 'host'].includes(material.law.kind)
     ? 0
     : Math.hypot(...stress);

@@ -183,7 +183,9 @@ describe('winding', () => {
     ).toBeCloseTo(2, 14);
   });
 
-  /** A strip of 20 triangles, with the vertices of each sorted by number as scikit-fem sorts them. */
+  /**
+   * A strip of 20 triangles, with the vertices of each sorted by number as scikit-fem sorts them.
+   */
   const strip = (x: (column: number) => number) =>
     'MFEM mesh v1.0\ndimension\n2\nelements\n20\n' +
     Array.from({ length: 20 }, (_, e) => `1 2 ${e} ${e + 1} ${e + 2}\n`).join('') +

@@ -1,4 +1,5 @@
-// Closed forms against published values, and elastic simulations against both those and a measurement.
+// Closed forms against published values, and elastic simulations against both those and a
+// measurement.
 import { describe, expect, test } from 'vitest';
 import { seededRandom } from '../../kernel/base/random.ts';
 import { Orientations } from '../../kernel/crystal/orientations.ts';
@@ -92,7 +93,8 @@ test('simulated copper lies within the Hashin-Shtrikman bounds, and tends to KrÃ
   expect(fine).toBeLessThan(coarse / 2);
   expect(deviationFromLinearity(along).get(1).deviation).toBeCloseTo(0, 15);
 
-  // A synthetic measurement of {002}, 3 microstrain above the run, whose {111} was not simulated across.
+  // A synthetic measurement of {002}, 3 microstrain above the run, whose {111} was not simulated
+  // across.
   const slope = 1e6 / latticeModuli(along).get(0).modulus;
   const rows = [2, 4, 99].map((stress) => [stress, slope * stress + 3, 0].join());
   const data = await readLatticeStrains(

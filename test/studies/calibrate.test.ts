@@ -245,11 +245,13 @@ describePublic('measured data', () => {
       mesh: Mesh.box({ cells: [6, 6, 6], grains: Array.from({ length: 216 }, (_, i) => i + 1) }),
       ...{ orientations: Orientations.random(216, { seed: 1 }), on, out: scratchFolder() },
     });
-    // The alloy yields near 1300 MPa, which is between 2.24 (Sachs) and 3.06 (Taylor) slip strengths.
+    // The alloy yields near 1300 MPa, which is between 2.24 (Sachs) and 3.06 (Taylor) slip
+    // strengths.
     expect(fit.values.fccG0 * 2e-4 ** 0.02).toBeGreaterThan(1300 / 3.06);
     expect(fit.values.fccG0 * 2e-4 ** 0.02).toBeLessThan(1300 / 2.24);
     expect(fit.values.bccG0).toBeGreaterThan(1.3 * fit.values.fccG0);
-    // It must do better than one straight line through all reflections, which the aggregate does not.
+    // It must do better than one straight line through all reflections, which the aggregate does
+    // not.
     const rows = fit.residuals.toArray().filter(({ series }) => series.endsWith('loading'));
     const sum = (of) => rows.reduce((total, row) => total + of(row), 0);
     const slope = sum(({ x, measured }) => x * measured) / sum(({ x }) => x * x);

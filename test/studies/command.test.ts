@@ -18,7 +18,9 @@ import { fixture } from '../support/reference.ts';
 import { scratchFolder } from '../support/scratch.ts';
 import { column } from './support.ts';
 
-/** Unlike the helper in support/, this lets the test runner's own messages through while it waits. */
+/**
+ * Unlike the helper in support/, this lets the test runner's own messages through while it waits.
+ */
 const grainbook = (args: string[], cwd?: string) =>
   new Promise<{ status: unknown; stdout: string; stderr: string }>((resolve) => {
     const command = [packagePath('kernel', 'setup', 'grainbook.mjs'), ...args];

@@ -32,7 +32,9 @@ async function freePorts(count: number) {
   return ports;
 }
 
-/** Starts the daemons. Slurm's commands reach them through the variable SLURM_CONF, which this sets. */
+/**
+ * Starts the daemons. Slurm's commands reach them through the variable SLURM_CONF, which this sets.
+ */
 export async function startSlurm() {
   const home = mkdtempSync(join(tmpdir(), 'grainbook-slurm-'));
   chmodSync(home, 0o755);

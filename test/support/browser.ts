@@ -23,7 +23,10 @@ function installedChromium() {
   return process.env.GRAINBOOK_CHROMIUM || onPath.find((file) => existsSync(file));
 }
 
-/** Unpacks into the user's cache, and not the package's own choice, a /tmp that tests would race for. */
+/**
+ * Unpacks into the user's cache, and not the package's own choice, a /tmp that tests would race
+ * for.
+ */
 function unpack() {
   const source = packagePath('node_modules', '@sparticuz', 'chromium');
   const { version } = JSON.parse(readFileSync(join(source, 'package.json'), 'utf8'));
@@ -54,7 +57,9 @@ function unpack() {
   return folder;
 }
 
-/** The Chromium inside an npm package, with its own libraries and fonts where the system has none. */
+/**
+ * The Chromium inside an npm package, with its own libraries and fonts where the system has none.
+ */
 function packagedChromium() {
   const folder = unpack();
   const executablePath = join(folder, 'chromium');

@@ -4,7 +4,10 @@ import { delimiter, dirname, join } from 'node:path';
 import { privatePython } from '../../kernel/setup/python.ts';
 import { registerKernel } from '../../kernel/setup/register.ts';
 
-/** The private environment's Python, with the Jupyter clients and the file readers that the tests use. */
+/**
+ * The private environment's Python, with the Jupyter clients and the file readers that the tests
+ * use.
+ */
 export const testPython = () =>
   privatePython([
     'jupyter_kernel_test>=0.7',

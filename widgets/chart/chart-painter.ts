@@ -84,7 +84,8 @@ export class ChartPainter implements Painter {
     ];
     this.note.textContent = [spec.note, this.describeMark()].filter(Boolean).join('\n');
     const layout = chartLayout(spec, theme, this.host.clientWidth);
-    // Plotly carries the shape of axes of one scale over from the last drawing, so those start anew.
+    // Plotly carries the shape of axes of one scale over from the last drawing, so those start
+    // anew.
     if (spec.panels.some(({ axes }) => axes !== 'free')) {
       Plotly.purge(this.plot);
       this.listening = false;

@@ -78,7 +78,9 @@ export class Inputs {
     });
   }
 
-  /** A number, or null when left empty. Anything else goes to the kernel, which says what is wrong. */
+  /**
+   * A number, or null when left empty. Anything else goes to the kernel, which says what is wrong.
+   */
   number(
     name: string,
     read: () => number | null,

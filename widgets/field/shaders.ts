@@ -1,5 +1,6 @@
-// Edges and contours are found in the fragment shader, from the reference coordinates and the value.
-// So they follow curved elements exactly, cost no geometry, and never fight the surface for depth.
+// Edges and contours are found in the fragment shader, from the reference coordinates and the
+// value. So they follow curved elements exactly, cost no geometry, and never fight the surface for
+// depth.
 import { LOOK } from '../../kernel/display/payload.ts';
 import { HAS_OWN_COLOR } from './patches.ts';
 

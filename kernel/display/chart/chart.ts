@@ -163,7 +163,7 @@ export class Chart extends Figure {
   }
 }
 
-/** @internal Applies the user's options to a layout: ranges go to its first panel's y and every x. */
+/** @internal Applies the user's options: ranges go to the first panel's y and to every x. */
 export function withOptions(layout: ChartLayout, options: ChartOptions): ChartLayout {
   const { title = layout.title, height = layout.height, xRange, yRange } = options;
   const panels = layout.panels.map((panel, i) => ({

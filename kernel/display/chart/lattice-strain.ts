@@ -25,9 +25,14 @@ import { checkNames, splitArguments } from './sources.ts';
 
 /** Options of `plotLatticeStrain`. */
 export interface LatticeStrainPlotOptions extends ChartOptions {
-  /** What the lattice strains are set against. Default: the first of these that all sources have. */
+  /**
+   * What the lattice strains are set against. Default: the first of these that all sources have.
+   */
   against?: 'stress' | 'strain' | 'time';
-  /** The axis of the lattice strain. Default: 'x' against stress, as is the custom, and otherwise 'y'. */
+  /**
+   * The axis of the lattice strain. Default: 'x' against stress, as is the custom, and otherwise
+   * 'y'.
+   */
   latticeAxis?: 'x' | 'y';
   /** Draw each lattice strain less its elastic line. Default: false. */
   deviation?: boolean;
@@ -184,8 +189,8 @@ function styles(
 }
 
 /**
- * Charts lattice strains from `run.latticeStrains` as lines, and from `readLatticeStrains` as points
- * with their error bars, in one colour for each reflection. Each phase gets its own panel.
+ * Charts lattice strains from `run.latticeStrains` as lines, and from `readLatticeStrains` as
+ * points with their error bars, in one colour for each reflection. Each phase gets its own panel.
  *
  * @example
  * plotLatticeStrain(run.latticeStrains({ hkl: ['111', '200'], direction: 'z' }));

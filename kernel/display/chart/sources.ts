@@ -1,6 +1,8 @@
 import { InputError } from '../../base/errors.ts';
 
-/** Splits the arguments of a plot function into what to plot, with lists opened, and the options. */
+/**
+ * Splits the arguments of a plot function into what to plot, with lists opened, and the options.
+ */
 export function splitArguments(
   args: unknown[],
   name: string,

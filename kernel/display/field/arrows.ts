@@ -7,7 +7,9 @@ import { LOOK, type Scene } from '../payload.ts';
 const AROUND = 8;
 const RINGS = 4;
 
-/** An arrow of length 1 as rings: how far along each lies, and its radius. It is `margin` fatter. */
+/**
+ * An arrow of length 1 as rings: how far along each lies, and its radius. It is `margin` fatter.
+ */
 const profile = (margin: number): number[][] => [
   [-margin, 0.04 + margin],
   [0.64 - margin, 0.04 + margin],

@@ -1,4 +1,5 @@
-// The sheets that a view draws: the body or a part of it, the cap of a cut, and a ghost of the rest.
+// The sheets that a view draws: the body or a part of it, the cap of a cut, and a ghost of the
+// rest.
 import { norm } from '../../array/vector3.ts';
 import { InputError } from '../../base/errors.ts';
 import { formatCount } from '../../base/format.ts';

@@ -62,7 +62,10 @@ export interface ViewOptions extends FigureOptions {
   step?: number;
   /** Default: 'viridis'. */
   colorMap?: ColorMap;
-  /** The values at the ends of the colours, or those of this `'step'` (the default) or the whole `'run'`. */
+  /**
+   * The values at the ends of the colours, or those of this `'step'` (the default) or the whole
+   * `'run'`.
+   */
   range?: 'step' | 'run' | readonly [min: number | null, max: number | null];
   /** Logarithmic colours. Default: false. */
   log?: boolean;
@@ -72,7 +75,9 @@ export interface ViewOptions extends FigureOptions {
   displacement?: Field;
   /** Parts along each edge of an element. Default: 'auto', which is GLVis's rule. */
   subdivision?: number | 'auto';
-  /** Element edges. Default: true, unless they would be too many, or grains are outlined on a field. */
+  /**
+   * Element edges. Default: true, unless they would be too many, or grains are outlined on a field.
+   */
   edges?: boolean;
   /** Default: true. */
   grainBoundaries?: boolean;
@@ -84,7 +89,10 @@ export interface ViewOptions extends FigureOptions {
   arrows?: boolean | string | Field;
   /** A cutting plane, or just its normal. Default: none. */
   cut?: boolean | CutOptions['normal'] | CutOptions;
-  /** Show only the elements whose value at the centre lies in this range. null is open. Default: none. */
+  /**
+   * Show only the elements whose value at the centre lies in this range. null is open.
+   * Default: none.
+   */
   threshold?: false | readonly [min: number | null, max: number | null];
   /** Show only the elements of a run that diffract, as in `{ hkl: '200' }`. Default: none. */
   fibre?: false | FibreOptions;

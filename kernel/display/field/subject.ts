@@ -47,7 +47,9 @@ export class Subject {
     return saved.length > 0 ? saved : [0];
   }
 
-  /** Takes in the fields and orientations among the options, and gives the fields' names instead. */
+  /**
+   * Takes in the fields and orientations among the options, and gives the fields' names instead.
+   */
   adopt(options: CheckedOptions): CheckedOptions {
     const { field, arrows, displacement, domain, orientations } = options;
     for (const [name, part] of Object.entries({ field, arrows, displacement, domain })) {

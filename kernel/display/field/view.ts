@@ -117,8 +117,8 @@ export class View extends Figure {
 }
 
 /**
- * Shows a mesh, a domain, a field or a run. In JupyterLab you can turn it, cut it, play it and probe
- * it; everywhere else it is a picture.
+ * Shows a mesh, a domain, a field or a run. In JupyterLab you can turn it, cut it, play it and
+ * probe it; everywhere else it is a picture.
  *
  * @example
  * view(run, 'vonMises');

@@ -78,7 +78,10 @@ function latticePanel(
 
 const reflectionOf = (label: string): string => label.replace(/ (loading|transverse)$/, '');
 
-/** Measurements as points and fits as lines: all stress-strain curves together, then each set of lattice strains. */
+/**
+ * Measurements as points and fits as lines: all stress-strain curves together, then each set of
+ * lattice strains.
+ */
 export function fitPanels(experiments: FittedExperiment[], unit: string): Panel[] {
   const curves = experiments.filter(({ quantity }) => quantity === 'stress');
   const lattices = experiments.filter(({ quantity }) => quantity !== 'stress');
@@ -109,7 +112,10 @@ export function historyPanel(history: { stage: string; error: number }[]): Panel
   };
 }
 
-/** One objective against another. `isNumbered` writes each member's number beside it, where there is room. */
+/**
+ * One objective against another. `isNumbered` writes each member's number beside it, where there is
+ * room.
+ */
 export function frontPanel(
   { names, members, chosen }: Front,
   [across, up]: number[],

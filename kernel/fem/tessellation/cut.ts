@@ -23,7 +23,9 @@ export interface Plane {
 const MOST_VERTICES = 500_000;
 const VERTICES_PER_CELL = 24;
 
-/** The six ways from one corner of a cube to the opposite one, each of which spans a tetrahedron. */
+/**
+ * The six ways from one corner of a cube to the opposite one, each of which spans a tetrahedron.
+ */
 const PATHS = ['012', '021', '102', '120', '201', '210'].map((path) => [...path].map(Number));
 
 /** Kuhn's division of the cube. Its part i ≥ j is a sheared wedge, and i ≥ j ≥ k a tetrahedron. */
@@ -52,7 +54,9 @@ function makeInnerGrid(
 
 const innerGrid = cachedByShape(makeInnerGrid);
 
-/** Samplers of high order are slow to make and large, so they last only while the plane is moved. */
+/**
+ * Samplers of high order are slow to make and large, so they last only while the plane is moved.
+ */
 const samplers = new WeakMap<Basis, { points: Float64Array; sampler: WeakRef<PointSampler> }>();
 
 function samplerOf(basis: Basis, points: Float64Array): PointSampler {
@@ -63,7 +67,9 @@ function samplerOf(basis: Basis, points: Float64Array): PointSampler {
   return sampler;
 }
 
-/** For each choice of corners beyond the plane: the cut edges, in pairs, three for each triangle. */
+/**
+ * For each choice of corners beyond the plane: the cut edges, in pairs, three for each triangle.
+ */
 const CASES = Array.from({ length: 16 }, (_, beyond) => {
   const [far, near] = [1, 0].map((bit) => [0, 1, 2, 3].filter((i) => ((beyond >> i) & 1) === bit));
   const edges = near.flatMap((from) => far.map((to) => [from, to]));

@@ -44,7 +44,9 @@ function loadsOf(
     );
 }
 
-/** ExaConstit's expt_mono_def_flag: z is held on the two ends, x on one edge and y at one corner. */
+/**
+ * ExaConstit's expt_mono_def_flag: z is held on the two ends, x on one edge and y at one corner.
+ */
 function monotonicLoadsOf(set: ConditionSet, source: DeckMesh): Load[] {
   const [xMin, yMin, zMin] = [0, 1, 2].map((axis) => boundingPlane(source.mesh, axis, 'min'));
   const zMax = boundingPlane(source.mesh, 2, 'max');

@@ -18,8 +18,8 @@ export interface NumberFile extends NumberRows, Numbers {
 }
 
 /**
- * The first `wanted` numbers of a file, or else all, as ExaConstit takes them, whatever the line breaks.
- * `reason` says who needs so many, as in "Time.Custom.nsteps is 40".
+ * The first `wanted` numbers of a file, or else all, as ExaConstit takes them, whatever the line
+ * breaks. `reason` says who needs so many, as in "Time.Custom.nsteps is 40".
  */
 export function readNumbers(
   file: string,
@@ -42,7 +42,9 @@ export function readNumbers(
   return { ...rows, values: rows.values.subarray(0, count), file, surplus: found - count, fail };
 }
 
-/** Says that a file holds more numbers than are used, which often means that it is the wrong one. */
+/**
+ * Says that a file holds more numbers than are used, which often means that it is the wrong one.
+ */
 export function noteSurplus(section: Section, numbers: NumberFile, reason: string): void {
   const { file, values, surplus } = numbers;
   if (surplus === 0) return;

@@ -160,7 +160,8 @@ async function workbookSheets(bytes: Buffer, file: string): Promise<Sheet[]> {
   const sheets = await readWorkbook(bytes).catch((error: Error) => {
     throw new InputError(`it cannot be read as an .xlsx workbook (${error.message}).`, { file });
   });
-  // The exponent keeps a stored 1.234 from being taken for a thousand where text has decimal commas.
+  // The exponent keeps a stored 1.234 from being taken for a thousand where text has decimal
+  // commas.
   const spelt = (cell: unknown): string =>
     typeof cell === 'number' && /\.\d{3}$/.test(String(cell))
       ? cell.toExponential()

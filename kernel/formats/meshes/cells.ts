@@ -2,7 +2,9 @@ import { lagrangeBasis } from '../../mesh/reference/basis.ts';
 import type { Layout } from './layout.ts';
 import { intList } from './lists.ts';
 
-/** Elements as a file lists them: each has a layout, and indices into a list of points or values. */
+/**
+ * Elements as a file lists them: each has a layout, and indices into a list of points or values.
+ */
 export class Cells {
   readonly layouts: Layout[] = [];
   /** The nodes of each cell in turn. Push them after `begin`. */

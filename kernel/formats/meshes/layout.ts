@@ -41,7 +41,9 @@ export class Layout {
     this.corners = this.find(vertices.map((vertex) => scale(vertex, order)));
   }
 
-  /** The vertices in the mesh's order, and then a node amid each list of vertices, as in `'01 12'`. */
+  /**
+   * The vertices in the mesh's order, and then a node amid each list of vertices, as in `'01 12'`.
+   */
   static ofMidpoints(shape: Shape, midpoints = ''): Layout {
     const { vertices } = referenceElement(shape);
     const order = midpoints ? 2 : 1;
@@ -126,7 +128,9 @@ export class Layout {
   }
 }
 
-/** On a simplex: the linear function of a vertex, or the bubble that is 1 at one node of an edge. */
+/**
+ * On a simplex: the linear function of a vertex, or the bubble that is 1 at one node of an edge.
+ */
 function edgeFactor(indices: number[], lambdas: number[]): number {
   const [a, b] = [...indices.keys()].filter((vertex) => indices[vertex] > 0);
   if (b === undefined) return lambdas[a];

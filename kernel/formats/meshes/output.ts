@@ -28,7 +28,9 @@ function* chunks(pieces: Iterable<string>): Generator<string> {
   yield chunk;
 }
 
-/** `count` of the values from `start` on, parted by spaces, with as many digits as identify each. */
+/**
+ * `count` of the values from `start` on, parted by spaces, with as many digits as identify each.
+ */
 export function spaced(values: ArrayLike<number>, start: number, count: number): string {
   let text = String(values[start]);
   for (let i = 1; i < count; i++) text += ` ${values[start + i]}`;

@@ -10,7 +10,8 @@ import { checkOpenOptions, type OpenRunOptions } from './open-options.ts';
  * Opens a run of Grainbook at once, and reads its fields as they are needed. Or imports the output
  * of another code: ExaConstit's folder or average files, a ParaView (.pvd), VisIt (.mfem_root),
  * Sidre or Conduit Blueprint (.root, .json, .yaml) collection, or FEPX's .sim folder.
- * @example const run = await openRun('cluster/exaconstit.pvd', { lattice: 'fcc', stressUnit: 'GPa' })
+ * @example
+ * const run = await openRun('cluster/exaconstit.pvd', { lattice: 'fcc', stressUnit: 'GPa' })
  */
 export async function openRun(path: string, options?: OpenRunOptions): Promise<Run> {
   const given = checkOpenOptions(options, 'openRun');

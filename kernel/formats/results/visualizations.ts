@@ -36,7 +36,9 @@ function freeBase(base: string, ending: string): string {
   return `${base}-grainbook`;
 }
 
-/** Writes the saved steps under `basePath`, where ExaConstit would, in place of an earlier run's. */
+/**
+ * Writes the saved steps under `basePath`, where ExaConstit would, in place of an earlier run's.
+ */
 export async function writeVisualizations(
   run: Run,
   basePath: string,

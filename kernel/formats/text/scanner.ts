@@ -56,7 +56,9 @@ export class TextScanner {
     this.decimalComma = decimalComma;
   }
 
-  /** The line of a position, from 1. It counts from the top: keep positions, not lines, in loops. */
+  /**
+   * The line of a position, from 1. It counts from the top: keep positions, not lines, in loops.
+   */
   lineAt(position = this.position): number {
     const { bytes } = this;
     let line = 1;

@@ -13,7 +13,9 @@ import {
 } from './syntax.ts';
 import { ts } from './typescript.ts';
 
-/** What is known of the cell from its TypeScript, where tsc's own helpers cannot be mistaken for it. */
+/**
+ * What is known of the cell from its TypeScript, where tsc's own helpers cannot be mistaken for it.
+ */
 export interface CellFacts {
   declared: ReadonlyMap<string, unknown>;
   /** Enums and namespaces, which would otherwise add to their earlier selves. */

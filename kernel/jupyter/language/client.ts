@@ -5,8 +5,8 @@ import type { Completions } from './complete.ts';
 import type { Service } from './worker.ts';
 
 /**
- * How long a cell's reply waits for its type warnings. Later ones follow on their own. The author of
- * a typed cell cares about them, so that cell waits even for a checker that is still loading.
+ * How long a cell's reply waits for its type warnings. Later ones follow on their own. The author
+ * of a typed cell cares about them, so that cell waits even for a checker that is still loading.
  */
 const PATIENCE_MS = { arithmetic: 0, untyped: 250, typed: 3000 };
 

@@ -54,7 +54,9 @@ export class Project {
     }
   }
 
-  /** Puts code into the project. With `seesAll`, it is given every name, and not just those it uses. */
+  /**
+   * Puts code into the project. With `seesAll`, it is given every name, and not just those it uses.
+   */
   draft(code: string, seesAll = false): Draft {
     const syntax = parse(code);
     const own = declarations(syntax);

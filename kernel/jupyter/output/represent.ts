@@ -25,7 +25,9 @@ export function plainText(value: unknown): string {
   return `${kept}\n... ${text.length - kept.length} more characters`;
 }
 
-/** Whether showing `width` items at each of `depth` levels would show too many to format quickly. */
+/**
+ * Whether showing `width` items at each of `depth` levels would show too many to format quickly.
+ */
 function isTooWide(value: unknown, depth: number, width: number): boolean {
   let budget = MOST_ITEMS;
   const spend = (item: unknown, levels: number): void => {

@@ -16,7 +16,9 @@ export interface HookData {
 let data: HookData;
 /** When each of the user's files had last been changed, as of its loading. */
 const loaded = new Map<string, number | undefined>();
-/** Part of each such file's URL. A new one reloads them all, since any may import the edited one. */
+/**
+ * Part of each such file's URL. A new one reloads them all, since any may import the edited one.
+ */
 let edition = 0;
 
 const changedAt = (path: string): number | undefined =>
@@ -27,7 +29,9 @@ export function initialize(given: HookData): void {
   data = given;
 }
 
-/** The file that a relative import means, in any of the ways in which TypeScript lets it be named. */
+/**
+ * The file that a relative import means, in any of the ways in which TypeScript lets it be named.
+ */
 function localFile(url: URL): string | undefined {
   const path = fileURLToPath(url);
   const endings = ['.ts', '.js', '.mts', '.mjs', '/index.ts', '/index.js'];

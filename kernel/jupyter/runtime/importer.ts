@@ -34,7 +34,8 @@ export class Importer {
       register('./import-hooks.js', import.meta.url, { data });
       process.setSourceMapsEnabled(true);
     }
-    // Not as a string, which tsc would have rewritten from `.ts` to `.js` as it does our own imports.
+    // Not as a string, which tsc would have rewritten from `.ts` to `.js` as it does our own
+    // imports.
     return import({ toString: () => specifier } as string, options);
   }
 

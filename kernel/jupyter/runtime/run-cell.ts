@@ -14,7 +14,9 @@ interface CellContext {
   wait(value: unknown): unknown;
 }
 
-/** Runs a cell. Its value comes in an array, since a promise as the last expression is not awaited. */
+/**
+ * Runs a cell. Its value comes in an array, since a promise as the last expression is not awaited.
+ */
 export async function runCell(
   cell: CompiledCell,
   importer: Importer,

@@ -127,7 +127,9 @@ export class Runtime implements Host {
     return outcome;
   }
 
-  /** Resolves once the handler has begun. Waiting for its end would hold back a slider's next value. */
+  /**
+   * Resolves once the handler has begun. Waiting for its end would hold back a slider's next value.
+   */
   deliverComm(request: Header, content: Json, buffers: Uint8Array[]): Promise<void> {
     const task = new Task(request, Comm.homeOf(content.comm_id) ?? this.outletFor(request));
     // Copied, so that typed arrays of any width can be laid over them.

@@ -24,7 +24,9 @@ function subjectOf({ type, content, buffers }: Pending): string | undefined {
   return isUpdate ? `${content.comm_id} ${Object.keys(content.data?.state ?? {})}` : undefined;
 }
 
-/** Gathers output, so that a loop which prints or moves a progress bar makes only a few messages. */
+/**
+ * Gathers output, so that a loop which prints or moves a progress bar makes only a few messages.
+ */
 export class Batch {
   private pending: Pending[] = [];
   private timer: NodeJS.Timeout | undefined;

@@ -10,7 +10,10 @@ import { RuntimeDied } from './runtime-process.ts';
 import type { Session } from './session.ts';
 import { PROTOCOL_VERSION, type Request } from './wire.ts';
 
-/** Answers a client's messages. All but execute requests are answered at once, even while a cell runs. */
+/**
+ * Answers a client's messages. All but execute requests are answered at once, even while a cell
+ * runs.
+ */
 export class Requests {
   readonly executor: Executor;
 

@@ -23,7 +23,9 @@ function entryOf({ data, metadata, transient }: DisplayEvent['content']): Entry 
   };
 }
 
-/** A widget that shows output, as a cell does. The kernel holds it, so it survives a page reload. */
+/**
+ * A widget that shows output, as a cell does. The kernel holds it, so it survives a page reload.
+ */
 export class OutputArea extends Widget {
   private entries: Entry[] = [];
   private readonly shown = new ShownWidgets();
@@ -77,7 +79,7 @@ export class OutputArea extends Widget {
     this.sendSoon();
   }
 
-  /** @internal Sends the output now. With `isFinal`, a clear that waited for output waits no more. */
+  /** @internal Sends the output now and, with `isFinal`, a clear that waited for output. */
   flush(isFinal = false): void {
     if (isFinal && this.clearsOnNextOutput) this.clear();
     if (this.isDirty) this.set({ outputs: this.entries.map(({ output }) => output) });

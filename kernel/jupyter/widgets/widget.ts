@@ -52,7 +52,9 @@ export class Widget<State extends object = object> {
     return this.state[key];
   }
 
-  /** Changes some of the state, in one message. An object counts as changed even if it is the same. */
+  /**
+   * Changes some of the state, in one message. An object counts as changed even if it is the same.
+   */
   set(changes: Partial<State>): void {
     const changed = this.assign(changes);
     if (Object.keys(changed).length === 0) return;

@@ -54,7 +54,9 @@ interface Patch {
 function crossSection(rings: number, around: number, radius: number, innerRadius: number): Patch[] {
   const side = around / 4;
   const half = 0.4 * radius;
-  /** A place on the core's edge, counted in elements anticlockwise from (+x, −y), as core indices. */
+  /**
+   * A place on the core's edge, counted in elements anticlockwise from (+x, −y), as core indices.
+   */
   function onSquare(along: number): [number, number] {
     const quarter = Math.floor(along / side);
     const t = along - quarter * side;

@@ -46,7 +46,9 @@ function reportChangedInputs(stored: RunFacts, inputs: unknown): void {
     notice(`The run goes on with other inputs than before: ${changed.join(', ')}.`);
 }
 
-/** A run that died may have been about to save its last step. Only taking it again gives the fields. */
+/**
+ * A run that died may have been about to save its last step. Only taking it again gives the fields.
+ */
 function mayLackLastFields({ status, run }: RunIndex, entries: JournalEntry[]): boolean {
   const last = entries.at(-1);
   const isNew = last?.step !== run.restarts.at(-1)?.step;

@@ -14,7 +14,9 @@ import { FolderLock } from './lock.ts';
  */
 const FLUSH_INTERVAL_MS = 30_000;
 
-/** Holds the lock of a run's folder and writes its files. A step counts once it is in the journal. */
+/**
+ * Holds the lock of a run's folder and writes its files. A step counts once it is in the journal.
+ */
 export class FolderWriter {
   readonly #lock: FolderLock;
   readonly #templates = new Map<string, ArrowTemplate>();

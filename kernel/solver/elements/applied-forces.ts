@@ -11,7 +11,9 @@ import type { Force, Load } from '../loads/load.ts';
 import { domainOf } from '../loads/region.ts';
 import type { Nodes } from './nodes.ts';
 
-/** An element or one of its faces, with the element's basis at the points of its quadrature rule. */
+/**
+ * An element or one of its faces, with the element's basis at the points of its quadrature rule.
+ */
 interface Patch {
   nodes: Int32Array;
   table: BasisTable;
@@ -86,7 +88,10 @@ export class AppliedForces {
     return this.loads.some(({ force }) => force.isFollower);
   }
 
-  /** Adds the forces at time t: those that follow the deformed `positions`, or without them the others. */
+  /**
+   * Adds the forces at time t: those that follow the deformed `positions`, or without them the
+   * others.
+   */
   addTo(target: Float64Array, t: number, positions?: Float64Array): void {
     this.visit(t, positions, (_, { nodes, table }, point, { force }) => {
       for (let local = 0; local < nodes.length; local++) {
@@ -97,8 +102,8 @@ export class AppliedForces {
   }
 
   /**
-   * −df/dx of the loads on deformed faces, from how the area grows and, for a pressure, turns. How a
-   * callback depends on the position is left out.
+   * −df/dx of the loads on deformed faces, from how the area grows and, for a pressure, turns. How
+   * a callback depends on the position is left out.
    */
   followerStiffness(t: number, positions: Float64Array): Coupling[] {
     const byPatch = new Map<Patch, Coupling[]>();

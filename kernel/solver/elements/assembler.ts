@@ -136,7 +136,9 @@ export class Assembler {
     return this.probe;
   }
 
-  /** A zero matrix for the stiffness, or for its diagonal blocks. `rows` is the row of each node. */
+  /**
+   * A zero matrix for the stiffness, or for its diagonal blocks. `rows` is the row of each node.
+   */
   newMatrix(rows: Int32Array, rowCount: number, isDiagonal: boolean): BlockMatrix {
     const { starts, items } = this.elementNodes;
     if (!isDiagonal)

@@ -1,5 +1,6 @@
 // The displacement increment of a stage is  prescribed + Σ amount · shape + fluctuation.  The
-// fluctuation is zero where it is held; each shape is a uniform strain whose amount the mean stress sets.
+// fluctuation is zero where it is held; each shape is a uniform strain whose amount the mean stress
+// sets.
 import { COMPONENT_INDICES, TENSOR_COMPONENTS } from '../../array/symmetric.ts';
 import { AXES, vectorAt } from '../../array/vector3.ts';
 import { InputError } from '../../base/errors.ts';

@@ -54,7 +54,9 @@ export interface BlockSettings {
 
 const INVERTED_WORD = 12;
 
-/** A group of elements in the shared memory: `Block` in kernel/compute/assembly/elements/block.ts. */
+/**
+ * A group of elements in the shared memory: `Block` in kernel/compute/assembly/elements/block.ts.
+ */
 export class ElementBlock {
   readonly address: Address;
   readonly points: PointSet;

@@ -120,7 +120,10 @@ export class Equations {
     );
   }
 
-  /** Visits the symmetric part of the loads' stiffness, which is all of it for a pressure with held edges. */
+  /**
+   * Visits the symmetric part of the loads' stiffness, which is all of it for a pressure with held
+   * edges.
+   */
   private eachLoadEntry(
     visit: (a: number, i: number, b: number, j: number, value: number) => void,
   ): void {

@@ -54,7 +54,10 @@ export class Equilibrium implements NonlinearSystem {
     applied.addTo(this.deadLoads, attempt.time + attempt.timeStep);
   }
 
-  /** What drives this step. Followers count as on the undeformed body, so that holding one is no change. */
+  /**
+   * What drives this step. Followers count as on the undeformed body, so that holding one is no
+   * change.
+   */
   drive(): Drive {
     const { targets, attempt, applied, assembler } = this.setting;
     const loads = new Float64Array(targets.length + (applied.isEmpty ? 0 : this.deadLoads.length));

@@ -2,7 +2,8 @@ import type { Space } from '../../fem/space.ts';
 
 /**
  * The nodes in the solver's own order: layer by layer along the longest side of the mesh. Then a
- * thread's rows are one slab, the rows of a sweep lie close in memory, and a box's aggregates are cubes.
+ * thread's rows are one slab, the rows of a sweep lie close in memory, and a box's aggregates are
+ * cubes.
  */
 export class Nodes {
   readonly count: number;

@@ -29,7 +29,9 @@ export function outerNodes(space: Space): Int32Array {
   );
 }
 
-/** The nodes of the faces that lie in the sides of the bounding box, if every side has such faces. */
+/**
+ * The nodes of the faces that lie in the sides of the bounding box, if every side has such faces.
+ */
 export function boxSideNodes(space: Space): Int32Array | undefined {
   const faces = exteriorFaces(space);
   const bySide = sidesOf(space).map((side) => faces.filter((face) => face.every(side)).flat());

@@ -29,7 +29,9 @@ export const checkReactions: Check<Gauge[]> = (value = {}, name) => {
   });
 };
 
-/** Sums the forces with which the constraints act on the body, and their moments, over each gauge. */
+/**
+ * Sums the forces with which the constraints act on the body, and their moments, over each gauge.
+ */
 export function reactionReader(
   nodes: Nodes,
   gauges: Gauge[],

@@ -32,7 +32,9 @@ export type Traction = (x: Point, normal: Vector3, t: number) => ArrayLike<numbe
 
 /** Options of the loads that prescribe a motion. */
 export interface ConstraintOptions {
-  /** Let this win where an earlier load moves the same node otherwise. Default: that is an error. */
+  /**
+   * Let this win where an earlier load moves the same node otherwise. Default: that is an error.
+   */
   overrides?: boolean;
 }
 
@@ -125,8 +127,8 @@ export class Load extends Summarized {
   }
 
   /**
-   * Prescribes components of the velocity. A function gets the deformed position at the start of the
-   * step, and the time at its middle.
+   * Prescribes components of the velocity. A function gets the deformed position at the start of
+   * the step, and the time at its middle.
    * @example Load.velocity('zmax', { z: 1e-3 })
    */
   static velocity(on: Region, velocity: ComponentValues, options?: ConstraintOptions): Load {

@@ -46,8 +46,8 @@ export interface UniaxialOptions extends AxialOptions {
   /** The true strain to add. */
   strain?: number;
   /**
-   * Stop where the axial stress reaches this, if that comes first. Without a `strain`, a stress below
-   * that reached so far compresses or unloads.
+   * Stop where the axial stress reaches this, if that comes first. Without a `strain`, a stress
+   * below that reached so far compresses or unloads.
    */
   stress?: number;
 }

@@ -11,8 +11,8 @@ import { nodeHomes } from '../../mesh/node-numbering.ts';
 export type Surface = Domain | number | string | readonly (number | string)[];
 
 /**
- * Nodes: those of a surface or any domain, of a named node set, the one at a point or nearest to it,
- * or those for whose undeformed position a predicate holds.
+ * Nodes: those of a surface or any domain, of a named node set, the one at a point or nearest to
+ * it, or those for whose undeformed position a predicate holds.
  */
 export type Region =
   Surface | { point: readonly number[] } | { nearest: readonly number[] } | ((x: Point) => boolean);

@@ -3,7 +3,10 @@ import type { KrylovMethod } from '../../linalg/krylov.ts';
 import { LinearSolver } from '../../linalg/linear-solver.ts';
 import type { Jacobian } from './jacobian.ts';
 
-/** Solves with a form's Jacobian. The solver has three unknowns to a node; those that a form lacks are held. */
+/**
+ * Solves with a form's Jacobian. The solver has three unknowns to a node; those that a form lacks
+ * are held.
+ */
 export class JacobianSolver {
   /** Whether the last solve fell short of its tolerance. */
   stalled = false;

@@ -4,7 +4,9 @@ import type { Lists } from '../../linalg/incidence.ts';
 import { BlockMatrix } from '../../linalg/matrix.ts';
 import type { Term } from './term.ts';
 
-/** The groups of nodes that are coupled: those of each element, and of both at a face with a term. */
+/**
+ * The groups of nodes that are coupled: those of each element, and of both at a face with a term.
+ */
 function couplings(space: Space, terms: readonly Term[]): Lists {
   const interior = terms.filter(({ domain }) => domain.kind === 'interior');
   const starts = Array.from(space.elementOffsets);
@@ -18,7 +20,9 @@ function couplings(space: Space, terms: readonly Term[]): Lists {
   return { starts: Int32Array.from(starts), items: Int32Array.from(items) };
 }
 
-/** The derivative of a weak form's residual: a sparse matrix with a block for each pair of nodes. */
+/**
+ * The derivative of a weak form's residual: a sparse matrix with a block for each pair of nodes.
+ */
 export class Jacobian {
   /** The pattern, and a copy of the values in single precision. */
   readonly matrix: BlockMatrix;

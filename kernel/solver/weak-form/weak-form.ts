@@ -113,8 +113,9 @@ export class WeakForm<V extends number | number[] = number> extends Summarized {
   }
 
   /**
-   * Adds the integral of a · v + b : ∇v over a domain. The function gets u and gradU as dual numbers
-   * and returns `{ v: a, gradV: b }`. By default the rule is exact to twice the order plus 1.
+   * Adds the integral of a · v + b : ∇v over a domain. The function gets u and gradU as dual
+   * numbers and returns `{ v: a, gradV: b }`. By default the rule is exact to twice the order plus
+   * 1.
    */
   add<Kind extends DomainKind>(
     domain: Domain<Kind>,

@@ -23,7 +23,10 @@ export interface CalibrateOptions<
   Made = Material | readonly Material[],
 >
   extends Grains, StudyOptions {
-  /** What to fit, with bounds. @example { g0: [20, 200], h0: { min: 50, max: 5000, start: 400 } } */
+  /**
+   * What to fit, with bounds.
+   * @example { g0: [20, 200], h0: { min: 50, max: 5000, start: 400 } }
+   */
   parameters: Record<Name, ParameterRange>;
   /**
    * Makes the material, or one for each phase. The experiment is passed too, for values that differ
@@ -44,7 +47,9 @@ export interface CalibrateOptions<
   generations?: number;
   /** NSGA-III: the generations on the mesh. Default: 3. */
   meshGenerations?: number;
-  /** NSGA-III: make each experiment's slope an objective too. Default: true if there is only one. */
+  /**
+   * NSGA-III: make each experiment's slope an objective too. Default: true if there is only one.
+   */
   slopes?: boolean;
   /** The unit of the material's stresses. Default: 'MPa'. */
   stressUnit?: StressUnit;

@@ -27,7 +27,10 @@ export interface Experiment {
    * and 0.1 for lattice strains that come without a strain.
    */
   maxStrain?: number;
-  /** Lattice strains that come without a strain: the stress at which the fit ends. Default: the data's end. */
+  /**
+   * Lattice strains that come without a strain: the stress at which the fit ends. Default: the
+   * data's end.
+   */
   maxStress?: number;
   /** The factor on its squared relative error. Default: 1. */
   weight?: number;
@@ -109,7 +112,9 @@ export function withoutGaps<T extends Trace & { error?: Float64Array }>(
   };
 }
 
-/** The simulated value at each measured point, branch by branch; NaN where the run does not reach. */
+/**
+ * The simulated value at each measured point, branch by branch; NaN where the run does not reach.
+ */
 export function valuesAlong(measured: Trace, simulated: Trace): Float64Array {
   const values = new Float64Array(measured.x.length).fill(NaN);
   if (simulated.x.length < 2) return values;

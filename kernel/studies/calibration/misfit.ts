@@ -15,7 +15,9 @@ import {
 } from './experiment.ts';
 import { latticeTarget } from './lattice-target.ts';
 
-/** What is kept of a run: its value at each point of each series, or null if it has no such series. */
+/**
+ * What is kept of a run: its value at each point of each series, or null if it has no such series.
+ */
 export interface Prediction {
   values: (number[] | null)[];
   /** The share of the points that lie beyond the run. */
@@ -100,7 +102,10 @@ export class Misfit {
     );
   }
 
-  /** The differences, scaled so that their squares add up to the weight times the squared relative error. */
+  /**
+   * The differences, scaled so that their squares add up to the weight times the squared relative
+   * error.
+   */
   residuals(prediction: Prediction): number[] {
     const factor = Math.sqrt(this.conditions.weight / this.count) / this.scale;
     return this.differences(prediction).flatMap((each, k) => [

@@ -67,7 +67,9 @@ export class Model {
   /** Why the first point without an answer had none. */
   firstFault?: string;
   readonly #journals: Journal[];
-  /** Experiments with one loading gather each other's fibres, so that one job can serve them all. */
+  /**
+   * Experiments with one loading gather each other's fibres, so that one job can serve them all.
+   */
   readonly #fibres: LatticeStrainOptions[][];
 
   constructor(
@@ -140,7 +142,8 @@ export class Model {
     const journal = this.#journals[experiment];
     const known = journal.get(job);
     if (known) return known;
-    // A job that died says nothing about its parameters, and to go on without it would bend the fit.
+    // A job that died says nothing about its parameters, and to go on without it would bend the
+    // fit.
     if (!job.outcome) throw new GrainbookError(`The calibration cannot go on. ${job.message}`);
     const { error } = job.outcome;
     const answer = error === undefined ? this.misfits[experiment].predict(job.run!) : { error };

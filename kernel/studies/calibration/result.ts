@@ -85,12 +85,18 @@ export class Calibration<
     return [...(this.#uncertainty?.warnings ?? []), ...atBounds, ...unmatched, ...unfinished];
   }
 
-  /** For each experiment: the RMS of simulated less measured, as a share of the largest measured value. */
+  /**
+   * For each experiment: the RMS of simulated less measured, as a share of the largest measured
+   * value.
+   */
   get errors(): number[] {
     return this.search.misfits.map((misfit, k) => misfit.error(this.chosen.predictions[k]));
   }
 
-  /** A row for each parameter: its value, uncertainty and bounds, and its correlation with each other. */
+  /**
+   * A row for each parameter: its value, uncertainty and bounds, and its correlation with each
+   * other.
+   */
   get table(): Table {
     const { deviations, correlations } = this.#uncertainty ?? {};
     const pairs = correlations ? this.#names.map((name) => `correlation_${name}`) : [];
@@ -108,7 +114,10 @@ export class Calibration<
     return tableOfRows(rows, { parameter: 'text', ...Object.fromEntries(numbers) });
   }
 
-  /** A row for each fitted point. `x` is the true strain, or the stress for lattice strains without one. */
+  /**
+   * A row for each fitted point. `x` is the true strain, or the stress for lattice strains without
+   * one.
+   */
   get residuals(): Table {
     const rows = this.search.misfits.flatMap(({ name: experiment, target }, k) =>
       target.series.flatMap(({ label: series, x, y }, s) =>
@@ -124,7 +133,10 @@ export class Calibration<
     );
   }
 
-  /** NSGA-III: a row for each member that no other beats in every objective, with its values and errors. */
+  /**
+   * NSGA-III: a row for each member that no other beats in every objective, with its values and
+   * errors.
+   */
   get pareto(): Table {
     const errors = this.search.objectives.map(({ name }) => `error: ${name}`);
     const rows = this.front.map(({ point, objectives }, member) => ({

@@ -74,7 +74,8 @@ export class Search {
     let members = await this.#begin(stages[0], this.#firstPoints(size));
     for (const [index, stage] of stages.entries()) {
       if (index > 0) {
-        // The aggregate is too strong by much the same for all members. Least squares finds by how much.
+        // The aggregate is too strong by much the same for all members. Least squares finds by how
+        // much.
         const before = this.best!.point;
         await this.#begin(stage, [before]);
         await this.#descend(maxIterations);

@@ -26,7 +26,9 @@ interface Settings {
 const LONGEST_STEP = 0.3;
 const SHORTEST_STEP = 1e-5;
 const MOST_RETREATS = 6;
-/** As a share of the largest curvature. It keeps a direction that the data do not see from drifting. */
+/**
+ * As a share of the largest curvature. It keeps a direction that the data do not see from drifting.
+ */
 const LEAST_DAMPING = 1e-7;
 
 export function innerProduct(a: ArrayLike<number>, b: ArrayLike<number>): number {

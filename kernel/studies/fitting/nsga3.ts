@@ -11,7 +11,10 @@ export interface Member {
 
 /** The distribution indices of simulated binary crossover and polynomial mutation. */
 const [CROSSOVER_INDEX, MUTATION_INDEX] = [10, 20];
-/** Fitted parameters lie along narrow valleys, which a step along the difference of two members follows. */
+/**
+ * Fitted parameters lie along narrow valleys, which a step along the difference of two members
+ * follows.
+ */
 const DIFFERENTIAL_SHARE = 0.7;
 
 const dominates = ({ objectives: a }: Member, { objectives: b }: Member): boolean =>
@@ -37,7 +40,9 @@ export function referenceDirections(objectives: number, most: number): number[][
   );
 }
 
-/** The objectives from the ideal point, in units of the intercepts of the extreme members' plane. */
+/**
+ * The objectives from the ideal point, in units of the intercepts of the extreme members' plane.
+ */
 function normalised(members: Member[]): number[][] {
   const axes = members[0].objectives.map((_, k) => k);
   const ideal = axes.map((k) => Math.min(...members.map(({ objectives }) => objectives[k])));
@@ -63,7 +68,9 @@ function normalised(members: Member[]): number[][] {
   return shifted.map((f) => f.map((value, k) => value / scales[k]));
 }
 
-/** The `count` members of the next generation: whole fronts, and then those in the emptiest niches. */
+/**
+ * The `count` members of the next generation: whole fronts, and then those in the emptiest niches.
+ */
 export function survivors<M extends Member>(members: M[], count: number, random: Random): M[] {
   if (members.length <= count) return members;
   const kept: M[] = [];

@@ -62,7 +62,9 @@ export const DIRECTIONS: Direction[] = [
   ...Array.from({ length: MIXED }, (_, k) => mixed(k)),
 ];
 
-/** Straining without spin. In isotropic flow, all directions have the same von Mises strain rate. */
+/**
+ * Straining without spin. In isotropic flow, all directions have the same von Mises strain rate.
+ */
 export function loadingAlong(
   { rate: shares }: Direction,
   rate: number,

@@ -72,7 +72,8 @@ const named = (names: string[], values: number[]): Record<string, number> =>
   Object.fromEntries(names.map((name, i) => [name, values[i]]));
 
 export async function fitHill(points: YieldPoint[], reference: number): Promise<YieldFunction> {
-  // F, G or H may be a little below zero in a convex surface, and any may be large in a sharp texture.
+  // F, G or H may be a little below zero in a convex surface, and any may be large in a sharp
+  // texture.
   const coefficientsAt = (point: number[]): number[] =>
     point.map((x, i) => VON_MISES_HILL[i] * (i < 3 ? 40 * x - 2 : 40 * x));
   const isotropic = VON_MISES_HILL.map((_, i) => (i < 3 ? 3 : 1) / 40);

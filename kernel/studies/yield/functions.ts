@@ -92,7 +92,9 @@ const tensionAlong = ([x, y, z]: readonly number[]): number[] => [
   x * y,
 ];
 
-/** A fitted yield function. The material yields where `equivalentStress` reaches `referenceStress`. */
+/**
+ * A fitted yield function. The material yields where `equivalentStress` reaches `referenceStress`.
+ */
 export class YieldFunction extends Summarized {
   /** @internal */
   constructor(
@@ -102,7 +104,10 @@ export class YieldFunction extends Summarized {
     readonly coefficients: Readonly<Record<string, number>>,
     /** The simulated yield stress in tension along x. */
     readonly referenceStress: number,
-    /** The root mean square of the yield points' distance from the surface, as a share of their stress. */
+    /**
+     * The root mean square of the yield points' distance from the surface, as a share of their
+     * stress.
+     */
     readonly error: number,
     /** @internal */
     readonly equivalent: Equivalent,
@@ -123,7 +128,9 @@ export class YieldFunction extends Summarized {
     );
   }
 
-  /** Width strain over thickness strain, in tension along `direction` of a sheet with that normal. */
+  /**
+   * Width strain over thickness strain, in tension along `direction` of a sheet with that normal.
+   */
   lankford(direction: SampleDirection, thickness: SampleDirection = 'z'): number {
     const [along, through] = [
       sampleDirection(direction, 'lankford: direction'),

@@ -71,7 +71,10 @@ export class YieldSurface extends Summarized {
     );
   }
 
-  /** A row for each microstructure and load direction: the stress, and the plastic rate of deformation. */
+  /**
+   * A row for each microstructure and load direction: the stress, and the plastic rate of
+   * deformation.
+   */
   get points(): Table {
     const spread = <T>(name: string, values: T[]): Record<string, T> =>
       Object.fromEntries(TENSOR_DIGITS.map((label, i) => [`${name}_${label}`, values[i]]));
@@ -104,13 +107,19 @@ export class YieldSurface extends Summarized {
     return tableOfRows(rows, { direction: 'text', ...columns });
   }
 
-  /** A row for each load direction: the mean von Mises stress, and its standard deviation between microstructures. */
+  /**
+   * A row for each load direction: the mean von Mises stress, and its standard deviation between
+   * microstructures.
+   */
   get scatter(): Table {
     const stress = { unit: this.stressUnit };
     return tableOfRows(this.#scatter(), { direction: 'text', vonMises: stress, deviation: stress });
   }
 
-  /** The range of the tensile yield stress over all directions, by Yld2004-18p, as a share of its mean. */
+  /**
+   * The range of the tensile yield stress over all directions, by Yld2004-18p, as a share of its
+   * mean.
+   */
   get anisotropy(): number {
     const stresses = Array.from({ length: TENSION_DIRECTIONS }, (_, k) => {
       // A spiral that covers half the sphere evenly.

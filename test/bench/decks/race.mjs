@@ -10,7 +10,9 @@ const PATIENCE_SECONDS = 60;
 /** Element assembly with conjugate gradients is ExaConstit's fastest route on a CPU. */
 const FASTEST = { 'Solvers.assembly': 'EA', 'Solvers.Krylov.solver': 'PCG' };
 
-/** The tolerances of ExaConstit's own Kocks-Mecking decks, for cases that were solved far tighter. */
+/**
+ * The tolerances of ExaConstit's own Kocks-Mecking decks, for cases that were solved far tighter.
+ */
 export const USUAL_TOLERANCES = { 'Solvers.NR.rel_tol': 1e-5, 'Solvers.Krylov.rel_tol': 1e-7 };
 
 /**

@@ -21,7 +21,9 @@ function attributesOf({ regions, regionIndices, count }: GmshElements): number[]
   );
 }
 
-/** For each region, the names of its groups. One with no name needs one unless it is the attribute. */
+/**
+ * For each region, the names of its groups. One with no name needs one unless it is the attribute.
+ */
 function setNames(model: GmshModel, dimension: number, attributes: number[]): string[][] {
   const { regions } = model.elements[dimension];
   const hidden = new Set(

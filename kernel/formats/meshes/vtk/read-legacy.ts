@@ -26,7 +26,9 @@ const ATTRIBUTES = new Map([
   ['EDGE_FLAGS', 1],
 ]);
 
-/** Version 5 gives offsets and connectivity; earlier ones give each cell's size before its points. */
+/**
+ * Version 5 gives offsets and connectivity; earlier ones give each cell's size before its points.
+ */
 function readCells(input: LegacyInput): Omit<CellList, 'types'> {
   const { scanner } = input;
   const count = input.count('cells');

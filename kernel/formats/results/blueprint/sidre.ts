@@ -27,7 +27,8 @@ function applied(data: DataNode | undefined, view: DataGroup, path: string): Dat
     (schema.stride ?? size) / size,
     schema.number_of_elements,
   ];
-  // An external view is saved packed, though its schema still tells of the memory that it came from.
+  // An external view is saved packed, though its schema still tells of the memory that it came
+  // from.
   if (view.text('state') === 'EXTERNAL' && buffer.length === length) return new BufferView(buffer);
   const isInside =
     [offset, stride, length].every((x) => Number.isInteger(x) && x >= 0) && stride > 0;

@@ -6,7 +6,9 @@ import { SHAPE_NAMES, cellsOf, type Cells } from '../../../results/collection/me
 import { componentsAt, interleave, type DataGroup } from '../../../results/collection/tree.ts';
 
 const INDICES = ['i', 'j', 'k'];
-/** The corners of a grid's cell in the order of a hexahedron. A line or a square takes the first. */
+/**
+ * The corners of a grid's cell in the order of a hexahedron. A line or a square takes the first.
+ */
 const CORNERS = ['000', '100', '110', '010', '001', '101', '111', '011'].map((word) =>
   [...word].map(Number),
 );
