@@ -1,7 +1,7 @@
 import { InputError } from '../base/errors.ts';
+import { rounded } from '../base/format.ts';
 import { notice } from '../base/notice.ts';
 import { oneOf } from '../base/options.ts';
-import { rounded } from '../base/format.ts';
 
 const PSI = 4.4482216152605 / 25.4 ** 2;
 

@@ -32,7 +32,7 @@ const PATIENCE = 100;
 const FIRST_GUESS_MS = 10;
 
 /** Spaces out a repeated task, so that it takes a small share of the time. */
-class Pace {
+class Throttle {
   #dueAt = performance.now() + PATIENCE * FIRST_GUESS_MS;
 
   get isDue(): boolean {
@@ -72,8 +72,8 @@ export class Recorder {
   readonly #saveEvery: number;
   readonly #checkpointEvery?: number;
   readonly #measure: RecordingOptions['measure'];
-  readonly #checkpointPace = new Pace();
-  readonly #averagesPace = new Pace();
+  readonly #checkpoints = new Throttle();
+  readonly #averagesWrites = new Throttle();
   #checkpointed?: number;
   #hasFailed = false;
 
@@ -136,7 +136,7 @@ export class Recorder {
 
   wantsCheckpoint(step: number): boolean {
     if (!this.writer || step === 0) return false;
-    return this.#checkpointEvery ? step % this.#checkpointEvery === 0 : this.#checkpointPace.isDue;
+    return this.#checkpointEvery ? step % this.#checkpointEvery === 0 : this.#checkpoints.isDue;
   }
 
   record({ step, time, timeStep, averages, fibres, fields, checkpoint }: StepRecord): void {
@@ -158,8 +158,9 @@ export class Recorder {
     }
     this.#storing(() => {
       this.#keep(run.records.length, entry, this.#saves(step) ? collection : undefined);
-      if (checkpoint) this.#checkpointPace.run(() => this.#checkpoint(step, checkpoint));
-      if (writer && this.#averagesPace.isDue) this.#averagesPace.run(() => this.#writeAverages());
+      if (checkpoint) this.#checkpoints.run(() => this.#checkpoint(step, checkpoint));
+      if (writer && this.#averagesWrites.isDue)
+        this.#averagesWrites.run(() => this.#writeAverages());
     });
     run.announce('running');
   }
