@@ -47,7 +47,9 @@ function crossings(stress: Float64Array, top: number): number[] {
   });
 }
 
-/** The steepest stretch that spans a tenth of `top`: a first guess, and all that few points allow. */
+/**
+ * The steepest stretch that spans a tenth of `top`: a first guess, and all that few points allow.
+ */
 function steepestLine({ strain, stress }: Points, top: number): ElasticLine | undefined {
   const at = crossings(stress, top);
   let best: ElasticLine | undefined;

@@ -11,7 +11,9 @@ export type StressUnit = keyof typeof IN_MEGAPASCALS;
 
 export const stressUnit = oneOf(Object.keys(IN_MEGAPASCALS) as StressUnit[]);
 
-/** What a stress in the unit `from` is multiplied by to be in `to`. `name` is whose stress it is. */
+/**
+ * What a stress in the unit `from` is multiplied by to be in `to`. `name` is whose stress it is.
+ */
 export function stressFactor(from: string | undefined, to: string, name: string): number {
   if (from === to) return 1;
   if (from === undefined) {

@@ -21,11 +21,15 @@ export type SweepSimulation =
 /** The options of `sweep`. */
 export interface SweepOptions<Over extends SweepRange = SweepRange> extends StudyOptions {
   /**
-   * The values of each parameter, as a list or by name; every combination is run. Or a list of cases.
+   * The values of each parameter, as a list or by name; every combination is run. Or a list of
+   * cases.
    * @example { g0: [15, 20], path: { tension: uniaxial({ … }), shear: shear({ … }) } }
    */
   over: Over;
-  /** Describes the simulation of one case. Unless it sets `saveEvery`, the first and last fields are kept. */
+  /**
+   * Describes the simulation of one case. Unless it sets `saveEvery`, the first and last fields are
+   * kept.
+   */
   simulation: (values: SweepCase<Over>) => SweepSimulation | Promise<SweepSimulation>;
   /** More columns for the table, from each finished run. Changing it reruns nothing. */
   measure?: (run: Run, values: SweepCase<Over>) => Record<string, number | string | undefined>;

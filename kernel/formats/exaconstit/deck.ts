@@ -16,7 +16,9 @@ import { readDialect } from './version.ts';
 
 /** Options of `readExaConstit`. */
 export interface ExaConstitOptions {
-  /** A shared library with the UMAT, for a file that names none because ExaConstit had it built in. */
+  /**
+   * A shared library with the UMAT, for a file that names none because ExaConstit had it built in.
+   */
   umat?: string;
 }
 
@@ -61,8 +63,8 @@ export async function readDeck(file: string, { umat }: ExaConstitOptions): Promi
 }
 
 /**
- * Reads an ExaConstit options file, of the 0.7 layout or the newer one, and the files that it names.
- * The result can be changed before it is simulated. Its stresses are in the file's own unit.
+ * Reads an ExaConstit options file, of the 0.7 layout or the newer one, and the files that it
+ * names. The result can be changed before it is simulated. Its stresses are in the file's own unit.
  * @example const run = await simulate({ ...(await readExaConstit('options.toml')), stressUnit: 'GPa' })
  */
 export async function readExaConstit(

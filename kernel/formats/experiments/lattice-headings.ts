@@ -96,7 +96,9 @@ function roleOf(
   return dimension === 'strain' ? (isLong ? 'value' : 'strain') : undefined;
 }
 
-/** Repeats each cell of a row of groups over the empty cells after it, as merged cells leave them. */
+/**
+ * Repeats each cell of a row of groups over the empty cells after it, as merged cells leave them.
+ */
 function spreadGroups(row: Row, width: number): Row {
   const named = row.cells.filter(Boolean);
   if (!named.every((cell) => isGrouping(cell) && !reflectionIn(cell))) return row;

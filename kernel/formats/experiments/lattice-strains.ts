@@ -153,7 +153,9 @@ class SeriesReader {
     return this.table.valueOf(notes.find(([, label]) => fits(label))?.[2] ?? '');
   }
 
-  /** The unit of the lattice strains: given, in a heading or the title, or plain from their size. */
+  /**
+   * The unit of the lattice strains: given, in a heading or the title, or plain from their size.
+   */
   private latticeUnit(channel: LatticeChannel): Unit {
     const { table, settings } = this;
     const values = this.layouts.map(({ columns }) => columns.value).filter((v) => !v.isSpacing);

@@ -64,7 +64,9 @@ function isHeading({ cells }: Row, next: Row | undefined): boolean {
   return areIndices(cells.filter(isNumeric)) || (word === 0 && !/\d[.,]\d/.test(cells[0]));
 }
 
-/** Whether a row amid the data is one of them with a number misspelt, to be reported if it is used. */
+/**
+ * Whether a row amid the data is one of them with a number misspelt, to be reported if it is used.
+ */
 const isDamaged = ({ cells }: Row, neighbour: Row): boolean =>
   cells.length === neighbour.cells.length && /^[+-]?\.?\d/.test(cells[0]);
 
@@ -102,7 +104,9 @@ function carriesOn(before: Row[], next: Row): boolean {
   });
 }
 
-/** Joins the parts of one record, between which stand its headings again or a word like "Paused". */
+/**
+ * Joins the parts of one record, between which stand its headings again or a word like "Paused".
+ */
 function joinSegments(blocks: Block[]): Block[] {
   const joined: Block[] = [];
   const heading = ({ above }: Block): string => String(above.at(-1)?.cells);
@@ -255,7 +259,9 @@ export class DataTable {
   }
 }
 
-/** The rows less any at the end such as "Mean, 12.1, 305" that have a word where data have numbers. */
+/**
+ * The rows less any at the end such as "Mean, 12.1, 305" that have a word where data have numbers.
+ */
 function withoutFooter(rows: Row[]): Row[] {
   const usual = rows[rows.length >> 1].cells;
   const isFooter = ({ cells: [first] }: Row): boolean =>

@@ -8,9 +8,14 @@ import { plainText, withBundle } from './represent.ts';
 
 /** Options of `display`. */
 export interface DisplayOptions {
-  /** The value is itself a set of formats by MIME type, such as `{ 'image/png': bytes }`. Default: false. */
+  /**
+   * The value is itself a set of formats by MIME type, such as `{ 'image/png': bytes }`.
+   * Default: false.
+   */
   raw?: boolean;
-  /** Jupyter's metadata for the output, such as `{ 'image/png': { width: 400 } }`. Default: none. */
+  /**
+   * Jupyter's metadata for the output, such as `{ 'image/png': { width: 400 } }`. Default: none.
+   */
   metadata?: Record<string, unknown>;
 }
 
@@ -25,7 +30,10 @@ const displayOptions = check.object({
 
 /** An output that can be changed after it is shown. */
 export interface DisplayHandle {
-  /** Replaces what is shown, in place. It works from later cells too. Default options: the first ones. */
+  /**
+   * Replaces what is shown, in place. It works from later cells too. Default options: the first
+   * ones.
+   */
   update(value: unknown, options?: DisplayOptions): void;
 }
 
@@ -87,7 +95,9 @@ export function clearOutput(options?: ClearOutputOptions): void {
   currentTask()?.outlet.clear(wait);
 }
 
-/** Something that a notebook shows in a rich format. Pass it to `display`, or end a cell with it. */
+/**
+ * Something that a notebook shows in a rich format. Pass it to `display`, or end a cell with it.
+ */
 export interface RichText {
   /** The source text. */
   toString(): string;

@@ -15,7 +15,10 @@ export interface SliderOptions extends ControlOptions {
   min?: number;
   /** Default: 100. */
   max?: number;
-  /** With `log`, in decades. Default: a power of ten that gives 20 steps or more, and reaches `value`. */
+  /**
+   * With `log`, in decades. Default: a power of ten that gives 20 steps or more, and reaches
+   * `value`.
+   */
   step?: number;
   /** Default: `min`. */
   value?: number;

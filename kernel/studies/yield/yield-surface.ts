@@ -16,7 +16,10 @@ import { YieldSurface } from './result.ts';
 
 /** The options of `yieldSurface`. */
 export interface YieldSurfaceOptions extends StudyOptions {
-  /** One microstructure, or several, which give the scatter. Without a mesh it is a Taylor aggregate. */
+  /**
+   * One microstructure, or several, which give the scatter. Without a mesh it is a Taylor
+   * aggregate.
+   */
   microstructure: Grains | readonly Grains[];
   /** One material, or one for each phase. */
   material: Material | readonly Material[];
