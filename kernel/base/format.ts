@@ -10,5 +10,6 @@ export const rounded = (value: number, digits = 4): string => String(significant
 /** A number to six significant digits, without trailing zeros. */
 export const formatNumber = (value: number): string => rounded(value, 6);
 
-/** A count with its thousands marked, the same in every locale. */
-export const formatCount = (count: number): string => count.toLocaleString('en-US');
+/** A count with its thousands marked, the same in every locale. Intl would take 10 ms to start. */
+export const formatCount = (count: number): string =>
+  String(count).replace(/(?<=^-?\d+)(?=(\d{3})+(\.|$))/g, ',');

@@ -32,7 +32,9 @@ const BOARD_SCRATCH = 2;
 const BOARD_SCRATCH_STRIDE = 3;
 const BOARD_PAGES = 6;
 
-/** The threads to use when the user names no number: one per core, as far as the work can feed them. */
+/**
+ * The threads to use when the user names no number: one per core, as far as the work can feed them.
+ */
 export function threadsFor(shares: number): number {
   return Math.max(1, Math.min(availableParallelism(), MOST_THREADS, Math.floor(shares)));
 }

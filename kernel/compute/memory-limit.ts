@@ -2,9 +2,10 @@ import { totalmem } from 'node:os';
 import { setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
 import { GrainbookError } from '../base/errors.ts';
+import { rounded } from '../base/format.ts';
 import { MOST_PAGES, PAGE_BYTES } from './kernels.ts';
 
-const gigabytes = (bytes: number): string => `${Number((bytes / 1e9).toPrecision(3))} GB`;
+const gigabytes = (bytes: number): string => `${rounded(bytes / 1e9, 3)} GB`;
 
 /** Refuses a problem whose `bytes` the solver's memory, or this computer's, cannot hold. */
 export function checkFits(bytes: number, what: string): void {
@@ -34,13 +35,15 @@ export function collectGarbage(): void {
   collector();
 }
 
-/** Typed arrays that may be let go of before they are collected, and how much time that may take. */
+/**
+ * Typed arrays that may be let go of before they are collected, and how much time that may take.
+ */
 const GARBAGE_BYTES = 12e6;
-const SHARE_OF_TIME = 0.02;
+const SHARE_OF_TIME = 0.005;
 
 /**
- * A function to call now and then. A step drops a few large arrays and makes few objects, so left to
- * itself the collector would let a hundred megabytes gather.
+ * A function to call now and then. A step drops a few large arrays and makes few objects, so left
+ * to itself the collector would let a hundred megabytes gather.
  */
 export function garbageLimiter(): () => void {
   let [allowed, notBefore] = [process.memoryUsage().arrayBuffers + GARBAGE_BYTES, 0];

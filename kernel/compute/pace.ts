@@ -6,7 +6,9 @@ export type Pace = () => Promise<void>;
 
 const MILLISECONDS_BETWEEN_YIELDS = 40;
 
-/** Lets the event loop turn now and then, so that messages flow, Stop is heard and memory is freed. */
+/**
+ * Lets the event loop turn now and then, so that messages flow, Stop is heard and memory is freed.
+ */
 export function paceWith(signal?: AbortSignal): Pace {
   let lastYield = performance.now();
   const limitGarbage = garbageLimiter();

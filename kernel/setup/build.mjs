@@ -63,6 +63,35 @@ function removeStaleOutputs() {
   }
 }
 
+/** Node takes a fifth of a short run to load its two hundred modules one by one. */
+async function bundleRunCommand() {
+  const { build } = await import('esbuild');
+  await build({
+    absWorkingDir: root,
+    entryPoints: ['kernel/cli/commands/run.ts'],
+    outdir: 'dist/kernel/cli',
+    entryNames: 'commands/run',
+    chunkNames: 'run/[hash]',
+    bundle: true,
+    splitting: true,
+    format: 'esm',
+    platform: 'node',
+    packages: 'external',
+    plugins: [
+      {
+        // The command line knows a fault of the user's by its class, so both must use the same one.
+        name: 'shared errors',
+        setup: ({ onResolve }) =>
+          onResolve({ filter: /\/errors\.ts$/ }, ({ path, resolveDir }) =>
+            join(resolveDir, path) === join(root, 'kernel', 'base', 'errors.ts')
+              ? { path: '../../base/errors.js', external: true }
+              : undefined,
+          ),
+      },
+    ],
+  });
+}
+
 const asked = process.argv.slice(2);
 for (const name of asked.length > 0 ? asked : Object.keys(targets)) {
   const { sources, command } = targets[name];
@@ -72,7 +101,10 @@ for (const name of asked.length > 0 ? asked : Object.keys(targets)) {
   console.error(`Building the ${name}…`);
   const { status } = spawnSync(process.execPath, command, { cwd: root, stdio: ['ignore', 2, 2] });
   if (status !== 0) process.exit(status ?? 1);
-  if (name === 'kernel') removeStaleOutputs();
+  if (name === 'kernel') {
+    removeStaleOutputs();
+    await bundleRunCommand();
+  }
   mkdirSync(dirname(stamp), { recursive: true });
   writeFileSync(stamp, current);
 }

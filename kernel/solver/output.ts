@@ -91,7 +91,10 @@ export function elementFields(parts: ElementMeans[], elementCount: number): Step
     const stride = Math.max(
       ...sources.map((other) => (other.name === name ? other.field.width : 0)),
     );
-    fields[name] ??= new Float64Array(stride * elementCount).fill(NaN);
+    if (!fields[name]) {
+      fields[name] = new Float64Array(stride * elementCount);
+      if (parts.length > 1) fields[name].fill(NaN);
+    }
     copyField(fields[name], stride, part, field);
   }
   return fields;

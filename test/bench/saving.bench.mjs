@@ -14,13 +14,15 @@ function seconds(deck, args) {
   return (performance.now() - start) / 1000;
 }
 
-/** Whole processes in turn: one that writes only the averages, and one that stores every step. */
+/** Whole processes in turn: one that writes only the averages, and one that stores the run. */
 export default async (report) => {
-  for (const [name, rounds] of [
-    ['scale-10', ROUNDS],
-    ['scale-20', 2],
+  for (const [name, every, rounds] of [
+    ['scale-10', 5, ROUNDS],
+    ['scale-10', 1, ROUNDS],
+    ['scale-20', 5, 3],
+    ['scale-20', 1, 3],
   ]) {
-    await withDeck(caseFile(name, 'options.toml'), { 'Visualizations.steps': 1 }, (deck) => {
+    await withDeck(caseFile(name, 'options.toml'), { 'Visualizations.steps': every }, (deck) => {
       let [plain, saving] = [Infinity, Infinity];
       for (let round = 0; round < rounds; round++) {
         plain = Math.min(plain, seconds(deck, ['--overwrite']));
@@ -28,7 +30,12 @@ export default async (report) => {
       }
       const share = 100 * (saving / plain - 1);
       const figure = `${share.toFixed(1)} % (${plain.toFixed(2)} s to ${saving.toFixed(2)} s)`;
-      report(`${name}: time added by saving every step`, figure, 'under 10 %', share < 10);
+      report(
+        `${name}: saving, with fields every ${every} step(s)`,
+        figure,
+        'under 10 %',
+        share < 10,
+      );
     });
   }
 };

@@ -67,7 +67,8 @@ describe('Stop', () => {
   });
 
   test('ends a busy loop that a finished cell left behind', async () => {
-    await kernel.start('void setTimeout(() => { go(); for (;;); }, 50)').printed('go');
+    const cell = kernel.start('void setTimeout(() => { go(); for (;;); }, 50)');
+    await Promise.all([cell.done, cell.printed('go')]);
     await kernel.interrupt();
     expect(await valueOf('kept')).toBe('42');
   });

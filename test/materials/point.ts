@@ -1,13 +1,15 @@
-import { onTestFinished } from 'vitest';
 import { Machine } from '../../kernel/compute/machine.ts';
 import { Orientations } from '../../kernel/crystal/orientations.ts';
 import type { Material } from '../../kernel/materials/material.ts';
 import { PointSet, RECORD_TANGENT, TANGENT_ENTRIES } from '../../kernel/solver/point-set.ts';
 
-/** Drives one point of a law directly. The other lane holds another orientation. */
+let last: Machine | undefined;
+
+/** Drives one point of a law directly. It lasts until the next is made. The other lane holds another orientation. */
 export function pointOf(material: Material, seed: number) {
-  const machine = Machine.acquire(1);
-  onTestFinished(() => machine.release());
+  // A property test makes hundreds of points, one after another.
+  last?.release();
+  const machine = (last = Machine.acquire(1));
   const orientations = Orientations.random(2, { seed });
   const points = new PointSet(
     machine,

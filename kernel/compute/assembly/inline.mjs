@@ -1,7 +1,7 @@
 // A compiler step that inlines the small helpers before the usual optimisation. Constant indices
 // then become the offsets of loads and stores, and V8, which inlines nothing and keeps no vector in
 // a register across a call, gets whole loops to work on.
-const LARGEST_INLINED = 400;
+const LARGEST_INLINED = 200;
 
 export default class Inline {
   /** @param {import('binaryen').Module} module */
@@ -12,6 +12,7 @@ export default class Inline {
     binaryen.setLowMemoryUnused(true);
     binaryen.setAllowInliningFunctionsWithLoops(true);
     binaryen.setFlexibleInlineMaxSize(LARGEST_INLINED);
+    binaryen.setOneCallerInlineMaxSize(LARGEST_INLINED);
     module.optimize();
     module.optimize();
   }

@@ -10,7 +10,9 @@ export type Task = (job: usize, first: i32, end: i32) => void;
 /** Tasks of one job at the most; per-task results need this many places. */
 const MOST_TASKS = 1024;
 const TASKS_PER_THREAD = 8;
-/** Some tens of microseconds: longer than the gaps within a solve, far shorter than a time slice. */
+/**
+ * Some tens of microseconds: longer than the gaps within a solve, far shorter than a time slice.
+ */
 const SPINS_BEFORE_SLEEP = 60_000;
 const CACHE_LINE: usize = 128;
 
@@ -77,8 +79,8 @@ export function total(): f64 {
 }
 
 function runTask(task: i32): void {
-  // V8 tells other threads of a growth late, or never if they were still starting. Growing by nothing
-  // brings this thread's bounds up to date.
+  // V8 tells other threads of a growth late, or never if they were still starting. Growing by
+  // nothing brings this thread's bounds up to date.
   if (memory.size() < board.pages) memory.grow(0);
   const items = <i64>board.items;
   const first = <i32>((items * task) / board.tasks);

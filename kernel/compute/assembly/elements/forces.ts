@@ -87,7 +87,8 @@ function forcesTask(address: usize, first: i32, end: i32): void {
 
 /**
  * Updates the points of the pairs from `firstPair` up to `endPair` for the displacement increment
- * that has led to `positions`, and stores their element forces. With `midpoint`, L is taken halfway through the step.
+ * that has led to `positions`, and stores their element forces. With `midpoint`, L is taken halfway
+ * through the step.
  */
 export function updateForces(
   block: Block,
@@ -198,7 +199,9 @@ function sumTask(address: usize, first: i32, end: i32): void {
   }
 }
 
-/** Adds up the element forces at each node. Gathering needs no locks, and fixes the order of sums. */
+/**
+ * Adds up the element forces at each node. Gathering needs no locks, and fixes the order of sums.
+ */
 export function sumAtNodes(
   nodal: Span<f64>,
   nodeCount: i32,

@@ -50,7 +50,9 @@ function meansTask(address: usize, first: i32, end: i32): void {
   }
 }
 
-/** For each pair of elements: the volume, then the means of F, of the old state and of the rates. */
+/**
+ * For each pair of elements: the volume, then the means of F, of the old state and of the rates.
+ */
 export function elementMeans(
   block: Block,
   means: Pairs,

@@ -56,7 +56,7 @@ export class Crystal {
 
 /** The state after the common part. */
 @unmanaged
-export class CrystalState {
+class CrystalState {
   hardness: Pair;
   /** Γ = Σ|γ̇| */
   slipRate: Pair;

@@ -1,4 +1,5 @@
-// One step of a crystal: volume, pressure and hardness first, then the slip, then stress and tangent.
+// One step of a crystal: volume, pressure and hardness first, then the slip, then stress and
+// tangent.
 import { exp } from '../exponential';
 import {
   Pair,

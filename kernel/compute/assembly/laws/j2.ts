@@ -1,6 +1,6 @@
-// Von Mises plasticity with isotropic hardening, by radial return on the Kirchhoff stress. The strain
-// and rotation increments are those of the step's midpoint (Hughes and Winget), which makes the
-// update exact under a rigid rotation.
+// Von Mises plasticity with isotropic hardening, by radial return on the Kirchhoff stress. The
+// strain and rotation increments are those of the step's midpoint (Hughes and Winget), which makes
+// the update exact under a rigid rotation.
 import { exp, log } from '../exponential';
 import {
   Pair,

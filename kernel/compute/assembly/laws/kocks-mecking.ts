@@ -1,5 +1,5 @@
-// Thermally activated slip in series with drag, and a Kocks–Mecking law for the relative dislocation
-// density ρ, which is the hardness. docs/materials.md has the equations.
+// Thermally activated slip in series with drag, and a Kocks–Mecking law for the relative
+// dislocation density ρ, which is the hardness. docs/materials.md has the equations.
 import { exp, log, pow } from '../exponential';
 import {
   Pair,
@@ -20,6 +20,7 @@ import {
   whole,
   withSignOf,
 } from '../pairs';
+import { Span } from '../span';
 import {
   Crystal,
   MOST_SYSTEMS,
@@ -30,8 +31,8 @@ import {
 } from './crystal-layout';
 import { Point } from './point';
 
-/** A slip increment too small to show in a strain of double precision. */
-const NEGLIGIBLE_SLIP: f64 = 1e-20;
+/** Times the square of the local tolerance, a slip increment too small to matter. */
+const NEGLIGIBLE_SLIP: f64 = 1e-8;
 /** Above this c₁μ/T, jumps against the stress are slower than e⁻⁶⁰ of the attempt rate. */
 const NO_REVERSE_JUMPS: f64 = 60;
 /**
@@ -77,6 +78,10 @@ class Prepared {
 }
 const THRESHOLDS = 5;
 const INVERSE_BARRIERS = THRESHOLDS + MOST_SYSTEMS;
+/** Then, for the systems that slip in either lane: x, ln x, and their numbers. */
+const EXCESSES = INVERSE_BARRIERS + MOST_SYSTEMS;
+const LOGARITHMS = EXCESSES + MOST_SYSTEMS;
+const ACTIVE = LOGARITHMS + MOST_SYSTEMS;
 
 function lawOf(crystal: Crystal): KocksMecking {
   return changetype<KocksMecking>(crystal.slipParameters);
@@ -152,7 +157,7 @@ export function prepareKocksMecking(point: Point, crystal: Crystal, slip: Slip):
   prepared.floor = excessFor(
     law,
     prepared,
-    both(NEGLIGIBLE_SLIP),
+    both(NEGLIGIBLE_SLIP * point.tolerance * point.tolerance),
     law.leastActivation,
     law.leastPower,
   );
@@ -171,80 +176,96 @@ export function prepareKocksMecking(point: Point, crystal: Crystal, slip: Slip):
   prepared.stressScale = min(div(both(2), steepest), law.dragStress);
 }
 
-export function slipKocksMecking(crystal: Crystal, slip: Slip): void {
+/** Lists the systems that slip in either lane, with their x, and returns how many they are. */
+function listActive(crystal: Crystal, slip: Slip, active: Span<i32>): i32 {
+  const floor = changetype<Prepared>(slip.prepared).floor;
+  let count = 0;
+  for (let system = 0, systems = crystal.count; system < systems; system++) {
+    const overstress = sub(abs(slip.stress[system]), slip.prepared[THRESHOLDS + system]);
+    const excess = mul(overstress, slip.prepared[INVERSE_BARRIERS + system]);
+    const isActive = f64x2.gt(excess, floor);
+    slip.amount[system] = slip.slope[system] = both(0);
+    slip.prepared[EXCESSES + count] = choose(isActive, excess, both(-1));
+    active[count] = system;
+    count += <i32>any(isActive);
+  }
+  return count;
+}
+
+/** Writes the thermal slip γ̇_w Δt of one system, and its slope. */
+function slipThermally(crystal: Crystal, slip: Slip, system: i32, x: Pair, logX: Pair): void {
   const law = lawOf(crystal);
   const prepared = changetype<Prepared>(slip.prepared);
-  const inverseDragStress = inverse(law.dragStress);
-  for (let system = 0; system < crystal.count; system++) {
-    const size = abs(slip.stress[system]);
-    const threshold = slip.prepared[THRESHOLDS + system];
-    const inverseBarrier = slip.prepared[INVERSE_BARRIERS + system];
-    const excess = mul(sub(size, threshold), inverseBarrier);
-    const isActive = f64x2.gt(excess, prepared.floor);
-    slip.amount[system] = slip.slope[system] = both(0);
-    if (!any(isActive)) continue;
-
-    const own = crystal.systems.from(system * SYSTEM_SIZE + SYSTEM_OWN);
-    const c = mul(own[2], prepared.inverseTemperature);
-    const cpq = mul(c, mul(law.p, law.q));
-    const x = choose(isActive, excess, both(1));
-    const logX = log(x);
-    const passed = laneOf(law.p, 0) == 1 ? x : exp(mul(law.p, logX));
-    const left = max(sub(both(1), passed), both(TINY));
-    const barrier = powUnlessOne(left, law.q);
-    const jumps = exp(max(f64x2.neg(mul(c, barrier)), both(-200)));
-    const jumpGrowth = v128.and(
-      f64x2.lt(passed, both(1)),
-      div(mul(mul(cpq, barrier), passed), left),
-    );
-    const power = times(10, exp(min(max(mul(own[3], logX), both(-200)), both(140))));
-    let thermal = add(jumps, power);
-    let thermalSlope = div(plus(mul(jumps, jumpGrowth), own[3], power), x);
-    if (any(f64x2.lt(c, both(NO_REVERSE_JUMPS)))) {
-      const against = max(mul(add(size, threshold), inverseBarrier), both(TINY));
-      const raised = powUnlessOne(against, law.p);
-      const reverseBarrier = powUnlessOne(add(both(1), raised), law.q);
-      const reverse = exp(f64x2.neg(mul(c, reverseBarrier)));
-      const growth = div(mul(mul(cpq, reverseBarrier), raised), mul(add(both(1), raised), against));
-      thermal = sub(thermal, reverse);
-      thermalSlope = plus(thermalSlope, reverse, growth);
-    }
-    const isOnset = f64x2.lt(x, both(ONSET));
-    if (any(isOnset)) {
-      thermalSlope = choose(
-        isOnset,
-        times(1 / ONSET, plus(thermal, x, thermalSlope)),
-        thermalSlope,
-      );
-      thermal = choose(isOnset, times(1 / ONSET, mul(x, thermal)), thermal);
-    }
-    thermal = mul(thermal, prepared.thermalSlip);
-    thermalSlope = mul(mul(thermalSlope, inverseBarrier), prepared.thermalSlip);
-
-    const z = mul(sub(size, threshold), inverseDragStress);
-    const decay = exp(f64x2.neg(z));
-    // The series keeps the digits that 1 − e⁻ᶻ loses.
-    const series = mul(z, plus(both(1), z, plus(both(-0.5), z, both(1.0 / 6))));
-    const drag = mul(
-      prepared.dragSlip,
-      choose(f64x2.lt(z, both(1e-4)), series, sub(both(1), decay)),
-    );
-    const dragSlope = mul(mul(prepared.dragSlip, decay), inverseDragStress);
-
-    const inverseSum = inverse(add(thermal, drag));
-    const thermalShare = mul(thermal, inverseSum);
-    const dragShare = mul(drag, inverseSum);
-    const slope = plus(
-      mul(thermalSlope, mul(dragShare, dragShare)),
-      dragSlope,
-      mul(thermalShare, thermalShare),
-    );
-    slip.amount[system] = v128.and(
-      isActive,
-      withSignOf(mul(drag, thermalShare), slip.stress[system]),
-    );
-    slip.slope[system] = v128.and(isActive, slope);
+  const inverseBarrier = slip.prepared[INVERSE_BARRIERS + system];
+  const own = crystal.systems.from(system * SYSTEM_SIZE + SYSTEM_OWN);
+  const c = mul(own[2], prepared.inverseTemperature);
+  const cpq = mul(c, mul(law.p, law.q));
+  const passed = laneOf(law.p, 0) == 1 ? x : exp(mul(law.p, logX));
+  const left = max(sub(both(1), passed), both(TINY));
+  const barrierOverLeft = laneOf(law.q, 0) == 1 ? both(1) : pow(left, sub(law.q, both(1)));
+  const jumps = exp(max(f64x2.neg(mul(c, mul(barrierOverLeft, left))), both(-200)));
+  const jumpGrowth = v128.and(f64x2.lt(passed, both(1)), mul(mul(cpq, barrierOverLeft), passed));
+  const power = times(10, exp(min(max(mul(own[3], logX), both(-200)), both(140))));
+  let thermal = add(jumps, power);
+  let thermalSlope = div(plus(mul(jumps, jumpGrowth), own[3], power), x);
+  if (any(f64x2.lt(c, both(NO_REVERSE_JUMPS)))) {
+    const against = plus(x, times(2, inverseBarrier), slip.prepared[THRESHOLDS + system]);
+    const raised = powUnlessOne(against, law.p);
+    const reverseBarrier = powUnlessOne(add(both(1), raised), law.q);
+    const reverse = exp(f64x2.neg(mul(c, reverseBarrier)));
+    const growth = div(mul(mul(cpq, reverseBarrier), raised), mul(add(both(1), raised), against));
+    thermal = sub(thermal, reverse);
+    thermalSlope = plus(thermalSlope, reverse, growth);
   }
+  const isOnset = f64x2.lt(x, both(ONSET));
+  if (any(isOnset)) {
+    thermalSlope = choose(isOnset, times(1 / ONSET, plus(thermal, x, thermalSlope)), thermalSlope);
+    thermal = choose(isOnset, times(1 / ONSET, mul(x, thermal)), thermal);
+  }
+  slip.amount[system] = mul(thermal, prepared.thermalSlip);
+  slip.slope[system] = mul(mul(thermalSlope, inverseBarrier), prepared.thermalSlip);
+}
+
+/** Puts drag in series with a system's thermal slip. */
+function addDrag(slip: Slip, system: i32, isActive: v128, inverseDragStress: Pair): void {
+  const dragSlip = changetype<Prepared>(slip.prepared).dragSlip;
+  const z = mul(
+    sub(abs(slip.stress[system]), slip.prepared[THRESHOLDS + system]),
+    inverseDragStress,
+  );
+  const decay = exp(f64x2.neg(abs(z)));
+  // The series keeps the digits that 1 − e⁻ᶻ loses.
+  const series = mul(z, plus(both(1), z, plus(both(-0.5), z, both(1.0 / 6))));
+  const drag = mul(dragSlip, choose(f64x2.lt(z, both(1e-4)), series, sub(both(1), decay)));
+  const dragSlope = mul(mul(dragSlip, decay), inverseDragStress);
+  const inverseSum = inverse(add(slip.amount[system], drag));
+  const thermalShare = mul(slip.amount[system], inverseSum);
+  const dragShare = mul(drag, inverseSum);
+  const slope = plus(
+    mul(slip.slope[system], mul(dragShare, dragShare)),
+    dragSlope,
+    mul(thermalShare, thermalShare),
+  );
+  slip.amount[system] = v128.and(
+    isActive,
+    withSignOf(mul(drag, thermalShare), slip.stress[system]),
+  );
+  slip.slope[system] = v128.and(isActive, slope);
+}
+
+/** Short loops with no branches on the data let the processor overlap the systems' long chains. */
+export function slipKocksMecking(crystal: Crystal, slip: Slip): void {
+  const active = changetype<Span<i32>>(slip.prepared.from(ACTIVE));
+  // A lane that does not slip has x = −1, and goes through the motions with its magnitude.
+  const excesses = slip.prepared.from(EXCESSES),
+    logarithms = slip.prepared.from(LOGARITHMS);
+  const count = listActive(crystal, slip, active);
+  const inverseDragStress = inverse(lawOf(crystal).dragStress);
+  for (let i = 0; i < count; i++) logarithms[i] = log(abs(excesses[i]));
+  for (let i = 0; i < count; i++)
+    slipThermally(crystal, slip, active[i], abs(excesses[i]), logarithms[i]);
+  for (let i = 0; i < count; i++)
+    addDrag(slip, active[i], f64x2.gt(excesses[i], both(0)), inverseDragStress);
 }
 
 /** The least change of resolved stress that multiplies a slip rate by e. */

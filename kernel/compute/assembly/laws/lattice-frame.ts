@@ -108,7 +108,9 @@ function basisComponent(basis: Pairs, axes: Pairs, i: i32, j: i32): void {
   basis[4] = times(ROOT_HALF, plus(mul(bi, cj), ci, bj));
 }
 
-/** The 6 × 5 matrix that takes a crystal-frame deviator to a symmetric tensor of the sample frame. */
+/**
+ * The 6 × 5 matrix that takes a crystal-frame deviator to a symmetric tensor of the sample frame.
+ */
 export function sampleBasis(basis: Pairs, axes: Pairs): void {
   for (let i = 0; i < 3; i++) {
     basisComponent(basis.from(5 * i), axes, i, i);

@@ -1,4 +1,5 @@
-// The local problem of crystal plasticity: find the Kirchhoff deviator τ and the lattice rotation ξ with
+// The local problem of crystal plasticity: find the Kirchhoff deviator τ and the lattice rotation ξ
+// with
 //   ε(τ) − εₙ + Σ Δγ P = Rᵀ Δt D′ R,    ξ = Rᵀ Δt w − Σ Δγ q + axial(ε εₙ − εₙ ε)/2,    R = Rₙ exp ξ.
 // For a given ξ the first equation minimises a convex function of τ, so Newton's method with a
 // limited step is reliable. ξ is small and converges as a fixed point within the same loop.
@@ -155,8 +156,8 @@ function advance(local: Local, crystal: Crystal, share: Pair): void {
 }
 
 /**
- * One fixed-point update of ξ and R. Returns the square of the change in ξ. Slip that is far more than
- * the solution's would turn the lattice wildly, and is left out.
+ * One fixed-point update of ξ and R. Returns the square of the change in ξ. Slip that is far more
+ * than the solution's would turn the lattice wildly, and is left out.
  */
 function rotateLattice(point: Point, local: Local): Pair {
   const isPlausible = f64x2.le(dot5(local.flow, local.flow), mul(local.mostSlip, local.mostSlip));

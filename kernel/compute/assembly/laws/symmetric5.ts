@@ -1,8 +1,7 @@
-// The factorisation A = L D Lᵀ of a symmetric positive definite 5 × 5 matrix. A factor holds the ten
-// entries of L below the diagonal, by rows, and then 1/D.
+// The factorisation A = L D Lᵀ of a symmetric positive definite 5 × 5 matrix. A factor holds the
+// ten entries of L below the diagonal, by rows, and then 1/D.
 import { Pairs, add, inverse, minus, mul } from '../pairs';
 
-export const FACTOR_SIZE = 15;
 export const INVERSE_PIVOTS = 10;
 
 /** Factors A = a + diag(diagonal), where a holds an upper triangle by rows. */

@@ -3,7 +3,7 @@
 import { Span } from '../span';
 
 export type Vector = Span<v128>;
-export const BLOCK_BYTES: usize = 36;
+const BLOCK_BYTES: usize = 36;
 
 /** A sparse matrix of blocks, stored by rows. */
 @unmanaged
@@ -35,7 +35,7 @@ export function combine(a: v128, b: v128, c: v128, weights: usize): v128 {
 }
 
 /** The block times the three floats at `x`. The fourth lane of the result means nothing. */
-export function applyBlock(block: usize, x: usize): v128 {
+function applyBlock(block: usize, x: usize): v128 {
   return combine(v128.load(block), v128.load(block, 12), v128.load(block, 24), x);
 }
 

@@ -1,5 +1,6 @@
-// Products of sparse matrices, for the coarse levels of multigrid. The pattern of a product is found
-// once, and its values as often as the factors change. Scratch space holds an integer per column.
+// Products of sparse matrices, for the coarse levels of multigrid. The pattern of a product is
+// found once, and its values as often as the factors change. Scratch space holds an integer per
+// column.
 import { Span } from '../span';
 import { Task, newJob, parallel, scratch } from '../threads';
 import { Matrix, Vector, addColumns, addRows, clearRows, combine } from './blocks';
@@ -173,7 +174,9 @@ function transposeTask(address: usize, first: i32, end: i32): void {
   }
 }
 
-/** result = matrixᵀ, where `sources` gives the entry of `matrix` behind each entry of the result. */
+/**
+ * result = matrixᵀ, where `sources` gives the entry of `matrix` behind each entry of the result.
+ */
 export function transposeValues(result: Matrix, matrix: Matrix, sources: Span<i32>): void {
   newJob<ProductJob>().sources = sources;
   run(transposeTask, result, matrix, matrix, result.rowCount);

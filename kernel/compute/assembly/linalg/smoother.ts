@@ -1,6 +1,6 @@
-// Block Gauss–Seidel sweeps. Rows are cut into chunks, and chunks of one colour do not touch, so they
-// are swept at the same time. Each row lists first the columns that the forward sweep reaches before
-// it, then its diagonal, then the rest; `orderRows` arranges that.
+// Block Gauss–Seidel sweeps. Rows are cut into chunks, and chunks of one colour do not touch, so
+// they are swept at the same time. Each row lists first the columns that the forward sweep reaches
+// before it, then its diagonal, then the rest; `orderRows` arranges that.
 import { Span } from '../span';
 import { Task, newJob, parallel } from '../threads';
 import { Matrix, Vector, plus4, rowProduct } from './blocks';
@@ -11,7 +11,9 @@ export class Smoother {
   matrix: Matrix;
   /** The entry of each row's diagonal block. */
   diagonals: Span<i32>;
-  /** Three columns per row. They are zero for a held unknown, which sweeps therefore leave at zero. */
+  /**
+   * Three columns per row. They are zero for a held unknown, which sweeps therefore leave at zero.
+   */
   inverses: Vector;
   colourCount: i32;
   /** Where each colour starts in `chunks`. */
