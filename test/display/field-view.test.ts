@@ -326,13 +326,24 @@ describe('in a notebook', () => {
       ];
       return pictures.map(({ width, at }) => ({ width, isDark: brightness(at(4, 40)) < 150 }));
     };
+    // JupyterLab stores the choice through its server, and now and then loses it.
+    const changeTheme = (theme: string) =>
+      expect
+        .poll(
+          async () => {
+            await labCommand(page, 'apputils:change-theme', { theme });
+            return page.evaluate('document.body.dataset.jpThemeName');
+          },
+          { interval: 1000 },
+        )
+        .toBe(theme);
     await curvesOf(figureOf(page, 2));
     const [{ width }] = await look();
     await page.setViewportSize({ width: 1000, height: 1300 });
-    await labCommand(page, 'apputils:change-theme', { theme: 'JupyterLab Dark' });
+    await changeTheme('JupyterLab Dark');
     const narrow = { width: expect.toSatisfy((now) => now < width - 50), isDark: true };
     await expect.poll(look).toEqual([narrow, narrow]);
-    await labCommand(page, 'apputils:change-theme', { theme: 'JupyterLab Light' });
+    await changeTheme('JupyterLab Light');
     await expect.poll(look).toMatchObject([{ isDark: false }, { isDark: false }]);
   });
 

@@ -21,10 +21,8 @@ describe('other kinds of options files give what ExaConstit gave', () => {
   it.each(names)('%s', async (name) => {
     collectNotices();
     const options = await readExaConstit(variant(`${name}.toml`));
-    // The solver's default tolerance is the harder test. It leaves 2.2e-5 on the cantilever, which
-    // therefore keeps the tolerance of its file.
-    const solver = name === 'slender' ? options.solver : {};
-    const run = await simulate({ ...options, solver, saveEvery: 0, threads: 1 });
+    // The solver's default tolerance is a harder test than the file's.
+    const run = await simulate({ ...options, solver: {}, saveEvery: 0, threads: 1 });
     const stress = run.steps.slice(1).map((step) => run.averagesAt(step).stress);
     // ExaConstit 0.7 does not pass the averaged volume change to the material.
     expectRowsClose(stress, expected(name), name.startsWith('bbar') ? 2e-3 : 2e-5);

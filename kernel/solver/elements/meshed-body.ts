@@ -26,6 +26,11 @@ import { separateParts } from './rigid-motion.ts';
 
 /** While the load passes through zero, the tolerance stays tied to this share of its peak. */
 const SHARE_OF_PEAK = 0.3;
+/**
+ * Out-of-balance forces mostly cancel in the mean stress. With fewer nodes than this they cancel less
+ * well, so the tolerance is tightened, which costs little there.
+ */
+const AVERAGING_NODES = 700;
 /** A strain that rounding errors stay below. */
 const ROUNDING_STRAIN = 1e-13;
 
@@ -134,7 +139,9 @@ export class MeshedBody implements Body {
     const drive = step.drive();
     const hasGuess = this.predictor.guess(step.unknowns, drive);
     if (!hasGuess) await step.guessElastically();
-    const iterations = await solveNewton(step, solver);
+    const strictness = Math.max(Math.min((this.nodes.count / AVERAGING_NODES) ** (2 / 3), 1), 0.1);
+    const tolerance = strictness * solver.tolerance;
+    const iterations = await solveNewton(step, { ...solver, tolerance });
     this.solved = { step, drive };
     return iterations + (hasGuess ? 0 : 1);
   }
