@@ -12,7 +12,7 @@ export {
 } from './output/display.ts';
 export { input, type InputOptions } from './input.ts';
 export type { MimeBundle } from './protocol.ts';
-export { cellSignal, inKernel } from './task.ts';
+export { cellSignal } from './task.ts';
 export { hbox, vbox, type WidgetBox } from './widgets/boxes.ts';
 export * from './widgets/controls.ts';
 export type { Control, ControlOptions } from './widgets/control.ts';

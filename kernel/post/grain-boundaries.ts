@@ -25,7 +25,7 @@ import { checkRun } from './parts.ts';
 import { COUNT, tableOfRows } from './tables.ts';
 
 /** Options of `boundaryMeasures`. */
-export interface GrainBoundaryOptions extends Omit<TextureOptions, 'phase'> {
+export interface BoundaryMeasureOptions extends Omit<TextureOptions, 'phase'> {
   /** Interior faces of the run's mesh. Default: all that part two grains. */
   domain?: Domain<'interior'>;
   /** A row for each face, or for each pair of grains with means by area. Default: `'face'`. */
@@ -76,7 +76,7 @@ function byBoundary(faces: Row[]): Row[] {
  * stressed, where none slips). What the run cannot tell, such as the misorientation between a
  * cubic and a hexagonal grain, is null.
  */
-export function boundaryMeasures(run: Run, options?: GrainBoundaryOptions): Table {
+export function boundaryMeasures(run: Run, options?: BoundaryMeasureOptions): Table {
   const { mesh, elementPhases } = checkRun(run, 'boundaryMeasures: run');
   const { by, domain, step, ...given } = check.object({
     by: check.optional(check.oneOf(['face', 'boundary']), 'face'),

@@ -49,7 +49,7 @@ export interface PoleFigureOptions extends TextureFigureOptions {
    * The sample axis at the centre. The next two in the cycle x, y, z point right and up.
    * Default: `'z'`.
    */
-  centre?: 'x' | 'y' | 'z';
+  center?: 'x' | 'y' | 'z';
 }
 
 /** Options of `inversePoleFigure`. */
@@ -77,7 +77,7 @@ const inverseFields = {
 };
 export const poleFigureFields = {
   hkl: millerIndices,
-  centre: check.optional(check.oneOf(['x', 'y', 'z']), 'z'),
+  center: check.optional(check.oneOf(['x', 'y', 'z']), 'z'),
   projection: check.optional(check.oneOf(PROJECTIONS), 'equalArea'),
   ...figureFields,
 };
@@ -123,12 +123,12 @@ function densityTable(
  * @example poleFigure(run, { hkl: '111', as: 'density' })
  */
 export function poleFigure(source: TextureSource, options: PoleFigureOptions): Table {
-  const { hkl, centre, projection, as, halfWidth, step, ...settings } = check.object(
+  const { hkl, center, projection, as, halfWidth, step, ...settings } = check.object(
     poleFigureFields,
   )(options, 'poleFigure');
   const phase = crystalPhase(source, settings, 'poleFigure');
   const normals = planeFamily(hkl, phase.lattice, phase.cOverA);
-  const [right, up, out] = [1, 2, 3].map((k) => ('xyz'.indexOf(centre) + k) % 3);
+  const [right, up, out] = [1, 2, 3].map((k) => ('xyz'.indexOf(center) + k) % 3);
   const poles = crystalsOf(source, phase, as === 'grains' ? 'grain' : 'element', step).flatMap(
     ({ orientation, weight, grain }) =>
       normals.map((normal) => {

@@ -4,7 +4,7 @@ export type { Component } from './components.ts';
 export type { Measure, StressStrainCurve } from './curve.ts';
 export { diffractionConstants, polycrystalModuli } from './elastic-constants.ts';
 export type { AggregateOptions, DiffractionConstantOptions } from './elastic-constants.ts';
-export { boundaryMeasures, type GrainBoundaryOptions } from './grain-boundaries.ts';
+export { boundaryMeasures, type BoundaryMeasureOptions } from './grain-boundaries.ts';
 export {
   deviationFromLinearity,
   latticeModuli,

@@ -6,13 +6,13 @@ export {
   type LoadComponents,
   type ConstraintOptions,
   type ForceOptions,
-  type GradientOptions,
+  type VelocityGradientOptions,
   type Traction,
 } from './loads/load.ts';
 export type {
   Axis,
   Boundary,
-  MeanOptions,
+  MeanLoadOptions,
   StressComponent,
   StressTarget,
 } from './loads/mean-control.ts';

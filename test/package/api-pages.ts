@@ -7,7 +7,7 @@ const TOPICS: [page: string, title: string, files: RegExp][] = [
   ['fields', 'Fields, domains and weak forms', /^(fem|array|solver\/weak-form)\//],
   ['crystals', 'Crystals and orientations', /^crystal\//],
   ['materials', 'Materials', /^materials\//],
-  ['simulation', 'Loads and simulation', /^(solver\/|notebook\/simulate)/],
+  ['simulation', 'Loads and simulation', /^(solver\/|linalg\/|notebook\/simulate)/],
   ['results', 'Results', /^results\//],
   ['post-processing', 'Post-processing', /^post\//],
   ['studies', 'Studies', /^(studies\/|notebook\/stud)/],

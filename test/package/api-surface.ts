@@ -24,7 +24,35 @@ export interface Entry {
 }
 
 const ROOT = packagePath('dist', 'kernel');
-const printer = ts.createPrinter({ removeComments: true });
+const INDEX = packagePath('dist', 'kernel', 'index.d.ts');
+const program = ts.createProgram([INDEX], {
+  strict: true,
+  module: ts.ModuleKind.NodeNext,
+  lib: ['lib.es2023.d.ts'],
+  types: ['node'],
+  typeRoots: [packagePath('node_modules', '@types')],
+});
+const checker = program.getTypeChecker();
+
+/** The texts of a type such as `keyof typeof TABLE`. The constant behind them is no promise. */
+function choicesOf(node: ts.Node) {
+  const isDerived = ts.isIndexedAccessTypeNode(node) || ts.isTypeOperatorNode(node);
+  if (!isDerived || node.pos < 0 || !/^(\(|keyof )typeof /.test(node.getText())) return undefined;
+  const type = checker.getTypeFromTypeNode(node);
+  if (!type.isUnion() || !type.types.every((each) => each.isStringLiteral())) return undefined;
+  return type.types.map(({ value }) => value).sort();
+}
+
+const printer = ts.createPrinter(
+  { removeComments: true },
+  {
+    substituteNode(_, node) {
+      const { createUnionTypeNode, createLiteralTypeNode, createStringLiteral } = ts.factory;
+      const texts = choicesOf(node)?.map((text) => createStringLiteral(text, true));
+      return texts ? createUnionTypeNode(texts.map(createLiteralTypeNode)) : node;
+    },
+  },
+);
 const isHidden = (node: ts.Node) =>
   ts.getCombinedModifierFlags(node as ts.Declaration) &
     ts.ModifierFlags.NonPublicAccessibilityModifier ||
@@ -43,7 +71,8 @@ function partOf(node: ts.Node): Part {
     // A namespace that a module imports means nothing to users.
     .replace(/\b[a-z]\w*\.(?=[A-Z])/g, '')
     .replace(/\s+/g, ' ')
-    .replaceAll('; }', ' }');
+    .replaceAll('; }', ' }')
+    .replace(/(?<=\[) | (?=\])/g, '');
   return {
     signature: ts.isVariableDeclaration(node) ? `const ${signature}` : signature,
     text: doc ? textOf(doc) : '',
@@ -62,26 +91,17 @@ function kindOf({ flags }: ts.Symbol): Entry['kind'] {
 
 /** Every export, and every declaration of ours that their signatures lead to. */
 export function readApi() {
-  const index = packagePath('dist', 'kernel', 'index.d.ts');
-  const program = ts.createProgram([index], {
-    strict: true,
-    module: ts.ModuleKind.NodeNext,
-    lib: ['lib.es2023.d.ts'],
-    types: ['node'],
-    typeRoots: [packagePath('node_modules', '@types')],
-  });
-  const checker = program.getTypeChecker();
   const resolved = (symbol: ts.Symbol) =>
     symbol.flags & ts.SymbolFlags.Alias ? checker.getAliasedSymbol(symbol) : symbol;
   const isOurs = (node: ts.Node) => placeOf(node)[0] !== '..';
   const isTopLevel = (node: ts.Node) =>
     ts.isVariableDeclaration(node) || (node.parent && ts.isSourceFile(node.parent));
 
-  const module = checker.getSymbolAtLocation(program.getSourceFile(index)!)!;
+  const module = checker.getSymbolAtLocation(program.getSourceFile(INDEX)!)!;
   const exported = new Map(checker.getExportsOfModule(module).map((s) => [resolved(s), s.name]));
   const reached = new Set(exported.keys());
   function follow(node: ts.Node) {
-    if (ts.isClassElement(node) && isHidden(node)) return;
+    if ((ts.isClassElement(node) && isHidden(node)) || choicesOf(node)) return;
     const named = ts.isIdentifier(node) && checker.getSymbolAtLocation(node);
     const first = named && resolved(named).declarations?.[0];
     if (first && isOurs(first) && isTopLevel(first)) reached.add(resolved(named));

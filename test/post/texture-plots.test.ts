@@ -10,7 +10,7 @@ test('pole densities stand side by side on one scale, with their axes named', ()
     ...options,
     hkl: ['0001', '10-10'],
     as: 'density',
-    centre: 'x',
+    center: 'x',
     halfWidth: 10,
   }).content();
   expect(

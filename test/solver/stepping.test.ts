@@ -39,7 +39,7 @@ test('a stress wave goes on after a step that straddles its crest', async () => 
 });
 
 test.each([
-  ['torsion', torsion({ angle: 0.02, rate: 0.02 }).loads],
+  ['torsion', torsion({ angle: 1, rate: 1 }).loads],
   ['a rigid shift', [Load.velocity('zmin', { x: 0.1, y: 0, z: 0 })]],
   [
     'pure bending',

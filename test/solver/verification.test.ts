@@ -160,7 +160,7 @@ test("a square bar has Saint-Venant's torsion constant", async () => {
     mesh: Mesh.box({ cells: [4, 4, 1], size: [side, side, length] }),
     order: 3,
     material: steel,
-    loading: torsion({ angle, rate: 1, steps: 1 }),
+    loading: torsion({ angle: (angle * 180) / Math.PI, rate: 1, steps: 1 }),
     reactions: { top: { on: 'zmax', about: [1, 1, 0] } },
   });
   expectClose(averageOf(run, 'topMoment')[2] / ((mu * angle) / length), 0.140577 * side ** 4, 2e-4);

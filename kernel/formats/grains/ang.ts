@@ -41,7 +41,7 @@ function promisedPoints(header: string): number | undefined {
   return odd * Math.ceil(rows / 2) + even * Math.floor(rows / 2) || undefined;
 }
 
-export function readAng(file: string, leastConfidence = 0): Scan {
+export function readAng(file: string, minConfidence = 0): Scan {
   const { values, columns, rowCount, header, lineOf } = readNumberRows(file, { columns: 'same' });
   const fail = (cause: string, row: number): never => {
     throw new InputError(cause, { file, line: lineOf(row * columns) });
@@ -56,7 +56,7 @@ export function readAng(file: string, leastConfidence = 0): Scan {
     const point = values.subarray(row * columns, (row + 1) * columns);
     // A point that was not indexed has a confidence of −1, or 4π for each angle.
     const isUnindexed = [0, 1, 2].every((k) => Math.abs(point[k] - 4 * Math.PI) < 0.01);
-    if (isUnindexed || point[CONFIDENCE] < leastConfidence || point[PHASE] < 0) return 0;
+    if (isUnindexed || point[CONFIDENCE] < minConfidence || point[PHASE] < 0) return 0;
     angles.set(point.subarray(0, 3), 3 * row);
     // A scan of one phase calls it 0 or 1.
     const phase = phases.length === 1 ? 1 : point[PHASE];

@@ -28,7 +28,7 @@ const READERS = {
   exacaVtk: readExacaVtk,
   damask: readDamask,
   dream3d: readDream3d,
-  ang: (file, settings) => mapOfScan(readAng(file, settings.leastConfidence), settings),
+  ang: (file, settings) => mapOfScan(readAng(file, settings.minConfidence), settings),
   ctf: (file, settings) => mapOfScan(readCtf(file), settings),
 } satisfies Record<string, VoxelReader>;
 

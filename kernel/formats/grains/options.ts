@@ -21,9 +21,9 @@ export interface GrainMapOptions {
    */
   grainTolerance?: number;
   /** EBSD: grains of fewer points than this count as unassigned. Default: 1. */
-  smallestGrain?: number;
+  minGrainSize?: number;
   /** .ang: points with a lower confidence index count as unassigned. Default: 0. */
-  leastConfidence?: number;
+  minConfidence?: number;
   /**
    * EBSD: the map directions of the x and y axes that the Euler angles refer to. EDAX's usual
    * setting 2 is `['-y', '-x']`. Default: `['x', 'y']`, the angles as they stand, with a notice.
@@ -40,8 +40,8 @@ export const grainMapFields = {
   ),
   materialFile: check.optional(check.string),
   grainTolerance: check.optional(check.number({ min: 0, max: 60 }), 5),
-  smallestGrain: check.optional(check.integer({ min: 1 }), 1),
-  leastConfidence: check.optional(check.number({ min: -1 }), 0),
+  minGrainSize: check.optional(check.integer({ min: 1 }), 1),
+  minConfidence: check.optional(check.number({ min: -1 }), 0),
   eulerAxes: check.optional(check.list(check.oneOf(SIGNED_AXES), 2)),
   layers: check.optional(check.integer({ min: 1, max: 1000 }), 1),
 };

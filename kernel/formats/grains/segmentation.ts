@@ -45,7 +45,7 @@ export function findGrains(map: OrientationMap, settings: GrainMapSettings): Vox
         members.push(next);
       });
     }
-    if (members.length < settings.smallestGrain) return;
+    if (members.length < settings.minGrainSize) return;
     means.push(...canonical(sum));
     grainPhases.push(phase);
     for (const cell of members) grains[cell] = grainPhases.length;

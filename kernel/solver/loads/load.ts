@@ -4,7 +4,7 @@ import { InputError } from '../../base/errors.ts';
 import { boolean, list, number, object, oneOf, optional, type Check } from '../../base/options.ts';
 import { Summarized, type Summary } from '../../base/summary.ts';
 import type { Point } from '../../geometry/point.ts';
-import { meanControl, type Axis, type MeanControl, type MeanOptions } from './mean-control.ts';
+import { meanControl, type Axis, type MeanControl, type MeanLoadOptions } from './mean-control.ts';
 import {
   checkRegion,
   checkSurface,
@@ -39,7 +39,7 @@ export interface ConstraintOptions {
 }
 
 /** Options of a load that prescribes a velocity gradient. */
-export interface GradientOptions extends ConstraintOptions {
+export interface VelocityGradientOptions extends ConstraintOptions {
   /** The components that are prescribed. Default: 'xyz'. */
   components?: LoadComponents;
   /** The point that stays still. Default: the lowest corner of the deformed mesh. */
@@ -165,7 +165,7 @@ export class Load extends Summarized {
   static velocityGradient(
     on: Region,
     L: readonly (readonly number[])[],
-    options?: GradientOptions,
+    options?: VelocityGradientOptions,
   ): Load {
     return Load.motion('Load.velocityGradient', on, (label) => {
       const gradient = list(list(number(), 3), 3)(L, `${label}: L`).flat();
@@ -188,7 +188,7 @@ export class Load extends Summarized {
    * Controls the mean velocity gradient and the mean stress, component by component.
    * @example Load.mean({ rate: { zz: 1e-3 }, stress: { xx: 50 }, boundary: 'periodic' })
    */
-  static mean(options: MeanOptions): Load {
+  static mean(options: MeanLoadOptions): Load {
     return new Load('Load.mean', meanControl(options, 'Load.mean'));
   }
 

@@ -34,7 +34,7 @@ export type Boundary = (typeof BOUNDARIES)[number];
 export type StressTarget = number | ((t: number) => number) | 'hold';
 
 /** A component given neither a rate nor a stress is free of stress. */
-export interface MeanOptions {
+export interface MeanLoadOptions {
   /** Components of the mean velocity gradient, with xz = ∂vₓ/∂z. Giving xz alone makes zx zero. */
   rate?: Partial<Record<`${Axis}${Axis}`, number>>;
   /** Components of the mean Cauchy stress. */
@@ -74,7 +74,7 @@ const checkMean = object({
   period: optional(list(positive)),
 });
 
-export function meanControl(options: MeanOptions, name: string): MeanControl {
+export function meanControl(options: MeanLoadOptions, name: string): MeanControl {
   const { rate, stress, period, ...given } = checkMean(options, name);
   const controls = TENSOR_COMPONENTS.map((key) => {
     const hasRate = (rate[key] ?? rate[key[1] + key[0]]) !== undefined;

@@ -17,7 +17,7 @@ import {
   checkStressTarget,
   type Axis,
   type Boundary,
-  type MeanOptions,
+  type MeanLoadOptions,
   type StressTarget,
 } from './mean-control.ts';
 import { MOST_STEPS, type Stage } from './stage.ts';
@@ -153,7 +153,7 @@ function strainSteps(rate: number, strain: number, count?: number): number[] {
 
 const signedRate = (rate: number, strain: number): number => (strain < 0 ? -Math.abs(rate) : rate);
 const along = <T>(axis: Axis, value: T): Record<string, T> => ({ [axis + axis]: value });
-const meanLoads = (options: MeanOptions): Load[] => [Load.mean(options)];
+const meanLoads = (options: MeanLoadOptions): Load[] => [Load.mean(options)];
 
 function distinct(axes: Axis[], name: string): Axis[] {
   if (axes[0] === axes[1]) throw new InputError(`${name}: axes must be two different axes.`);

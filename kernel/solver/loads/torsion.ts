@@ -1,5 +1,6 @@
 import { AXES } from '../../array/vector3.ts';
 import { number, object, oneOf, optional, positive } from '../../base/options.ts';
+import { DEGREE } from '../../crystal/rotation.ts';
 import type { Point } from '../../geometry/point.ts';
 import type { Mesh } from '../../mesh/mesh.ts';
 import { Load, type LoadComponents } from './load.ts';
@@ -12,9 +13,9 @@ import type { Stage } from './stage.ts';
 export interface TorsionOptions {
   /** The axis of the bar, through the middle of its bounding box. Default: 'z'. */
   axis?: Axis;
-  /** How far the upper end turns, in radians, anticlockwise about the axis. */
+  /** How far the upper end turns, in degrees, anticlockwise about the axis. */
   angle: number;
-  /** The size of its angular velocity, in radians per time. */
+  /** The size of its angular velocity, in degrees per time. */
   rate: number;
   /** Whether the ends may warp and the bar change its length, or both are held. Default: 'free'. */
   ends?: 'free' | 'fixed';
@@ -30,7 +31,10 @@ const checkTorsion = object({
   steps: stepCount,
 });
 
-/** Twists a bar: its lower end is held and its upper end turns. */
+/**
+ * Twists a bar: its lower end is held and its upper end turns.
+ * @example torsion({ angle: 10, rate: 0.1 })
+ */
 export function torsion(options: TorsionOptions): Stage {
   const { axis, angle, rate, ends, steps = 40 } = checkTorsion(options, 'torsion');
   positive(Math.abs(angle), 'torsion: the size of angle');
@@ -44,7 +48,7 @@ export function torsion(options: TorsionOptions): Stage {
       overrides: false,
       callsUser: false,
       increment: (x, _, { timeStep }) => {
-        const step = Math.sign(angle) * rate * timeStep;
+        const step = Math.sign(angle) * rate * DEGREE * timeStep;
         const [sine, versine] = [Math.sin(step), 2 * Math.sin(step / 2) ** 2];
         const [u, v] = [x[i] - center[i], x[j] - center[j]];
         const increment: Point = [0, 0, 0];

@@ -54,7 +54,7 @@ describe('.ctf', () => {
   test('options change the grains and the layers', async () => {
     collectNotices();
     expect((await read(text(), { grainTolerance: 0 })).orientations).toHaveLength(5);
-    const { mesh, orientations } = await read(text(), { smallestGrain: 2, layers: 3 });
+    const { mesh, orientations } = await read(text(), { minGrainSize: 2, layers: 3 });
     expect([mesh.elementCount, orientations.length]).toEqual([18, 2]);
   });
 
@@ -94,7 +94,7 @@ describe('.ang', () => {
   });
 
   test('Euler axes are turned into the map, and doubtful points dropped', async () => {
-    const map = await read({ eulerAxes: ['-y', '-x'], leastConfidence: 0.1, unassigned: 'remove' });
+    const map = await read({ eulerAxes: ['-y', '-x'], minConfidence: 0.1, unassigned: 'remove' });
     expect(map.orientations.asMatrices()[0]).toEqual(close([0, -1, 0, -1, 0, 0, 0, 0, -1]));
     expect(map.mesh.elementCount).toBe(3);
   });
