@@ -44,7 +44,8 @@ export interface Scale {
  * the user `mayMeanIt`.
  */
 export function questionScale(scales: Scale[], unit: string, mayMeanIt: boolean): void {
-  const known = scales.filter(({ modulus }) => modulus > 0);
+  // A reflection in which no crystal diffracts has no strain, and so no finite modulus.
+  const known = scales.filter(({ modulus }) => modulus > 0 && modulus < Infinity);
   for (const soft of known) {
     const stiff = known.find(
       ({ modulus, peak }) =>
