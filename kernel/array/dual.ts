@@ -34,7 +34,9 @@ function jetOf(value: DualLike): Jet {
 /**
  * A scalar, a vector or a small tensor that carries its derivatives through every operation.
  * Operands may be plain numbers and arrays, which count as constants. A Dual never changes.
- * @example strain.mul(2 * mu).add(Dual.identity().mul(strain.trace().mul(lambda)))
+ * @example
+ * const hooke = (strain: Dual, lambda: number, mu: number) =>
+ *   strain.mul(2 * mu).add(Dual.identity().mul(strain.trace().mul(lambda)));
  */
 export class Dual extends Summarized {
   /** @internal */
@@ -299,7 +301,7 @@ export class Dual extends Summarized {
 
   /**
    * Any other function of a scalar, given with its derivative.
-   * @example x.apply(Math.sinh, Math.cosh)
+   * @example const sinh = (x: Dual) => x.apply(Math.sinh, Math.cosh)
    */
   apply(f: (x: number) => number, derivative: (x: number) => number): Dual {
     return this.through(f(this.scalar('apply')), derivative(this.value));

@@ -1,6 +1,6 @@
 import { InputError } from '../base/errors.ts';
 import { formatNumber } from '../base/format.ts';
-import { integer, list, reject } from '../base/options.ts';
+import { integer, list, object, optional, reject } from '../base/options.ts';
 import { Summarized, type Summary } from '../base/summary.ts';
 
 /** An array or a typed array of numbers. */
@@ -18,6 +18,12 @@ const rowMajorStrides = (shape: readonly number[]): number[] =>
   shape.map((_, axis) => sizeOf(shape.slice(axis + 1)));
 
 const MOST_SHOWN = 6;
+
+const checkShape = list(integer({ min: 0 }));
+const checkLayout = object({
+  strides: optional(list(integer())),
+  offset: optional(integer({ min: 0 }), 0),
+});
 
 /**
  * An N-dimensional view of a flat array. It owns no numbers: slices and transposes share the
@@ -42,10 +48,11 @@ export class NdArray<Store extends NumberStore = Float64Array> extends Summarize
     if (!Array.isArray(storage) && !ArrayBuffer.isView(storage)) {
       reject(storage, 'NdArray: storage', 'an array or a typed array');
     }
-    this.shape = list(integer({ min: 0 }))(shape, 'NdArray: shape');
-    const strides = layout?.strides ?? rowMajorStrides(shape);
-    this.strides = list(integer(), shape.length)(strides, 'NdArray: strides');
-    this.offset = integer({ min: 0 })(layout?.offset ?? 0, 'NdArray: offset');
+    this.shape = checkShape(shape, 'NdArray: shape');
+    const { strides = rowMajorStrides(shape), offset } = checkLayout(layout, 'NdArray');
+    if (strides.length !== shape.length) reject(strides, 'NdArray: strides', 'one for each axis');
+    this.strides = strides;
+    this.offset = offset;
     const reach = (pick: (a: number, b: number) => number): number =>
       shape.reduce((at, length, axis) => at + pick(0, (length - 1) * strides[axis]), this.offset);
     const fits = layout

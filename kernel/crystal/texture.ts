@@ -27,7 +27,7 @@ export interface ScatteredTextureOptions extends RandomTextureOptions {
   spread?: number;
   /** The lattice that the indices refer to. Default: cubic. */
   lattice?: Lattice;
-  /** The axial ratio, for hcp indices that depend on it. */
+  /** The axial ratio, for hcp indices that depend on it. Needed only for those. */
   cOverA?: number;
 }
 
@@ -52,11 +52,11 @@ type ComponentName = keyof typeof COMPONENTS;
 
 /** Options of `Orientations.component`. */
 export interface ComponentTextureOptions extends ScatteredTextureOptions {
-  /** A named component of cubic metals. Give this, or `hkl` and `uvw`. */
+  /** A named component of cubic metals. Give this, or `hkl` and `uvw`. Default: none. */
   name?: ComponentName;
-  /** The plane that lies in the sheet, with its normal along z. */
+  /** The plane that lies in the sheet, with its normal along z. Default: that of `name`. */
   hkl?: Miller;
-  /** The crystal direction along the rolling direction, x. */
+  /** The crystal direction along the rolling direction, x. Default: that of `name`. */
   uvw?: Miller;
   /** Whether to share the orientations among a sheet's four symmetric variants. Default: false. */
   orthotropic?: boolean;

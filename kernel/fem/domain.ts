@@ -112,7 +112,7 @@ export class Domain<Kind extends DomainKind = DomainKind> extends Summarized {
    * The integral of a field, or of a function that returns a number, a vector or a tensor. The
    * function gets the position, and an object that knows the normal, the grains and fields' values.
    * Over an empty domain the integral is 0.
-   * @example top.integrate((x, at) => at.value(pressure) * at.normal[2])
+   * @example Domain.ofBoundary(mesh).integrate((x, at) => at.value(temperature) * at.normal[2])
    */
   integrate<V extends ValueLike>(
     integrand: (x: Point, at: PointOf<Kind>) => V,

@@ -14,7 +14,9 @@ export interface CrystalOptions {
   /** The axial ratio, which an hcp lattice needs. */
   cOverA?: number;
   elastic: CrystalConstants;
-  /** `voce({ … })` or `kocksMecking({ … })`. Without one the crystal stays elastic. */
+  /**
+   * `voce({ … })` or `kocksMecking({ … })`. Without one the crystal stays elastic. Default: none.
+   */
   slip?: SlipLaw;
   /** The initial temperature in kelvin, on which only Kocks–Mecking slip depends. Default: 298. */
   temperature?: number;

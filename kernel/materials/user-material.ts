@@ -34,7 +34,7 @@ export interface MaterialStep<Names extends string> {
 export interface UserMaterialOptions<Names extends string> {
   /**
    * The initial values of what the law remembers: numbers, vectors or tensors. Each becomes a
-   * field.
+   * field. Default: none.
    */
   state?: Record<Names, DualLike>;
   /**
@@ -121,8 +121,12 @@ function writeStress(point: HostPoint, stress: Dual, label: string): void {
 /**
  * A material of your own, as a function on dual numbers, from which its tangent follows. It runs on
  * one thread and far slower than the built-in laws.
- * @example userMaterial({ update: ({ stress, strainIncrement: e }) =>
- *   stress.add(e.mul(2 * mu)).add(Dual.identity().mul(e.trace().mul(lambda))) })
+ * @example
+ * const [lambda, mu] = [115e3, 77e3];
+ * userMaterial({
+ *   update: ({ stress, strainIncrement: e }) =>
+ *     stress.add(e.mul(2 * mu)).add(Dual.identity().mul(e.trace().mul(lambda))),
+ * });
  */
 export function userMaterial<Names extends string = never>(
   options: UserMaterialOptions<Names>,

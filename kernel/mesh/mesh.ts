@@ -1,5 +1,5 @@
 import { InputError } from '../base/errors.ts';
-import { integer, list } from '../base/options.ts';
+import { integer } from '../base/options.ts';
 import { Summarized, type Summary } from '../base/summary.ts';
 import { BoundingBox } from '../geometry/bounding-box.ts';
 import { formatPoint, point, type Point, type PointLike } from '../geometry/point.ts';
@@ -126,8 +126,7 @@ export class Mesh extends Summarized {
    * @example Mesh.rectangle({ cells: [20, 10], size: [2, 1], shape: 'triangle' })
    */
   static rectangle(options: BoxOptions): Mesh {
-    list(integer({ min: 1 }), 2)(options?.cells, 'Mesh.rectangle: cells');
-    return new Mesh(boxData(options, 'Mesh.rectangle'));
+    return new Mesh(boxData(options, 'Mesh.rectangle', 2));
   }
 
   /**

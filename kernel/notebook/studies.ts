@@ -38,7 +38,7 @@ function attended<Options, State>(
  * const study = await sweep({
  *   over: { rate: [1e-3, 1e-1], seed: [1, 2, 3] },
  *   simulation: ({ rate, seed }) => ({ mesh, material,
- *     orientations: Orientations.random(200, { seed }),
+ *     orientations: Orientations.random(mesh.grainCount, { seed }),
  *     loading: uniaxial({ rate, strain: 0.02 }) }),
  * });
  */
@@ -52,6 +52,7 @@ export async function sweep<Over extends SweepRange>(
  * Fits parameters, within bounds, to stress-strain curves and lattice strains: first on the Taylor
  * aggregate, and then on the mesh if there is one. Run again after a stop, it goes on where it was.
  * @example
+ * const elastic = { c11: 168.4e3, c12: 121.4e3, c44: 75.2e3 };
  * const fit = await calibrate({
  *   parameters: { g0: [20, 200], h0: [20, 2000], gSat: [50, 400] },
  *   material: (p) => crystal({ lattice: 'fcc', elastic, slip: voce({ m: 0.02, ...p }) }),

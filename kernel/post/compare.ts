@@ -81,7 +81,10 @@ function compareCurves(
 export interface LatticeComparisonOptions {
   /** What the two are matched by. Default: the first of these that the measurement has. */
   against?: 'stress' | 'strain' | 'time';
-  /** The unit that the run's stresses are in, if it does not state it, or states it wrongly. */
+  /**
+   * The unit that the run's stresses are in, if it does not state it, or states it wrongly.
+   * Default: the run's.
+   */
   stressUnit?: StressUnit;
 }
 

@@ -19,7 +19,7 @@ export interface PhaseOptions {
   phase?: string | number;
   /** Needed for a list of orientations, and for an imported run that does not state it. */
   lattice?: Lattice;
-  /** The axial ratio of an hcp lattice, where the run does not state it. */
+  /** The axial ratio of an hcp lattice, where the run does not state it. Default: the run's. */
   cOverA?: number;
 }
 

@@ -23,7 +23,7 @@ export type Aggregate = Run | CrystalMaterial | readonly CrystalMaterial[];
 
 /** Options of `polycrystalModuli`. */
 export interface AggregateOptions {
-  /** For several materials: the share of the volume that each has. */
+  /** For several materials: the share of the volume that each has. Needed only then. */
   fractions?: readonly number[];
 }
 
@@ -115,7 +115,7 @@ export function polycrystalModuli(source: Aggregate, options?: AggregateOptions)
  * The diffraction elastic constants of an untextured polycrystal in closed form: for each model
  * and reflection, `modulus` E and `poisson` ν, and the same as S₁ = −ν/E and ½S₂ = (1 + ν)/E.
  * `latticeModuli` gives those of a run or a measurement.
- * @example diffractionConstants(copper, { hkl: ['111', '200'], model: 'kroner' })
+ * @example diffractionConstants(preset('copper'), { hkl: ['111', '200'], model: 'kroner' })
  */
 export function diffractionConstants(
   source: Aggregate,

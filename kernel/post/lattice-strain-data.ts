@@ -81,7 +81,10 @@ export class LatticeStrainData extends Summarized {
     this.source = source;
   }
 
-  /** Some of the reflections. @example data.select({ phase: 'fcc', hkl: ['111', '200'] }) */
+  /**
+   * Some of the reflections.
+   * @example (await readLatticeStrains('neutron.csv')).select({ hkl: ['111', '200'] })
+   */
   select(filter: ReflectionFilter): LatticeStrainData {
     const { hkl, phase, direction } = check.object({
       hkl: check.optional((value, name) => check.list(millerIndices)([value].flat(), name)),

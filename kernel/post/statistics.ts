@@ -15,7 +15,7 @@ export interface SampleOptions extends PartOptions {
   step?: number;
   /**
    * For a field of several components: one of them, such as `'zz'`, `'x'` or a slip system's
-   * number.
+   * number. Needed only then.
    */
   component?: string | number;
 }

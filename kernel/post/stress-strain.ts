@@ -28,7 +28,10 @@ export interface StressStrainOptions extends PartOptions {
   component?: Component;
   /** Default: `'true'`. */
   measure?: Measure;
-  /** The unit that the run's stresses are in, if it does not state it, or states it wrongly. */
+  /**
+   * The unit that the run's stresses are in, if it does not state it, or states it wrongly.
+   * Default: the run's.
+   */
   stressUnit?: StressUnit;
   /** For legends and messages. Default: the part and the component. */
   name?: string;
@@ -101,7 +104,7 @@ function statesOf(run: Run, part: Part, name: string): State[] {
  * The mean stress of a run against its mean strain, for the whole body at every step, or for a
  * phase, grain or domain at the saved steps. The strain comes from the deformation itself, so it
  * is right for any history. A true shear strain is the tensor component, half the engineering one.
- * @example stressStrain(run, { phase: 'ferrite' }).yieldStrength
+ * @example stressStrain(run, { grain: 3 }).yieldStrength
  */
 export function stressStrain(run: Run, options?: StressStrainOptions): StressStrainCurve {
   checkRun(run, 'stressStrain: run');

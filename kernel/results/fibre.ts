@@ -18,9 +18,12 @@ export interface LatticeStrainOptions {
   tolerance?: number;
   /** The phase, by its name or its number from 1. Needed only if there are several crystals. */
   phase?: string | number;
-  /** The lattice, for an imported run whose files do not state it. */
+  /** The lattice, for an imported run whose files do not state it. Default: the run's. */
   lattice?: Lattice;
-  /** The ratio c/a of an hcp lattice, for an imported run whose files do not state it. */
+  /**
+   * The ratio c/a of an hcp lattice, for an imported run whose files do not state it. Default: the
+   * run's.
+   */
   cOverA?: number;
 }
 

@@ -22,11 +22,19 @@ export interface RecordingOptions {
    * often as costs about 1 % of the run's time.
    */
   checkpointEvery?: number;
-  /** Lattice strains to gather at every step, saved or not. Read them with `run.latticeStrains`. */
+  /**
+   * Lattice strains to gather at every step, saved or not. Read them with `run.latticeStrains`.
+   * Default: none.
+   */
   latticeStrains?: LatticeStrainOptions | readonly LatticeStrainOptions[];
   /**
    * Your own measures of the fields of every step, saved or not. They join the run's averages.
-   * @example measure: (fields) => ({ hardest: fields.field('hardness').range()[1] })
+   * Default: none.
+   * @example
+   * await simulate({
+   *   mesh, material, orientations, loading,
+   *   measure: (fields) => ({ hardest: fields.field('hardness').range()[1] }),
+   * });
    */
   measure?: (fields: DataCollection, run: Run) => StepAverages;
 }

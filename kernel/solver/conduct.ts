@@ -1,6 +1,6 @@
 // What every kind of simulation shares: its threads, its record, and how it ends.
 import { formatNumber } from '../base/format.ts';
-import { callback, instance, integer, optional, string } from '../base/options.ts';
+import { boolean, callback, instance, integer, optional, string } from '../base/options.ts';
 import { MOST_THREADS, Machine } from '../compute/machine.ts';
 import { paceWith, type Pace } from '../compute/pace.ts';
 import type { Mesh } from '../mesh/mesh.ts';
@@ -22,13 +22,13 @@ export interface RunOptions extends RecordingOptions {
   stressUnit?: string | null;
   /** Default: one for each core, as far as the problem can keep them busy. */
   threads?: number;
-  /** Stops the simulation, which then rejects with a `SimulationError`. */
+  /** Stops the simulation, which then rejects with a `SimulationError`. Default: none. */
   signal?: AbortSignal;
-  /** Called before the first step. */
+  /** Called before the first step. Default: none. */
   onStart?: (run: Run) => void;
-  /** Called after each step, with the share of the loading that is done. */
+  /** Called after each step, with the share of the loading that is done. Default: none. */
   onStep?: (run: Run, progress: number) => void;
-  /** Anything that JSON can hold, to be stored with the run. */
+  /** Anything that JSON can hold, to be stored with the run. Default: none. */
   notes?: unknown;
 }
 
@@ -41,6 +41,8 @@ export const runChecks = {
   onStart: optional(callback<(run: Run) => void>()),
   onStep: optional(callback<(run: Run, progress: number) => void>()),
   notes: (value: unknown) => value,
+  // For a notebook to act on. It is listed here so that a misspelling of it is recognised.
+  progress: optional(boolean),
   ...recordingChecks,
 };
 

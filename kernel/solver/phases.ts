@@ -7,9 +7,12 @@ import { checkMaterial, type Material } from '../materials/material.ts';
 export interface MicrostructureOptions {
   /** One material, or one for each phase. */
   material: Material | readonly Material[];
-  /** With several materials: the phase of each grain, counted from 1. Grain g is at index g − 1. */
+  /**
+   * With several materials: the phase of each grain, counted from 1. Grain g is at index g − 1.
+   * Default: all 1.
+   */
   phases?: ArrayLike<number>;
-  /** The orientation of each grain. Grain g is at index g − 1. */
+  /** The orientation of each grain. Grain g is at index g − 1. Needed for crystals. */
   orientations?: Orientations;
 }
 

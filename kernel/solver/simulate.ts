@@ -42,10 +42,11 @@ export interface SimulateOptions extends MicrostructureOptions, RunOptions {
    * 'midpoint' strains nothing in a rigid rotation of any size. Default: 'end'.
    */
   kinematics?: 'end' | 'midpoint';
+  /** Tolerances and methods. Default: those that suit most problems. */
   solver?: SolverOptions;
   /**
    * Places at which to sum the reactions. `{ top: 'zmax' }` adds `topForce` and `topMoment` to the
-   * run's averages.
+   * run's averages. Default: none.
    */
   reactions?: Reactions;
 }

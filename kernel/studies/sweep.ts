@@ -21,9 +21,8 @@ export type SweepSimulation =
 /** The options of `sweep`. */
 export interface SweepOptions<Over extends SweepRange = SweepRange> extends StudyOptions {
   /**
-   * The values of each parameter, as a list or by name; every combination is run. Or a list of
-   * cases.
-   * @example { g0: [15, 20], path: { tension: uniaxial({ … }), shear: shear({ … }) } }
+   * The values of each parameter, as a list or by name; every combination is run, as of
+   * `{ g0: [15, 20], rate: { slow: 1e-3, fast: 1 } }`. Or a list of cases.
    */
   over: Over;
   /**
@@ -31,7 +30,9 @@ export interface SweepOptions<Over extends SweepRange = SweepRange> extends Stud
    * kept.
    */
   simulation: (values: SweepCase<Over>) => SweepSimulation | Promise<SweepSimulation>;
-  /** More columns for the table, from each finished run. Changing it reruns nothing. */
+  /**
+   * More columns for the table, from each finished run. Changing it reruns nothing. Default: none.
+   */
   measure?: (run: Run, values: SweepCase<Over>) => Record<string, number | string | undefined>;
 }
 

@@ -17,8 +17,17 @@ const TOPICS: [page: string, title: string, files: RegExp][] = [
 ];
 const MADE_BY = '<!-- Made from the doc comments by `npm run api`. Edit those, not this page. -->';
 
+const EXAMPLE_NAMES = `const mesh = Mesh.voronoi({ cells: [3, 3, 3], grains: 12 });
+const material = preset('copper');
+const orientations = Orientations.random(12);
+const loading = uniaxial({ rate: 1e-3, strain: 0.01, steps: 10 });
+const run = await simulate({ mesh, material, orientations, loading });
+const temperature = Field.project(mesh, { name: 'temperature' }, ([x]) => 300 + x);`;
+
 const code = (text: string) => (text.includes('`') ? `\`\` ${text} \`\`` : `\`${text}\``);
-const fenced = (text: string) => `\`\`\`ts\n${text}\n\`\`\``;
+/** The words after `ts` tell docs.test.ts what to do with a block. */
+const fenced = (text: string, language = 'ts') => `\`\`\`${language}\n${text}\n\`\`\``;
+const example = (text: string) => fenced(text, text.includes('umat(') ? 'ts check-only' : 'ts');
 const isValue = ({ kind }: Entry) => kind !== 'type';
 
 /** Outside code spans, `<`, `*` and `_` belong to formulas and not to Markdown. */
@@ -27,7 +36,7 @@ const prose = (text: string) =>
 
 function description({ text, tags }: Part) {
   const tagged = tags.map(([name, value]) =>
-    name === 'example' ? fenced(value.trim()) : `${code(name)}: ${prose(value)}`,
+    name === 'example' ? example(value.trim()) : `${code(name)}: ${prose(value)}`,
   );
   return [prose(text), ...tagged].filter(Boolean);
 }
@@ -37,7 +46,10 @@ function section({ name, parts, members }: Entry, level: string) {
     const text = description(member).join('\n');
     return `- ${code(member.signature)}${text && `\\\n${text}`}`.replace(/\n(?=.)/g, '\n  ');
   });
-  const heads = parts.flatMap((part) => [fenced(part.signature), ...description(part)]);
+  const heads = parts.flatMap((part) => [
+    fenced(part.signature, 'ts declaration'),
+    ...description(part),
+  ]);
   return [`${level} ${name}`, ...heads, items.join('\n')].filter(Boolean);
 }
 
@@ -67,7 +79,8 @@ export function referencePages(entries: Entry[]) {
   const index = [
     MADE_BY,
     '# API reference',
-    'Every name is a global in a notebook, and an import from `grainbook` in a script. In a notebook,\nShift-Tab shows the same text.',
+    'Every name is a global in a notebook, and an import from `grainbook` in a script. In a notebook,\nShift-Tab shows the same text. The examples use these:',
+    fenced(EXAMPLE_NAMES),
   ];
   for (const topic of TOPICS) {
     const [page, title] = topic;

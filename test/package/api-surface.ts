@@ -9,6 +9,8 @@ export interface Part {
   text: string;
   /** Tags such as `@example`, by name. */
   tags: [name: string, text: string][];
+  /** Of a function or method that takes options: the types of the arguments before, and their names. */
+  options?: { after: string[]; names: string[] };
 }
 
 export interface Entry {
@@ -61,6 +63,22 @@ const hasMembers = (node: ts.Node) =>
   ts.isClassDeclaration(node) || ts.isInterfaceDeclaration(node);
 const placeOf = (node: ts.Node) => relative(ROOT, node.getSourceFile().fileName).split(sep);
 
+function optionsOf(node: ts.Node): Part['options'] {
+  if (!ts.isFunctionLike(node)) return undefined;
+  const place = node.parameters.findIndex(({ name }) =>
+    /^(options|filter|layout)$/.test(name.getText()),
+  );
+  if (place < 0) return undefined;
+  const type = checker.getTypeFromTypeNode(node.parameters[place].type!);
+  const choices = type.isUnion() ? type.types : [type];
+  return {
+    after: node.parameters
+      .slice(0, place)
+      .map((parameter) => parameter.type!.getText().replace(/\s+/g, ' ').replace('; }', ' }')),
+    names: [...new Set(choices.flatMap((each) => each.getProperties().map(({ name }) => name)))],
+  };
+}
+
 function partOf(node: ts.Node): Part {
   const printed = printer.printNode(ts.EmitHint.Unspecified, node, node.getSourceFile());
   const head = hasMembers(node) ? printed.slice(0, printed.search(/ \{\r?\n(?! {8})/)) : printed;
@@ -76,6 +94,7 @@ function partOf(node: ts.Node): Part {
   return {
     signature: ts.isVariableDeclaration(node) ? `const ${signature}` : signature,
     text: doc ? textOf(doc) : '',
+    options: optionsOf(node),
     tags: (doc?.tags ?? []).map((tag) => [
       ts.isJSDocParameterTag(tag) ? tag.name.getText() : tag.tagName.text,
       textOf(tag),

@@ -40,7 +40,10 @@ export interface LatticeStrainPlotOptions extends ChartOptions {
   maxStress?: number;
   /** A panel of simulated less measured lattice strain. Default: false. */
   residuals?: boolean;
-  /** The unit that the runs' stresses are in, if they do not state it, or state it wrongly. */
+  /**
+   * The unit that the runs' stresses are in, if they do not state it, or state it wrongly. Default:
+   * their own.
+   */
   stressUnit?: StressUnit;
   /** For the legend, in the order of the arguments. Default: none for a single run. */
   names?: string[];
@@ -193,8 +196,8 @@ function styles(
  * points with their error bars, in one colour for each reflection. Each phase gets its own panel.
  *
  * @example
- * plotLatticeStrain(run.latticeStrains({ hkl: ['111', '200'], direction: 'z' }));
- * plotLatticeStrain([loading, transverse], measured, { deviation: true });
+ * const simulated = run.latticeStrains({ hkl: ['111', '200'], direction: 'z', tolerance: 15 });
+ * plotLatticeStrain(simulated, await readLatticeStrains('neutron.csv'), { deviation: true });
  */
 export function plotLatticeStrain(
   source: LatticeStrains | LatticeStrains[],

@@ -35,7 +35,7 @@ export class View extends Figure {
 
   /**
    * Changes some options, as the view's controls do.
-   * @example v.update({ field: 'stress', component: '33', cut: 'x' })
+   * @example view(run).update({ field: 'stress', component: '33', cut: 'x' })
    */
   update(options: ViewOptions): void {
     this.apply(defined(viewOptions(options, 'view')));

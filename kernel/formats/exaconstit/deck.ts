@@ -18,6 +18,7 @@ import { readDialect } from './version.ts';
 export interface ExaConstitOptions {
   /**
    * A shared library with the UMAT, for a file that names none because ExaConstit had it built in.
+   * Default: none.
    */
   umat?: string;
 }

@@ -28,28 +28,35 @@ import { parseUnit, splitUnit, type Unit } from './vocabulary.ts';
 export interface LatticeStrainTableOptions extends TableOptions {
   /** Where the detector looked. Default: what the headings, the title or the file's name say. */
   direction?: Detector;
-  /** The phase of reflections whose headings name none. */
+  /**
+   * The phase of reflections whose headings name none. Default: what the file says, if anything.
+   */
   phase?: string;
   /**
    * For d-spacings: the unstrained spacing of each reflection, in the file's unit, as in
    * `{ '111': 2.087 }`; or `'first'` for each one's first value. Default: the file's own d0.
    */
   d0?: 'first' | Record<string, number>;
-  /** The column of each reflection, as in `{ 'fcc 111': 2 }`, if the headings do not say. */
+  /**
+   * The column of each reflection, as in `{ 'fcc 111': 2 }`, if the headings do not say. Default:
+   * found by the headings.
+   */
   columns?: Record<string, string | number>;
-  /** In a long table, the column of lattice strains or spacings. */
+  /** In a long table, the column of lattice strains or spacings. Default: found by its heading. */
   latticeStrain?: string | number;
-  /** The column of applied stress. */
+  /** The column of applied stress. Default: found by its heading. */
   stress?: string | number;
-  /** The column of the whole specimen's strain. */
+  /** The column of the whole specimen's strain. Default: found by its heading. */
   strain?: string | number;
   /** The cross-section in mm², if the table has force in place of stress. */
   area?: number;
-  /** Such as `'fraction'`, `'%'` or `'microstrain'`. */
+  /**
+   * Such as `'fraction'`, `'%'` or `'microstrain'`. Default: the file's, or what the sizes show.
+   */
   latticeStrainUnit?: string;
-  /** Such as `'MPa'`, `'GPa'` or `'ksi'`. */
+  /** Such as `'MPa'`, `'GPa'` or `'ksi'`. Default: the file's. */
   stressUnit?: string;
-  /** The unit of the whole specimen's strain. */
+  /** The unit of the whole specimen's strain. Default: the file's. */
   strainUnit?: string;
 }
 

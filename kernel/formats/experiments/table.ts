@@ -11,7 +11,7 @@ import { dimensionNamed, parseUnit, wordsOf } from './vocabulary.ts';
 export interface TableOptions {
   /** The sheet of a workbook, by name or by number from 1. Default: the one that holds data. */
   sheet?: string | number;
-  /** Which table to take, from 1, if the sheet has several under one another. */
+  /** Which table to take, from 1, if the sheet has several under one another. Needed only then. */
   table?: number;
   /** The decimal mark. Default: what the numbers show. */
   decimal?: '.' | ',';

@@ -19,7 +19,7 @@ import {
 import { chooseChannels } from './tensile-columns.ts';
 import { parseUnit, scaledBy, WORDS, type Unit } from './vocabulary.ts';
 
-/** Options of `readTensileTest`. Each overrides what the file says; most files need none. */
+/** Options of `readTensileTest`. The default of each is what the file says. */
 export interface TensileTestOptions extends TableOptions {
   /** The initial cross-section in mm², which turns force into stress. */
   area?: number;

@@ -11,7 +11,10 @@ export interface GrainMapOptions {
    * grain, and `'remove'` leaves a hole. Default: `'fill'`.
    */
   unassigned?: 'fill' | 'remove';
-  /** ExaCA: its list of orientations (GrainOrientationVectors.csv), as a path or already read. */
+  /**
+   * ExaCA: its list of orientations (GrainOrientationVectors.csv), as a path or already read.
+   * Default: none.
+   */
   orientations?: string | Orientations;
   /** DAMASK: the material file. Default: material.yaml beside the grid, if there is one. */
   materialFile?: string;

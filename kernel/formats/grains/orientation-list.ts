@@ -27,7 +27,10 @@ export interface OrientationListOptions {
    * last. Default: all, less a first column that numbers the rows.
    */
   columns?: readonly number[];
-  /** For an .ang or .ctf file of several phases: the one to take, by name or number. */
+  /**
+   * For an .ang or .ctf file of several phases: the one to take, by name or number. Needed only
+   * then.
+   */
   phase?: string | number;
 }
 
@@ -155,7 +158,7 @@ function pointsOfPhase(
 
 /**
  * Reads a text file with one orientation a row, or the indexed points of an .ang or .ctf file.
- * @example await readOrientations('grains.txt', { descriptor: 'bunge', unit: 'degrees' })
+ * @example await readOrientations('bunge.txt', { descriptor: 'bunge', unit: 'degrees' })
  */
 export async function readOrientations(
   path: string,

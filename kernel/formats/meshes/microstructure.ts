@@ -7,7 +7,7 @@ import type { MeshFile } from './mesh-file.ts';
 
 /**
  * A mesh with its crystals. What the file lacks is left out, so it can be spread into `simulate`.
- * @example await simulate({ ...(await readMicrostructure('n50.msh')), material, loading })
+ * @example await simulate({ ...(await readMicrostructure('neper.msh')), material, loading })
  */
 export class Microstructure extends Summarized {
   /** The attribute of each element is its grain. */

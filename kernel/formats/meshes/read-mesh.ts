@@ -40,7 +40,7 @@ export function byGrain(found: MeshFile, file: string): MeshFile {
 
 /**
  * Reads a mesh, as `readMesh` does, with the orientations and phases that its file gives.
- * @example await simulate({ ...(await readMicrostructure('n50.msh')), material, loading })
+ * @example await simulate({ ...(await readMicrostructure('neper.msh')), material, loading })
  */
 export async function readMicrostructure(
   path: string,

@@ -3,13 +3,16 @@ import { LATTICES, type Lattice } from '../../crystal/lattice.ts';
 
 /** Options of `openRun`. They serve imports; a run of ours already says all of this. */
 export interface OpenRunOptions {
-  /** The lattice, where the files do not state it. ExaConstit's never do. */
+  /** The lattice, where the files do not state it. ExaConstit's never do. Default: unknown. */
   lattice?: Lattice;
-  /** The ratio c/a of an hcp lattice. */
+  /** The ratio c/a of an hcp lattice. Default: unknown. */
   cOverA?: number;
   /** The unit of the stresses in the files, such as `'GPa'`. Default: unknown. */
   stressUnit?: string;
-  /** The length of every step, or of each, for files of averages that have no times. */
+  /**
+   * The length of every step, or of each, for files of averages that have no times. Default: from a
+   * file of time steps beside them, or else unknown.
+   */
   timeSteps?: number | readonly number[];
   /** The steps whose fields are read. Default: all. */
   steps?: readonly number[];

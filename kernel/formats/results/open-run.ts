@@ -11,7 +11,7 @@ import { checkOpenOptions, type OpenRunOptions } from './open-options.ts';
  * of another code: ExaConstit's folder or average files, a ParaView (.pvd), VisIt (.mfem_root),
  * Sidre or Conduit Blueprint (.root, .json, .yaml) collection, or FEPX's .sim folder.
  * @example
- * const run = await openRun('cluster/exaconstit.pvd', { lattice: 'fcc', stressUnit: 'GPa' })
+ * const run = await openRun('exaconstit-output', { lattice: 'fcc', stressUnit: 'GPa' })
  */
 export async function openRun(path: string, options?: OpenRunOptions): Promise<Run> {
   const given = checkOpenOptions(options, 'openRun');

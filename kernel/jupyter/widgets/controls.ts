@@ -88,7 +88,7 @@ export interface DropdownOptions<Value> extends ControlOptions {
  * A menu of choices, which may be any values.
  *
  * @example
- * dropdown({ options: { Copper: copper, Iron: iron } })
+ * dropdown({ options: { Copper: preset('copper'), Iron: preset('ferrite') } })
  */
 export function dropdown<const Value>(options: DropdownOptions<Value>): Control<Value> {
   const {
@@ -195,7 +195,7 @@ export interface ButtonOptions {
   description?: string;
   /** Grey it out. Default: false. */
   disabled?: boolean;
-  /** Called on each click. It may be async. */
+  /** Called on each click. It may be async. Default: none. */
   onClick?: () => unknown;
 }
 

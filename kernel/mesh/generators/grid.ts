@@ -165,8 +165,12 @@ export function gridData(grid: Grid, cellGrains?: Int32Array): MeshData {
   return { vertices, shapes: shape, elementVertices, attributes };
 }
 
-export function boxData(options: BoxOptions, name: string): MeshData {
-  const { grains, ...given } = object({ ...gridFields, grains: later })(options, name);
+export function boxData(options: BoxOptions, name: string, dimension?: number): MeshData {
+  const counts = list(integer({ min: 1 }), dimension);
+  const { grains, ...given } = object({ ...gridFields, cells: counts, grains: later })(
+    options,
+    name,
+  );
   const grid = checkGrid(given, name);
   if (grains === undefined) return gridData(grid);
   const center = (cell: number): Point => cellCenter(grid, cell);

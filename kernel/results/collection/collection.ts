@@ -82,7 +82,7 @@ function fieldToTree({ space, values, components, mesh }: Field): DataGroup {
 /**
  * A mesh and its fields at one moment, laid out by the Conduit Mesh Blueprint as a tree of groups
  * and views. No array is ever copied: the tree and the fields share their memory.
- * @example new DataCollection(mesh, { cycle: 1, time: 0.5 }).register('temperature', field)
+ * @example new DataCollection(mesh, { cycle: 1, time: 0.5 }).register('temperature', temperature)
  */
 export class DataCollection extends Summarized {
   /** The mesh that all the fields lie on. */

@@ -48,7 +48,10 @@ export interface VelocityGradientOptions extends ConstraintOptions {
 
 /** Options of the loads that apply a force. */
 export interface ForceOptions {
-  /** The configuration of the area or volume, and of the callback's position and normal. */
+  /**
+   * The configuration of the area or volume, and of the callback's position and normal. Default:
+   * 'current' for a pressure, and otherwise 'reference'.
+   */
   per?: 'reference' | 'current';
 }
 

@@ -35,13 +35,19 @@ export type StressTarget = number | ((t: number) => number) | 'hold';
 
 /** A component given neither a rate nor a stress is free of stress. */
 export interface MeanLoadOptions {
-  /** Components of the mean velocity gradient, with xz = ∂vₓ/∂z. Giving xz alone makes zx zero. */
+  /**
+   * Components of the mean velocity gradient, with xz = ∂vₓ/∂z. Giving xz alone makes zx zero.
+   * Default: none.
+   */
   rate?: Partial<Record<`${Axis}${Axis}`, number>>;
-  /** Components of the mean Cauchy stress. */
+  /** Components of the mean Cauchy stress. Default: zero for those that have no rate. */
   stress?: Partial<Record<StressComponent, StressTarget>>;
   /** Default: 'symmetry', or 'affine' if a shear component is given. */
   boundary?: Boundary;
-  /** The size of the periodic cell, if the mesh is not the box that it repeats by. */
+  /**
+   * The size of the periodic cell, if the mesh is not the box that it repeats by. Default: that of
+   * the mesh.
+   */
   period?: readonly number[];
 }
 

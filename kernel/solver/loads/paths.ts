@@ -25,7 +25,10 @@ import { MOST_STEPS, type Stage } from './stage.ts';
 interface PathOptions {
   /** How the deformation is imposed on the mesh. Default: 'symmetry'. */
   boundary?: Boundary;
-  /** The size of the periodic cell, if the mesh is not the box that it repeats by. */
+  /**
+   * The size of the periodic cell, if the mesh is not the box that it repeats by. Default: that of
+   * the mesh.
+   */
   period?: readonly number[];
   /**
    * The number of steps. They start short, to resolve yield, and grow. Default: 40, and more above
@@ -43,11 +46,11 @@ interface AxialOptions extends PathOptions {
 export interface UniaxialOptions extends AxialOptions {
   /** The true strain rate. A negative rate or a negative strain compresses. */
   rate: number;
-  /** The true strain to add. */
+  /** The true strain to add. Needed unless there is a `stress`. */
   strain?: number;
   /**
    * Stop where the axial stress reaches this, if that comes first. Without a `strain`, a stress
-   * below that reached so far compresses or unloads.
+   * below that reached so far compresses or unloads. Default: none.
    */
   stress?: number;
 }

@@ -55,7 +55,7 @@ export interface WeakFormSolveOptions<V extends number | number[]> extends Newto
   tolerance?: number;
   /** The linear solver. Default: 'pcg' for a symmetric, definite form, and otherwise 'gmres'. */
   krylov?: KrylovMethod;
-  /** Stops the solve when it is aborted. In a notebook, Stop does so too. */
+  /** Stops the solve when it is aborted. In a notebook, Stop does so too. Default: none. */
   signal?: AbortSignal;
 }
 
@@ -82,6 +82,7 @@ const NODES_PER_THREAD = 20_000;
  * Equations of your own: find u for which a sum of integrals is zero for every test function v.
  * `add` and `fix` return a new form and leave this one as it is.
  * @example
+ * const [conductivity, inflow] = [400, 2e4];
  * await WeakForm.on(mesh, { order: 2 })
  *   .add(Domain.ofElements(mesh), ({ gradU }) => ({ gradV: gradU.mul(conductivity) }))
  *   .add(Domain.ofBoundary(mesh, 'xmax'), () => ({ v: -inflow }))

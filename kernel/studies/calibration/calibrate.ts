@@ -23,10 +23,7 @@ export interface CalibrateOptions<
   Made = Material | readonly Material[],
 >
   extends Grains, StudyOptions {
-  /**
-   * What to fit, with bounds.
-   * @example { g0: [20, 200], h0: { min: 50, max: 5000, start: 400 } }
-   */
+  /** What to fit, with bounds, as in `{ g0: [20, 200], h0: { min: 50, max: 900, start: 400 } }`. */
   parameters: Record<Name, ParameterRange>;
   /**
    * Makes the material, or one for each phase. The experiment is passed too, for values that differ
@@ -53,7 +50,7 @@ export interface CalibrateOptions<
   slopes?: boolean;
   /** The unit of the material's stresses. Default: 'MPa'. */
   stressUnit?: StressUnit;
-  /** For the simulations on the mesh, as for `simulate`. */
+  /** For the simulations on the mesh, as for `simulate`. Default: its own. */
   solver?: SimulateOptions['solver'];
 }
 

@@ -40,7 +40,7 @@ export interface StudyOptions {
    * one. Default: 'grainbook-studies' in the working folder.
    */
   out?: string;
-  /** Stops the study. What has finished is kept. */
+  /** Stops the study. What has finished is kept. Default: none. */
   signal?: AbortSignal;
 }
 
@@ -103,4 +103,6 @@ export const studyChecks = {
     'grainbook-studies',
   ),
   signal: check.optional(check.instance(AbortSignal, 'an AbortSignal')),
+  // For a notebook to act on. It is listed here so that a misspelling of it is recognised.
+  progress: check.optional(check.boolean),
 };
