@@ -18,4 +18,4 @@ test('mixing kinds of domain is a type error, and values keep their types', () =
   expect(faults.map((fault) => ts.flattenDiagnosticMessageText(fault.messageText, ' '))).toEqual(
     [],
   );
-}, 120_000);
+});

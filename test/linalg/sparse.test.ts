@@ -8,7 +8,7 @@ import { LinearSolver } from '../../kernel/linalg/linear-solver.ts';
 import { BlockMatrix, newVector } from '../../kernel/linalg/matrix.ts';
 import { Smoother } from '../../kernel/linalg/smoother.ts';
 import { Mesh } from '../../kernel/mesh/mesh.ts';
-import { expectClose } from '../solver/helpers.ts';
+import { expectClose } from '../support/close.ts';
 
 const random = seededRandom(5);
 

@@ -7,7 +7,8 @@ import {
   voce,
   type CrystalOptions,
 } from '../../kernel/materials/public.ts';
-import { CUBIC, copper, expectClose } from '../solver/helpers.ts';
+import { CUBIC, copper } from '../solver/helpers.ts';
+import { expectClose } from '../support/close.ts';
 import { plainCrystal, type PlainSlip } from './plain-crystal.ts';
 import { pointOf } from './point.ts';
 

@@ -11,7 +11,8 @@ import {
   userMaterial,
   type Material,
 } from '../../kernel/materials/public.ts';
-import { copper, copperWith, expectClose, relativeError } from '../solver/helpers.ts';
+import { copper, copperWith } from '../solver/helpers.ts';
+import { expectClose, relativeError } from '../support/close.ts';
 import { pointOf } from './point.ts';
 
 const DIRECTION = [-0.4, 0.7, 0.2, -0.3, -0.5, 0.5, 0.6, -0.1, 1];

@@ -14,7 +14,8 @@ import { Mesh } from '../../kernel/mesh/mesh.ts';
 import { Load, uniaxial } from '../../kernel/solver/public.ts';
 import { materialPoint } from '../../kernel/solver/taylor.ts';
 import { simulate } from '../../kernel/solver/simulate.ts';
-import { averageOf, expectClose } from '../solver/helpers.ts';
+import { averageOf } from '../solver/helpers.ts';
+import { expectClose } from '../support/close.ts';
 import { fixture } from '../support/reference.ts';
 import { scratchFolder } from '../support/scratch.ts';
 

@@ -2,7 +2,7 @@ import { referenceElement } from '../../kernel/mesh/reference/shapes.ts';
 import { seededRandom } from '../../kernel/base/random.ts';
 import { Mesh } from '../../kernel/mesh/public.ts';
 
-export const SOLIDS = ['hexahedron', 'tetrahedron', 'wedge'];
+const SOLIDS = ['hexahedron', 'tetrahedron', 'wedge'];
 export const ALL_SHAPES = ['segment', 'quadrilateral', 'triangle', ...SOLIDS];
 
 /** The unit interval, square or cube. */

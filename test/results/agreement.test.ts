@@ -2,10 +2,11 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { openRun } from '../../kernel/formats/results/open-run.ts';
 import { grainbook } from '../support/cli.ts';
+import { expectClose } from '../support/close.ts';
 import { collectNotices } from '../support/files.ts';
 import { fixture } from '../support/reference.ts';
 import { scratchFolder } from '../support/scratch.ts';
-import { column, expectClose } from './synthetic.ts';
+import { column } from './synthetic.ts';
 
 /**
  * Shares of the largest value. A slip rate goes as the 50th power of a stress. In the elastic

@@ -8,9 +8,10 @@ import { writeVisualizations } from '../../kernel/formats/results/visualizations
 import { writeResults } from '../../kernel/formats/results/write-results.ts';
 import { Mesh } from '../../kernel/mesh/mesh.ts';
 import { DataCollection } from '../../kernel/results/collection/collection.ts';
+import { expectClose } from '../support/close.ts';
 import { collectNotices } from '../support/files.ts';
 import { scratchFolder } from '../support/scratch.ts';
-import { expectClose, syntheticHeader, syntheticRun } from './synthetic.ts';
+import { syntheticHeader, syntheticRun } from './synthetic.ts';
 
 const FORMATS = [
   ['grainbook', 'run'],

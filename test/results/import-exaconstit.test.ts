@@ -2,10 +2,11 @@ import { cpSync, readFileSync, rmSync, truncateSync, writeFileSync } from 'node:
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { openRun } from '../../kernel/formats/results/open-run.ts';
+import { expectClose } from '../support/close.ts';
 import { collectNotices } from '../support/files.ts';
 import { fixture } from '../support/reference.ts';
 import { scratchFolder } from '../support/scratch.ts';
-import { column, expectClose } from './synthetic.ts';
+import { column } from './synthetic.ts';
 
 const expected = (name, ...parts) => fixture('cases', `${name}-output`, 'expected', ...parts);
 const rowsOf = (file) =>

@@ -2,8 +2,9 @@ import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
 import { openRun } from '../../kernel/formats/results/open-run.ts';
+import { expectClose } from '../support/close.ts';
 import { scratchFolder } from '../support/scratch.ts';
-import { column, expectClose } from './synthetic.ts';
+import { column } from './synthetic.ts';
 
 /** Synthetic: two tetrahedra of two phases. The first crystal is turned by 90° about z. */
 function simFolder(changes = {}) {

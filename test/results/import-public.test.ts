@@ -2,9 +2,9 @@ import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { openRun } from '../../kernel/formats/results/open-run.ts';
 import { readMicrostructure } from '../../kernel/formats/meshes/read-mesh.ts';
+import { expectClose } from '../support/close.ts';
 import { collectNotices } from '../support/files.ts';
 import { describePublic, publicFile } from '../support/reference.ts';
-import { expectClose } from './synthetic.ts';
 
 const numbersIn = (file) => readFileSync(file, 'utf8').trim().split(/\s+/).map(Number);
 

@@ -4,9 +4,10 @@ import { expect, test } from 'vitest';
 import { writeCsv } from '../../kernel/formats/results/csv.ts';
 import { writeVisualizations } from '../../kernel/formats/results/visualizations.ts';
 import { writeResults } from '../../kernel/formats/results/write-results.ts';
+import { expectClose } from '../support/close.ts';
 import { runPython } from '../support/python.ts';
 import { scratchFolder } from '../support/scratch.ts';
-import { column, expectClose, syntheticHeader, syntheticRun } from './synthetic.ts';
+import { column, syntheticHeader, syntheticRun } from './synthetic.ts';
 
 test('pyarrow, pandas, meshio and h5py get the numbers that we wrote', async () => {
   const folder = scratchFolder();

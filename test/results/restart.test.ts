@@ -7,10 +7,10 @@ import { fileURLToPath } from 'node:url';
 import fc from 'fast-check';
 import { beforeAll, expect, onTestFinished, test } from 'vitest';
 import { openRun } from '../../kernel/formats/results/open-run.ts';
+import { expectClose } from '../support/close.ts';
 import { collectNotices } from '../support/files.ts';
 import { scratchFolder } from '../support/scratch.ts';
 import { pull, run } from './doomed-run.mjs';
-import { expectClose } from './synthetic.ts';
 
 let unbroken;
 beforeAll(async () => {

@@ -1,5 +1,4 @@
 // A made-up run whose every value is a formula of the step, so that any reader can be checked.
-import { expect } from 'vitest';
 import { Orientations } from '../../kernel/crystal/orientations.ts';
 import { Space } from '../../kernel/fem/space.ts';
 import { Mesh } from '../../kernel/mesh/mesh.ts';
@@ -18,7 +17,7 @@ export function syntheticHeader(changes: Partial<RunHeader> = {}): RunHeader {
   };
 }
 
-export const series = (length: number, valueAt: (index: number) => number) =>
+const series = (length: number, valueAt: (index: number) => number) =>
   Float64Array.from({ length }, (_, index) => valueAt(index));
 
 export function syntheticFields({ mesh, order }: RunHeader, step: number) {
@@ -80,16 +79,3 @@ export function syntheticRun(
 }
 
 export const column = (table, name: string): number[] => [...table.getChild(name)];
-
-/** Two lists agree to a share of the largest expected magnitude. */
-export function expectClose(
-  actual: ArrayLike<number>,
-  expected: ArrayLike<number>,
-  share: number,
-  label?: string,
-) {
-  expect(actual.length).toBe(expected.length);
-  const largest = (values: number[]) => values.reduce((a, b) => Math.max(a, Math.abs(b)), 0);
-  const errors = Array.from(expected, (value, at) => actual[at] - value);
-  expect(largest(errors), label).toBeLessThanOrEqual(share * largest(Array.from(expected)));
-}

@@ -14,7 +14,8 @@ import {
 } from '../../kernel/solver/public.ts';
 import { materialPoint, taylor } from '../../kernel/solver/taylor.ts';
 import { simulate } from '../../kernel/solver/simulate.ts';
-import { CUBIC, averageOf, copper, copperWith, expectClose, historyOf } from './helpers.ts';
+import { expectClose } from '../support/close.ts';
+import { CUBIC, averageOf, copper, copperWith, historyOf } from './helpers.ts';
 
 const axialStress = (run: Parameters<typeof averageOf>[0], step?: number) =>
   averageOf(run, 'stress', step)[2];

@@ -3,7 +3,8 @@ import { elastic } from '../../kernel/materials/public.ts';
 import { Mesh } from '../../kernel/mesh/mesh.ts';
 import { biaxial, uniaxial, type Boundary } from '../../kernel/solver/public.ts';
 import { simulate } from '../../kernel/solver/simulate.ts';
-import { averageOf, expectClose } from './helpers.ts';
+import { expectClose } from '../support/close.ts';
+import { averageOf } from './helpers.ts';
 
 const material = elastic({ E: 1e5, nu: 0.3 });
 const stretch = { rate: 1, strain: 1e-6, steps: 1 };

@@ -4,8 +4,9 @@ import { openRun } from '../../kernel/formats/results/public.ts';
 import { crystal, voce } from '../../kernel/materials/public.ts';
 import { Load } from '../../kernel/solver/public.ts';
 import { simulate } from '../../kernel/solver/simulate.ts';
+import { expectClose } from '../support/close.ts';
 import { describePublic, publicFile } from '../support/reference.ts';
-import { averageOf, expectClose } from './helpers.ts';
+import { averageOf } from './helpers.ts';
 
 describePublic("FEPX's tutorial", () => {
   test('gives its mean stress within 1 %, and its element stresses within 3 % RMS', async () => {

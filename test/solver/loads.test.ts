@@ -5,7 +5,8 @@ import { elastic, j2, neoHookean, preset } from '../../kernel/materials/public.t
 import { Mesh } from '../../kernel/mesh/mesh.ts';
 import { Load, creep, cyclic, shear, uniaxial, type Loading } from '../../kernel/solver/public.ts';
 import { simulate, type SimulateOptions } from '../../kernel/solver/simulate.ts';
-import { averageOf, copper, expectClose, historyOf } from './helpers.ts';
+import { expectClose } from '../support/close.ts';
+import { averageOf, copper, historyOf } from './helpers.ts';
 
 const mesh = Mesh.voronoi({ cells: [4, 4, 4], grains: 12, seed: 1 });
 const orientations = Orientations.random(12, { seed: 1 });

@@ -12,9 +12,10 @@ import {
   type Loading,
 } from '../../kernel/solver/public.ts';
 import { simulate, type SimulateOptions } from '../../kernel/solver/simulate.ts';
+import { expectClose } from '../support/close.ts';
 import { collectNotices } from '../support/files.ts';
 import { scratchFolder } from '../support/scratch.ts';
-import { averageOf, copper, expectClose, historyOf } from './helpers.ts';
+import { averageOf, copper, historyOf } from './helpers.ts';
 
 const tension = uniaxial({ rate: 1e-3, strain: 0.004, steps: 8 });
 const polycrystal = (cells: number, options: Partial<SimulateOptions> = {}) =>

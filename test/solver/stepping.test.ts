@@ -7,9 +7,10 @@ import type { Run } from '../../kernel/results/run.ts';
 import { Load, relaxation, torsion, uniaxial, type Loading } from '../../kernel/solver/public.ts';
 import { simulate, type SimulateOptions } from '../../kernel/solver/simulate.ts';
 import { materialPoint } from '../../kernel/solver/taylor.ts';
+import { expectClose } from '../support/close.ts';
 import { collectNotices } from '../support/files.ts';
 import { scratchFolder } from '../support/scratch.ts';
-import { averageOf, copper, expectClose } from './helpers.ts';
+import { averageOf, copper } from './helpers.ts';
 
 const steel = elastic({ E: 200e3, nu: 0.3 });
 const deform = (loading: Loading, options: Partial<SimulateOptions> = {}) =>

@@ -11,7 +11,8 @@ import { Mesh } from '../../kernel/mesh/mesh.ts';
 import type { Shape } from '../../kernel/mesh/reference/shapes.ts';
 import { Load, torsion } from '../../kernel/solver/public.ts';
 import { simulate } from '../../kernel/solver/simulate.ts';
-import { averageOf, copper, expectClose } from './helpers.ts';
+import { expectClose } from '../support/close.ts';
+import { averageOf, copper } from './helpers.ts';
 
 const [E, nu] = [200e3, 0.3];
 const [mu, lambda] = [E / (2 * (1 + nu)), (E * nu) / ((1 + nu) * (1 - 2 * nu))];

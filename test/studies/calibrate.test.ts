@@ -12,8 +12,6 @@ import {
   simulate,
   taylor,
   uniaxial,
-} from '../../kernel/index.ts';
-import {
   crystal,
   kocksMecking,
   readLatticeStrains,

@@ -11,10 +11,10 @@ import {
   rmSync,
   writeFileSync,
 } from 'node:fs';
-import { createServer, type AddressInfo } from 'node:net';
 import { tmpdir } from 'node:os';
 import { delimiter, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { freePorts } from '../support/ports.ts';
 
 const folders = [...(process.env.PATH ?? '').split(delimiter), '/usr/sbin'];
 const find = (name: string) => folders.map((folder) => join(folder, name)).find(existsSync);
@@ -23,14 +23,6 @@ const find = (name: string) => folders.map((folder) => join(folder, name)).find(
 export const obstacle = !['munged', 'slurmctld', 'slurmd', 'sbatch'].every(find)
   ? 'Slurm is not installed (see .ci/install-slurm)'
   : process.getuid?.() !== 0 && 'Slurm cannot be started without root';
-
-async function freePorts(count: number) {
-  const servers = Array.from({ length: count }, () => createServer().listen(0, '127.0.0.1'));
-  await Promise.all(servers.map((server) => once(server, 'listening')));
-  const ports = servers.map((server) => (server.address() as AddressInfo).port);
-  await Promise.all(servers.map((server) => once(server.close(), 'close')));
-  return ports;
-}
 
 /**
  * Starts the daemons. Slurm's commands reach them through the variable SLURM_CONF, which this sets.

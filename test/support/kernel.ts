@@ -3,12 +3,12 @@ import { spawn } from 'node:child_process';
 import { createHmac, randomUUID } from 'node:crypto';
 import { EventEmitter, once } from 'node:events';
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
-import { createServer, type AddressInfo } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { stripVTControlCharacters } from 'node:util';
 import { Dealer, Request, Subscriber } from 'zeromq';
 import { packagePath } from '../../kernel/base/paths.ts';
+import { freePorts } from './ports.ts';
 
 /* eslint-disable @typescript-eslint/no-explicit-any -- messages are whatever the kernel sent */
 export interface Message {
@@ -34,11 +34,7 @@ async function endpoints(folder: string) {
   if (process.platform !== 'win32') {
     return { transport: 'ipc', ip: join(folder, '.k'), ports: [1, 2, 3, 4, 5], joint: '-' };
   }
-  const servers = NAMES.map(() => createServer().listen(0, '127.0.0.1'));
-  await Promise.all(servers.map((server) => once(server, 'listening')));
-  const ports = servers.map((server) => (server.address() as AddressInfo).port);
-  await Promise.all(servers.map((server) => once(server.close(), 'close')));
-  return { transport: 'tcp', ip: '127.0.0.1', ports, joint: ':' };
+  return { transport: 'tcp', ip: '127.0.0.1', ports: await freePorts(NAMES.length), joint: ':' };
 }
 
 /** Starts the built kernel in a scratch folder. Call `stop` in `afterAll`. */
