@@ -15,7 +15,7 @@ import {
   type Jet,
 } from './jet.ts';
 import { matrixExp, matrixLog, matrixSqrt } from './matrix-functions.ts';
-import { NdArray, type Nested } from './nd-array.ts';
+import { NdArray, sizeOf, type Nested } from './nd-array.ts';
 
 /** A dual number, a plain number, or lists of these: a vector, or a tensor as a list of rows. */
 export type DualLike = Dual | number | ArrayLike<number> | readonly DualLike[];
@@ -90,7 +90,7 @@ export class Dual extends Summarized {
     first = 0,
     variableCount?: number,
   ): Dual {
-    const jet = zeroJet(shape, variableCount ?? shape.reduce((a, b) => a * b, 1));
+    const jet = zeroJet(shape, variableCount ?? sizeOf(shape));
     for (let i = 0; i < jet.size; i++) {
       jet.data[i] = values[first + i];
       if (jet.variableCount > 0) jet.data[(1 + first + i) * jet.size + i] = 1;

@@ -61,3 +61,15 @@ export function transformTransposed(a: Entries, v: Entries): [number, number, nu
     a[2] * v[0] + a[5] * v[1] + a[8] * v[2],
   ];
 }
+
+/** exp(a) − I, with all its digits when a is small. */
+export function exponentialMinusOne(a: Entries): Float64Array {
+  const sum = Float64Array.from(a);
+  let term: Float64Array = Float64Array.from(a);
+  for (let power = 2; power < 60; power++) {
+    term = multiply(term, a).map((entry) => entry / power);
+    if (term.every((entry, i) => sum[i] + entry === sum[i])) break;
+    term.forEach((entry, i) => (sum[i] += entry));
+  }
+  return sum;
+}

@@ -46,6 +46,24 @@ export function rotateTensor(rotation: ArrayLike<number>, t: ArrayLike<number>):
   return STORED.map((index) => turned[index]);
 }
 
+/** The eigenvalues, greatest first, by Cardano's formula. */
+export function principalValues(t: ArrayLike<number>): [number, number, number] {
+  const mean = hydrostatic(t);
+  const xx = t[0] - mean;
+  const yy = t[1] - mean;
+  const zz = t[2] - mean;
+  const yz = t[3];
+  const xz = t[4];
+  const xy = t[5];
+  const radius = Math.sqrt((xx * xx + yy * yy + zz * zz + 2 * (yz * yz + xz * xz + xy * xy)) / 6);
+  const determinant = xx * yy * zz + 2 * yz * xz * xy - xx * yz * yz - yy * xz * xz - zz * xy * xy;
+  const lodeCosine = determinant / (2 * radius * radius * radius) || 0;
+  const angle = Math.acos(Math.min(Math.max(lodeCosine, -1), 1)) / 3;
+  const cosine = radius * Math.cos(angle);
+  const sine = Math.sqrt(3) * radius * Math.sin(angle);
+  return [mean + 2 * cosine, mean - cosine + sine, mean - cosine - sine];
+}
+
 /** Jacobi's method converges quadratically, so this many sweeps reach the last digit. */
 const SWEEPS = 6;
 

@@ -20,6 +20,9 @@ interface Range {
 /** Throws the error for a value that is not what `expected` describes. */
 export function reject(value: unknown, name: string, expected: string): never {
   if (value === undefined) throw new InputError(`${name} is missing. It must be ${expected}.`);
+  if (value instanceof Promise) {
+    throw new InputError(`${name} must be ${expected}, but it is a promise. Is an await missing?`);
+  }
   const shown = inspect(value, { depth: 1, maxArrayLength: 9, maxStringLength: 60, compact: true });
   throw new InputError(`${name} must be ${expected}, but it is ${shown.slice(0, 160)}.`);
 }
@@ -57,12 +60,17 @@ export const boolean: Check<boolean> = satisfying('true or false', (v) => typeof
 
 export const string: Check<string> = satisfying('text', (value) => typeof value === 'string');
 
+/** Lets anything pass, for a value that is checked later, when more is known. */
+export const unchecked: Check<unknown> = (value) => value;
+
 export const callback = <T>(): Check<T> =>
   satisfying('a function', (value) => typeof value === 'function');
 
 /** An instance of a class, which may have a private constructor. */
 export const instance = <T>(type: { prototype: T }, expected: string): Check<T> =>
   satisfying(expected, (value) => Object.prototype.isPrototypeOf.call(type.prototype, value!));
+
+export const abortSignal: Check<AbortSignal> = instance(AbortSignal, 'an AbortSignal');
 
 export function oneOf<const T extends string>(choices: readonly T[]): Check<T> {
   return (value, name) => {
@@ -75,6 +83,12 @@ export function oneOf<const T extends string>(choices: readonly T[]): Check<T> {
 /** Whether a value is an array or a typed array. */
 export const isList = (value: unknown): value is ArrayLike<unknown> =>
   Array.isArray(value) || ArrayBuffer.isView(value);
+
+/** Whether a value is written `{ … }`, and is no instance of a class. */
+export const isRecord = (value: unknown): value is Record<string, unknown> =>
+  typeof value === 'object' &&
+  value !== null &&
+  !Object.getPrototypeOf(Object.getPrototypeOf(value) ?? Object.prototype);
 
 /** An array or typed array, of exactly `length` items if that is given. */
 export function list<T>(item: Check<T>, length?: number): Check<T[]> {
@@ -98,7 +112,12 @@ export function object<Fields extends Record<string, Check<unknown>>>(
 ): Check<Checked<Fields>> {
   const known = Object.keys(fields);
   return (value = {}, name) => {
-    if (typeof value !== 'object' || value === null || Array.isArray(value)) {
+    if (
+      typeof value !== 'object' ||
+      value === null ||
+      Array.isArray(value) ||
+      value instanceof Promise
+    ) {
       reject(value, name, `an object with the options ${known.join(', ')}`);
     }
     const given = value as Record<string, unknown>;

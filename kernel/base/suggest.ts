@@ -11,10 +11,14 @@ export function nearestName(given: string, valid: readonly string[]): string | u
   return best && best.edits <= Math.max(1, given.length / 2) ? best.name : undefined;
 }
 
+/** A sentence that lists the valid names. */
+export function listChoices(valid: readonly string[]): string {
+  const listed = valid.slice(0, MOST_NAMES_LISTED).join(', ');
+  return `The choices are ${listed}${valid.length > MOST_NAMES_LISTED ? ', …' : '.'}`;
+}
+
 /** The end of a message about an unknown name: the nearest valid one, and the choices. */
 export function suggest(given: string, valid: readonly string[]): string {
   const nearest = nearestName(given, valid);
-  const listed = valid.slice(0, MOST_NAMES_LISTED).join(', ');
-  const choices = `The choices are ${listed}${valid.length > MOST_NAMES_LISTED ? ', …' : '.'}`;
-  return nearest === undefined ? choices : `Did you mean '${nearest}'? ${choices}`;
+  return (nearest === undefined ? '' : `Did you mean '${nearest}'? `) + listChoices(valid);
 }

@@ -17,7 +17,7 @@ import {
   type Selector,
 } from './selection.ts';
 import { checkMesh, type Space } from './space.ts';
-import type { DomainKind } from './sweep.ts';
+import type { DomainKind } from './quadrature-walk.ts';
 import { nest, type FieldValue, type Plain, type ValueLike } from './value.ts';
 
 /** Options of `integrate`. */
@@ -29,7 +29,9 @@ export interface IntegrationOptions {
   exactness?: number;
 }
 
-const checkIntegration = object({ exactness: optional(integer({ min: 0, max: MAX_EXACTNESS })) });
+export const checkIntegration = object({
+  exactness: optional(integer({ min: 0, max: MAX_EXACTNESS })),
+});
 
 /**
  * A part of a mesh, of one of three kinds: elements, exterior faces or interior faces. Domains of

@@ -130,7 +130,11 @@ export class Field<V extends FieldValue = FieldValue> extends Interpolant<V> {
     if (!field) callback()(source, name);
     const valueAt = (x: Point, at: NodeInfo): unknown =>
       field ? field.at(x) : (source as (x: Point, at: NodeInfo) => unknown)(x, at);
-    const { values, shape } = sampleFunction(space, valueAt, new ValueReader(name));
+    const { values, shape } = sampleFunction(
+      space,
+      valueAt,
+      new ValueReader(name, { allowsGaps: field?.values.some(Number.isNaN) }),
+    );
     return new Field(space, values, { ...named, shape });
   }
 
@@ -216,15 +220,20 @@ export class Field<V extends FieldValue = FieldValue> extends Interpolant<V> {
     const { values, shape } = sampleFunction(
       this.space,
       (x, _, node) => transform(nest(this.values, this.shape, node * this.components) as V, x),
-      new ValueReader(name),
+      new ValueReader(name, { allowsGaps: this.values.some(Number.isNaN) }),
     );
     return new Field(this.space, values, { ...checkLabels(options, 'field.map'), shape });
   }
 
-  /** The least and the greatest value at the nodes; of a vector or a tensor, of its magnitude. */
+  /**
+   * The least and the greatest value at the nodes; of a vector or a tensor, of its magnitude.
+   * Gaps (NaN), as in a phase that lacks the field, are passed over.
+   */
   range(): [min: number, max: number] {
     const { values } = this.shape.length === 0 ? this : this.magnitude();
-    return [values.reduce((a, b) => Math.min(a, b)), values.reduce((a, b) => Math.max(a, b))];
+    const extreme = (pick: (a: number, b: number) => number): number =>
+      values.reduce((a, b) => (Number.isNaN(a) ? b : Number.isNaN(b) ? a : pick(a, b)));
+    return [extreme(Math.min), extreme(Math.max)];
   }
 
   /** The integral over a domain, by default the whole mesh. */

@@ -2,7 +2,7 @@ import type { Vector3 } from '../array/vector3.ts';
 import { instance } from '../base/options.ts';
 import { Interpolant, type Gradient } from './interpolant.ts';
 import type { Space } from './space.ts';
-import type { DomainKind, Site, Sweep } from './sweep.ts';
+import type { DomainKind, Site, QuadratureWalk } from './quadrature-walk.ts';
 import { nest, type FieldValue } from './value.ts';
 
 /** What an integrand can ask about a point in an element. */
@@ -51,19 +51,19 @@ export type PointOf<Kind extends DomainKind> = {
 
 const checkField = instance(Interpolant, 'a Field');
 
-/** The current point of a sweep. Its functions are bound, so that they can be destructured. */
+/** The current point of a walk. Its functions are bound, so that they can be destructured. */
 export class IntegrationPoint implements BoundaryPoint, InteriorPoint {
   /** The spaces of the fields that have been asked for. */
   readonly spaces = new Set<Space>();
 
-  constructor(protected readonly sweep: Sweep) {}
+  constructor(protected readonly walk: QuadratureWalk) {}
 
   get element(): number {
-    return this.sweep.sites[0].map.element;
+    return this.walk.sites[0].map.element;
   }
 
   get grain(): number {
-    return this.sweep.mesh.attributes[this.element];
+    return this.walk.mesh.attributes[this.element];
   }
 
   get elements(): [number, number] {
@@ -71,21 +71,19 @@ export class IntegrationPoint implements BoundaryPoint, InteriorPoint {
   }
 
   get grains(): [number, number] {
-    return this.bothSides((site) => this.sweep.mesh.attributes[site.map.element]);
+    return this.bothSides((site) => this.walk.mesh.attributes[site.map.element]);
   }
 
   get face(): number {
-    return this.sweep.member;
+    return this.walk.member;
   }
 
   get attribute(): number {
-    return this.sweep.kind === 'elements'
-      ? this.grain
-      : this.sweep.mesh.faces.attributes[this.face];
+    return this.walk.kind === 'elements' ? this.grain : this.walk.mesh.faces.attributes[this.face];
   }
 
   get normal(): Vector3 {
-    return this.sweep.normal;
+    return this.walk.normal;
   }
 
   readonly value = <V extends FieldValue>(field: Interpolant<V>): V => {
@@ -121,11 +119,11 @@ export class IntegrationPoint implements BoundaryPoint, InteriorPoint {
   }
 
   private bothSides<T>(read: (site: Site) => T): [T, T] {
-    return this.sweep.sites.map(read) as [T, T];
+    return this.walk.sites.map(read) as [T, T];
   }
 
   private mean(read: (site: Site) => Float64Array): Float64Array {
-    const [first, second] = this.sweep.sites;
+    const [first, second] = this.walk.sites;
     if (!second) return read(first);
     const sum = read(first).slice();
     return read(second).map((value, i) => (value + sum[i]) / 2);

@@ -1,10 +1,11 @@
+import { sizeOf } from '../array/nd-array.ts';
 import { InputError } from '../base/errors.ts';
 import { Summarized } from '../base/summary.ts';
 import type { ElementMap } from '../mesh/element-map.ts';
 import type { Mesh } from '../mesh/mesh.ts';
 import type { BasisTable } from '../mesh/reference/basis.ts';
 import type { Space } from './space.ts';
-import type { Site } from './sweep.ts';
+import type { Site } from './quadrature-walk.ts';
 import { nest, type FieldValue } from './value.ts';
 
 /** The gradient of a value: one more axis, for the derivatives along x, y and z. */
@@ -29,7 +30,7 @@ export abstract class Interpolant<V extends FieldValue = FieldValue> extends Sum
     readonly shape: readonly number[],
   ) {
     super();
-    this.components = shape.reduce((a, b) => a * b, 1);
+    this.components = sizeOf(shape);
     this.scratch = new Float64Array(this.components);
     this.gradientScratch = new Float64Array(this.components * space.mesh.spaceDimension);
   }

@@ -1,8 +1,9 @@
+import { sizeOf } from '../array/nd-array.ts';
 import type { Point } from '../geometry/point.ts';
 import { Domain } from './domain.ts';
 import { defaultExactness } from './integrate.ts';
 import type { Interpolant } from './interpolant.ts';
-import { Sweep } from './sweep.ts';
+import { QuadratureWalk } from './quadrature-walk.ts';
 import { ValueReader } from './value.ts';
 
 export const NORMS = ['L1', 'L2', 'H1', 'max'] as const;
@@ -19,7 +20,7 @@ export function squaredMagnitude(
   shape: readonly number[],
   width = 1,
 ): number {
-  const count = width * shape.reduce((a, b) => a * b, 1);
+  const count = width * sizeOf(shape);
   let sum = 0;
   for (let i = 0; i < count; i++)
     sum += multiplicity(shape, Math.floor(i / width)) * numbers[at + i] ** 2;
@@ -30,13 +31,13 @@ export function squaredMagnitude(
 export function fieldNorm(field: Interpolant, kind: Norm, exact?: (x: Point) => unknown): number {
   const { mesh, shape } = field;
   const exactness = defaultExactness(Domain.ofElements(mesh), [field.space]);
-  const reader = new ValueReader('field.distanceTo: the function', shape);
-  const sweep = new Sweep(mesh, 'elements');
+  const reader = new ValueReader('field.distanceTo: the function', { shape });
+  const walk = new QuadratureWalk(mesh, 'elements');
   let sum = 0;
   for (let element = 0; element < mesh.elementCount; element++) {
-    sweep.enter(element, exactness);
-    for (let q = 0; q < sweep.size; q++) {
-      const [site] = sweep.goTo(q).sites;
+    walk.enter(element, exactness);
+    for (let q = 0; q < walk.size; q++) {
+      const [site] = walk.goTo(q).sites;
       const { position: x } = site.map;
       // First, since the function may evaluate this very field.
       const subtracted = exact && reader.read(exact([x[0], x[1], x[2]]), x);
@@ -45,7 +46,7 @@ export function fieldNorm(field: Interpolant, kind: Norm, exact?: (x: Point) => 
       let square = squaredMagnitude(numbers, 0, shape);
       if (kind === 'H1')
         square += squaredMagnitude(field.gradientNumbersAt(site), 0, shape, mesh.spaceDimension);
-      sum += sweep.weight * (kind === 'L1' ? Math.sqrt(square) : square);
+      sum += walk.weight * (kind === 'L1' ? Math.sqrt(square) : square);
     }
   }
   return kind === 'L1' ? Math.abs(sum) : Math.sqrt(Math.abs(sum));

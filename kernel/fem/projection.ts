@@ -1,7 +1,7 @@
 import { vectorAt } from '../array/vector3.ts';
 import type { Point } from '../geometry/point.ts';
 import type { Space } from './space.ts';
-import { Site } from './sweep.ts';
+import { Site } from './quadrature-walk.ts';
 import type { ValueReader } from './value.ts';
 
 /** The element from which a node is reached. */
@@ -11,7 +11,7 @@ export interface NodeInfo {
 }
 
 /** Values at the nodes of a space. */
-export interface NodalValues {
+interface Samples {
   values: Float64Array;
   shape: readonly number[];
 }
@@ -21,7 +21,7 @@ export function sampleFunction(
   space: Space,
   valueAt: (x: Point, at: NodeInfo, node: number) => unknown,
   reader: ValueReader,
-): NodalValues {
+): Samples {
   const { mesh, coordinates, elementOffsets, elementNodes } = space;
   const isDone = new Uint8Array(space.nodeCount);
   let values: Float64Array | undefined;

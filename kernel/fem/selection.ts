@@ -1,11 +1,11 @@
 import { vectorAt, type Vector3 } from '../array/vector3.ts';
 import { InputError } from '../base/errors.ts';
 import { isList, reject } from '../base/options.ts';
-import { suggest } from '../base/suggest.ts';
+import { listChoices, suggest } from '../base/suggest.ts';
 import type { Point } from '../geometry/point.ts';
 import type { Mesh } from '../mesh/mesh.ts';
 import { referenceElement } from '../mesh/reference/shapes.ts';
-import { Sweep, type DomainKind } from './sweep.ts';
+import { QuadratureWalk, type DomainKind } from './quadrature-walk.ts';
 
 /** What a predicate can ask about an element. */
 export interface ElementInfo {
@@ -53,7 +53,7 @@ export type Selector<Info> =
 /** Geometry is worked out only when a predicate asks for it. */
 class Candidate implements ElementInfo, BoundaryFaceInfo, InteriorFaceInfo {
   constructor(
-    private readonly sweep: Sweep,
+    private readonly walk: QuadratureWalk,
     readonly index: number,
   ) {}
 
@@ -67,7 +67,7 @@ class Candidate implements ElementInfo, BoundaryFaceInfo, InteriorFaceInfo {
   }
 
   get vertices(): Point[] {
-    const { mesh, kind } = this.sweep;
+    const { mesh, kind } = this.walk;
     const coordinates = mesh.elementCoordinates(this.element);
     const locals =
       kind === 'elements'
@@ -77,30 +77,30 @@ class Candidate implements ElementInfo, BoundaryFaceInfo, InteriorFaceInfo {
   }
 
   get attribute(): number {
-    const { mesh, kind } = this.sweep;
+    const { mesh, kind } = this.walk;
     return (kind === 'elements' ? mesh : mesh.faces).attributes[this.index];
   }
 
   get element(): number {
-    const { mesh, kind } = this.sweep;
+    const { mesh, kind } = this.walk;
     return kind === 'elements' ? this.index : mesh.faces.elements[2 * this.index];
   }
 
   get grain(): number {
-    return this.sweep.mesh.attributes[this.element];
+    return this.walk.mesh.attributes[this.element];
   }
 
   get elements(): [number, number] {
-    return [this.element, this.sweep.mesh.faces.elements[2 * this.index + 1]];
+    return [this.element, this.walk.mesh.faces.elements[2 * this.index + 1]];
   }
 
   get grains(): [number, number] {
-    return [this.grain, this.sweep.mesh.attributes[this.elements[1]]];
+    return [this.grain, this.walk.mesh.attributes[this.elements[1]]];
   }
 
-  private atCenter(): Sweep {
-    const { sweep, index } = this;
-    return sweep.member === index ? sweep : sweep.enter(index, 1).goTo(0);
+  private atCenter(): QuadratureWalk {
+    const { walk, index } = this;
+    return walk.member === index ? walk : walk.enter(index, 1).goTo(0);
   }
 }
 
@@ -155,7 +155,7 @@ function missingTag(mesh: Mesh, kind: DomainKind, all: Int32Array, tag: number |
     throw new InputError(`${problem} The mesh has no such ${isName ? 'sets' : 'attributes'}.`);
   }
   // No attribute is a misspelling of another, so none is suggested.
-  throw new InputError(`${problem} ${suggest(isName ? tag : '???', choices)}`);
+  throw new InputError(`${problem} ${isName ? suggest(tag, choices) : listChoices(choices)}`);
 }
 
 /** The numbers of the selected elements or faces, ascending. */
@@ -163,9 +163,9 @@ export function select(mesh: Mesh, kind: DomainKind, selector: unknown): Int32Ar
   const all = everyMember(mesh, kind);
   if (selector === undefined) return all;
   if (typeof selector === 'function') {
-    const sweep = new Sweep(mesh, kind === 'elements' ? kind : 'boundary');
+    const walk = new QuadratureWalk(mesh, kind === 'elements' ? kind : 'boundary');
     return all.filter((member) => {
-      const verdict: unknown = selector(new Candidate(sweep, member));
+      const verdict: unknown = selector(new Candidate(walk, member));
       if (verdict !== undefined && !(verdict instanceof Promise)) return verdict;
       return reject(String(verdict), `${FACTORIES[kind]}: the predicate's answer`, 'true or false');
     });

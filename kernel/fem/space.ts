@@ -1,3 +1,4 @@
+import { norm, subtract, vectorAt } from '../array/vector3.ts';
 import { formatCount } from '../base/format.ts';
 import { instance, integer, type Check } from '../base/options.ts';
 import { Summarized, type Summary } from '../base/summary.ts';
@@ -100,6 +101,18 @@ export class Space extends Summarized {
     return basis.faceNodes[faces.localFaces[2 * face]].map(
       (node) => this.elementNodes[start + node],
     );
+  }
+
+  /** @internal The node nearest to a point, and whether it lies there but for rounding. */
+  nearestNode(x: ArrayLike<number>): { node: number; isThere: boolean } {
+    const { coordinates, nodeCount, mesh } = this;
+    let nearest = 0;
+    let least = Infinity;
+    for (let node = 0; node < nodeCount; node++) {
+      const distance = norm(subtract(vectorAt(coordinates, node), x));
+      if (distance < least) [nearest, least] = [node, distance];
+    }
+    return { node: nearest, isThere: least <= 1e-6 * mesh.bounds.diagonal };
   }
 
   /** @internal A few words on the kind and the order. */

@@ -1,3 +1,4 @@
+import { sizeOf } from '../array/nd-array.ts';
 import { isList, reject } from '../base/options.ts';
 import { formatPoint } from '../geometry/point.ts';
 
@@ -24,47 +25,42 @@ function describeShape(shape: readonly number[]): string {
   return `${shape.length === 1 ? 'a list' : 'an array'} of ${shape.join(' × ')} finite numbers`;
 }
 
-/**
- * Writes a value's numbers to `out` from `at` on. Returns the end, or −1 if it has another shape.
- */
-function write(
-  value: unknown,
-  shape: readonly number[],
-  axis: number,
-  out: Float64Array,
-  at: number,
-): number {
-  if (axis === shape.length) {
-    if (!Number.isFinite(value)) return -1;
-    out[at] = value as number;
-    return at + 1;
-  }
-  if (!isList(value) || value.length !== shape[axis]) return -1;
-  for (let i = 0; i < value.length && at >= 0; i++) at = write(value[i], shape, axis + 1, out, at);
-  return at;
-}
-
 /** Takes in what a user's function returns. Its first value fixes the shape of all the others. */
 export class ValueReader {
   shape?: readonly number[];
   private numbers?: Float64Array;
+  private readonly allowsGaps: boolean;
 
-  /** `name` says which function it is, such as "Field.project: the function". */
+  /** `name` says which function it is, such as "Field.project: the function". A gap is NaN. */
   constructor(
     private readonly name: string,
-    shape?: readonly number[],
+    { shape, allowsGaps = false }: { shape?: readonly number[]; allowsGaps?: boolean } = {},
   ) {
     this.shape = shape;
+    this.allowsGaps = allowsGaps;
   }
 
   /** The numbers of a value that was returned at x. The next call overwrites them. */
   read(value: unknown, x: ArrayLike<number>): Float64Array {
     const shape = (this.shape ??= shapeOf(value));
-    this.numbers ??= new Float64Array(shape.reduce((a, b) => a * b, 1));
-    if (write(value, shape, 0, this.numbers, 0) > 0) return this.numbers;
+    this.numbers ??= new Float64Array(sizeOf(shape));
+    if (this.write(value, shape, 0, 0) > 0) return this.numbers;
     const expected =
       this.numbers.length > 0 ? describeShape(shape) : 'a number or a list of numbers';
     return reject(value, `${this.name}'s value at ${formatPoint(x)}`, expected);
+  }
+
+  /** Writes a value's numbers from `at` on. Returns the end, or −1 if it has another shape. */
+  private write(value: unknown, shape: readonly number[], axis: number, at: number): number {
+    if (axis === shape.length) {
+      if (!Number.isFinite(value) && !(this.allowsGaps && Number.isNaN(value))) return -1;
+      this.numbers![at] = value as number;
+      return at + 1;
+    }
+    if (!isList(value) || value.length !== shape[axis]) return -1;
+    for (let i = 0; i < value.length && at >= 0; i++)
+      at = this.write(value[i], shape, axis + 1, at);
+    return at;
   }
 }
 
@@ -72,7 +68,7 @@ export class ValueReader {
 export function nest(flat: ArrayLike<number>, shape: readonly number[], at = 0): FieldValue {
   if (shape.length === 0) return flat[at];
   const inner = shape.slice(1);
-  const stride = inner.reduce((a, b) => a * b, 1);
+  const stride = sizeOf(inner);
   const items: FieldValue[] = [];
   for (let i = 0; i < shape[0]; i++) items.push(nest(flat, inner, at + i * stride));
   return items as FieldValue;

@@ -1,5 +1,15 @@
 import { InputError } from '../base/errors.ts';
-import { integer, object, oneOf, optional, satisfying } from '../base/options.ts';
+import {
+  integer,
+  isList,
+  list,
+  object,
+  oneOf,
+  optional,
+  satisfying,
+  string,
+  unchecked,
+} from '../base/options.ts';
 import { lagrangeBasis, MAX_ORDER } from './reference/basis.ts';
 import {
   offsetsByShape,
@@ -63,21 +73,28 @@ const namedSets = satisfying(
   'a Map, or a list of [name, numbers] pairs',
   (value) => Symbol.iterator in Object(value),
 );
-const checkedLater = (value: unknown): unknown => value;
+const faceGroup = object({
+  attribute: optional(integer()),
+  name: optional(string),
+  vertices: satisfying(
+    'a flat list with four vertices for each face, filled up with −1',
+    (value) => isList(value) && value.length % 4 === 0,
+  ),
+});
 
 /** Finds unknown keys and lists of the wrong kind. What the lists hold is checked as it is used. */
 export const checkKeys = object({
   vertices: optional(numbers),
-  shapes: checkedLater,
+  shapes: unchecked,
   elementVertices: numbers,
   attributes: optional(numbers),
-  spaceDimension: checkedLater,
-  order: checkedLater,
+  spaceDimension: unchecked,
+  order: unchecked,
   nodes: optional(numbers),
-  faceGroups: optional(satisfying('a list', Array.isArray)),
+  faceGroups: optional(list(faceGroup)),
   elementSets: optional(namedSets),
   vertexSets: optional(namedSets),
-  describeElement: checkedLater,
+  describeElement: unchecked,
 });
 
 export function wholeNumbers(values: ArrayLike<number>, name: string): Int32Array {

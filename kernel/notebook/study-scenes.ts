@@ -15,7 +15,7 @@ import { yieldLayout, type Section } from '../display/studies/yield-surface.ts';
 import { valuesAt } from '../studies/calibration/parameters.ts';
 import type { Candidate, Search } from '../studies/calibration/search.ts';
 import { progressOf, type Sweep } from '../studies/sweep-result.ts';
-import type { Probe } from '../studies/yield/yield-surface.ts';
+import type { Probe } from '../studies/yield/probe.ts';
 
 export const USUAL_SECTIONS: Section[] = [
   ['xx', 'yy'],

@@ -16,7 +16,7 @@ import { slipSystems, type SlipSystem } from '../crystal/slip-systems.ts';
 import { disorientation, symmetries } from '../crystal/symmetry.ts';
 import { checkDomain, Domain } from '../fem/domain.ts';
 import type { Field } from '../fem/field.ts';
-import { Sweep } from '../fem/sweep.ts';
+import { QuadratureWalk } from '../fem/quadrature-walk.ts';
 import { elementValues } from '../results/element-values.ts';
 import type { Run } from '../results/run.ts';
 import { between } from './components.ts';
@@ -37,16 +37,16 @@ type Row = Record<'face' | 'grainA' | 'grainB' | 'area' | (typeof MEASURES)[numb
 
 /** The area and the mean unit normal of a deformed face, by Nanson's n da = J F⁻ᵀ N dA. */
 function deformedFace(
-  sweep: Sweep,
+  walk: QuadratureWalk,
   face: number,
   displacement?: Field,
 ): { area: number; normal: Vector3 } {
-  const { spaceDimension, order } = sweep.mesh;
-  sweep.enter(face, 2 * Math.max(order, displacement?.order ?? 1) - 1);
+  const { spaceDimension, order } = walk.mesh;
+  walk.enter(face, 2 * Math.max(order, displacement?.order ?? 1) - 1);
   const sum = [0, 0, 0];
   let area = 0;
-  for (let q = 0; q < sweep.size; q++) {
-    const { normal, weight, sites } = sweep.goTo(q);
+  for (let q = 0; q < walk.size; q++) {
+    const { normal, weight, sites } = walk.goTo(q);
     const F = [...IDENTITY];
     displacement?.gradientNumbersAt(sites[0]).forEach((slope, at) => {
       F[3 * Math.floor(at / spaceDimension) + (at % spaceDimension)] += slope;
@@ -125,10 +125,10 @@ export function boundaryMeasures(run: Run, options?: BoundaryMeasureOptions): Ta
     return drive.some(Boolean) ? systems[drive.indexOf(Math.max(...drive))] : undefined;
   }
 
-  const sweep = new Sweep(mesh, 'boundary');
+  const walk = new QuadratureWalk(mesh, 'boundary');
   const faces = Array.from(members, (face): Row => {
     const [a, b] = mesh.faces.elements.subarray(2 * face, 2 * face + 2);
-    const { area, normal } = deformedFace(sweep, face, displacement);
+    const { area, normal } = deformedFace(walk, face, displacement);
     const other = stressOf(b);
     const traction = transform(
       stressOf(a).map((value, k) => (value + other[k]) / 2),

@@ -5,7 +5,7 @@ import * as check from '../base/options.ts';
 import { checkDomain, type Domain } from '../fem/domain.ts';
 import type { Field } from '../fem/field.ts';
 import type { Space } from '../fem/space.ts';
-import { Sweep } from '../fem/sweep.ts';
+import { QuadratureWalk } from '../fem/quadrature-walk.ts';
 import { choosePhase } from '../results/fibre.ts';
 import { Run } from '../results/run.ts';
 
@@ -84,15 +84,15 @@ export function meanOver(
 function meanShapeGradients(space: Space, elements: Int32Array): Float64Array {
   const { mesh, elementOffsets, elementNodes } = space;
   const means = new Float64Array(3 * space.nodeCount);
-  const sweep = new Sweep(mesh, 'elements');
+  const walk = new QuadratureWalk(mesh, 'elements');
   let volume = 0;
   for (const element of elements) {
-    sweep.enter(element, space.order + 2 * mesh.order - 1);
-    const [{ map, points }] = sweep.sites;
+    walk.enter(element, space.order + 2 * mesh.order - 1);
+    const [{ map, points }] = walk.sites;
     const { gradients } = space.basis(mesh.shape(element)).tabulate(points);
     const nodes = elementNodes.subarray(elementOffsets[element], elementOffsets[element + 1]);
-    for (let q = 0, at = 0; q < sweep.size; q++) {
-      const { weight } = sweep.goTo(q);
+    for (let q = 0, at = 0; q < walk.size; q++) {
+      const { weight } = walk.goTo(q);
       const inverse = map.inverse();
       volume += weight;
       for (let k = 0; k < nodes.length; k++, at += 3) {

@@ -1,6 +1,12 @@
 // A Taylor aggregate: one material point for each grain, all with the same velocity gradient.
 import { invertDense, multiplyDense } from '../array/dense.ts';
-import { IDENTITY, determinant, multiply, transpose } from '../array/matrix3.ts';
+import {
+  determinant,
+  exponentialMinusOne,
+  IDENTITY,
+  multiply,
+  transpose,
+} from '../array/matrix3.ts';
 import { COMPONENT_INDICES } from '../array/symmetric.ts';
 import { InputError } from '../base/errors.ts';
 import type { Machine } from '../compute/machine.ts';
@@ -10,7 +16,7 @@ import type { Checkpoint, StepFields } from '../results/record.ts';
 import type { Attempt, Body } from './body.ts';
 import { SolveFailure } from './errors.ts';
 import type { Load } from './loads/load.ts';
-import { exponentialMinusOne, stressAt, type MeanControl } from './loads/mean-control.ts';
+import { stressAt, type MeanControl } from './loads/mean-control.ts';
 import { solveNewton, type NewtonOptions } from './newton.ts';
 import {
   MEAN_STATE,

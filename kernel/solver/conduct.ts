@@ -1,6 +1,14 @@
 // What every kind of simulation shares: its threads, its record, and how it ends.
 import { formatNumber } from '../base/format.ts';
-import { boolean, callback, instance, integer, optional, string } from '../base/options.ts';
+import {
+  abortSignal,
+  boolean,
+  callback,
+  integer,
+  optional,
+  string,
+  unchecked,
+} from '../base/options.ts';
 import { MOST_THREADS, Machine } from '../compute/machine.ts';
 import { paceWith, type Pace } from '../compute/pace.ts';
 import type { Mesh } from '../mesh/mesh.ts';
@@ -37,10 +45,10 @@ export const runChecks = {
   stressUnit: (value: unknown, name: string) =>
     value === null ? null : optional(string, 'MPa')(value, name),
   threads: optional(integer({ min: 1, max: MOST_THREADS })),
-  signal: optional(instance(AbortSignal, 'an AbortSignal')),
+  signal: optional(abortSignal),
   onStart: optional(callback<(run: Run) => void>()),
   onStep: optional(callback<(run: Run, progress: number) => void>()),
-  notes: (value: unknown) => value,
+  notes: unchecked,
   // For a notebook to act on. It is listed here so that a misspelling of it is recognised.
   progress: optional(boolean),
   ...recordingChecks,

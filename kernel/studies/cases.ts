@@ -25,11 +25,6 @@ export interface Case {
 
 const MOST_CASES = 100_000;
 
-const isRecord = (value: unknown): value is Record<string, unknown> =>
-  typeof value === 'object' &&
-  value !== null &&
-  !Object.getPrototypeOf(Object.getPrototypeOf(value) ?? Object.prototype);
-
 /** An object has no short text, and goes by its place among the values. */
 function labelOf(value: unknown, place: number): Label {
   if (typeof value === 'number') return value;
@@ -41,13 +36,13 @@ function labelOf(value: unknown, place: number): Label {
 function choicesOf(given: unknown, name: string): [Label, unknown][] {
   const choices: [Label, unknown][] = check.isList(given)
     ? Array.from(given, (value, place) => [labelOf(value, place), value])
-    : Object.entries(isRecord(given) ? given : {});
+    : Object.entries(check.isRecord(given) ? given : {});
   if (choices.length > 0) return choices;
   return check.reject(given, name, 'a list of values, or an object that names them');
 }
 
 export const checkCases: check.Check<Case[]> = (over, name) => {
-  if (Array.isArray(over) && over.length > 0 && over.every(isRecord)) {
+  if (Array.isArray(over) && over.length > 0 && over.every(check.isRecord)) {
     return over.map((values, place) => ({
       values,
       labels: Object.fromEntries(
@@ -55,7 +50,7 @@ export const checkCases: check.Check<Case[]> = (over, name) => {
       ),
     }));
   }
-  if (!isRecord(over) || Object.keys(over).length === 0) {
+  if (!check.isRecord(over) || Object.keys(over).length === 0) {
     return check.reject(
       over,
       name,

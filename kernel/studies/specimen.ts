@@ -10,7 +10,7 @@ import { microstructureOf } from '../solver/phases.ts';
 export interface Grains {
   /** Default: none, which leaves the Taylor aggregate of the orientations. */
   mesh?: Mesh;
-  /** Grain g has orientation g − 1. */
+  /** Needed, with or without a mesh. Grain g has orientation g − 1. */
   orientations?: Orientations;
   /** With several materials: the phase of each grain, counted from 1. */
   phases?: ArrayLike<number>;

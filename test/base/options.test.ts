@@ -21,6 +21,8 @@ test.each([
   [{ cells: [1, 0, 1] }, 'box: cells[1] must be a whole number of at least 1, but it is 0.'],
   [{ cells: [1, 1, 1], lattice: 'FCC' }, "box: lattice cannot be 'FCC'. Did you mean 'fcc'?"],
   [{ cells: [1, 1, 1], solver: { tolerance: NaN } }, 'box: solver.tolerance must be a number'],
+  [Promise.resolve({}), 'but it is a promise. Is an await missing?'],
+  [{ cells: Promise.resolve([]) }, 'box: cells must be a list of 3 values, but it is a promise.'],
   [7, 'box must be an object with the options cells, lattice, solver, but it is 7.'],
 ])('a bad option is named: %j', (options, message) => {
   expect(() => box(options, 'box')).toThrow(message);

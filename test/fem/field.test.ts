@@ -72,6 +72,14 @@ describe('a field', () => {
     expect(vector.map((v, x) => v[1] - x[2]).range()).toEqual([0, 0]);
   });
 
+  test('keeps its gaps when mapped or moved, and has a range despite them', () => {
+    const patchy = Field.ofElements(mesh, [NaN, 5, 2, NaN, 3, 3, 3, NaN]);
+    expect(patchy.range()).toEqual([2, 5]);
+    expect([...patchy.map((value) => 2 * value).values.slice(0, 3)]).toEqual([NaN, 10, 4]);
+    expect(Field.project(mesh.refine(), { order: 0 }, patchy).range()).toEqual([2, 5]);
+    expect(() => vector.map(() => NaN)).toThrow(/must be a finite number/);
+  });
+
   test('shows its values through a view, not a copy', () => {
     const field = Field.project(mesh, {}, ([x, y]) => [
       [x, y],

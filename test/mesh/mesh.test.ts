@@ -161,6 +161,8 @@ describe('the constructor', () => {
     [{ attributes: [1, 2] }, /1 elements but 2 attributes/],
     [{ order: 2 }, /needs nodes/],
     [{ faceGroups: [{ name: 'a', vertices: [0, 1, 2, 7] }] }, /'a'.*not a face of any element/],
+    [{ faceGroups: [{ atribute: 3, vertices: [] }] }, /Did you mean 'attribute'/],
+    [{ faceGroups: [{ name: 'a', vertices: [0, 1, 2] }] }, /four vertices for each face/],
     [{ elementSets: [['a', [1]]] }, /holds element 1, which does not exist/],
     [{ elementVertices: [1, 2, 3].flatMap(() => [...cube.elementVertices]) }, /listed twice/],
   ])('refuses %j', (change, message) => {

@@ -1,6 +1,6 @@
 // The scalars that can be shown of a vector or a tensor.
 import { determinant } from '../../array/matrix3.ts';
-import { TENSOR_DIGITS, hydrostatic, vonMises } from '../../array/symmetric.ts';
+import { hydrostatic, principalValues, TENSOR_DIGITS, vonMises } from '../../array/symmetric.ts';
 import type { Field } from '../../fem/field.ts';
 import type { Scalar } from '../../fem/tessellation/sheet.ts';
 import { inWords } from '../chart/columns.ts';
@@ -8,27 +8,17 @@ import { inWords } from '../chart/columns.ts';
 type Pick = Scalar['pick'];
 type Measure = (tensor: ArrayLike<number>) => number;
 
-/** The eigenvalue of a symmetric tensor: 0 is the greatest and 2 the least. */
-function principal(t: ArrayLike<number>, which: number): number {
-  const [mean, size] = [hydrostatic(t), vonMises(t)];
-  if (size === 0) return mean;
-  const [a, b, c] = [t[0] - mean, t[1] - mean, t[2] - mean];
-  const third = determinant([a, t[5], t[4], t[5], b, t[3], t[4], t[3], c]);
-  const lode = Math.acos(Math.max(-1, Math.min(1, (13.5 * third) / size ** 3))) / 3;
-  return mean + (2 / 3) * size * Math.cos(lode - (2 * Math.PI * which) / 3);
-}
-
 const PRINCIPALS: Record<string, Measure> = {
-  maxPrincipal: (t) => principal(t, 0),
-  midPrincipal: (t) => principal(t, 1),
-  minPrincipal: (t) => principal(t, 2),
+  maxPrincipal: (t) => principalValues(t)[0],
+  midPrincipal: (t) => principalValues(t)[1],
+  minPrincipal: (t) => principalValues(t)[2],
 };
 
 const OF_STRESS: Record<string, Measure> = {
   vonMises: (t) => vonMises(t),
   hydrostatic: (t) => hydrostatic(t),
   ...PRINCIPALS,
-  tresca: (t) => principal(t, 0) - principal(t, 2),
+  tresca: (t) => principalValues(t)[0] - principalValues(t)[2],
   triaxiality: (t) => hydrostatic(t) / vonMises(t),
 };
 

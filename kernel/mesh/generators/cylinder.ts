@@ -160,7 +160,9 @@ export function cylinderData(options: CylinderOptions): MeshData {
       element++;
     }
   }
-  const faceGroups: FaceGroup[] = sides.filter((side) => side.vertices.length > 0);
+  const faceGroups: FaceGroup[] = sides
+    .filter((side) => side.vertices.length > 0)
+    .map(({ name, attribute, vertices }) => ({ name, attribute, vertices }));
   return {
     shapes: 'hexahedron',
     elementVertices,

@@ -9,6 +9,7 @@ import {
   optional,
   positive,
   reject,
+  unchecked,
   type Check,
 } from '../../base/options.ts';
 import type { Point } from '../../geometry/point.ts';
@@ -64,14 +65,11 @@ const SHAPES_BY_DIMENSION: Shape[][] = [
   ['hexahedron', 'tetrahedron', 'wedge'],
 ];
 
-/** Leaves a value to be checked later, when the dimension or the count is known. */
-export const later: Check<unknown> = (value) => value;
-
 export const gridFields = {
   cells: list(integer({ min: 1 })),
-  size: later,
-  origin: later,
-  shape: later,
+  size: unchecked,
+  origin: unchecked,
+  shape: unchecked,
 };
 
 export function checkGrid(
@@ -167,7 +165,7 @@ export function gridData(grid: Grid, cellGrains?: Int32Array): MeshData {
 
 export function boxData(options: BoxOptions, name: string, dimension?: number): MeshData {
   const counts = list(integer({ min: 1 }), dimension);
-  const { grains, ...given } = object({ ...gridFields, cells: counts, grains: later })(
+  const { grains, ...given } = object({ ...gridFields, cells: counts, grains: unchecked })(
     options,
     name,
   );

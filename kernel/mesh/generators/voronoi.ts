@@ -9,6 +9,7 @@ import {
   object,
   optional,
   positive,
+  unchecked,
 } from '../../base/options.ts';
 import { seededRandom, type Random } from '../../base/random.ts';
 import { point, type PointLike } from '../../geometry/point.ts';
@@ -18,7 +19,6 @@ import {
   checkGrid,
   gridData,
   gridFields,
-  later,
   product,
   type Grid,
   type GridOptions,
@@ -58,9 +58,9 @@ const checkOptions = object({
       : integer({ min: 1 })(value, name),
   seed: optional(integer(), 1),
   periodic: optional(boolean, false),
-  elongation: later,
+  elongation: unchecked,
   sizeSpread: optional(number({ min: 0, max: 1 })),
-  radii: later,
+  radii: unchecked,
 });
 
 function cellCounts(owners: Int32Array, grainCount: number): Int32Array {

@@ -1,20 +1,7 @@
-import { determinant, multiply } from '../../array/matrix3.ts';
+import { COMPONENT_INDICES, principalValues } from '../../array/symmetric.ts';
 import { childrenOf } from './children.ts';
 
-const spread = new Float64Array(9);
-const squared = new Float64Array(9);
-
-/** The greatest eigenvalue over the least, of a symmetric positive matrix, which is overwritten. */
-function condition(a: Float64Array): number {
-  const mean = (a[0] + a[4] + a[8]) / 3;
-  for (let i = 0; i < 9; i += 4) a[i] -= mean;
-  multiply(a, a, squared);
-  const radius = Math.sqrt((squared[0] + squared[4] + squared[8]) / 6);
-  if (radius === 0) return 1;
-  const angle = Math.acos(Math.max(-1, Math.min(1, determinant(a) / (2 * radius ** 3)))) / 3;
-  const eigenvalue = (turn: number): number => mean + 2 * radius * Math.cos(angle + turn);
-  return eigenvalue(0) / Math.max(0, eigenvalue((2 * Math.PI) / 3));
-}
+const spread = new Float64Array(6);
 
 /** The squared aspect ratio of a child: its vertices spread evenly only if it is regular. */
 function childAspect(x: Float64Array, corners: Float64Array): number {
@@ -27,10 +14,12 @@ function childAspect(x: Float64Array, corners: Float64Array): number {
       for (let i = 0; i < 3; i++)
         offset[i] += (corners[3 * vertex + j] - mean) * (x[3 * j + 3 + i] - x[i]);
     }
-    for (let i = 0; i < 3; i++)
-      for (let j = 0; j < 3; j++) spread[3 * i + j] += offset[i] * offset[j];
+    for (let k = 0; k < 6; k++) {
+      spread[k] += offset[COMPONENT_INDICES[k][0]] * offset[COMPONENT_INDICES[k][1]];
+    }
   }
-  return condition(spread);
+  const principals = principalValues(spread);
+  return principals[0] / Math.max(0, principals[2]);
 }
 
 /**

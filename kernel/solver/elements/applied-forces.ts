@@ -3,7 +3,7 @@ import { determinant, invert, transformTransposed } from '../../array/matrix3.ts
 import { dot, norm, scale, subtract, vectorAt, type Vector3 } from '../../array/vector3.ts';
 import { InputError } from '../../base/errors.ts';
 import { Domain } from '../../fem/domain.ts';
-import { Sweep } from '../../fem/sweep.ts';
+import { QuadratureWalk } from '../../fem/quadrature-walk.ts';
 import type { Point } from '../../geometry/point.ts';
 import { lagrangeBasis, type BasisTable } from '../../mesh/reference/basis.ts';
 import { quadrature } from '../../mesh/reference/quadrature.ts';
@@ -49,9 +49,9 @@ function patchesOf(nodes: Nodes, { on, isBodyForce }: Force, label: string): Pat
   }
   // Faces are few, and a finer rule follows a load that varies within them.
   const exactness = 2 * order + (isBodyForce ? 1 : 3);
-  const sweep = new Sweep(mesh, isBodyForce ? 'elements' : 'boundary');
+  const walk = new QuadratureWalk(mesh, isBodyForce ? 'elements' : 'boundary');
   return Array.from(domain.members, (member) => {
-    const { points, map } = sweep.enter(member, exactness).sites[0];
+    const { points, map } = walk.enter(member, exactness).sites[0];
     const shape = mesh.shape(map.element);
     const face = isBodyForce ? undefined : mesh.faces.reference(member);
     return {

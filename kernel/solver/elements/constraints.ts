@@ -1,12 +1,13 @@
 // The displacement increment of a stage is  prescribed + Σ amount · shape + fluctuation.  The
 // fluctuation is zero where it is held; each shape is a uniform strain whose amount the mean stress
 // sets.
+import { exponentialMinusOne } from '../../array/matrix3.ts';
 import { COMPONENT_INDICES, TENSOR_COMPONENTS } from '../../array/symmetric.ts';
 import { AXES, vectorAt } from '../../array/vector3.ts';
 import { InputError } from '../../base/errors.ts';
 import type { Point } from '../../geometry/point.ts';
 import type { Load, Motion, StepContext } from '../loads/load.ts';
-import { exponentialMinusOne, type MeanControl } from '../loads/mean-control.ts';
+import type { MeanControl } from '../loads/mean-control.ts';
 import { boundingPlane, nodesOf } from '../loads/region.ts';
 import type { Nodes } from './nodes.ts';
 import { outerNodes } from './outer-surface.ts';

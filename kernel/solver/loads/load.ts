@@ -291,12 +291,13 @@ export class Load extends Summarized {
     usual: 'reference' | 'current',
     density: (label: string) => Force['density'],
   ): Load {
-    const label = `${name} on ${describeRegion(checkSurface(on, `${name}: the place`))}`;
+    const isBodyForce = name === 'Load.bodyForce';
+    const place = checkSurface(on, `${name}: the place`);
+    const label = `${name} on ${describeRegion(place, isBodyForce ? 'grain' : 'face')}`;
     const { per } = object({ per: optional(oneOf(['reference', 'current']), usual) })(
       options,
       label,
     );
-    const isBodyForce = name === 'Load.bodyForce';
     return new Load(label, {
       kind: 'force',
       on: isBodyForce && on === 'all' ? undefined : on,

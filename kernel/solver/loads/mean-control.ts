@@ -1,5 +1,4 @@
 // Control of the mean velocity gradient and the mean stress, component by component.
-import { multiply } from '../../array/matrix3.ts';
 import { TENSOR_COMPONENTS } from '../../array/symmetric.ts';
 import { AXES } from '../../array/vector3.ts';
 import { InputError } from '../../base/errors.ts';
@@ -124,16 +123,4 @@ export function stressAt(
     );
   }
   return target === 'hold' ? reached : typeof target === 'number' ? target : 0;
-}
-
-/** exp(a) − I of a 3 × 3 matrix, with all its digits when a is small. */
-export function exponentialMinusOne(a: ArrayLike<number>): Float64Array {
-  const sum = Float64Array.from(a);
-  let term: Float64Array = Float64Array.from(a);
-  for (let power = 2; power < 60; power++) {
-    term = multiply(term, a).map((entry) => entry / power);
-    if (term.every((entry, i) => sum[i] + entry === sum[i])) break;
-    term.forEach((entry, i) => (sum[i] += entry));
-  }
-  return sum;
 }

@@ -11,6 +11,7 @@ import {
   positive,
   satisfying,
 } from '../../base/options.ts';
+import { gradedSteps } from './graded-steps.ts';
 import { Load } from './load.ts';
 import {
   BOUNDARIES,
@@ -20,7 +21,7 @@ import {
   type MeanLoadOptions,
   type StressTarget,
 } from './mean-control.ts';
-import { MOST_STEPS, type Stage } from './stage.ts';
+import { stepCount, type Stage } from './stage.ts';
 
 interface PathOptions {
   /** How the deformation is imposed on the mesh. Default: 'symmetry'. */
@@ -117,7 +118,6 @@ const nonZero = satisfying<number>(
   (value) => Number.isFinite(value) && value !== 0,
 );
 const axisPair = list(oneOf(AXES), 2);
-export const stepCount = optional(integer({ min: 1, max: MOST_STEPS }));
 const pathChecks = {
   boundary: optional(oneOf(BOUNDARIES)),
   period: optional(list(positive)),
@@ -129,23 +129,6 @@ const axialChecks = { axis: optional(oneOf(AXES), 'z'), ...pathChecks };
 const FIRST_STRAIN = 5e-5;
 /** The strain at which a path that waits for a stress gives up. */
 const FARTHEST_STRAIN = 1;
-
-/** `count` steps that add up to `total`: growing evenly from about `first`, then all alike. */
-export function gradedSteps(total: number, count: number, first: number): number[] {
-  const ramp = Math.min(count - 1, Math.max(Math.floor(0.7 * count), 1), 28);
-  const withGrowth = (growth: number): number[] =>
-    Array.from({ length: count }, (_, step) => growth ** Math.min(step, ramp));
-  const sum = (steps: number[]): number => steps.reduce((a, b) => a + b);
-  let [low, high] = [1, 2];
-  for (let halving = 0; halving < 30; halving++) {
-    const growth = (low + high) / 2;
-    if (sum(withGrowth(growth)) * first > total) high = growth;
-    else low = growth;
-  }
-  const steps = withGrowth(low);
-  const unit = total / sum(steps);
-  return steps.map((step) => step * unit);
-}
 
 /** Steps that add `strain` at `rate`. */
 function strainSteps(rate: number, strain: number, count?: number): number[] {

@@ -1,9 +1,18 @@
-import { norm, subtract, vectorAt } from '../../array/vector3.ts';
+import { vectorAt } from '../../array/vector3.ts';
 import { InputError } from '../../base/errors.ts';
-import { isList, list, number, reject, type Check } from '../../base/options.ts';
+import {
+  isList,
+  isRecord,
+  list,
+  number,
+  object,
+  optional,
+  reject,
+  type Check,
+} from '../../base/options.ts';
 import { Domain } from '../../fem/domain.ts';
 import type { Space } from '../../fem/space.ts';
-import type { Point } from '../../geometry/point.ts';
+import { formatPoint, type Point } from '../../geometry/point.ts';
 import type { Mesh } from '../../mesh/mesh.ts';
 import { nodeHomes } from '../../mesh/node-numbering.ts';
 
@@ -37,11 +46,15 @@ export const checkSurface: Check<Surface> = (value, name) =>
     ? value
     : reject(value, name, "a Domain, a face attribute, or a name such as 'zmax'");
 
+const checkNode = object({ point: optional(checkVector), nearest: optional(checkVector) });
+
 export const checkRegion: Check<Region> = (value, name) => {
   if (isSurface(value) || typeof value === 'function') return value as Region;
-  const { point, nearest } = (value ?? {}) as Record<string, unknown>;
-  if (point !== undefined) return { point: checkVector(point, `${name}.point`) };
-  if (nearest !== undefined) return { nearest: checkVector(nearest, `${name}.nearest`) };
+  if (isRecord(value)) {
+    const { point, nearest } = checkNode(value, name);
+    if (point && !nearest) return { point };
+    if (nearest && !point) return { nearest };
+  }
   return reject(
     value,
     name,
@@ -49,15 +62,16 @@ export const checkRegion: Check<Region> = (value, name) => {
   );
 };
 
-export function describeRegion(region: Region): string {
+/** `numbered` is what a number stands for. */
+export function describeRegion(region: Region, numbered = 'face'): string {
   if (region instanceof Domain)
     return `a domain of ${region.size} ${region.kind === 'elements' ? 'elements' : 'faces'}`;
   if (typeof region === 'function') return 'the nodes of a predicate';
-  if (typeof region === 'number') return `face ${region}`;
+  if (typeof region === 'number') return `${numbered} ${region}`;
   if (typeof region === 'string') return `'${region}'`;
   if ('point' in region) return `the point (${region.point.join(', ')})`;
   if ('nearest' in region) return `the node nearest to (${region.nearest.join(', ')})`;
-  return region.map(describeRegion).join(', ');
+  return region.map((tag) => describeRegion(tag, numbered)).join(', ');
 }
 
 /** `label` names the load in messages. Tags are of exterior faces, or of elements if so asked. */
@@ -91,18 +105,6 @@ function nodesOfVertexSet(space: Space, vertices: Int32Array): Int32Array {
   return Int32Array.from(nodes);
 }
 
-function nearestNode(
-  { coordinates, nodeCount }: Space,
-  point: readonly number[],
-): { node: number; distance: number } {
-  let best = { node: 0, distance: Infinity };
-  for (let node = 0; node < nodeCount; node++) {
-    const distance = norm(subtract(vectorAt(coordinates, node), point));
-    if (distance < best.distance) best = { node, distance };
-  }
-  return best;
-}
-
 export function nodesOf(space: Space, region: Region, label: string): Int32Array {
   const { mesh, coordinates } = space;
   if (typeof region === 'function') {
@@ -116,10 +118,10 @@ export function nodesOf(space: Space, region: Region, label: string): Int32Array
     return nodesOfVertexSet(space, mesh.vertexSets.get(region)!);
   }
   if (isSurface(region)) return domainOf(mesh, region, label).nodes(space);
-  const { node, distance } = nearestNode(space, 'point' in region ? region.point : region.nearest);
-  if ('point' in region && distance > 1e-6 * mesh.bounds.diagonal) {
+  const { node, isThere } = space.nearestNode('point' in region ? region.point : region.nearest);
+  if ('point' in region && !isThere) {
     throw new InputError(
-      `${label}: there is no node at that point. The nearest is at (${vectorAt(coordinates, node).join(', ')}); ` +
+      `${label}: there is no node at that point. The nearest is at ${formatPoint(vectorAt(coordinates, node))}; ` +
         'use { nearest: … } to take it.',
     );
   }

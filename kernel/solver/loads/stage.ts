@@ -10,6 +10,7 @@ import {
   optional,
   positive,
   reject,
+  unchecked,
   type Check,
 } from '../../base/options.ts';
 import type { Mesh } from '../../mesh/mesh.ts';
@@ -61,6 +62,8 @@ export interface PlannedStage {
 
 export const MOST_STEPS = 10_000_000;
 
+export const stepCount = optional(integer({ min: 1, max: MOST_STEPS }));
+
 const checkAutomatic = object({
   first: optional(positive),
   min: optional(positive),
@@ -77,7 +80,7 @@ const checkSteps: Check<PlannedStage['steps']> = (value, name) => {
 };
 
 const checkStage = object({
-  loads: (value) => value,
+  loads: unchecked,
   duration: optional(positive),
   endTime: optional(positive),
   steps: checkSteps,

@@ -3,11 +3,11 @@ import { number, object, oneOf, optional, positive } from '../../base/options.ts
 import { DEGREE } from '../../crystal/rotation.ts';
 import type { Point } from '../../geometry/point.ts';
 import type { Mesh } from '../../mesh/mesh.ts';
+import { gradedSteps } from './graded-steps.ts';
 import { Load, type LoadComponents } from './load.ts';
 import type { Axis } from './mean-control.ts';
-import { gradedSteps, stepCount } from './paths.ts';
 import { boundingPlane } from './region.ts';
-import type { Stage } from './stage.ts';
+import { stepCount, type Stage } from './stage.ts';
 
 /** Options of `torsion`. */
 export interface TorsionOptions {

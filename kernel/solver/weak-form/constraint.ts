@@ -1,4 +1,4 @@
-import { norm, subtract, vectorAt } from '../../array/vector3.ts';
+import { vectorAt } from '../../array/vector3.ts';
 import { InputError } from '../../base/errors.ts';
 import { reject } from '../../base/options.ts';
 import { Domain } from '../../fem/domain.ts';
@@ -26,11 +26,8 @@ function nodesAt(space: Space, where: Domain | PointLike): Int32Array {
   }
   if (typeof where !== 'object') reject(where, `${NAME}: the place`, 'a Domain or a point');
   const x = point(where, `${NAME}: the place`);
-  const distance = (node: number): number => norm(subtract(vectorAt(space.coordinates, node), x));
-  let nearest = 0;
-  for (let node = 1; node < space.nodeCount; node++)
-    if (distance(node) < distance(nearest)) nearest = node;
-  if (distance(nearest) <= 1e-6 * space.mesh.bounds.diagonal) return Int32Array.of(nearest);
+  const { node: nearest, isThere } = space.nearestNode(x);
+  if (isThere) return Int32Array.of(nearest);
   throw new InputError(
     `${NAME}: there is no node at ${formatPoint(x)}. The nearest is at ${formatPoint(vectorAt(space.coordinates, nearest))}.`,
   );

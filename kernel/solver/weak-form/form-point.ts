@@ -6,7 +6,7 @@ import {
   type ElementPoint,
   type InteriorPoint,
 } from '../../fem/integration-point.ts';
-import type { DomainKind, Sweep } from '../../fem/sweep.ts';
+import type { DomainKind, QuadratureWalk } from '../../fem/quadrature-walk.ts';
 
 /** Vectors in a weak form have one entry for each space dimension: two in 2-D. */
 interface Position {
@@ -79,27 +79,27 @@ export class FormPoint extends IntegrationPoint {
   differentiates = false;
 
   constructor(
-    sweep: Sweep,
+    walk: QuadratureWalk,
     readonly shape: readonly number[],
   ) {
-    super(sweep);
+    super(walk);
     this.components = shape[0] ?? 1;
-    this.gradientShape = [...shape, sweep.mesh.spaceDimension];
+    this.gradientShape = [...shape, walk.mesh.spaceDimension];
     this.state = new Float64Array(
-      sweep.sites.length * this.components * (1 + sweep.mesh.spaceDimension),
+      walk.sites.length * this.components * (1 + walk.mesh.spaceDimension),
     );
   }
 
   get x(): number[] {
-    return this.inSpace(this.sweep.sites[0].map.position);
+    return this.inSpace(this.walk.sites[0].map.position);
   }
 
   override get normal(): Vector3 {
-    return this.inSpace(this.sweep.normal) as Vector3;
+    return this.inSpace(this.walk.normal) as Vector3;
   }
 
   get h(): number {
-    const { sites, mesh, kind, member } = this.sweep;
+    const { sites, mesh, kind, member } = this.walk;
     if (kind === 'elements') return Math.abs(sites[0].map.determinant) ** (1 / mesh.dimension);
     const heights = sites.map(
       ({ map }, side) =>
@@ -130,13 +130,13 @@ export class FormPoint extends IntegrationPoint {
     const { state } = this;
     const onSide = (start: number): Dual =>
       Dual.variable(state, shape, start, this.differentiates ? state.length : 0);
-    return this.sweep.kind === 'interior'
+    return this.walk.kind === 'interior'
       ? [onSide(first), onSide(first + state.length / 2)]
       : onSide(first);
   }
 
   private inSpace(vector: ArrayLike<number>): number[] {
     const coordinates = [vector[0], vector[1], vector[2]];
-    return coordinates.slice(0, this.sweep.mesh.spaceDimension);
+    return coordinates.slice(0, this.walk.mesh.spaceDimension);
   }
 }

@@ -5,7 +5,7 @@ import { reject } from '../../base/options.ts';
 import { suggest } from '../../base/suggest.ts';
 import type { Domain } from '../../fem/domain.ts';
 import type { Space } from '../../fem/space.ts';
-import { Sweep } from '../../fem/sweep.ts';
+import { QuadratureWalk } from '../../fem/quadrature-walk.ts';
 import { formatPoint } from '../../geometry/point.ts';
 import { SolveFailure } from '../errors.ts';
 import { FormPoint } from './form-point.ts';
@@ -35,7 +35,7 @@ export class TermIntegrator {
   residual = new Float64Array(0);
   /** The derivative of each entry of `residual` by each unknown, row by row. */
   jacobian = new Float64Array(0);
-  private readonly sweep: Sweep;
+  private readonly walk: QuadratureWalk;
   private readonly point: FormPoint;
   private readonly keys: string[];
   /** For each node, its shape function and that function's derivatives. */
@@ -55,8 +55,8 @@ export class TermIntegrator {
     private readonly space: Space,
     shape: readonly number[],
   ) {
-    this.sweep = new Sweep(space.mesh, term.domain.kind);
-    this.point = new FormPoint(this.sweep, shape);
+    this.walk = new QuadratureWalk(space.mesh, term.domain.kind);
+    this.point = new FormPoint(this.walk, shape);
     this.keys = Object.keys(KEYS).slice(0, term.domain.kind === 'interior' ? 4 : 2);
     this.shapeWidth = 1 + space.mesh.spaceDimension;
     const { length } = this.point.state;
@@ -66,14 +66,14 @@ export class TermIntegrator {
   }
 
   integrate(member: number, unknowns: Float64Array, withJacobian: boolean): void {
-    const { sweep, point } = this;
-    sweep.enter(member, this.term.exactness);
+    const { walk, point } = this;
+    walk.enter(member, this.term.exactness);
     this.layOut();
     point.differentiates = withJacobian;
     this.residual.fill(0);
     if (withJacobian) this.jacobian.fill(0);
-    for (let q = 0; q < sweep.size; q++) {
-      sweep.goTo(q);
+    for (let q = 0; q < walk.size; q++) {
+      walk.goTo(q);
       this.interpolate(unknowns);
       this.collect(this.term.integrand(point));
       this.addResidual();
@@ -84,7 +84,7 @@ export class TermIntegrator {
   private layOut(): void {
     const { nodes, shapeWidth } = this;
     const { components } = this.point;
-    const sides = this.sweep.sites.map(({ map }) => this.space.nodesOf(map.element));
+    const sides = this.walk.sites.map(({ map }) => this.space.nodesOf(map.element));
     nodes.length = 0;
     for (const side of sides) for (const node of side) nodes.push(node);
     const rows = nodes.length * components;
@@ -108,7 +108,7 @@ export class TermIntegrator {
     const { shapes, shapeWidth, slots, nodes } = this;
     const { state, components } = this.point;
     let next = 0;
-    for (const { map, points, index } of this.sweep.sites) {
+    for (const { map, points, index } of this.walk.sites) {
       const basis = this.space.basis(map.basis.shape);
       const { values, gradients: g } = basis.tabulate(points);
       const inverse = map.inverse();
@@ -153,7 +153,7 @@ export class TermIntegrator {
       }
       if (value === undefined) continue;
       const { weights } = KEYS[key];
-      if (this.sweep.kind !== 'interior') {
+      if (this.walk.kind !== 'interior') {
         this.addCoefficient(key, value, 0, 1);
       } else if (weights) {
         weights.forEach((weight, side) => this.addCoefficient(key, value, side, weight));
@@ -186,7 +186,7 @@ export class TermIntegrator {
     }
     const { length } = coefficients;
     const first = side * point.components * this.shapeWidth + (isGradient ? point.components : 0);
-    const weight = share * this.sweep.weight;
+    const weight = share * this.walk.weight;
     let sum = 0;
     let slopeSum = 0;
     for (let i = 0; i < dual.jet.size; i++) {

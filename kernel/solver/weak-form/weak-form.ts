@@ -2,25 +2,31 @@ import { describeShape, sameShape } from '../../array/jet.ts';
 import { GrainbookError, InputError } from '../../base/errors.ts';
 import { formatCount } from '../../base/format.ts';
 import {
+  abortSignal,
   boolean,
   callback,
-  instance,
   integer,
   number,
   object,
   oneOf,
   optional,
   string,
+  unchecked,
 } from '../../base/options.ts';
 import { Summarized, type Summary } from '../../base/summary.ts';
 import { Machine, threadsFor } from '../../compute/machine.ts';
 import { paceWith } from '../../compute/pace.ts';
-import { checkDomain, type Domain, type IntegrationOptions } from '../../fem/domain.ts';
+import {
+  checkDomain,
+  checkIntegration,
+  type Domain,
+  type IntegrationOptions,
+} from '../../fem/domain.ts';
 import { Field } from '../../fem/field.ts';
 import { MAX_EXACTNESS } from '../../fem/integrate.ts';
 import { NOUNS } from '../../fem/selection.ts';
 import { checkMesh, Space } from '../../fem/space.ts';
-import type { DomainKind } from '../../fem/sweep.ts';
+import type { DomainKind } from '../../fem/quadrature-walk.ts';
 import type { Point, PointLike } from '../../geometry/point.ts';
 import { KRYLOV_METHODS, type KrylovMethod } from '../../linalg/krylov.ts';
 import type { Mesh } from '../../mesh/mesh.ts';
@@ -66,13 +72,12 @@ const checkOptions = object({
   name: optional(string, 'u'),
   unit: optional(string),
 });
-const checkTerm = object({ exactness: optional(integer({ min: 0, max: MAX_EXACTNESS })) });
 const checkSolve = object({
   ...newtonChecks,
   tolerance: optional(number({ min: 1e-13, below: 1 }), 1e-10),
   krylov: optional(oneOf(KRYLOV_METHODS)),
-  initial: (value) => value,
-  signal: optional(instance(AbortSignal, 'an AbortSignal')),
+  initial: unchecked,
+  signal: optional(abortSignal),
 });
 
 /** Nodes that make a thread worth starting. */
@@ -132,7 +137,7 @@ export class WeakForm<V extends number | number[] = number> extends Summarized {
       name: `term ${this.terms.length + 1} (on ${NOUNS[domain.kind]}s)`,
       domain,
       integrand: callback<Term['integrand']>()(integrand, 'WeakForm.add: the integrand'),
-      exactness: checkTerm(options, 'WeakForm.add').exactness ?? usual,
+      exactness: checkIntegration(options, 'WeakForm.add').exactness ?? usual,
     };
     return new WeakForm(this.space, this.unknown, [...this.terms, term], this.constraints);
   }

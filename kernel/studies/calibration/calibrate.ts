@@ -12,7 +12,7 @@ import { studyChecks, type StudyOptions } from '../runners/where.ts';
 import { aggregateOf, grainChecks, type Grains } from '../specimen.ts';
 import { checkExperiment, type Experiment } from './experiment.ts';
 import { Misfit } from './misfit.ts';
-import { Model, type Stage } from './model.ts';
+import { Model, type SearchStage } from './model.ts';
 import { checkParameters, valuesAt, type ParameterRange } from './parameters.ts';
 import { Calibration } from './result.ts';
 import { Search, type Objective } from './search.ts';
@@ -72,7 +72,7 @@ const checkCalibrate = check.object({
   meshGenerations: check.optional(check.integer({ min: 0 }), 3),
   slopes: check.optional(check.boolean),
   stressUnit: check.optional(checkUnit, 'MPa'),
-  solver: (value: unknown) => value,
+  solver: check.unchecked,
   ...studyChecks,
 });
 
@@ -136,7 +136,7 @@ export async function calibrate<Name extends string, Made extends Material | rea
       `calibrate: ${parameters.length} parameters need more measured points than that.`,
     );
   }
-  const stages: Stage[] = [
+  const stages: SearchStage[] = [
     { name: 'Taylor', options: { ...aggregateOf(given, first, 'calibrate'), stressUnit } },
   ];
   if (mesh)

@@ -1,16 +1,16 @@
-// A measurement, the simulation that repeats it, and how the two are laid side by side.
+// A measurement, and the simulation that repeats it.
 import { AXES } from '../../array/vector3.ts';
 import { InputError } from '../../base/errors.ts';
 import * as check from '../../base/options.ts';
-import { residualsOf, type Trace } from '../../post/comparison.ts';
+import type { Trace } from '../../post/comparison.ts';
 import { StressStrainCurve } from '../../post/curve.ts';
 import { LatticeStrainData } from '../../post/lattice-strain-data.ts';
 import type { LatticeStrainOptions } from '../../results/fibre.ts';
 import type { RunPhase } from '../../results/record.ts';
 import type { Run } from '../../results/run.ts';
 import { BOUNDARIES, type Axis, type Boundary } from '../../solver/loads/mean-control.ts';
-import { stepCount, uniaxial } from '../../solver/loads/paths.ts';
-import type { Loading } from '../../solver/loads/stage.ts';
+import { uniaxial } from '../../solver/loads/paths.ts';
+import { stepCount, type Loading } from '../../solver/loads/stage.ts';
 
 /** A measurement, and the conditions under which it was made. */
 export interface Experiment {
@@ -88,56 +88,6 @@ export interface Target {
   latticeStrains?: LatticeStrainOptions[];
   /** The run's counterpart of each series. It is empty where no crystal diffracts. */
   tracesOf(run: Run): Trace[];
-}
-
-/** A longer record is thinned, since more points tell little more. */
-const MOST_POINTS = 500;
-
-/** The points that have both coordinates and pass `isWanted`. */
-export function withoutGaps<T extends Trace & { error?: Float64Array }>(
-  trace: T,
-  isWanted: (i: number) => boolean = () => true,
-): T {
-  const { x, y, loading, error } = trace;
-  const whole = Array.from(x.keys()).filter((i) => Number.isFinite(x[i] + y[i]) && isWanted(i));
-  const stride = Math.ceil(whole.length / MOST_POINTS);
-  const kept = whole.filter((_, k) => k % stride === 0 || k === whole.length - 1);
-  const at = (values: Float64Array): Float64Array => Float64Array.from(kept, (i) => values[i]);
-  return {
-    ...trace,
-    x: at(x),
-    y: at(y),
-    loading: { strain: at(loading.strain), stress: at(loading.stress) },
-    error: error && at(error),
-  };
-}
-
-/**
- * The simulated value at each measured point, branch by branch; NaN where the run does not reach.
- */
-export function valuesAlong(measured: Trace, simulated: Trace): Float64Array {
-  const values = new Float64Array(measured.x.length).fill(NaN);
-  if (simulated.x.length < 2) return values;
-  const numbered = { ...measured, y: Float64Array.from(measured.x.keys()) };
-  for (const point of residualsOf(simulated, numbered, String))
-    values[point.measured] = point.simulated;
-  return values;
-}
-
-/** The mean size of the strain rate over the later half of the path, where the specimen flows. */
-export function rateOf(
-  strain: Float64Array,
-  time: Float64Array | undefined,
-  turns: number[],
-): number | undefined {
-  const [first, last] = [turns.at(-2) ?? 0, turns.at(-1)!];
-  const middle = strain.findIndex(
-    (value, i) =>
-      i >= first && Math.abs(value - strain[last]) <= Math.abs(strain[first] - strain[last]) / 2,
-  );
-  const from = middle < last ? middle : first;
-  const rate = time && Math.abs((strain[last] - strain[from]) / (time[last] - time[from]));
-  return rate && Number.isFinite(rate) ? rate : undefined;
 }
 
 /** Uniaxial straining from one of `strains` to the next, or until it reaches `stress`. */

@@ -13,15 +13,8 @@ import { stressStrain } from '../../post/stress-strain.ts';
 import { stressFactor } from '../../post/units.ts';
 import { fibresOf, type LatticeStrainOptions } from '../../results/fibre.ts';
 import type { RunPhase } from '../../results/record.ts';
-import { turnsOf, upTo } from './curve-target.ts';
-import {
-  pathThrough,
-  rateOf,
-  withoutGaps,
-  type Conditions,
-  type Specimen,
-  type Target,
-} from './experiment.ts';
+import { pathThrough, type Conditions, type Specimen, type Target } from './experiment.ts';
+import { rateOf, turnsOf, upTo, withoutGaps } from './traces.ts';
 
 const USUAL_STRAIN = 0.1;
 

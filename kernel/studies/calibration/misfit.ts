@@ -6,14 +6,9 @@ import { fitLine, peakOf } from '../../post/line-fit.ts';
 import type { Run } from '../../results/run.ts';
 import { costOf } from '../fitting/least-squares.ts';
 import { curveTarget } from './curve-target.ts';
-import {
-  valuesAlong,
-  type Conditions,
-  type Series,
-  type Specimen,
-  type Target,
-} from './experiment.ts';
+import type { Conditions, Series, Specimen, Target } from './experiment.ts';
 import { latticeTarget } from './lattice-target.ts';
+import { valuesAlong } from './traces.ts';
 
 /**
  * What is kept of a run: its value at each point of each series, or null if it has no such series.

@@ -55,7 +55,7 @@ class Journal {
 }
 
 /** One way to simulate the experiments. */
-export interface Stage {
+export interface SearchStage {
   name: 'Taylor' | 'full-field';
   /** The options of `taylor` or `simulate` that all its simulations share. */
   options: object;
@@ -88,7 +88,7 @@ export class Model {
   }
 
   /** For each point, the prediction of each experiment; or undefined if any of them fails. */
-  async predict(points: number[][], stage: Stage): Promise<(Prediction[] | undefined)[]> {
+  async predict(points: number[][], stage: SearchStage): Promise<(Prediction[] | undefined)[]> {
     const jobs = new Map<string, Job>();
     const plans = points.map((point) =>
       this.#jobsAt(point, stage)?.map(
@@ -115,7 +115,7 @@ export class Model {
     });
   }
 
-  #jobsAt(point: number[], { options }: Stage): Job[] | undefined {
+  #jobsAt(point: number[], { options }: SearchStage): Job[] | undefined {
     let materials: Material[][];
     try {
       materials = this.misfits.map((_, k) => this.materialsAt(point, k));

@@ -11,7 +11,7 @@ import {
 import { offspring, paretoFront, survivors, type Member } from '../fitting/nsga3.ts';
 import { latinHypercube } from '../fitting/sampling.ts';
 import type { Misfit, Prediction } from './misfit.ts';
-import type { Model, Stage } from './model.ts';
+import type { Model, SearchStage } from './model.ts';
 import type { Parameter } from './parameters.ts';
 
 export interface Candidate extends Trial, Member {
@@ -29,11 +29,11 @@ const TOLERANCE = { Taylor: 2e-4, 'full-field': 1e-3 };
 const SAMPLES_PER_PARAMETER = 4;
 
 export class Search {
-  stage!: Stage;
+  stage!: SearchStage;
   /** The least sum of squares of this stage. */
   best?: Candidate;
   /** The best error so far, after each point that was tried. */
-  readonly history: { stage: Stage['name']; error: number }[] = [];
+  readonly history: { stage: SearchStage['name']; error: number }[] = [];
   /** The members of a genetic search that no other beats in every objective. */
   front?: Candidate[];
   generation?: string;
@@ -54,7 +54,7 @@ export class Search {
     this.#random = seededRandom(seed);
   }
 
-  async leastSquares(stages: Stage[], maxIterations: number): Promise<void> {
+  async leastSquares(stages: SearchStage[], maxIterations: number): Promise<void> {
     let starts = this.#firstPoints(SAMPLES_PER_PARAMETER * this.parameters.length + 1);
     for (const [index, stage] of stages.entries()) {
       await this.#begin(stage, starts);
@@ -66,7 +66,7 @@ export class Search {
   }
 
   async evolve(
-    stages: Stage[],
+    stages: SearchStage[],
     size: number,
     generations: number[],
     maxIterations: number,
@@ -110,7 +110,7 @@ export class Search {
     ];
   }
 
-  async #begin(stage: Stage, points: number[][]): Promise<Candidate[]> {
+  async #begin(stage: SearchStage, points: number[][]): Promise<Candidate[]> {
     [this.stage, this.generation, this.model.firstFault] = [stage, undefined, undefined];
     const found = await this.#solvable(points, true);
     if (found.length > 0) return found;

@@ -1,6 +1,7 @@
 import { GrainbookError } from '../../base/errors.ts';
 import { notice } from '../../base/notice.ts';
-import { JobStore, type Job } from '../jobs/job.ts';
+import type { Job } from '../jobs/job.ts';
+import { JobStore } from '../jobs/store.ts';
 import { ClusterRunner } from './cluster.ts';
 import { LocalRunner } from './local.ts';
 import type { Where } from './where.ts';

@@ -102,7 +102,7 @@ export const studyChecks = {
     check.satisfying<string>('the path of a folder', (path) => typeof path === 'string' && !!path),
     'grainbook-studies',
   ),
-  signal: check.optional(check.instance(AbortSignal, 'an AbortSignal')),
+  signal: check.optional(check.abortSignal),
   // For a notebook to act on. It is listed here so that a misspelling of it is recognised.
   progress: check.optional(check.boolean),
 };

@@ -1,5 +1,5 @@
 // Orthotropic yield functions. Stresses are in the order 11 22 33 23 13 12.
-import { fullTensor } from '../../array/symmetric.ts';
+import { fullTensor, principalValues } from '../../array/symmetric.ts';
 import { cross, normalize } from '../../array/vector3.ts';
 import { InputError } from '../../base/errors.ts';
 import { rounded } from '../../base/format.ts';
@@ -30,22 +30,14 @@ export const YLD2004_NAMES = ['c1', 'c2'].flatMap((matrix) =>
   [12, 13, 21, 23, 31, 32, 44, 55, 66].map((entry) => `${matrix}_${entry}`),
 );
 
-/** The principal values of C s, for the nine coefficients from `c[at]` on, by Cardano's formula. */
+/** The principal values of C s, for the nine coefficients from `c[at]` on. */
 function transformedPrincipals(s: ArrayLike<number>, c: number[], at: number): number[] {
   const pressure = (s[0] + s[1] + s[2]) / 3;
   const [sx, sy, sz] = [s[0] - pressure, s[1] - pressure, s[2] - pressure];
   const xx = -c[at] * sy - c[at + 1] * sz;
   const yy = -c[at + 2] * sx - c[at + 3] * sz;
   const zz = -c[at + 4] * sx - c[at + 5] * sy;
-  const [yz, xz, xy] = [c[at + 6] * s[3], c[at + 7] * s[4], c[at + 8] * s[5]];
-  const mean = (xx + yy + zz) / 3;
-  const [a, b, d] = [xx - mean, yy - mean, zz - mean];
-  const radius = Math.sqrt((a * a + b * b + d * d + 2 * (yz * yz + xz * xz + xy * xy)) / 6);
-  const determinant = a * b * d + 2 * yz * xz * xy - a * yz * yz - b * xz * xz - d * xy * xy;
-  const angle =
-    Math.acos(Math.min(Math.max(determinant / (2 * radius * radius * radius) || 0, -1), 1)) / 3;
-  const [cosine, sine] = [radius * Math.cos(angle), Math.sqrt(3) * radius * Math.sin(angle)];
-  return [mean + 2 * cosine, mean - cosine + sine, mean - cosine - sine];
+  return principalValues([xx, yy, zz, c[at + 6] * s[3], c[at + 7] * s[4], c[at + 8] * s[5]]);
 }
 
 /** A fit takes millions of powers, and the usual exponents are far quicker as products. */

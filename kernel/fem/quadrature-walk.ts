@@ -56,7 +56,7 @@ function facePoints(
  * Walks over the quadrature points of elements or faces: `enter` one, then `goTo` each of its
  * `size` points.
  */
-export class Sweep {
+export class QuadratureWalk {
   /** The point in its element. On an interior face, the same point seen from either side. */
   readonly sites: Site[];
   /** The element or face that was entered last. */

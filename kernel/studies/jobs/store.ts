@@ -1,0 +1,46 @@
+import { join, resolve } from 'node:path';
+import { hashOfFiles, type Order } from './files.ts';
+import { Job } from './job.ts';
+import { Packer, hashOf } from './pack.ts';
+
+/** A study's folder, in which each job is found by the hash of its inputs. */
+export class JobStore {
+  readonly folder: string;
+  readonly #packer: Packer;
+  #boundCount = 0;
+
+  constructor(folder: string) {
+    this.folder = resolve(folder);
+    this.#packer = new Packer(join(this.folder, 'arrays'));
+  }
+
+  /** A job for the options of `simulate`, or of `taylor` if they have no mesh. */
+  simulation(given: object, keeps: 'run' | 'averages'): Job {
+    const { threads, ...options } = given as { threads?: number; mesh?: unknown };
+    const { json, obstacle } = this.#packer.pack(options);
+    // What a function has captured cannot be seen, so no two such jobs count as the same.
+    const key = hashOf(keeps, JSON.stringify(json), obstacle ? `${this.#boundCount++}` : '');
+    const folder = join(this.folder, 'jobs', key);
+    const order: Order = {
+      key,
+      task: { kind: 'simulation', options: json, arrays: this.#packer.folder },
+      out: keeps === 'run' ? join(folder, 'run') : undefined,
+      threads: threads ?? (options.mesh ? undefined : 1),
+    };
+    return new Job(folder, order, obstacle ? { options, obstacle } : undefined);
+  }
+
+  /** A job for an options file. With `place`, its run has that folder whatever its inputs are. */
+  async optionsFile(file: string, place?: { name: string; out: string }): Promise<Job> {
+    const { readDeck } = await import('../../formats/exaconstit/deck.ts');
+    const inputs = [...(await readDeck(file, {})).inputs].map((path) => resolve(path));
+    const key = hashOfFiles(inputs);
+    const folder = join(this.folder, 'jobs', place?.name ?? key);
+    const out = place ? resolve(place.out) : join(folder, 'run');
+    return new Job(folder, {
+      key,
+      task: { kind: 'optionsFile', file: resolve(file), inputs },
+      out,
+    });
+  }
+}
