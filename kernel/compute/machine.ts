@@ -91,11 +91,6 @@ export class Machine {
     return new Machine(threads);
   }
 
-  /** Bytes handed out so far. */
-  get size(): number {
-    return this.end;
-  }
-
   /** Zeroed bytes that start on a cache line. A vector load may read a little past their end. */
   allocate(bytes: number): Address {
     const start = this.end;

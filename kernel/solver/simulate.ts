@@ -55,6 +55,11 @@ const MOST_ORDER = 8;
 /** Material points that keep one more thread busy for longer than it takes to start. */
 const POINTS_PER_THREAD = 400;
 
+export const checkSolver = object({
+  ...newtonChecks,
+  operator: optional(oneOf(['assembled', 'matrixFree']), 'assembled'),
+});
+
 const checkSimulate = object({
   mesh: checkMesh,
   ...microstructureChecks,
@@ -62,10 +67,7 @@ const checkSimulate = object({
   order: optional(integer({ min: 1, max: MOST_ORDER })),
   integration: optional(oneOf(['full', 'bbar'])),
   kinematics: optional(oneOf(['end', 'midpoint']), 'end'),
-  solver: object({
-    ...newtonChecks,
-    operator: optional(oneOf(['assembled', 'matrixFree']), 'assembled'),
-  }),
+  solver: checkSolver,
   reactions: checkReactions,
 });
 

@@ -207,6 +207,7 @@ test.each([
   [{ parameters: { g0: { min: 1, max: 5, start: 7 } } }, /g0.start must be/],
   [{ experiments: [] }, /at least one experiment/],
   [{ material: () => 5 }, /what material returns must be a material/],
+  [{ solver: { tolerence: 1e-6 } }, /Did you mean 'tolerance'/],
   [{ method: 'nsga' }, /Did you mean 'nsga3'/],
   [{}, /experiments\[0\] needs the strain rate/],
 ])('%j is refused', async (options, message) => {

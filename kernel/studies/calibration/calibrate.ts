@@ -5,7 +5,7 @@ import { crystal, type CrystalOptions } from '../../materials/crystal.ts';
 import type { Material } from '../../materials/material.ts';
 import { stressUnit as checkUnit, type StressUnit } from '../../post/units.ts';
 import { microstructureChecks } from '../../solver/phases.ts';
-import type { SimulateOptions } from '../../solver/simulate.ts';
+import { checkSolver, type SimulateOptions } from '../../solver/simulate.ts';
 import { optionsOf } from '../jobs/pack.ts';
 import { Runner, type Attendant } from '../runners/runner.ts';
 import { studyChecks, type StudyOptions } from '../runners/where.ts';
@@ -72,7 +72,7 @@ const checkCalibrate = check.object({
   meshGenerations: check.optional(check.integer({ min: 0 }), 3),
   slopes: check.optional(check.boolean),
   stressUnit: check.optional(checkUnit, 'MPa'),
-  solver: check.unchecked,
+  solver: checkSolver,
   ...studyChecks,
 });
 
