@@ -1,6 +1,6 @@
 import { norm, subtract, type Vector3 } from '../array/vector3.ts';
 import { InputError } from '../base/errors.ts';
-import { list, nonNegative } from '../base/options.ts';
+import { instance, list, nonNegative } from '../base/options.ts';
 import { Summarized, type Summary } from '../base/summary.ts';
 import { formatPoint, meanPoint, point, type Point, type PointLike } from './point.ts';
 
@@ -56,6 +56,7 @@ export class BoundingBox extends Summarized {
 
   /** Whether a point, or all of another box, lies in this box or within `tolerance` of it. */
   contains(other: PointLike | BoundingBox, tolerance = 0): boolean {
+    nonNegative(tolerance, 'BoundingBox.contains: tolerance');
     if (other instanceof BoundingBox) {
       return this.contains(other.min, tolerance) && this.contains(other.max, tolerance);
     }
@@ -66,6 +67,7 @@ export class BoundingBox extends Summarized {
 
   /** Whether the two boxes share a point. */
   intersects(other: BoundingBox): boolean {
+    instance(BoundingBox, 'a BoundingBox')(other, 'BoundingBox.intersects: the other box');
     return this.min.every((low, i) => low <= other.max[i] && other.min[i] <= this.max[i]);
   }
 

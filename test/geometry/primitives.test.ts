@@ -80,5 +80,7 @@ test('a box holds its surface, and takes 2-D points', () => {
     ),
   ).toBe(true);
   expect(box.intersects(new BoundingBox([2.1, 0], [3, 1]))).toBe(false);
+  expect(() => box.intersects([0, 0])).toThrow(/must be a BoundingBox/);
+  expect(() => box.contains([0, 0], -1)).toThrow(/tolerance must be/);
   expect(() => box.contains([NaN, 0])).toThrow(/must be a point/);
 });

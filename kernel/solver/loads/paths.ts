@@ -10,6 +10,7 @@ import {
   optional,
   positive,
   satisfying,
+  type Check,
 } from '../../base/options.ts';
 import { gradedSteps } from './graded-steps.ts';
 import { Load } from './load.ts';
@@ -47,7 +48,7 @@ interface AxialOptions extends PathOptions {
 export interface UniaxialOptions extends AxialOptions {
   /** The true strain rate. A negative rate or a negative strain compresses. */
   rate: number;
-  /** The true strain to add. Needed unless there is a `stress`. */
+  /** The true strain to add. Default: with a `stress`, as much as that takes, up to 1. */
   strain?: number;
   /**
    * Stop where the axial stress reaches this, if that comes first. Without a `strain`, a stress
@@ -117,6 +118,13 @@ const nonZero = satisfying<number>(
   'a number other than zero',
   (value) => Number.isFinite(value) && value !== 0,
 );
+/** The number of steps grows with the strain, so one in microstrain would fill the memory. */
+const strainUpTo = (limit: number): Check<number> =>
+  satisfying(
+    `a fraction (0.02 for 2 %) between −${limit} and ${limit}, other than zero`,
+    (value) => typeof value === 'number' && value !== 0 && Math.abs(value) <= limit,
+  );
+const normalStrain = strainUpTo(10);
 const axisPair = list(oneOf(AXES), 2);
 const pathChecks = {
   boundary: optional(oneOf(BOUNDARIES)),
@@ -153,7 +161,7 @@ function distinct(axes: Axis[], name: string): Axis[] {
 export function uniaxial(options: UniaxialOptions): Stage {
   const checks = {
     rate: nonZero,
-    strain: optional(nonZero),
+    strain: optional(normalStrain),
     stress: optional(number()),
     ...axialChecks,
   };
@@ -175,7 +183,7 @@ export function biaxial(options: BiaxialOptions): Stage {
   const checks = {
     axes: optional(axisPair, ['x', 'y']),
     rate: nonZero,
-    strain: nonZero,
+    strain: normalStrain,
     ratio: optional(number(), 1),
     ...pathChecks,
   };
@@ -199,7 +207,7 @@ export function shear(options: ShearOptions): Stage {
   const checks = {
     axes: optional(axisPair, ['x', 'z']),
     rate: nonZero,
-    strain: nonZero,
+    strain: strainUpTo(100),
     ...pathChecks,
     boundary: boundaries,
   };
@@ -220,7 +228,7 @@ export function shear(options: ShearOptions): Stage {
 export function rateJump(options: RateJumpOptions): Stage[] {
   const { rates, strains, ...rest } = object({
     rates: list(nonZero),
-    strains: list(nonZero),
+    strains: list(normalStrain),
     ...axialChecks,
   })(options, 'rateJump');
   if (rates.length !== strains.length) {
@@ -238,8 +246,8 @@ export function rateJump(options: RateJumpOptions): Stage[] {
 export function cyclic(options: CyclicOptions): Stage[] {
   const checks = {
     rate: positive,
-    amplitude: positive,
-    meanStrain: optional(number(), 0),
+    amplitude: number({ above: 0, max: 5 }),
+    meanStrain: optional(number({ min: -5, max: 5 }), 0),
     cycles: integer({ min: 1, max: 100_000 }),
     ...axialChecks,
   };

@@ -74,7 +74,11 @@ const checkAutomatic = object({
 
 const checkSteps: Check<PlannedStage['steps']> = (value, name) => {
   if (typeof value === 'number') return integer({ min: 1, max: MOST_STEPS })(value, name);
-  if (!isList(value)) return checkAutomatic(value, name);
+  if (!isList(value)) {
+    const automatic = checkAutomatic(value, name);
+    number({ max: automatic.max })(automatic.min ?? 0, `${name}.min`);
+    return automatic;
+  }
   const steps = list(positive)(value, name);
   return steps.length > 0 ? steps : reject(value, name, 'a list of at least one step');
 };
