@@ -67,11 +67,31 @@ describe('rows of numbers', () => {
     ['nan 2\n3 4', "found 'nan'"],
     ['1 1e999', "found '1e999'"],
     ['only a title', 'holds no numbers'],
+    ['abc 1 2\n3 4 5', "line 1: expected a number, but found 'abc'"],
+    ['x y z\nerror 1 2\n3 4 5', "line 2: expected a number, but found 'error'. If the line is a"],
+    ['oops;0,5\n0,25;1,5', "line 1: expected a number, but found 'oops'"],
+    ['0.5,none\n0.25,1.5', "line 1: expected a number, but found 'none'"],
+    ['dt\nN/A\n0.5', "line 2: expected a number, but found 'N/A'"],
   ])('refuses %j', (content, message) => {
+    collectNotices();
     expect(() => readNumberRows(saved(content), { columns: 'same' })).toThrow(message);
   });
 
+  test.each([
+    ['l2\n13\n14', "line 1: 'l2' is taken as a title"],
+    ['\nRun 3\n1 2\n3 4', "line 2: 'Run 3' is taken as a title"],
+    ['x y 0.3\n1 2 3', "line 1: 'x y 0.3' is taken as a title"],
+    ['rho 8.9\ncv 0.003\n300', "line 1: 'rho 8.9' and 1 more like it are"],
+    ['# dt\n1\n2', /^$/],
+    ['Exported from the model, version 2\nq0,q1\n1,0.5', /^$/],
+  ])('a title that could be a row is named: %j', (content, message) => {
+    const notices = collectNotices();
+    readNumberRows(saved(content));
+    expect(notices()).toMatch(message);
+  });
+
   test('a value knows its line', () => {
+    collectNotices();
     const rows = readNumberRows(saved('title\n1 2\n\n3\n'));
     expect([0, 1, 2].map(rows.lineOf)).toEqual([2, 2, 4]);
     expect(rows).toMatchObject({ columns: 0, rowCount: 2, header: ['title'] });

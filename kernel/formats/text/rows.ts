@@ -1,8 +1,7 @@
 import { isAscii } from 'node:buffer';
 import { InputError } from '../../base/errors.ts';
-import { notice } from '../../base/notice.ts';
 import { readBytes, textOf } from './file.ts';
-import { parseNumber, SPREADSHEET_ERROR } from './number.ts';
+import { readHeader } from './header.ts';
 import { TextScanner } from './scanner.ts';
 
 /** What a file of numbers must hold. */
@@ -28,42 +27,6 @@ export interface NumberRows {
 
 const SYNTAX = { comments: ['#', '//', '!'], separators: ',;|"\'[]()' };
 const SAMPLE_LINES = 500;
-const MOST_TITLE_LINES = 100_000;
-
-/** Whether a line above the numbers is text, and not a row of numbers with a slip in it. */
-function isTitle(line: string): boolean {
-  if (SPREADSHEET_ERROR.test(line)) return false;
-  if (/^(?:[#%!]|\/\/)/.test(line)) return true;
-  const words = line
-    .replace(/(?:#|!|\/\/).*/, '')
-    .split(/[\s,;|"'[\]()]+/)
-    .filter(Boolean);
-  const isText = (word: string): boolean =>
-    !/^[+-]?(?:nan|inf|infinity)$|^.?[.,]\d/i.test(word) && /^\P{N}*$|^\p{L}|\p{L}{2}/u.test(word);
-  const numbers = words.filter((word) => !Number.isNaN(parseNumber(word))).length;
-  const texts = words.filter(isText).length;
-  return words.length === 0 || (texts > 0 && (texts >= numbers || /^\p{L}{4}/u.test(line)));
-}
-
-function readHeader(scanner: TextScanner): string[] {
-  const header: string[] = [];
-  let doubtful: number | undefined;
-  scanner.setSyntax({});
-  while (!scanner.atEnd() && header.length < MOST_TITLE_LINES) {
-    const start = scanner.position;
-    const line = scanner.restOfLine();
-    if (!isTitle(line)) {
-      scanner.position = start;
-      break;
-    }
-    if (/^[+-]?\.?\d/.test(line)) doubtful = start;
-    header.push(line);
-  }
-  if (doubtful !== undefined && !scanner.atEnd()) {
-    notice(`${scanner.file}, line ${scanner.lineAt(doubtful)}: taken as a title, not as data.`);
-  }
-  return header;
-}
 
 /** Whether the commas in the coming rows are decimal points. An error if they could be either. */
 function hasDecimalCommas(scanner: TextScanner, { columns, integers }: NumberRowOptions): boolean {
