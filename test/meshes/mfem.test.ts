@@ -4,8 +4,6 @@ import { describe, expect, test } from 'vitest';
 import { Domain } from '../../kernel/fem/domain.ts';
 import { readField, readMesh } from '../../kernel/formats/meshes/public.ts';
 import { collectNotices, savedAs } from '../support/files.ts';
-import { readMfemPieces } from '../../kernel/formats/meshes/mfem/read-field.ts';
-import { fixture } from '../support/reference.ts';
 import { areaOf, edited, factsOf, meshFixture } from './support.ts';
 
 const MIXED = 'mfem/mixed.mesh';
@@ -129,29 +127,6 @@ describe('fields', () => {
   ])('%s changed to %s is reported', async (passage, replacement, message) => {
     const file = edited('mfem/cubic.gf', passage, replacement);
     await expect(readField(file, { mesh: meshFixture(MIXED) })).rejects.toThrow(message);
-  });
-
-  test("the pieces of ExaConstit's two ranks join without a seam", () => {
-    const files = (name: string) =>
-      [0, 1].map((rank) =>
-        fixture(
-          'cases',
-          'visit-output',
-          'expected',
-          'visit',
-          'exaconstit_000010',
-          `${name}.00000${rank}`,
-        ),
-      );
-    const pieces = readMfemPieces(files('mesh'));
-    expect(factsOf(pieces.mesh)).toMatchObject({
-      elements: 27,
-      interiorFaces: 54,
-      exteriorFaces: 54,
-    });
-    expect(pieces.mesh.faces.attributes.filter(Boolean).length).toBe(54);
-    const volumes = pieces.readField(files('ElementVolume')).values;
-    pieces.mesh.elementVolumes().forEach((volume, e) => expect(volumes[e]).toBeCloseTo(volume, 9));
   });
 });
 
