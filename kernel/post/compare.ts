@@ -3,7 +3,7 @@ import * as check from '../base/options.ts';
 import { Run } from '../results/run.ts';
 import { Comparison, residualsOf, type Trace } from './comparison.ts';
 import { StressStrainCurve, type Measure } from './curve.ts';
-import { firstLoad } from './elastic-range.ts';
+import { mainLoad } from './elastic-range.ts';
 import {
   LatticeStrainData,
   latticeSeries,
@@ -63,7 +63,7 @@ function compareCurves(
   check.instance(StressStrainCurve, 'a Run or a curve')(curve, 'compare: simulated');
   const [ours, theirs] = inCommonTerms([curve, measured], measure, !!stated);
   const title = `${ours.name} against ${theirs.name}, in ${measure} stress and strain`;
-  if (firstLoad(ours.stress).sign !== firstLoad(theirs.stress).sign) {
+  if (mainLoad(ours).sign !== mainLoad(theirs).sign) {
     throw new InputError(
       `${title}: one starts in tension and the other in compression. Call mirrored() on the test if its machine counts compression as positive.`,
     );

@@ -1,4 +1,4 @@
-import { firstLoad, type Points } from './elastic-range.ts';
+import { mainLoad, type Points } from './elastic-range.ts';
 import { peakOf } from './line-fit.ts';
 
 /** A stretch of loading in one sense. It shares its first point with the branch before it. */
@@ -20,11 +20,12 @@ export function branchesOf({ strain, stress }: Points): Branch[] {
   const shed = REVERSAL * peakOf(stress);
   const jitter = 1e-3 * peakOf(strain);
   const branches: Branch[] = [];
+  const { index, start } = mainLoad({ strain, stress });
   let first = Math.max(
     0,
-    strain.findIndex((value, i) => !Number.isNaN(value + stress[i])),
+    strain.findIndex((value, i) => i >= start && !Number.isNaN(value + stress[i])),
   );
-  let sense = Math.sign(strain[firstLoad(stress).index] - strain[first]) || 1;
+  let sense = Math.sign(strain[index] - strain[first]) || 1;
   let tip = first;
   for (let i = first; i < strain.length; i++) {
     if (Number.isNaN(stress[i])) continue;

@@ -28,13 +28,48 @@ export function firstLoad(stress: Float64Array): { sign: number; index: number }
   return { sign: stress[index] < 0 ? -1 : 1, index };
 }
 
-/** The curve without gaps, and mirrored if need be so that it starts in tension. */
-export function asTension({ strain, stress }: Points): Points {
-  const isWhole = (_: number, i: number): boolean => !Number.isNaN(strain[i] + stress[i]);
-  const { sign } = firstLoad(stress);
+/** A preload reaches less than this share of the load that follows it. */
+const PRELOAD_SHARE = 0.7;
+
+/**
+ * Where the stress has come back from a preload against the test, such as closing grips cause;
+ * 0 if there is none. A preload is smaller than the load after it, and deforms nothing for good.
+ */
+function preloadEnd({ strain, stress }: Points): number {
+  const { sign, index } = firstLoad(stress);
+  const turn = stress.findIndex((value, i) => i > index && sign * value < 0);
+  if (turn < 0) return 0;
+  const preload = peakOf(stress.subarray(0, turn));
+  const firstAbove = (size: number): number =>
+    stress.findIndex((value, i) => i >= turn && -sign * value >= size);
+  const [matched, passed] = [preload, preload / PRELOAD_SHARE].map(firstAbove);
+  if (passed < 0 || stress.subarray(turn, passed).some((value) => sign * value > preload / 2))
+    return 0;
+  const elastic = Math.abs(
+    ((strain[matched] - strain[turn - 1]) * preload) / (stress[matched] - stress[turn - 1]),
+  );
+  const origin = strain.find(Number.isFinite)!;
+  const reach = peakOf(strain.subarray(0, turn).map((value) => value - origin));
+  if (!(reach < elastic + USUAL_OFFSET)) return 0;
+  return Math.abs(stress[turn - 1]) < Math.abs(stress[turn]) ? turn - 1 : turn;
+}
+
+/** The first load after any preload, and the point at which the test proper starts. */
+export function mainLoad(points: Points): { sign: number; index: number; start: number } {
+  const start = preloadEnd(points);
+  const { sign, index } = firstLoad(points.stress.subarray(start));
+  return { sign, index: start + index, start };
+}
+
+/** The curve without gaps or a preload, and mirrored if need be so that it starts in tension. */
+export function asTension(points: Points): Points {
+  const { strain, stress } = points;
+  const { sign, start } = mainLoad(points);
+  const isKept = (_: number, i: number): boolean =>
+    i >= start && !Number.isNaN(strain[i] + stress[i]);
   return {
-    strain: strain.filter(isWhole).map((value) => sign * value),
-    stress: stress.filter(isWhole).map((value) => sign * value),
+    strain: strain.filter(isKept).map((value) => sign * value),
+    stress: stress.filter(isKept).map((value) => sign * value),
   };
 }
 

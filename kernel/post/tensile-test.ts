@@ -2,7 +2,7 @@ import { InputError } from '../base/errors.ts';
 import type { Summary } from '../base/summary.ts';
 import { StressStrainCurve, type CurveData, type Measure } from './curve.ts';
 import { branchesOf } from './cycles.ts';
-import { firstLoad, type Points } from './elastic-range.ts';
+import { mainLoad, type Points } from './elastic-range.ts';
 import { peakOf } from './line-fit.ts';
 
 /**
@@ -77,12 +77,13 @@ export class TensileTest extends StressStrainCurve {
     const recorded = this.changed({ measure: this.recorded });
     const { line } = recorded.elastic;
     if (!line) throw new InputError(`${this.name} has no elastic line to correct its toe by.`);
-    const origin = firstLoad(recorded.stress).sign * line.origin;
+    const { sign, start } = mainLoad(recorded);
+    const origin = sign * line.origin;
     const remark = `Toe corrected: the strain is shifted by ${(-origin).toExponential(2)}.`;
     const corrected = this.edited(0, Infinity, origin, remark);
     const { strain, stress } = corrected.data[this.recorded];
-    for (let i = 0, passed = 0; passed < line.first; i++) {
-      if (!Number.isNaN(strain[i] + stress[i])) passed++;
+    for (let i = 0, passed = 0; i < start || passed < line.first; i++) {
+      if (i >= start && !Number.isNaN(strain[i] + stress[i])) passed++;
       strain[i] = stress[i] / line.modulus;
     }
     return corrected.changed(bothMeasures({ strain, stress }, this.recorded));
@@ -94,7 +95,7 @@ export class TensileTest extends StressStrainCurve {
    */
   trimmed(): this {
     const { strain, stress } = this.data[this.recorded];
-    const { sign } = firstLoad(stress);
+    const { sign } = mainLoad({ strain, stress });
     const peak = peakOf(stress);
     const hardly = peakOf(strain) / 500;
     const breaksAt = (i: number): boolean => {

@@ -3,7 +3,9 @@ import { rounded } from '../base/format.ts';
 import { notice } from '../base/notice.ts';
 import { oneOf } from '../base/options.ts';
 
-const PSI = 4.4482216152605 / 25.4 ** 2;
+/** In newtons. */
+export const POUND_FORCE = 4.4482216152605;
+const PSI = POUND_FORCE / 25.4 ** 2;
 
 export const IN_MEGAPASCALS = { Pa: 1e-6, kPa: 1e-3, MPa: 1, GPa: 1e3, psi: PSI, ksi: 1e3 * PSI };
 

@@ -1,10 +1,12 @@
-// Finds the block of data in a sheet, with the headings above it and the notes above those.
+// The block of data in a sheet, with the headings above it and the notes above those.
 import { InputError } from '../../base/errors.ts';
 import { notice } from '../../base/notice.ts';
 import * as check from '../../base/options.ts';
-import { quoted } from '../text.ts';
+import { noticeNotData, quoted } from '../text.ts';
+import { doubtfulRows, FEWEST_ROWS, mainBlocks, withoutFooter, type Block } from './blocks.ts';
 import { readSheets, type Row, type Sheet } from './cells.ts';
 import { cellValue, isGap, isNumeric, provenMark, type DecimalMark } from './numbers.ts';
+import { placeholdersIn } from './placeholders.ts';
 import { dimensionNamed, parseUnit, wordsOf } from './vocabulary.ts';
 
 /** Options for files whose form cannot be told from their content. */
@@ -30,103 +32,6 @@ export const tableFields = {
   decimal: check.optional(check.oneOf(['.', ','])),
   encoding: check.optional(check.string),
 };
-
-/** Rows of data, and the rows between them and the data before. */
-interface Block {
-  above: Row[];
-  rows: Row[];
-}
-
-/** A block with fewer rows than this, beside a longer one, is a table of results or of settings. */
-const FEWEST_ROWS = 10;
-/** Instruments log a reading out of range as a number such as 9.9e37. */
-const OVERLOAD = 1e30;
-
-function isData({ cells }: Row): boolean {
-  const numbers = cells.filter(isNumeric).length;
-  if (numbers === 0) return false;
-  const others = cells.filter((cell) => !isGap(cell)).length - numbers;
-  if (others === 0) return true;
-  const stamps = cells.filter(
-    (cell) => /^\d+([-/.:])\d+\1\d/.test(cell) && !isNumeric(cell),
-  ).length;
-  return numbers >= 2 && others - stamps <= numbers + 1;
-}
-
-/** Whether a row of numbers is a heading all the same, such as "stress, 111, 200". */
-function isHeading({ cells }: Row, next: Row | undefined): boolean {
-  const isWord = (cell: string): boolean => /\p{L}/u.test(cell) && !isNumeric(cell) && !isGap(cell);
-  const areIndices = (row: string[] = []): boolean =>
-    row.every((cell) => /^(?:\d{3,4})?$/.test(cell));
-  const word = cells.findIndex((cell, k) => isWord(cell) && isNumeric(next?.cells[k] ?? ''));
-  if (word < 0) return areIndices(cells) && cells.includes('') && !areIndices(next?.cells);
-  // Any other numbers make it a row of data with a slip in it, unless it is labelled, as by "d0".
-  return areIndices(cells.filter(isNumeric)) || (word === 0 && !/\d[.,]\d/.test(cells[0]));
-}
-
-/**
- * Whether a row amid the data is one of them with a number misspelt, to be reported if it is used.
- */
-const isDamaged = ({ cells }: Row, neighbour: Row): boolean =>
-  cells.length === neighbour.cells.length && /^[+-]?\.?\d/.test(cells[0]);
-
-function findBlocks(rows: Row[]): Block[] {
-  const blocks: Block[] = [];
-  let above: Row[] = [];
-  rows.forEach((row, index) => {
-    const open = above.length === 0 ? blocks.at(-1)?.rows : undefined;
-    if (open && row.cells.every(isGap)) return;
-    const [next, numbers] = [rows[index + 1], row.cells.filter(isNumeric).length];
-    const isNumbers = open
-      ? isData(row) || isDamaged(row, open.at(-1)!)
-      : numbers >= 2
-        ? isData(row)
-        : numbers === 1 && next && isData(next) && isDamaged(row, next);
-    const mayBeHeading = !open || open.length < 3;
-    if (!isNumbers || (mayBeHeading && isHeading(row, next))) above.push(row);
-    else if (open) open.push(row);
-    else {
-      blocks.push({ above, rows: [row] });
-      above = [];
-    }
-  });
-  return blocks;
-}
-
-/** Whether some column, such as the time, rises all through one block and on into the next. */
-function carriesOn(before: Row[], next: Row): boolean {
-  const recent = [before[0], ...before.slice(-50), next];
-  return next.cells.some((_, k) => {
-    const values = recent.map(({ cells }) => cellValue(cells[k] ?? '', '.'));
-    return (
-      values[0] < values.at(-2)! && values.every((value, i) => i === 0 || value >= values[i - 1])
-    );
-  });
-}
-
-/**
- * Joins the parts of one record, between which stand its headings again or a word like "Paused".
- */
-function joinSegments(blocks: Block[]): Block[] {
-  const joined: Block[] = [];
-  const heading = ({ above }: Block): string => String(above.at(-1)?.cells);
-  const isAside = ({ cells }: Row): boolean => cells.filter(Boolean).length < 2;
-  for (const block of blocks) {
-    const before = joined.at(-1);
-    const mayGoOn = before && (heading(before) === heading(block) || block.above.every(isAside));
-    if (!mayGoOn || !carriesOn(before.rows, block.rows[0])) joined.push(block);
-    else for (const row of block.rows) before.rows.push(row);
-  }
-  return joined;
-}
-
-function mainBlocks(sheet: Sheet): Block[] {
-  const blocks = joinSegments(findBlocks(sheet.rows));
-  const most = blocks.reduce((length, { rows }) => Math.max(length, rows.length), 0);
-  return blocks.filter(
-    ({ rows }) => rows.length >= Math.min(most, Math.max(FEWEST_ROWS, most / 20)),
-  );
-}
 
 /** A line of headings between spaces, as `count` headings if some reading of it gives that many. */
 function splitHeadings(line: string, count: number): string[] {
@@ -163,6 +68,7 @@ export class DataTable {
   /** The rows under the data, if they are the sheet's only table. */
   readonly below: Row[];
   private readonly decimal: DecimalMark;
+  private readonly checked = new Set<number>();
 
   constructor(
     readonly file: string,
@@ -185,6 +91,8 @@ export class DataTable {
     this.elsewhere = context.elsewhere;
     this.checkAlignment(sheet.separator);
     this.decimal = context.decimal ?? this.findDecimalMark(sheet.separator);
+    const [doubtful, ...others] = doubtfulRows([...above, ...this.below], this.rows);
+    if (doubtful) noticeNotData(file, doubtful.line, doubtful.cells.join(' '), others.length);
   }
 
   fail(cause: string, line?: number): never {
@@ -196,16 +104,31 @@ export class DataTable {
     return cellValue(cell, provenMark(cell) ?? this.decimal);
   }
 
-  /** The numbers of a column, in which a gap or a word is NaN. */
+  /** The numbers of a column, in which a gap, a placeholder or a word is NaN. */
   numbers(column: number): Float64Array {
-    return Float64Array.from(this.rows, ({ cells }) => {
-      const value = cellValue(cells[column] ?? '', this.decimal);
-      return Math.abs(value) < OVERLOAD ? value : NaN;
-    });
+    const values = this.written(column);
+    for (const row of placeholdersIn(values)) values[row] = NaN;
+    return values;
   }
 
-  /** Refuses a column that is to be used if a cell of it is a damaged number. */
+  private written(column: number): Float64Array {
+    return Float64Array.from(this.rows, ({ cells }) =>
+      cellValue(cells[column] ?? '', this.decimal),
+    );
+  }
+
+  /** For a column that is to be used: refuses a damaged number, and tells of what became a gap. */
   checkColumn(column: number): void {
+    if (this.checked.has(column)) return;
+    this.checked.add(column);
+    const [first, ...others] = placeholdersIn(this.written(column));
+    if (first !== undefined) {
+      const { line, cells } = this.rows[first];
+      notice(
+        `${this.file}, line ${line}: ${quoted(cells[column])} in column ${column + 1} is taken as ` +
+          `the mark of a missing reading${others.length > 0 ? `, as are ${others.length} more` : ''}.`,
+      );
+    }
     const odd = this.rows.filter(
       ({ cells: { [column]: cell = '' } }) => !isGap(cell) && !isNumeric(cell),
     );
@@ -257,16 +180,6 @@ export class DataTable {
       doubtful.line,
     );
   }
-}
-
-/**
- * The rows less any at the end such as "Mean, 12.1, 305" that have a word where data have numbers.
- */
-function withoutFooter(rows: Row[]): Row[] {
-  const usual = rows[rows.length >> 1].cells;
-  const isFooter = ({ cells: [first] }: Row): boolean =>
-    isNumeric(usual[0]) && !isGap(first) && /^\p{L}{2}/u.test(first);
-  return rows.slice(0, rows.findLastIndex((row) => !isFooter(row)) + 1);
 }
 
 export async function readDataTable(file: string, options: TableOptions): Promise<DataTable> {

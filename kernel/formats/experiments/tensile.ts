@@ -3,7 +3,7 @@ import { rounded } from '../../base/format.ts';
 import { notice } from '../../base/notice.ts';
 import * as check from '../../base/options.ts';
 import { MEASURES, type Measure } from '../../post/curve.ts';
-import { firstLoad } from '../../post/elastic-range.ts';
+import { mainLoad } from '../../post/elastic-range.ts';
 import { peakOf } from '../../post/line-fit.ts';
 import { TensileTest } from '../../post/tensile-test.ts';
 import { describe, inBaseUnit, requireUnit, unitOf, type Channel } from './channels.ts';
@@ -186,8 +186,14 @@ export async function readTensileTest(
         'fault of the signal, take that row out.',
     );
   }
-  const { sign, index } = firstLoad(stress);
-  if (sign * (strain[index] - strain[0]) < 0 && sign * strain.findLast(Number.isFinite)! <= 0) {
+  const { sign, index, start } = mainLoad({ strain, stress });
+  if (start > 0) {
+    remarks.push(
+      `Up to line ${table.rows[rows[start]].line} the specimen bears a preload of ` +
+        `${rounded(-sign * peakOf(stress.subarray(0, start)))} MPa. The modulus and the yield strength are those of the load after it.`,
+    );
+  }
+  if (sign * (strain[index] - strain[start]) < 0 && sign * strain.findLast(Number.isFinite)! <= 0) {
     strain.forEach((value, i) => (strain[i] = -value));
     remarks.push('The strain ran against the stress, so its sign is reversed.');
   }

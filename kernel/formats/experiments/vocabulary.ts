@@ -1,6 +1,6 @@
 // What headings and units mean. A unit settles the kind of a column in any language; the words
 // are needed only where the unit is missing, or where two columns are of one kind.
-import { IN_MEGAPASCALS } from '../../post/units.ts';
+import { IN_MEGAPASCALS, POUND_FORCE } from '../../post/units.ts';
 
 export type Dimension = 'stress' | 'strain' | 'force' | 'length' | 'area' | 'time';
 
@@ -16,14 +16,15 @@ export interface Unit {
 export const plain = (text: string): string =>
   text.normalize('NFKD').replace(/\p{M}/gu, '').normalize('NFC').toLowerCase().replaceAll('ł', 'l');
 
-const [KILOGRAM_FORCE, POUND_FORCE] = [9.80665, 4.4482216152605];
-const { psi, ksi } = IN_MEGAPASCALS;
+/** In newtons. */
+const KILOGRAM_FORCE = 9.80665;
+const { Pa, kPa, MPa, GPa, psi, ksi } = IN_MEGAPASCALS;
 
 /** The factor of each unit, under its name and its other spellings. */
 // prettier-ignore
 const UNITS: Record<Dimension, Record<string, number>> = {
   stress: {
-    'MPa N/mm2 nmm-2 mn/m2 мпа н/мм2': 1, 'GPa kN/mm2 гпа': 1e3, 'kPa кпа': 1e-3, 'Pa N/m2 па': 1e-6,
+    'MPa N/mm2 nmm-2 mn/m2 мпа н/мм2': MPa, 'GPa kN/mm2 гпа': GPa, 'kPa кпа': kPa, 'Pa N/m2 па': Pa,
     'ksi kpsi kip/in2': ksi, 'psi lbf/in2 lb/in2': psi, 'kgf/mm2 kg/mm2': KILOGRAM_FORCE,
   },
   strain: {

@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { InputError } from '../../../kernel/base/errors.ts';
 import { readTensileTest } from '../../../kernel/formats/experiments/tensile.ts';
-import { rambergOsgood } from '../../post/curves.ts';
+import { cycled, rambergOsgood } from '../../post/curves.ts';
 import { grainbook } from '../../support/cli.ts';
 import { collectNotices, savedAs } from '../../support/files.ts';
 import { describePublic, fixture, publicFile } from '../../support/reference.ts';
@@ -246,9 +246,35 @@ describe('what is ambiguous names the option that settles it', () => {
     expect(notices()).toContain('lone spike, at line 152');
   });
 
-  test('an overload is a gap', async () => {
-    const found = await read(clean.replace(`,${stress[20]}`, ',9.9E+37'));
-    expect([found.stress.length, found.tensileStrength]).toEqual([59, 330]);
+  test.each(['9.9E+37', '-9999', '9999.0', '-999.25', '-32768'])('%s is a gap', async (mark) => {
+    const notices = collectNotices();
+    const lost = (i: number) => [0, 20, 21, 58].includes(i);
+    const found = await read(
+      'Strain (-),Stress (MPa)\n' + rows((e, s, i) => [i === 30 ? mark : e, lost(i) ? mark : s]),
+    );
+    expect([found.stress.length, found.tensileStrength]).toEqual([56, 330]);
+    expect(found.modulus).toBeCloseTo(70e3, -2);
+    expect(notices()).toContain(`line 2: '${mark}' in column 2 is taken as the mark of a missing`);
+    expect(notices()).toContain(`line 32: '${mark}' in column 1`);
+  });
+
+  test('a 9999 that fits its neighbours is a reading', async () => {
+    const content = 'Strain (-),Load (N)\n0,0\n0.001,3333\n0.002,6666\n0.003,9999\n';
+    expect((await read(content, { area: 1 })).tensileStrength).toBe(9999);
+  });
+
+  test.each([
+    [0, "line 2: 'oops 0' is taken as a title or note"],
+    [4, "line 6: 'oops' in column 1 is no number"],
+    [30, "line 32: 'oops' in column 1 is no number"],
+    [59, "line 61: 'oops 330' is taken as a title or note"],
+  ])('a word in row %i loses no other row, and is named', async (row, message) => {
+    const notices = collectNotices();
+    const found = await read(
+      'Strain (-),Stress (MPa)\n' + rows((e, s, i) => [i === row ? 'oops' : e, s]),
+    );
+    expect([...found.strain.filter(Number.isFinite)]).toEqual(strain.toSpliced(row, 1));
+    expect(notices()).toContain(message);
   });
 
   test('faults', async () => {
@@ -268,6 +294,31 @@ test('an extensometer that comes off ends the strain, but not the stress', async
   expect(found.strain.filter(Number.isNaN)).toHaveLength(3);
   expect(found.tensileStrength).toBe(330);
   expect(notices()).toContain('line 59');
+});
+
+test.each([
+  ['from the start', [-150, -100, -50], 70e3],
+  ['from closing grips', [0, -60, -120, -180, -120, -60], 200e3],
+])('a compressive preload %s is no part of the elastic line', async (_, preload, stiffness) => {
+  const notices = collectNotices();
+  const before = preload.map((s) => `${s / stiffness},${s}\n`).join('');
+  const found = await read(clean.replace('\n', `\n${before}`));
+  expect(found.stress).toHaveLength(60 + preload.length);
+  for (const test of [found, found.toeCorrected().trimmed()]) {
+    expect([test.modulus, test.yieldStrength]).toEqual([
+      expect.closeTo(70e3, -2),
+      expect.closeTo(250, 0),
+    ]);
+  }
+  expect(notices()).toContain(`a preload of ${Math.min(...preload)} MPa`);
+});
+
+test('yielding in compression first is no preload', async () => {
+  const notices = collectNotices();
+  const loop = cycled([-0.01, 0.02], 100);
+  const lines = loop.strain.map((e, i) => `${e},${loop.stress[i] * (e > 0 ? 1 + 100 * e : 1)}`);
+  const found = await read(['Strain (-),Stress (MPa)', ...lines].join('\n'));
+  expect([found.yieldStrength, notices()]).toEqual([expect.closeTo(100, 6), '']);
 });
 
 test('a damaged file gives a curve or a message', async () => {
