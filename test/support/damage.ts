@@ -48,11 +48,28 @@ const DAMAGES: Damage[] = [
   changePiece(/.*\n/g, (line, choice) => line.repeat(2 * (choice % 2))),
 ];
 
+/** HDF5 refuses a file whose length has changed before it reads any of it. Zeros are mostly padding. */
+const IN_PLACE: Damage[] = [
+  changePiece(/[^\0]/g, (_, choice) => String.fromCharCode(choice % 256)),
+  changePiece(/[^\0]/g, (byte, choice) =>
+    String.fromCharCode(byte.charCodeAt(0) ^ (1 << (choice % 8))),
+  ),
+  changePiece(/[^\0][^]{3}/g, (_, choice) => (choice % 2 ? '\xff\xff\xff\x7f' : '\0\0\0\0')),
+];
+
 const number = fc.noBias(fc.nat());
-const damages = fc.array(fc.tuple(fc.constantFrom(...DAMAGES), number, number), {
-  minLength: 1,
-  maxLength: 3,
-});
+const damagesFor = (original: string) =>
+  fc.array(
+    fc.tuple(
+      fc.constantFrom(...(original.startsWith('\x89HDF') ? IN_PLACE : DAMAGES)),
+      number,
+      number,
+    ),
+    {
+      minLength: 1,
+      maxLength: 3,
+    },
+  );
 
 /**
  * Overwrites `file` with one damaged copy after another. `read` must succeed, or refuse it with a
@@ -67,7 +84,7 @@ export async function fuzzFile(
   await read();
   const original = readFileSync(file, 'latin1');
   let refusals = 0;
-  const property = fc.asyncProperty(damages, async (steps) => {
+  const property = fc.asyncProperty(damagesFor(original), async (steps) => {
     const damaged = steps.reduce(
       (text, [damage, ...choices]) => damage(text, ...choices),
       original,
@@ -87,4 +104,7 @@ export async function fuzzFile(
   const numRuns = Number(process.env.FUZZ_ROUNDS ?? rounds);
   await fc.assert(property, { seed: 4, numRuns, endOnFailure: true });
   expect(refusals).toBeGreaterThan(0);
+  // Nothing of a damaged copy may linger.
+  writeFileSync(file, original, 'latin1');
+  await read();
 }

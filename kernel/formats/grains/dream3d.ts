@@ -3,7 +3,7 @@
 import { significant } from '../../base/format.ts';
 import type { LaueClass } from '../../crystal/symmetry.ts';
 import { Orientations } from '../../crystal/orientations.ts';
-import { withHdf5, type Hdf5File } from '../hdf5.ts';
+import { withHdf5, type Hdf5File } from '../hdf5/file.ts';
 import type { GrainMapSettings } from './options.ts';
 import { findGrains, type IndexedPhase } from './segmentation.ts';
 import { cellCount, checkGrid, largestId, wholeIds } from './voxels.ts';

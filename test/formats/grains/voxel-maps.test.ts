@@ -4,7 +4,7 @@ import { describe, expect, test } from 'vitest';
 import { Orientations } from '../../../kernel/crystal/orientations.ts';
 import { Domain } from '../../../kernel/fem/domain.ts';
 import { readGrainMap } from '../../../kernel/formats/grains/grain-map.ts';
-import { withHdf5 } from '../../../kernel/formats/hdf5.ts';
+import { withHdf5 } from '../../../kernel/formats/hdf5/file.ts';
 import { collectNotices, savedAs } from '../../support/files.ts';
 import { describePublic, publicFile } from '../../support/reference.ts';
 import { scratchFolder } from '../../support/scratch.ts';

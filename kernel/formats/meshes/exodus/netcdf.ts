@@ -1,6 +1,6 @@
 import { InputError } from '../../../base/errors.ts';
 import { byteSize, decodeNumbers, type NumberType } from '../../binary.ts';
-import type { Hdf5File } from '../../hdf5.ts';
+import type { Hdf5File } from '../../hdf5/file.ts';
 
 /** The variables of a netCDF file. Asking for one that it lacks is an `InputError`. */
 export interface NetCdf {

@@ -1,7 +1,7 @@
 import { InputError } from '../../../base/errors.ts';
 import { notice } from '../../../base/notice.ts';
 import type { Shape } from '../../../mesh/reference/shapes.ts';
-import { withHdf5 } from '../../hdf5.ts';
+import { withHdf5 } from '../../hdf5/file.ts';
 import { quoted } from '../../text.ts';
 import { buildMesh } from '../build.ts';
 import { Cells } from '../cells.ts';
