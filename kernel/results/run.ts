@@ -152,7 +152,10 @@ export class Run extends Summarized {
   fieldNames(step?: number): string[] {
     const stored =
       step !== undefined || this.savedSteps.length > 0 ? this.collection(step).fieldNames : [];
-    const derived = stored.includes('stress') ? [...OF_STRESS.keys()] : [];
+    // Another program's stress may be one number, or nine.
+    const hasTensor =
+      stored.includes('stress') && this.collection(step).field('stress').components === 6;
+    const derived = hasTensor ? [...OF_STRESS.keys()] : [];
     return [...new Set([...stored, ...derived, ...(this.hasMesh ? ['grain', 'phase'] : [])])];
   }
 

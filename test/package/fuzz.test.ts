@@ -37,7 +37,7 @@ fuzzEach('cases/visit-output', DECK, readExaConstit, 'options.toml');
 fuzzEach('samples/damask', ['grid.vti', 'material.yaml'], readMicrostructure, 'grid.vti');
 fuzzEach('experiments', ['synthetic-tensile.xlsx'], grainbook.readTensileTest);
 
-fuzzEach('samples/blueprint', ['uniform.yaml', 'unstructured.json'], readWholeRun);
+fuzzEach('samples/blueprint', ['uniform.yaml', 'unstructured.json', 'packed.json'], readWholeRun);
 fuzzEach('cases/visit-output/expected', ['avg_stress.txt'], readWholeRun);
 const FEPX = ['.sim', 'inputs/a.cfg', 'results/forces/z1', 'results/elts/ori/ori.step1'];
 fuzzEach('samples/fepx.sim', FEPX, readWholeRun, '.');
@@ -56,3 +56,15 @@ fuzzEach(
   PVD,
 );
 fuzzEach('results/format-1', ['grainbook.json', 'mesh.arrow'], readWholeRun, '.');
+
+test.each([
+  ['a.json', 'a.json'],
+  ['a.pvd', 'a.pvd'],
+  ['a.mfem_root', 'a_000002.mfem_root'],
+])('damaged copies of our own %s', async (entry, file) => {
+  collectNotices();
+  const folder = scratchFolder();
+  const run = await grainbook.openRun(fixture('results/format-1'));
+  await grainbook.writeResults(run, join(folder, entry), { steps: [2] });
+  await fuzzFile(join(folder, file), folder, () => readWholeRun(join(folder, entry)), 30);
+});

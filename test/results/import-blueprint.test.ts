@@ -194,3 +194,11 @@ fields: {f: {association: vertex, topology: t, values: [0, 1, 3, 0, 1, 3, 0, 1, 
     await expect(opened(content)).rejects.toThrow(new RegExp(`mesh\\.json: .*${message}`));
   });
 });
+
+test('a stress that is no tensor has no invariants, and keeps those of its file', async () => {
+  const run = await opened(
+    uniform(0, { stress: perElement([1, 2]), vonMises: perElement([3, 4]) }),
+  );
+  expect(run.fieldNames()).not.toContain('hydrostatic');
+  expect([...run.field('vonMises').values]).toEqual([3, 4]);
+});

@@ -142,3 +142,11 @@ test('a path without results says what was looked for', async () => {
   await expect(openRun(scratchFolder())).rejects.toThrow('holds no results');
   await expect(openRun(join(scratchFolder(), 'nothing'))).rejects.toThrow('no such file or folder');
 });
+
+test('a stored import takes the lattice and the unit when it is opened', async () => {
+  collectNotices();
+  const out = join(scratchFolder(), 'stored');
+  await openRun(expected('visit'), { out, steps: [10] });
+  const { phases, stressUnit } = await openRun(out, { lattice: 'fcc', stressUnit: 'GPa' });
+  expect([phases[0].lattice, stressUnit]).toEqual(['fcc', 'GPa']);
+});

@@ -1,12 +1,14 @@
 // From the frames of a VisIt, ParaView or Blueprint collection to the steps of a run.
 import { InputError } from '../../base/errors.ts';
 import { notice } from '../../base/notice.ts';
+import * as check from '../../base/options.ts';
+import { LATTICES } from '../../crystal/lattice.ts';
 import { Field } from '../../fem/field.ts';
 import { Space } from '../../fem/space.ts';
 import { Mesh } from '../../mesh/mesh.ts';
 import { isPerElement } from '../../results/element-values.ts';
 import { NODAL } from '../../results/quantities.ts';
-import type { RunHeader } from '../../results/record.ts';
+import type { RunHeader, RunPhase } from '../../results/record.ts';
 import { inFile } from '../meshes/build.ts';
 import { fieldOn, resized } from '../meshes/element-values.ts';
 import { carriedOver, movedMesh } from './deformation.ts';
@@ -60,7 +62,7 @@ class FrameReader {
       );
     }
     if (this.#isExaconstit) fields = fromExaconstit(fields, frame.origin !== undefined);
-    if (fields.has('stress'))
+    if (fields.get('stress')?.components === 6)
       for (const derived of ['vonMises', 'hydrostatic']) fields.delete(derived);
     for (const [name, field] of fields) {
       const isShort = NODAL.includes(name) && field.components === mesh.spaceDimension;
@@ -88,10 +90,30 @@ class FrameReader {
   }
 }
 
+const checkOrigin = check.object({
+  phases: check.list(
+    check.object({
+      name: check.string,
+      lattice: check.optional(check.oneOf(LATTICES)),
+      cOverA: check.optional(check.positive),
+      stiffness: check.optional(check.list(check.number(), 36)),
+    }),
+  ),
+  stressUnit: check.optional(check.string),
+});
+
 function originOf({ origin, file }: Frame): Origin | undefined {
+  if (origin === undefined) return undefined;
   try {
-    const parsed = origin === undefined ? undefined : JSON.parse(origin);
-    if (parsed === undefined || parsed.phases.length > 0) return parsed;
+    const parsed = JSON.parse(origin);
+    // A later version may know more, so only what is read here is checked.
+    const phases = parsed.phases.map(({ name, lattice, cOverA, stiffness }: RunPhase) => ({
+      name,
+      lattice,
+      cOverA,
+      stiffness,
+    }));
+    if (phases.length > 0) return checkOrigin({ phases, stressUnit: parsed.stressUnit }, 'origin');
   } catch {
     notice(`${file}: its note on the phases is damaged, and is passed over.`);
   }

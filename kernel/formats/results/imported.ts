@@ -7,7 +7,7 @@ import type { RunHeader } from '../../results/record.ts';
 import { Recorder } from '../../results/recorder.ts';
 import type { Run } from '../../results/run.ts';
 import { carriedOver, deformationOf } from './deformation.ts';
-import type { OpenRunOptions } from './open-options.ts';
+import { withUserFacts, type OpenRunOptions } from './open-options.ts';
 import type { AverageRow } from './series.ts';
 
 /** A step with fields, under our names and on the undeformed mesh. */
@@ -64,18 +64,6 @@ function completeFields(fields: Map<string, Field>, { mesh }: RunHeader): Record
   }
   if (deformation) averages.deformationGradient = deformation.gradient;
   return { ...averages, volume: [volume] };
-}
-
-function withUserFacts(
-  header: RunHeader,
-  { lattice, cOverA, stressUnit }: OpenRunOptions,
-): RunHeader {
-  const phases = header.phases.map((phase) => ({
-    ...phase,
-    lattice: phase.lattice ?? lattice,
-    cOverA: phase.cOverA ?? cOverA,
-  }));
-  return { ...header, phases, stressUnit: header.stressUnit ?? stressUnit };
 }
 
 export async function recordImport(source: Import, options: OpenRunOptions): Promise<Run> {

@@ -1,7 +1,8 @@
 import * as check from '../../base/options.ts';
 import { LATTICES, type Lattice } from '../../crystal/lattice.ts';
+import type { RunHeader } from '../../results/record.ts';
 
-/** Options of `openRun`. They serve imports; a run of ours already says all of this. */
+/** Options of `openRun`. They serve imports, and say what their files do not. */
 export interface OpenRunOptions {
   /** The lattice, where the files do not state it. ExaConstit's never do. Default: unknown. */
   lattice?: Lattice;
@@ -36,3 +37,16 @@ export const checkOpenOptions = check.object({
   out: check.optional(check.string),
   overwrite: check.optional(check.boolean),
 });
+
+/** What is known of a run, with the gaps filled that the options fill. */
+export function withUserFacts<Facts extends Pick<RunHeader, 'phases' | 'stressUnit'>>(
+  facts: Facts,
+  { lattice, cOverA, stressUnit }: OpenRunOptions,
+): Facts {
+  const phases = facts.phases.map((phase) => ({
+    ...phase,
+    lattice: phase.lattice ?? lattice,
+    cOverA: phase.cOverA ?? cOverA,
+  }));
+  return { ...facts, phases, stressUnit: facts.stressUnit ?? stressUnit };
+}

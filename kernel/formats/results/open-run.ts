@@ -4,7 +4,7 @@ import { string } from '../../base/options.ts';
 import { openFolder } from '../../results/folder/open.ts';
 import type { Run } from '../../results/run.ts';
 import { locate } from './locate.ts';
-import { checkOpenOptions, type OpenRunOptions } from './open-options.ts';
+import { checkOpenOptions, withUserFacts, type OpenRunOptions } from './open-options.ts';
 
 /**
  * Opens a run of Grainbook at once, and reads its fields as they are needed. Or imports the output
@@ -24,5 +24,5 @@ export async function openRun(path: string, options?: OpenRunOptions): Promise<R
       file: path,
     });
   }
-  return openFolder(resolve(location.folder), given.stressUnit);
+  return openFolder(resolve(location.folder), (facts) => withUserFacts(facts, given));
 }

@@ -36,7 +36,8 @@ export function dataArray(
   const data =
     Buffer.from(header.buffer).toString('base64') + Buffer.concat(blocks).toString('base64');
   const listed = Object.entries({ type, ...attributes, format: 'binary' }).map(
-    ([name, value]) => `${name}="${escapeMarkup(String(value))}"`,
+    // XML has no way to hold most control characters.
+    ([name, value]) => `${name}="${escapeMarkup(String(value).replace(/\p{Cc}/gu, ' '))}"`,
   );
   return `<DataArray ${listed.join(' ')}>${data}</DataArray>\n`;
 }

@@ -10,7 +10,7 @@ import { GRAINS, registerTable } from '../step-tables.ts';
 import type { Step } from '../step.ts';
 import { encodeArrow } from './arrow-file.ts';
 import type { JournalEntry } from './journal.ts';
-import { MESH, stepFile } from './layout.ts';
+import { MESH, stepFile, type RunFacts } from './layout.ts';
 import { readStoredRun, readTable } from './stored-run.ts';
 
 /** The mesh's Blueprint tree: each view is a column, and the other leaves are metadata. */
@@ -53,13 +53,13 @@ export function storedStep(run: Run, entry: JournalEntry): Step {
 
 /**
  * Reads the index and the journal. The mesh and the fields wait until they are needed.
- * `stressUnit` serves if the run states none.
+ * `complete` may add what the index does not state.
  */
-export function openFolder(folder: string, stressUnit?: string): Run {
+export function openFolder(folder: string, complete = (facts: RunFacts): RunFacts => facts): Run {
   const { index, entries, status } = readStoredRun(folder);
   const { mesh } = index;
   const run = new Run(
-    { stressUnit, ...index.run },
+    complete(index.run),
     mesh === undefined ? undefined : () => readBody(folder, mesh),
     folder,
   );

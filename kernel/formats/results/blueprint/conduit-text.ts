@@ -1,7 +1,7 @@
 // Conduit's trees as JSON and YAML.
 import { InputError } from '../../../base/errors.ts';
 import { BufferView, DataGroup, type DataNode } from '../../../results/collection/tree.ts';
-import { byteSize, decodeNumbers, type NumberType } from '../../binary.ts';
+import { byteSize, decodeNumbers, isNumberType } from '../../binary.ts';
 
 const DEEPEST = 64;
 const NOT_FINITE: Record<string, number> = { nan: NaN, inf: Infinity, '-inf': -Infinity };
@@ -24,21 +24,26 @@ const isSchema = (value: object): value is LeafSchema =>
 /** The array that a schema describes in the bytes of `conduit_base64_json` or `conduit_bin`. */
 function leafIn(bytes: Buffer, schema: LeafSchema, path: string): DataNode {
   const { dtype, number_of_elements: length, offset = 0 } = schema;
-  if (dtype === 'char8_str') return bytes.toString('utf8', offset, offset + length).split('\0')[0];
+  const checkExtent = (size: number, stride: number): void => {
+    const areWhole = [length, offset, stride].every((x) => Number.isInteger(x) && x >= 0);
+    if (areWhole && (length === 0 || offset + (length - 1) * stride + size <= bytes.length)) return;
+    throw new InputError(`the schema of ${path} is damaged, or lies beyond the end of the data.`);
+  };
+  if (dtype === 'char8_str') {
+    checkExtent(1, 1);
+    return bytes.toString('utf8', offset, offset + length).split('\0')[0];
+  }
   const [, unsigned, kind, bits] = NUMBER_TYPE.exec(dtype) ?? [];
-  if (!kind) return new DataGroup();
-  const type = `${unsigned && 'U'}${kind === 'int' ? 'Int' : 'Float'}${bits}` as NumberType;
+  const type = `${unsigned && 'U'}${kind === 'int' ? 'Int' : 'Float'}${bits}`;
+  if (!isNumberType(type)) return new DataGroup();
   const size = byteSize(type);
   const stride = Math.max(size, schema.stride ?? size);
-  if (!(length >= 0 && offset >= 0 && offset + (length - 1) * stride + size <= bytes.length)) {
-    throw new InputError(`${path} lies beyond the end of the data.`);
-  }
+
+  checkExtent(size, stride);
   const packed = Buffer.alloc(length * size);
   for (let i = 0; i < length; i++)
     bytes.copy(packed, i * size, offset + i * stride, offset + i * stride + size);
-  return new BufferView(
-    Float64Array.from(decodeNumbers(packed, type, schema.endianness !== 'big')),
-  );
+  return new BufferView(decodeNumbers(packed, type, schema.endianness !== 'big'));
 }
 
 function nodeOf(value: unknown, bytes: Buffer | undefined, path: string): DataNode {

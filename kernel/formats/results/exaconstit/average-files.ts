@@ -102,7 +102,9 @@ function stepLengths(
     notice(`${file} has no times, so they are summed from the steps in ${path}.`);
     return values;
   }
-  notice(`${file} has no times, so they are left as gaps. The option timeSteps supplies them.`);
+  notice(
+    `${file} has no times, so steps without fields have none. openRun's option timeSteps supplies them.`,
+  );
   return undefined;
 }
 

@@ -5,7 +5,7 @@ import { cyclePaths, namedFields, timeOf, type Export } from '../exported.ts';
 
 /** A name that any file system takes, and that no other file of the cycle has. */
 function fileNameFor(name: string, taken: Set<string>): string {
-  let file = name.replace(/[^\w-]/g, '_');
+  let file = name.replace(/[^\w-]/g, '_').slice(0, 100);
   while (taken.has(file.toLowerCase())) file += '_';
   taken.add(file.toLowerCase());
   return file;
