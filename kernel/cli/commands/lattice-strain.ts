@@ -5,6 +5,7 @@ import type { Lattice } from '../../crystal/lattice.ts';
 import { toCsv } from '../../formats/results/csv.ts';
 import { openRun } from '../../formats/results/open-run.ts';
 import { parseNumber } from '../../formats/text.ts';
+import { flagOf, reworded } from '../flags.ts';
 
 interface Flags {
   hkl: string;
@@ -25,7 +26,7 @@ function numberOf(flag: string, text: string): number {
 async function printLatticeStrains(path: string, flags: Flags): Promise<void> {
   const { hkl, direction, tolerance, lattice, cOverA, phase, all } = flags;
   const options = {
-    hkl: hkl.split(',').filter((reflection) => reflection.trim() !== ''),
+    hkl: hkl.split(/[,;]/).filter((reflection) => reflection.trim() !== ''),
     direction: direction.includes(',')
       ? direction.split(',').map((part) => numberOf('--direction', part))
       : (direction as SampleDirection),
@@ -51,4 +52,10 @@ export const command = new Command('lattice-strain')
   .option('--c-over-a <ratio>', 'the axial ratio of hcp, if the run does not state it')
   .option('--phase <name>', 'the phase, by name or number, if the run has several')
   .option('--all', "also time, stress, strain, and each reflection's spread, count and volume")
-  .action(printLatticeStrains);
+  .action((path: string, flags: Flags) =>
+    printLatticeStrains(path, flags).catch((error) =>
+      reworded(error, /^latticeStrains: (\w+)|\bcOverA\b/g, (whole, option) =>
+        flagOf(option ?? whole),
+      ),
+    ),
+  );

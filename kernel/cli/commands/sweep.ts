@@ -7,6 +7,7 @@ import { Runner } from '../../studies/runners/runner.ts';
 import { checkWhere, type Where } from '../../studies/runners/where.ts';
 import type { Sweep } from '../../studies/sweep-result.ts';
 import { runCases } from '../../studies/sweep.ts';
+import { flagOf, reworded } from '../flags.ts';
 import { stopOnSignals } from '../signals.ts';
 
 const count = (text: string): number | string => (/^\d+$/.test(text) ? Number(text) : text);
@@ -16,9 +17,7 @@ function whereOf(scheduler: string, options: object): Where {
   try {
     return checkWhere({ ...checkWhere(scheduler, '--on'), ...options }, '--on');
   } catch (error) {
-    const asFlag = (_: string, name: string): string =>
-      `--${name.replace(/[A-Z]/g, (c) => `-${c.toLowerCase()}`)}`;
-    throw new InputError((error as Error).message.replace(/^--on: (\w+)/, asFlag));
+    return reworded(error, /^--on: (\w+)/, (_, option) => flagOf(option));
   }
 }
 

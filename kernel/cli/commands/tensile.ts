@@ -3,6 +3,7 @@ import { InputError } from '../../base/errors.ts';
 import { notice } from '../../base/notice.ts';
 import { readTensileTest, type TensileTestOptions } from '../../formats/experiments/tensile.ts';
 import { parseNumber } from '../../formats/text.ts';
+import { flagOf, reworded } from '../flags.ts';
 
 function size(flag: string): (text: string) => number {
   return (text) => {
@@ -12,21 +13,13 @@ function size(flag: string): (text: string) => number {
   };
 }
 
-/** Rewrites "as in stressUnit: 'MPa'" as the flag that does the same here. */
-const withFlags = (message: string): string =>
-  message.replace(
-    /(as in|Give) (\w+): /g,
-    (_, lead, option: string) =>
-      `${lead} --${option.replace(/[A-Z]/g, (c) => `-${c.toLowerCase()}`)} `,
-  );
-
 async function report(
   file: string,
   { json, ...options }: TensileTestOptions & { json?: boolean },
 ): Promise<void> {
-  const read = await readTensileTest(file, options).catch((error) => {
-    throw error instanceof InputError ? new InputError(withFlags(error.message)) : error;
-  });
+  const read = await readTensileTest(file, options).catch((error) =>
+    reworded(error, /(as in|Give) (\w+): /g, (_, lead, option) => `${lead} ${flagOf(option)} `),
+  );
   const test = read.asEngineering();
   if (!json) return console.log(String(test));
   notice(`stress from ${test.source.stress}; strain from ${test.source.strain}.`);
