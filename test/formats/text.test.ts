@@ -16,6 +16,7 @@ describe('reading text', () => {
     ['UTF-8 with a mark', Buffer.from('\ufeff' + text)],
     ['UTF-16', Buffer.from('\ufeff' + text, 'utf16le')],
     ['big-endian UTF-16 with no mark', Buffer.from(text, 'utf16le').swap16()],
+    ['UTF-32', Buffer.from(Uint32Array.from('\ufeff' + text, (c) => c.charCodeAt(0)).buffer)],
     ['Windows-1252', Buffer.from(text, 'latin1')],
     ['DOS line ends', text.replaceAll('\n', '\r\n') + '\x1a'],
     ['old Mac line ends', text.replaceAll('\n', '\r')],

@@ -119,6 +119,48 @@ const CASES: [what: string, reader: string, files: Files][] = [
     },
   ],
   [
+    'a large file included many times',
+    'readMesh',
+    { 'a.inp': `*HEADING\n${includes('b.inp', 999)}`, 'b.inp': `**${' '.repeat(2 ** 23)}` },
+  ],
+  [
+    'a long chain of includes',
+    'readMesh',
+    Object.fromEntries(
+      Array.from({ length: 70 }, (_, i) => [
+        `a${i}.inp`,
+        i < 69 ? includes(`a${i + 1}.inp`, 1) : text('meshes/abaqus/bent-wedge-2.inp'),
+      ]),
+    ),
+  ],
+  [
+    'instances that multiply',
+    'readMesh',
+    {
+      'a.inp':
+        `*Part, name=P\n*Node\n${Array.from({ length: 20_000 }, (_, i) => `${i + 1},0,0\n`).join('')}` +
+        `*Element, type=CPE3\n1,1,2,3\n*End Part\n${'*Instance, name=I, part=P\n*End Instance\n'.repeat(20_000)}`,
+    },
+  ],
+  [
+    'a piece listed again and again',
+    'readMesh',
+    {
+      'a.pvtu': `<VTKFile type="PUnstructuredGrid"><PUnstructuredGrid>${'<Piece Source="b.vtu"/>'.repeat(DEEP)}</PUnstructuredGrid></VTKFile>`,
+      'b.vtu': text('meshes/vtk/bar-text.vtu'),
+    },
+  ],
+  [
+    'endless blank rows',
+    'readTensileTest',
+    { 'a.csv': gzipSync(`strain,stress${'\n'.repeat(6e7)}1,2`) },
+  ],
+  [
+    'a far cell in a workbook',
+    'readTensileTest',
+    { 'a.xlsx': readFileSync(fixture('experiments', 'far-cell.xlsx')) },
+  ],
+  [
     'a collection that lists itself',
     'openRun',
     {

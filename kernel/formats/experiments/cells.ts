@@ -4,6 +4,7 @@ import type Papa from 'papaparse';
 import { InputError } from '../../base/errors.ts';
 import { readBytes, SPREADSHEET_ERROR, textOf } from '../text.ts';
 import { isNumeric } from './numbers.ts';
+import { checkTableSize, checkWorkbook, MOST_COLUMNS } from './size.ts';
 
 /** A row that is not blank. */
 export interface Row {
@@ -22,8 +23,6 @@ export interface Sheet {
 
 const SEPARATORS = ['\t', ';', '|', ',', ' '];
 const SAMPLE_LINES = 300;
-const LARGEST_WORKBOOK = 256 * 2 ** 20;
-const MOST_COLUMNS = 2000;
 const PLUS_MINUS = /±|\+\/-/;
 
 let papa: typeof Papa | undefined;
@@ -119,14 +118,19 @@ function unwrap(lines: string[]): string[] {
 }
 
 function textSheet(text: string, file: string): Sheet {
+  let rows = 1;
+  for (let at = 0; (at = text.indexOf('\n', at) + 1) > 0;) rows++;
+  checkTableSize({ rows, cells: 0 }, file);
   const lines = unwrap(text.replaceAll('\ufeff', '').split('\n'));
   // A comment mark before a heading is no part of it.
   const bare = lines.map((line) =>
     SPREADSHEET_ERROR.test(line) ? line : line.replace(/^ *(?:#+|\/\/|%(?= *\p{L}))/u, ''),
   );
   const separator = findSeparator(bare.filter((line) => /\d/.test(line)));
+  let count = 0;
   const table = bare.map((line, index) => {
     const cells = splitLine(line, separator);
+    checkTableSize({ rows, cells: (count += cells.length) }, file);
     if (line !== lines[index] && cells.every((cell) => !cell.trim() || isNumeric(cell.trim()))) {
       return /[.,]\d/.test(cells.join(' ')) ? [] : cells;
     }
@@ -136,26 +140,8 @@ function textSheet(text: string, file: string): Sheet {
   return { separator, rows: toRows(table, file) };
 }
 
-/** The size that the entries of a zip archive claim to unpack to. */
-function unpackedSize(zip: Buffer): number {
-  const entry = Buffer.from('PK\x01\x02', 'latin1');
-  let size = 0;
-  for (
-    let at = zip.indexOf(entry);
-    at >= 0 && at + 46 < zip.length;
-    at = zip.indexOf(entry, at + 4)
-  ) {
-    const name = zip.toString('latin1', at + 46, at + 46 + zip.readUInt16LE(at + 28));
-    if (/^[\w/.-]+\.xml$/.test(name)) size += zip.readUInt32LE(at + 24);
-  }
-  return size;
-}
-
 async function workbookSheets(bytes: Buffer, file: string): Promise<Sheet[]> {
-  if (unpackedSize(bytes) > LARGEST_WORKBOOK) {
-    const cause = `the workbook unpacks to more than ${LARGEST_WORKBOOK / 2 ** 20} MiB.`;
-    throw new InputError(`${cause} Save the data as CSV.`, { file });
-  }
+  checkWorkbook(bytes, file);
   const { default: readWorkbook } = await import('read-excel-file/node');
   const sheets = await readWorkbook(bytes).catch((error: Error) => {
     throw new InputError(`it cannot be read as an .xlsx workbook (${error.message}).`, { file });

@@ -32,8 +32,23 @@ function headingRows({ above, width }: DataTable): Row[] {
   const isUnit = (cell: string): boolean => !!parseUnit(cell) && !/^strain$/i.test(cell);
   const isName = (cell: string): boolean =>
     !isUnit(cell) && !!(dimensionNamed(wordsOf(cell)) ?? splitUnit(cell.slice(0, 200)).unit);
+  const isLoad = (cell: string): boolean =>
+    ['force', 'stress'].includes(
+      (parseUnit(cell) ?? splitUnit(cell.slice(0, 200)).unit)?.dimension ??
+        dimensionNamed(wordsOf(cell)) ??
+        '',
+    );
+  // Data loggers list each channel's settings between its unit and its values.
+  const units = above.findLastIndex(({ cells }) => cells.length === width && cells.every(isUnit));
+  const isApart =
+    units > 0 &&
+    above[units].cells.some(isLoad) &&
+    !above.slice(units + 1).some(({ cells }) => cells.some(isLoad));
   const headings: Row[] = [];
-  for (const row of above.slice(-MOST_HEADING_ROWS).reverse()) {
+  for (const row of above
+    .slice(0, isApart ? units + 1 : undefined)
+    .slice(-MOST_HEADING_ROWS)
+    .reverse()) {
     const cells = row.cells.filter(Boolean);
     if (cells.length < 2 && !cells.some(isUnit)) continue;
     headings.unshift(row);

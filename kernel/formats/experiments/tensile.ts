@@ -66,6 +66,8 @@ interface Signal {
 }
 
 const FEWEST_POINTS = 3;
+/** In MPa, with room for noise. */
+const STIFFER_THAN_DIAMOND = 2e6;
 
 const given = (value: number | undefined): Size | undefined =>
   value === undefined ? undefined : { value, origin: 'as given' };
@@ -154,6 +156,31 @@ function checkBareStrain(table: DataTable, channel: Channel, test: TensileTest):
   notice(`${table.file}: ${describe(channel)} has no unit, and is taken as a fraction.`);
 }
 
+/** Whether the newest reading comes first, as some loggers and database exports have it. */
+function runsBackwards({ values, words }: Channel): boolean {
+  const times = values.filter(Number.isFinite);
+  const falls = times[0] > times.at(-1)! && times.every((time, i) => !(time > times[i - 1]));
+  return falls && !/remain|left|rest/.test(words);
+}
+
+/** A workbook's cell that shows 1 % holds 0.01, which a heading in % makes a hundred times less. */
+function checkStiffness(
+  table: DataTable,
+  channel: Channel,
+  test: TensileTest,
+  isStated: boolean,
+): void {
+  const modulus = test.elastic.line?.modulus ?? 0;
+  if (modulus <= STIFFER_THAN_DIAMOND) return;
+  const doubt = `the modulus comes to ${rounded(modulus / 1e3)} GPa, which no solid has.`;
+  if (channel.unit?.name === '%' && !isStated) {
+    table.fail(
+      `${doubt} Is ${describe(channel)} a fraction? Give its unit, as in strainUnit: 'fraction'.`,
+    );
+  }
+  notice(`${table.file}: ${doubt} Check the units and the specimen's size.`);
+}
+
 /**
  * Reads a tensile, compression or cyclic test as its machine exported it: CSV, TSV, text or .xlsx.
  * The result shows which columns and units were taken.
@@ -172,6 +199,10 @@ export async function readTensileTest(
     strainOf(table, stretch, specimens, settings),
   ];
   const rows = [...table.rows.keys()].filter((row) => !Number.isNaN(signals[0].values[row]));
+  if (clock && runsBackwards(clock)) {
+    rows.reverse();
+    remarks.push('The time runs backwards, so the rows are taken from the last to the first.');
+  }
   const pick = (values: Float64Array): Float64Array =>
     Float64Array.from(rows, (row) => values[row]);
   const [stress, strain] = signals.map(({ values }) => pick(values));
@@ -227,6 +258,7 @@ export async function readTensileTest(
   const test = new TensileTest(basename(path), { strain, stress, measure, time }, source);
   const isBare = !stretch.unit && !settings.strainUnit && bareUnit(stretch).factor === 1;
   if (stretch.dimension === 'strain' && isBare) checkBareStrain(table, stretch, test);
+  checkStiffness(table, stretch, test, settings.strainUnit !== undefined);
   for (const remark of remarks) notice(`${path}: ${remark}`);
   return test;
 }

@@ -102,7 +102,7 @@ export function splitUnit(heading: string): { name: string; unit?: Unit } {
       .slice(index)
       .replace(/^[\s_,/]+/, '')
       .replace(/_per_|_/gi, '/');
-    const unit = /^(?:1|-|strain|ε|a|min)$/i.test(rest) ? undefined : parseUnit(rest);
+    const unit = /^(?:1|-|strain|ε|a|min)[)\]]?$/i.test(rest) ? undefined : parseUnit(rest);
     if (unit && index > 0) return { name: heading.slice(0, index).replace(/\s+in$/i, ''), unit };
   }
   if (heading.startsWith('%')) return { name: heading.slice(1).trim(), unit: parseUnit('%') };

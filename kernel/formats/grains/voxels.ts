@@ -1,6 +1,8 @@
 import { InputError } from '../../base/errors.ts';
 import type { Lattice } from '../../crystal/lattice.ts';
 import type { Orientations } from '../../crystal/orientations.ts';
+import { BYTES_PER_ELEMENT, checkSize } from '../../mesh/size-limit.ts';
+import { inFile } from '../meshes/build.ts';
 
 /** What a file says about one of its phases. */
 export interface MapPhase {
@@ -30,8 +32,6 @@ export interface VoxelMap extends VoxelGrid {
   phases?: MapPhase[];
 }
 
-const MOST_CELLS = 2 ** 28;
-
 export const cellCount = ({ cells }: VoxelGrid): number => cells[0] * cells[1] * cells[2];
 
 /** Refuses a grid that a file cannot mean, before anything is allocated for it. */
@@ -43,9 +43,7 @@ export function checkGrid(grid: VoxelGrid, file: string): VoxelGrid {
   if (cells.length !== 3 || !cells.every((count) => Number.isInteger(count) && count > 0)) {
     fail(`the grid cannot have ${cells.join(' × ')} cells.`);
   }
-  if (cellCount(grid) > MOST_CELLS) {
-    fail(`the grid claims ${cells.join(' × ')} cells; the limit is ${MOST_CELLS} in all.`);
-  }
+  inFile(file, () => checkSize('Its grid', cellCount(grid), 'cells', BYTES_PER_ELEMENT));
   if (spacing.length !== 3 || !spacing.every((step) => step > 0 && step < Infinity)) {
     fail(`the cells cannot measure ${spacing.join(' × ')}.`);
   }

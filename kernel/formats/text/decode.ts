@@ -27,6 +27,19 @@ function utf16Encoding(bytes: Buffer): string | undefined {
   return little > pairs / 2 ? 'utf-16le' : big > pairs / 2 ? 'utf-16be' : undefined;
 }
 
+/** PowerShell and Python offer it, and write its byte-order mark. TextDecoder lacks it. */
+const isUtf32 = (bytes: Buffer): boolean =>
+  ['fffe0000', '0000feff'].includes(bytes.toString('hex', 0, 4));
+
+function decodeUtf32(bytes: Buffer): string {
+  const read = bytes[0] === 0 ? bytes.readUInt32BE : bytes.readUInt32LE;
+  const units = Buffer.alloc(2 * (bytes.length >> 2) - 2);
+  // No character that a reader looks for lies beyond 16 bits.
+  for (let at = 0; at < units.length; at += 2)
+    units.writeUInt16LE(Math.min(read.call(bytes, 2 * at + 4), 0xfffd), at);
+  return units.toString('utf16le');
+}
+
 function decoderFor(encoding: string): InstanceType<typeof TextDecoder> | undefined {
   try {
     return new TextDecoder(encoding);
@@ -48,8 +61,9 @@ function legacyEncoding(bytes: Buffer): string {
   return best ? (WINDOWS_FORMS[best.name] ?? best.name) : 'windows-1252';
 }
 
-/** Text from UTF-8, UTF-16 or a legacy code page, without a byte-order mark. */
+/** Text from UTF-8, -16, -32 or a legacy code page, without a byte-order mark. */
 export function decodeText(bytes: Buffer, encoding?: string): string {
+  if (!encoding && isUtf32(bytes)) return decodeUtf32(bytes);
   encoding ??= utf16Encoding(bytes) ?? (isUtf8(bytes) ? 'utf-8' : legacyEncoding(bytes));
   const decoder = decoderFor(encoding);
   if (!decoder) {
@@ -63,9 +77,9 @@ export function decodeText(bytes: Buffer, encoding?: string): string {
 
 /**
  * The same content with one byte for each ASCII character and no byte-order mark. Anything but
- * UTF-16 is left as it is, so a format that mixes text and binary data is safe.
+ * UTF-16 and -32 is left as it is, so a format that mixes text and binary data is safe.
  */
 export function asciiCompatible(bytes: Buffer): Buffer {
-  if (utf16Encoding(bytes)) return Buffer.from(decodeText(bytes));
+  if (isUtf32(bytes) || utf16Encoding(bytes)) return Buffer.from(decodeText(bytes));
   return bytes[0] === 0xef && bytes[1] === 0xbb && bytes[2] === 0xbf ? bytes.subarray(3) : bytes;
 }

@@ -101,6 +101,22 @@ describe('the same test, saved in other ways', () => {
       'time_s,eng_strain_pct,eng_stress_ksi\n' +
         rows((e, s, i) => [i, 100 * e, s / 6.894757293168]),
     ],
+    [
+      "each channel's settings under its unit",
+      'CHANNELS: 3\nZeit\tSpannung\tDMS 1\ns\tMPa\tµm/m\n' +
+        ['T0 =10:11', 'dt =100 ms', 'Filter 1 Hz']
+          .map((cell) => `${cell}\t${cell}\t${cell}\n`)
+          .join('') +
+        rows((e, s, i) => [i, s, 1e6 * e], '\t'),
+    ],
+    [
+      'the newest row first',
+      'Time (s),Strain (-),Stress (MPa)' +
+        rows((e, s, i) => [i, e, s])
+          .split('\n')
+          .reverse()
+          .join('\n'),
+    ],
     ['percent signs', 'Strain,Stress / MPa\n' + rows((e, s) => [`${100 * e}%`, s])],
     ['no unit of strain', 'strain,stress_MPa\n' + rows(plainRows)],
     [
@@ -212,6 +228,11 @@ describe('what is ambiguous names the option that settles it', () => {
       "strainUnit: '%'",
       { strainUnit: '%' },
     ],
+    [
+      'Strain (%),Stress (MPa)\n' + rows(plainRows),
+      '7000 GPa, which no solid has',
+      { strainUnit: 'fraction' },
+    ],
     [rows(plainRows), 'as in stress: 2', { stress: 2, strain: 1, stressUnit: 'MPa' }],
     [clean.replace(/,\d+/g, ',1') + clean, 'as in table: 1', { table: 2 }],
     [
@@ -259,7 +280,7 @@ describe('what is ambiguous names the option that settles it', () => {
   });
 
   test('a 9999 that fits its neighbours is a reading', async () => {
-    const content = 'Strain (-),Load (N)\n0,0\n0.001,3333\n0.002,6666\n0.003,9999\n';
+    const content = 'Strain (-),Load (N)\n0,0\n0.01,3333\n0.02,6666\n0.03,9999\n';
     expect((await read(content, { area: 1 })).tensileStrength).toBe(9999);
   });
 

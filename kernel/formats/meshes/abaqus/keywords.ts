@@ -15,6 +15,9 @@ export type DataReader = (scanner: TextScanner) => void;
 const SYNTAX = { comments: ['**'], separators: ',' };
 const STAR = 42;
 const MOST_INCLUDES = 10_000;
+const DEEPEST_INCLUDE = 64;
+/** Files that are included again and again may add up to this many bytes. */
+const MOST_REPEATED = 2 ** 28;
 
 /** The fields of a line, without their quotes. */
 export function fieldsOf(line: string): string[] {
@@ -53,7 +56,8 @@ export function scanKeywords(
   begin: (keyword: Keyword) => DataReader | undefined,
 ): void {
   let read: DataReader | undefined;
-  let includes = 0;
+  let [includes, repeated] = [0, 0];
+  const known = new Set<string>();
 
   function include({ parameters, fail }: Keyword, chain: string[]): void {
     const input = (parameters.get('INPUT') || fail('*INCLUDE needs INPUT=file.')).replaceAll(
@@ -68,7 +72,13 @@ export function scanKeywords(
     if (chain.some((open) => resolve(open) === resolve(path)))
       fail(`the file ${quoted(input)} includes itself.`);
     if (++includes > MOST_INCLUDES) fail(`more than ${MOST_INCLUDES} files are included.`);
-    scan(TextScanner.open(path, SYNTAX), [...chain, path]);
+    if (chain.length > DEEPEST_INCLUDE)
+      fail(`includes are nested more than ${DEEPEST_INCLUDE} deep.`);
+    const scanner = TextScanner.open(path, SYNTAX);
+    if (known.has(resolve(path)) && (repeated += scanner.bytes.length) > MOST_REPEATED)
+      fail(`files that are included more than once add up to over ${MOST_REPEATED / 2 ** 20} MiB.`);
+    known.add(resolve(path));
+    scan(scanner, [...chain, path]);
   }
 
   function scan(scanner: TextScanner, chain: string[]): void {

@@ -2,8 +2,9 @@ import { subtract, vectorAt } from '../../../array/vector3.ts';
 import { InputError } from '../../../base/errors.ts';
 import { notice } from '../../../base/notice.ts';
 import { DEGREE, fromAxisAngle, rotate } from '../../../crystal/rotation.ts';
+import { BYTES_PER_ELEMENT, checkSize } from '../../../mesh/size-limit.ts';
 import { quoted } from '../../text.ts';
-import { buildMesh } from '../build.ts';
+import { buildMesh, inFile } from '../build.ts';
 import { Cells } from '../cells.ts';
 import { FaceTags, geometryOf, withoutStrayFaces, type Draft } from '../draft.ts';
 import { concatenate, intList } from '../lists.ts';
@@ -141,6 +142,15 @@ function faceTags(
 
 export function readAbaqusMesh(bytes: Buffer, file: string): MeshFile {
   const placed = place(new Deck(bytes, file));
+  const last = placed.at(-1)!;
+  inFile(file, () =>
+    checkSize(
+      'Its instances',
+      Math.max(last.firstCell, last.firstPoint),
+      'elements or nodes',
+      BYTES_PER_ELEMENT,
+    ),
+  );
   const dimension = placed.reduce(
     (highest, { part }) =>
       part.cells.layouts.reduce((d, layout) => Math.max(d, layout.dimension), highest),

@@ -80,9 +80,12 @@ export async function readVtuGrids(file: string, bytes = readBytes(file)): Promi
   const xml = new VtkXml(bytes, file);
   if (xml.root.attributes.type !== 'PUnstructuredGrid') return readSerial(xml, file);
   const grids: VtkGrid[] = [];
+  const known = new Set<string>();
   for (const piece of childrenNamed(xml.child(xml.root, 'PUnstructuredGrid'), 'Piece')) {
     const source = piece.attributes.Source ?? xml.fail('<Piece> lacks Source.', piece);
     const path = resolve(dirname(file), source.replaceAll('\\', '/'));
+    if (known.has(path)) xml.fail(`the piece ${quoted(source)} is listed twice.`, piece);
+    known.add(path);
     grids.push(...(await readSerial(readVtkXml(path), path)));
   }
   return grids;
