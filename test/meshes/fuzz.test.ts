@@ -19,7 +19,8 @@ function fuzz(source: string, read: (file: string) => Promise<void>) {
   cpSync(meshFixture('abaqus/parts'), join(folder, 'parts'), { recursive: true });
   const file = join(folder, basename(source));
   cpSync(source, file);
-  return fuzzFile(file, folder, () => read(file));
+  // Each fault in an HDF5 file costs a new thread.
+  return fuzzFile(file, folder, () => read(file), source.includes('hdf5') ? 12 : undefined);
 }
 
 async function readValidMesh(file: string) {

@@ -46,8 +46,8 @@ export class Hdf5File {
 
   /** A dataset's numbers or strings, row-major. */
   content(path: string): Content {
-    const { shape, size } = this.dataset(path);
-    if (!shape) return undefined;
+    const { shape, size, content } = this.dataset(path);
+    if (content || !shape) return content?.slice();
     // Every number is held as a double.
     const bytes = shape.reduce((total, extent) => total * extent, Math.max(size, 8));
     this.unpacked += bytes;

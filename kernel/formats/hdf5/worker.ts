@@ -2,12 +2,20 @@
 import { parentPort, workerData, type MessagePort } from 'node:worker_threads';
 import type * as h5 from 'h5wasm/node';
 
-/** `size` is the bytes of one item. A dataset that holds nothing at all has no shape. */
+/**
+ * `size` is the bytes of one item. A dataset that holds nothing at all has no shape. A small one
+ * comes with its content, since Conduit's trees have thousands of them.
+ */
 export type Entry =
-  { kind: 'group'; keys: string[] } | { kind: 'dataset'; shape: number[] | null; size: number };
+  | { kind: 'group'; keys: string[] }
+  | { kind: 'dataset'; shape: number[] | null; size: number; content?: Content };
 
 /** Numbers or text. Anything else, such as a compound, is undefined. */
 export type Content = Float64Array | string[] | undefined;
+
+const SMALL_BYTES = 512;
+/** HDF5's classes of integers, floats and text. */
+const PLAIN_TYPES = [0, 1, 3];
 
 // The library prints its own aborts, which the caller reports better.
 console.error = () => {};
@@ -32,7 +40,9 @@ const operations = {
     const entity = root.get(path);
     if (entity && 'keys' in entity) return { kind: 'group', keys: entity.keys() };
     if (!entity || !('shape' in entity)) return undefined;
-    return { kind: 'dataset', shape: entity.shape, size: entity.metadata.size };
+    const { shape, size, type, chunks, total_size: count } = entity.metadata;
+    const isSmall = shape && !chunks && PLAIN_TYPES.includes(type) && count * size <= SMALL_BYTES;
+    return { kind: 'dataset', shape, size, content: isSmall ? contentOf(entity.value) : undefined };
   },
   content: (path: string): Content => contentOf((root.get(path) as h5.Dataset).value),
   attribute(path: string, name: string): Content {
