@@ -1,3 +1,4 @@
+import { inspect } from 'node:util';
 import { describe, expect, test } from 'vitest';
 import { Orientations } from '../../kernel/crystal/orientations.ts';
 import { Domain } from '../../kernel/fem/domain.ts';
@@ -14,6 +15,20 @@ const polycrystal = (loading: Loading, options: Partial<SimulateOptions> = {}) =
   simulate({ mesh, material: copper, orientations, loading, ...options });
 const cube = Mesh.box({ cells: [2, 2, 2], size: [1, 1, 1] });
 const symmetry = [Load.fixed('xmin', 'x'), Load.fixed('ymin', 'y'), Load.fixed('zmin', 'z')];
+
+test('a load path shows what it does, and can still be spread', () => {
+  const stage = uniaxial({ rate: 1e-3, strain: -0.02 });
+  expect(inspect(stage).split('\n')).toEqual([
+    'Uniaxial loading along z, by a strain of 0.02',
+    '  Load   mean rate zz -0.001; symmetry boundary',
+    '  Steps  40, over a time of 20',
+  ]);
+  expect(Reflect.ownKeys({ ...stage })).toEqual(['loads', 'steps', 'until']);
+  expect(inspect(shear({ axes: ['z', 'x'], rate: 2, strain: 1 }))).toContain('rate zx 2,');
+  expect(inspect(creep({ duration: 9 }))).toContain('stress zz held');
+  const cycles = cyclic({ rate: 1e-3, amplitude: 0.01, cycles: 10 });
+  expect(inspect(cycles)).toMatch(/stage 2 +mean rate zz -0.001.*time of 20\n[^]*13 more$/);
+});
 
 describe('forces', () => {
   const material = neoHookean({ mu: 1, nu: 0.45 });

@@ -4,7 +4,13 @@ import { InputError } from '../../base/errors.ts';
 import { boolean, list, number, object, oneOf, optional, type Check } from '../../base/options.ts';
 import { Summarized, type Summary } from '../../base/summary.ts';
 import type { Point } from '../../geometry/point.ts';
-import { meanControl, type Axis, type MeanControl, type MeanLoadOptions } from './mean-control.ts';
+import {
+  describeMean,
+  meanControl,
+  type Axis,
+  type MeanControl,
+  type MeanLoadOptions,
+} from './mean-control.ts';
 import {
   checkRegion,
   checkSurface,
@@ -313,7 +319,12 @@ export class Load extends Summarized {
     return this;
   }
 
+  /** @internal */
+  inWords(): string {
+    return this.action.kind === 'mean' ? describeMean(this.action) : this.label;
+  }
+
   protected summary(): Summary {
-    return { title: this.label, rows: [] };
+    return { title: this.inWords(), rows: [] };
   }
 }

@@ -2,6 +2,7 @@
 import { TENSOR_COMPONENTS } from '../../array/symmetric.ts';
 import { AXES } from '../../array/vector3.ts';
 import { InputError } from '../../base/errors.ts';
+import { formatNumber } from '../../base/format.ts';
 import {
   list,
   number,
@@ -106,6 +107,21 @@ export function meanControl(options: MeanLoadOptions, name: string): MeanControl
     boundary,
     period,
   };
+}
+
+/** Such as "mean rate zz 0.001, stress xx 50; symmetry boundary". */
+export function describeMean({ rate, controls, boundary }: MeanControl): string {
+  const parts = TENSOR_COMPONENTS.flatMap((key, component) => {
+    const target = controls[component];
+    if (target === undefined) return [];
+    if (typeof target === 'number') return `stress ${key} ${formatNumber(target)}`;
+    if (target !== 'rate') return `stress ${key} ${target === 'hold' ? 'held' : 'by a function'}`;
+    const rateOf = (name: string): number => rate[RATE_COMPONENTS.indexOf(name)];
+    const moving = [...new Set([key, key[1] + key[0]])].filter(rateOf);
+    const names = moving.length > 0 ? moving : [key];
+    return names.map((name) => `rate ${name} ${formatNumber(rateOf(name))}`);
+  });
+  return `mean ${parts.join(', ') || 'stress 0'}; ${boundary} boundary`;
 }
 
 /** The stress that a component must have at time t. `reached` is its value when the stage began. */

@@ -23,6 +23,7 @@ import {
   type StressTarget,
 } from './mean-control.ts';
 import { stepCount, type Stage } from './stage.ts';
+import { titled } from './summary.ts';
 
 interface PathOptions {
   /** How the deformation is imposed on the mesh. Default: 'symmetry'. */
@@ -174,8 +175,12 @@ export function uniaxial(options: UniaxialOptions): Stage {
   const loads = meanLoads({ rate: along(axis, signedRate(rate, strain ?? 1)), boundary, period });
   const until = stress === undefined ? undefined : along(axis, stress);
   const stage = { loads, steps: strainSteps(rate, strain ?? FARTHEST_STRAIN, steps), until };
-  if (strain !== undefined || rate < 0) return stage;
-  return { ...stage, downward: meanLoads({ rate: along(axis, -rate), boundary, period }) };
+  const aim =
+    strain === undefined ? `to a stress of ${stress}` : `by a strain of ${Math.abs(strain)}`;
+  const title = `Uniaxial loading along ${axis}, ${aim}`;
+  if (strain !== undefined || rate < 0) return titled(title, stage);
+  const downward = meanLoads({ rate: along(axis, -rate), boundary, period });
+  return titled(title, { ...stage, downward });
 }
 
 /** Straining along two axes, with no stress along the third. */
@@ -198,7 +203,7 @@ export function biaxial(options: BiaxialOptions): Stage {
     boundary,
     period,
   });
-  return { loads, steps: strainSteps(rate, strain, steps) };
+  return titled('Biaxial loading', { loads, steps: strainSteps(rate, strain, steps) });
 }
 
 /** Simple shear: every other component of the velocity gradient is zero. */
@@ -218,7 +223,7 @@ export function shear(options: ShearOptions): Stage {
     boundary,
     period,
   });
-  return { loads, steps: strainSteps(rate, strain, steps) };
+  return titled('Simple shear', { loads, steps: strainSteps(rate, strain, steps) });
 }
 
 /**
@@ -236,7 +241,8 @@ export function rateJump(options: RateJumpOptions): Stage[] {
       `rateJump: there are ${rates.length} rates but ${strains.length} strains. Each leg has one of each.`,
     );
   }
-  return rates.map((rate, leg) => uniaxial({ ...rest, rate, strain: strains[leg] }));
+  const legs = rates.map((rate, leg) => uniaxial({ ...rest, rate, strain: strains[leg] }));
+  return titled('Rate jumps', legs);
 }
 
 /**
@@ -255,7 +261,8 @@ export function cyclic(options: CyclicOptions): Stage[] {
   const leg = (strain: number): Stage[] =>
     strain === 0 ? [] : [uniaxial({ ...rest, strain, steps })];
   const cycle = [...leg(-2 * amplitude), ...leg(2 * amplitude)];
-  return [...leg(meanStrain + amplitude), ...Array.from({ length: cycles }, () => cycle).flat()];
+  const legs = [leg(meanStrain + amplitude), ...Array.from({ length: cycles }, () => cycle)];
+  return titled(`Cyclic loading, with an amplitude of ${amplitude}`, legs.flat());
 }
 
 const holdSteps = (duration: number, count = 30): number[] =>
@@ -267,10 +274,8 @@ export function relaxation(options: RelaxationOptions): Stage {
     duration: positive,
     ...axialChecks,
   })(options, 'relaxation');
-  return {
-    loads: meanLoads({ rate: along(axis, 0), boundary, period }),
-    steps: holdSteps(duration, steps),
-  };
+  const loads = meanLoads({ rate: along(axis, 0), boundary, period });
+  return titled('Relaxation', { loads, steps: holdSteps(duration, steps) });
 }
 
 /**
@@ -284,8 +289,6 @@ export function creep(options: CreepOptions): Stage {
     ...axialChecks,
   };
   const { axis, duration, stress, boundary, period, steps } = object(checks)(options, 'creep');
-  return {
-    loads: meanLoads({ stress: along(axis, stress), boundary, period }),
-    steps: holdSteps(duration, steps),
-  };
+  const loads = meanLoads({ stress: along(axis, stress), boundary, period });
+  return titled('Creep', { loads, steps: holdSteps(duration, steps) });
 }

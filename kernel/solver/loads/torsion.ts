@@ -8,6 +8,7 @@ import { Load, type LoadComponents } from './load.ts';
 import type { Axis } from './mean-control.ts';
 import { boundingPlane } from './region.ts';
 import { stepCount, type Stage } from './stage.ts';
+import { titled } from './summary.ts';
 
 /** Options of `torsion`. */
 export interface TorsionOptions {
@@ -60,5 +61,6 @@ export function torsion(options: TorsionOptions): Stage {
     return [foot, turn, Load.fixed({ nearest: center.with(k, min[k]) }, axis)];
   };
   const duration = Math.abs(angle) / rate;
-  return { loads, steps: gradedSteps(duration, steps, 2e-3 * duration) };
+  const stage = { loads, steps: gradedSteps(duration, steps, 2e-3 * duration) };
+  return titled(`Torsion about ${axis}, by ${angle}°`, stage);
 }
