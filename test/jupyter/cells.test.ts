@@ -219,3 +219,11 @@ describe('stack traces', () => {
     expect((await kernel.run(code)).traceback).toMatch(pattern);
   });
 });
+
+test('an unknown name is met with the likely causes', async () => {
+  const messageOf = async (code: string) => (await kernel.run(code)).reply.evalue;
+  expect(await messageOf('run')).toBe(
+    'run is not defined. Has the cell that declares it been run?',
+  );
+  expect(await messageOf('simulat({})')).toMatch(/Or did you mean simulate\?$/);
+});

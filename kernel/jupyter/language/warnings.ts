@@ -27,16 +27,22 @@ function isNoise({ code }: ts.Diagnostic): boolean {
 /** Sums of plain numbers cannot have a type error. */
 const hasNoNames = (code: string): boolean => /^[\d\s.+\-*/();]*$/.test(code);
 
+/** Of a call that fits no overload, the first one's complaint: the others mostly repeat it. */
+function messageOf({ code, messageText }: ts.Diagnostic): string {
+  const first = code === 2769 && typeof messageText !== 'string' && messageText.next?.[0].next?.[0];
+  return ts.flattenDiagnosticMessageText(first || messageText, '\n').slice(0, MOST_CHARACTERS);
+}
+
 /** The type errors of a cell as text for its output, or '' if it has none. */
 export function typeWarnings(project: Project, name: string, draft: Draft): string {
   if (hasNoNames(draft.code) || /^\s*\/\/\s*@ts-nocheck/.test(draft.code)) return '';
   const found = project.service
     .getSemanticDiagnostics(draft.path)
     .filter((diagnostic) => diagnostic.start! >= draft.offset && !isNoise(diagnostic));
-  const texts = found.slice(0, MOST_WARNINGS).map(({ start, length, messageText, code }) => {
+  const texts = found.slice(0, MOST_WARNINGS).map((diagnostic) => {
+    const { start, length, code } = diagnostic;
     const { line, character } = draft.syntax.getLineAndCharacterOfPosition(start! - draft.offset);
-    const message = ts.flattenDiagnosticMessageText(messageText, '\n').slice(0, MOST_CHARACTERS);
-    const heading = `Type warning at ${name}:${line + 1}:${character + 1}: ${message} (TS${code})`;
+    const heading = `Type warning at ${name}:${line + 1}:${character + 1}: ${messageOf(diagnostic)} (TS${code})`;
     return `${heading}\n${excerpt(draft.code, line, character, length)}\n`;
   });
   const more = found.length - texts.length;

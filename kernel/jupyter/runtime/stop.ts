@@ -4,10 +4,10 @@ import { clearInterval, setInterval } from 'node:timers';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Interrupted, owningTask, unfinishedTasks, type Task } from '../task.ts';
 import { BEFORE_TERMINATION, StopState } from './stop-state.ts';
+import { KERNEL_FOLDER } from './traceback.ts';
 
 const PULSE_MS = 20;
 const LONGEST_STOP_MS = 2500;
-const KERNEL_FOLDER = new URL('..', import.meta.url).href;
 
 /** The files of the code that is running, innermost first, apart from the caller's own frames. */
 function runningFiles(): string[] {

@@ -5,12 +5,13 @@ import { pathToFileURL } from 'node:url';
 import { inspect, types } from 'node:util';
 import { Script } from 'node:vm';
 import { GrainbookError } from '../../base/errors.ts';
+import { nearestName } from '../../base/suggest.ts';
 import { excerpt, green, red } from '../excerpt.ts';
 import { CELL_CONTEXT, type CompiledCell, type Library } from '../link.ts';
 import { plainText } from '../output/represent.ts';
 import type { ErrorReport } from '../protocol.ts';
 
-const KERNEL_FOLDER = new URL('..', import.meta.url).href;
+export const KERNEL_FOLDER = new URL('..', import.meta.url).href;
 const MOST_EXCERPTS = 3;
 const MOST_MESSAGE_CHARACTERS = 10_000;
 
@@ -100,19 +101,28 @@ function frameLines(error: Error): string[] {
   return lines;
 }
 
+/** V8's message about a variable of the notebook, with what to do about it. */
+function withRemedy(message: string): string {
+  const [, constant] =
+    /^Cannot assign to read only property '(.*)' of object '#<Object>'$/.exec(message) ?? [];
+  if (constant && Object.getOwnPropertyDescriptor(globalThis, constant)?.writable === false) {
+    return `Cannot assign to '${constant}', which is a constant. Declare it again, or with let.`;
+  }
+  const [, unknown] = /^([\p{ID_Continue}$]+) is not defined$/u.exec(message) ?? [];
+  if (!unknown) return message;
+  // A short name is near to many, and was more likely declared by a cell that has not run.
+  const nearest = unknown.length > 4 && nearestName(unknown, Object.keys(globalThis));
+  const guess = nearest ? ` Or did you mean ${nearest}?` : '';
+  return `${message}. Has the cell that declares it been run?${guess}`;
+}
+
 function describe(thrown: unknown, depth: number): ErrorReport {
   if (!(types.isNativeError(thrown) || thrown instanceof Error)) {
     const evalue = typeof thrown === 'string' ? thrown : plainText(thrown);
     return { ename: 'Uncaught', evalue, traceback: [`${red('Uncaught')} ${plainText(thrown)}`] };
   }
   const ename = String(thrown.name === 'Error' ? thrown.constructor.name || 'Error' : thrown.name);
-  const evalue = String(thrown.message)
-    .slice(0, MOST_MESSAGE_CHARACTERS)
-    .replace(/^Cannot assign to read only property ('.*') of object '#<Object>'$/, (whole, name) =>
-      Object.getOwnPropertyDescriptor(globalThis, name.slice(1, -1))?.writable === false
-        ? `Cannot assign to ${name}, which is a constant. Declare it again, or with let.`
-        : whole,
-    );
+  const evalue = withRemedy(String(thrown.message).slice(0, MOST_MESSAGE_CHARACTERS));
   const traceback = [`${red(ename)}: ${evalue}`, ...frameLines(thrown)];
   const causes = thrown instanceof AggregateError ? thrown.errors.slice(0, 5) : [thrown.cause];
   for (const cause of depth < 3 ? causes.filter((cause) => cause !== undefined) : []) {
