@@ -1,7 +1,7 @@
 // Studies know nothing of notebooks, and charts nothing of studies. This is where they meet.
 import * as check from '../base/options.ts';
 import { showLive, type Scene } from '../display/studies/live.ts';
-import { cellSignal, inKernel } from '../jupyter/task.ts';
+import { cellSignal, currentTask, inKernel, type Task } from '../jupyter/task.ts';
 import type { Material } from '../materials/material.ts';
 import { calibrate as search, type CalibrateOptions } from '../studies/calibration/calibrate.ts';
 import type { Calibration } from '../studies/calibration/result.ts';
@@ -16,6 +16,9 @@ import { calibrationScene, sweepScene, yieldScene } from './study-scenes.ts';
 
 /** A kernel that is being restarted is interrupted first, and gone well within this time. */
 const CANCEL_DELAY_MS = 5000;
+
+/** Tells whether the calling code belongs to this run of a cell. */
+const whileIn = (task: WeakRef<Task>) => (): boolean => task.deref() === currentTask();
 
 /** In a notebook, lets Stop reach a study and shows its progress. */
 function attended<Options, State>(
@@ -63,7 +66,10 @@ export async function sweep<Over extends SweepRange>(
 export async function calibrate<Name extends string, Made extends Material | readonly Material[]>(
   options: CalibrateOptions<Name, Made> & ProgressOptions,
 ): Promise<Calibration<Name, Made>> {
-  return search(...attended(options, 'calibrate', calibrationScene));
+  const fit = await search(...attended(options, 'calibrate', calibrationScene));
+  const task = currentTask();
+  if (task) fit.followsNotices = whileIn(new WeakRef(task));
+  return fit;
 }
 
 /**

@@ -19,6 +19,8 @@ export class Calibration<
 > extends Summarized {
   /** The fitted value of each parameter. */
   readonly values: Record<Name, number>;
+  /** @internal Whether the warnings stand as notices right above where the summary will. */
+  followsNotices?: () => boolean;
   readonly #uncertainty?: Uncertainty;
 
   /** @internal */
@@ -201,7 +203,8 @@ export class Calibration<
         `Member ${front.indexOf(this.chosen)} of ${front.length}${isBest ? ', with the least sum of squares' : ''}`,
       ]);
     }
-    for (const warning of this.warnings) rows.push(['Warning', warning]);
+    const warnings = this.followsNotices?.() ? [] : this.warnings;
+    for (const warning of warnings) rows.push(['Warning', warning]);
     return {
       title: `Calibration of the ${stage.name} model by ${front ? 'NSGA-III' : 'least squares'}`,
       rows,
