@@ -16,6 +16,7 @@ export class FigureRenderer extends Panel implements IRenderMime.IRenderer {
     super();
     this.addClass('gb-output');
     Object.assign(this.image.style, { maxWidth: '100%', height: 'auto' });
+    this.image.title = 'A saved picture. Run its cell to turn, zoom or probe the figure.';
     this.addWidget(this.picture);
   }
 

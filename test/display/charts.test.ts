@@ -175,6 +175,7 @@ describe('plot', () => {
     expect(chart.content().spec.panels[0].y.label).toBe('stress_33 (MPa)');
     expect(seriesOf(chart)[0].y).toEqual([0, 100, 200, 300, 400]);
     expect(() => plot(linearRun('MPa').averages, { y: 'stress33' })).toThrow(/'stress_33'/);
+    expect(() => plot({ x: [1], y: [1] }, { log: 'y', yRange: [0, 9] })).toThrow(/yRange.*above 0/);
     expect(() => plot({ x: [1, 2], y: [1] })).toThrow(/2 values of x but 1 of y/);
   });
 

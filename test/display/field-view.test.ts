@@ -1,31 +1,15 @@
 // Each feature of the view in a real JupyterLab, judged by its pixels and by what it probes.
 import type { Locator, Page } from 'playwright-core';
-import { afterAll, beforeAll, describe, expect, test } from 'vitest';
-import { kernelIdle, labCommand, startLab } from '../support/lab.ts';
-import { axisOf, canvasOf, curvesOf, evaluate, figureOf, press, probe } from './page.ts';
-import { runCell, saved, settled, type } from './page.ts';
-import { VIRIDIS, bodyIn, brightness, count, decode, distance } from './pixels.ts';
-import { expectColor, isColorful } from './pixels.ts';
-import { SET_UP } from './set-up-cell.ts';
+import { describe, expect, test } from 'vitest';
+import { labCommand } from '../support/lab.ts';
+import { canvasOf, curvesOf, evaluate, figureOf, press, probe } from './page.ts';
+import { runCell, settled, type } from './page.ts';
+import { VIRIDIS, bodyIn, brightness, count, distance, expectColor, isColorful } from './pixels.ts';
+import { viewNotebook } from './view-notebook.ts';
 
-let lab: Awaited<ReturnType<typeof startLab>>;
 let page: Page;
 let figure: Locator;
-
-beforeAll(async () => {
-  lab = await startLab();
-  page = await lab.open('views.ipynb', [SET_UP, '', ''], { width: 1100, height: 1300 });
-  figure = figureOf(page, 1);
-  await runCell(page, 0);
-});
-afterAll(() => lab?.stop());
-
-async function show(code: string) {
-  await runCell(page, 1, `const v = ${code};`);
-  return bodyIn(await canvasOf(figure));
-}
-
-const key = (name: string) => figure.getByRole('application').press(name);
+const { show, key } = viewNotebook((...opened) => ([page, figure] = opened));
 const number = async (expression: string) => Number(await evaluate(page, expression));
 
 describe('a field in the plane', () => {
@@ -280,126 +264,5 @@ describe('a run', () => {
     const last = await number('lastRun().steps.at(-1)');
     await figure.first().getByText(`Stopped after step ${last},`).waitFor();
     await view.getByText(`step ${last} of ${last}`).waitFor();
-  });
-});
-
-describe('in a notebook', () => {
-  test('figures are saved as files', async () => {
-    await show('view(ramp, small)');
-    const png = decode(await saved(figure, 'PNG'));
-    expect(png.height).toBe(3 * 260);
-    expect(count(png, (color) => distance(color, VIRIDIS[2]) < 9)).toBeGreaterThan(10_000);
-
-    await runCell(
-      page,
-      2,
-      `plot({ x: [1, 2], y: [0.5, null], name: '=A1<img src=x>' }, { height: 200, style: 'points' })`,
-    );
-    const chart = figureOf(page, 2);
-    await chart.locator('.legendtext', { hasText: '=A1<img src=x>' }).waitFor();
-    const csv = `\ufeff"'=A1<img src=x>: x","'=A1<img src=x>: y"\r\n1,0.5\r\n2,\r\n`;
-    expect(String(await saved(chart, 'CSV'))).toBe(csv);
-    expect(String(await saved(chart, 'SVG'))).toMatch(/^<svg[^]*=A1&(lt|#60);img/);
-    expect(decode(await saved(chart, 'PNG')).height).toBe(600);
-  });
-
-  test('a chart spans its data on logarithmic axes, and on equal ones that start empty', async () => {
-    const axis = (name: string) => axisOf(figureOf(page, 2), name);
-    await runCell(page, 2, `plot({ x: [1, 2], y: [10, 1000] }, { log: 'y', height: 200 })`);
-    expect((await axis('yaxis')).slice(0, 2).map(Math.round)).toEqual([1, 3]);
-    await runCell(page, 2, `const c = plot({ x: [0, 0.01], y: [0, 1] }, { equalAxes: true })`);
-    await axis('xaxis');
-    await evaluate(
-      page,
-      `c.update({ panels: [{ axes: 'equal', series: [{ x: [0, 90], y: [0, 90] }] }] })`,
-    );
-    await expect.poll(async () => (await axis('xaxis'))[2]).toBeGreaterThan(300);
-  });
-
-  test('figures follow the width and the theme', async () => {
-    await show('view(ramp, small)');
-    await runCell(page, 2, 'plot({ x: [1, 2], y: [3, 4] }, { height: 200 })');
-    const look = async () => {
-      const pictures = [
-        await canvasOf(figure),
-        decode(await figureOf(page, 2).locator('.main-svg').first().screenshot()),
-      ];
-      return pictures.map(({ width, at }) => ({ width, isDark: brightness(at(4, 40)) < 150 }));
-    };
-    // JupyterLab stores the choice through its server, and now and then loses it.
-    const changeTheme = (theme: string) =>
-      expect
-        .poll(
-          async () => {
-            await labCommand(page, 'apputils:change-theme', { theme });
-            return page.evaluate('document.body.dataset.jpThemeName');
-          },
-          { interval: 1000 },
-        )
-        .toBe(theme);
-    await curvesOf(figureOf(page, 2));
-    const [{ width }] = await look();
-    await page.setViewportSize({ width: 1000, height: 1300 });
-    await changeTheme('JupyterLab Dark');
-    const narrow = { width: expect.toSatisfy((now) => now < width - 50), isDark: true };
-    await expect.poll(look).toEqual([narrow, narrow]);
-    await changeTheme('JupyterLab Light');
-    await expect.poll(look).toMatchObject([{ isDark: false }, { isDark: false }]);
-  });
-
-  test('a reload restores a live view as it was left', async () => {
-    const body = await show('view(ramp, small)');
-    await press(figure, 'Options');
-    await type(figure, 'Greatest value', '2');
-    await settled(figure);
-    await labCommand(page, 'docmanager:save');
-    await page.reload();
-    await kernelIdle(page);
-    const restored = bodyIn(await canvasOf(figure));
-    expectColor(restored.at(0.5, 0.4), VIRIDIS[1]);
-    await key('-');
-    expect(bodyIn(await canvasOf(figure)).width / body.width).toBeCloseTo(0.8, 1);
-  });
-
-  test('thirty views, and thirty runs of a cell, leave none blank', async () => {
-    const tiny = '{ ...small, height: 120, subdivision: 1 }';
-    await runCell(page, 2, `for (let i = 0; i < 30; i++) view(ramp, ${tiny});`);
-    for (let i = 0; i < 30; i++) await runCell(page, 1, `view(ramp, ${tiny})`);
-    const views = await page.locator('.gb-figure').all();
-    expect(views).toHaveLength(31);
-    // Other code on the page may use up the contexts, and so take ours away.
-    await page.evaluate(
-      `window.others = Array.from({ length: 17 }, () => new OffscreenCanvas(1, 1).getContext('webgl2'))`,
-    );
-    await views[1].getByRole('application').press('-');
-    for (const view of views) expectColor(bodyIn(await canvasOf(view)).at(0.5, 0.5), VIRIDIS[2]);
-    await runCell(page, 2, '0');
-  });
-
-  test('closing a view, or clearing its output, frees it', async () => {
-    await show('view(ramp, small)');
-    await evaluate(page, 'v.close()');
-    await page.locator('.gb-output img:visible').waitFor();
-    expect(await figure.count()).toBe(0);
-    expect(await evaluate(page, '[v.subject, v.scene, v.builder].some(Boolean)')).toBe('false');
-    await show('view(ramp, small)');
-    await labCommand(page, 'notebook:clear-cell-output');
-    await expect.poll(() => evaluate(page, '[v.scene, v.builder].some(Boolean)')).toBe('false');
-    await runCell(page, 1, 'v');
-    expectColor(bodyIn(await canvasOf(figure)).at(0.5, 0.5), VIRIDIS[2]);
-  });
-
-  test('after a restart of the kernel, the picture shows the view as it was left', async () => {
-    await show('view(ramp, small)');
-    const image = page.locator('.gb-output img');
-    await expect.poll(() => image.getAttribute('src')).toContain('image/png');
-    const before = await image.getAttribute('src');
-    await press(figure, 'Options');
-    await type(figure, 'Greatest value', '2');
-    await expect.poll(() => image.getAttribute('src')).not.toBe(before);
-    await page.evaluate('jupyterapp.shell.currentWidget.sessionContext.restartKernel()');
-    await image.waitFor();
-    const picture = decode(Buffer.from((await image.getAttribute('src'))!.split(',')[1], 'base64'));
-    expectColor(bodyIn(picture).at(0.5, 0.4), VIRIDIS[1]);
   });
 });

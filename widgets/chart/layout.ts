@@ -5,7 +5,9 @@ import { axisSuffix, colorAxis, plainText } from './traces.ts';
 
 function axisLayout({ label, range, log }: ChartAxis, theme: Theme): Partial<LayoutAxis> {
   const ends = log ? range.map(Math.log10) : range;
-  const largest = Math.max(...range.map(Math.abs));
+  const sizes = range.map(Math.abs);
+  const isPlain =
+    (log ? Math.min(...sizes) : Math.max(...sizes)) >= 1e-3 && Math.max(...sizes) < 1e6;
   return {
     title: { text: plainText(label), standoff: 8, font: { size: 14 } },
     type: log ? 'log' : 'linear',
@@ -20,8 +22,10 @@ function axisLayout({ label, range, log }: ChartAxis, theme: Theme): Partial<Lay
     tickcolor: theme.ink,
     gridcolor: theme.grid,
     zeroline: false,
-    exponentformat: !log && largest >= 1e-3 && largest < 1e6 ? 'none' : 'power',
+    exponentformat: isPlain ? 'none' : 'power',
     automargin: true,
+    // By itself, plotly labels 0.2 and 2000 alike as a small 2.
+    ...(log && { minorloglabels: 'complete' }),
   };
 }
 

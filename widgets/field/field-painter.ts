@@ -17,16 +17,11 @@ const KEYS =
 /** A field view: its controls, its picture and its time line. */
 export class FieldPainter implements Painter {
   private readonly inputs = new Inputs((settings) => this.change(settings));
-  private readonly reading = element('span', {
-    className: 'gb-quiet gb-grow gb-reading',
-    ariaLive: 'polite',
-  });
   private readonly error = element('div', { className: 'gb-error', role: 'alert', hidden: true });
   private readonly playButton = button('▶', 'Play (Space)', () => this.togglePlay());
   private readonly lifetime = new AbortController();
   private readonly stage = new Stage({
     cameraMoved: (camera) => this.change({ camera }),
-    probed: (lines) => (this.reading.textContent = lines.join(', ')),
     drawn: () => this.onDrawn(),
     failed: (message) => this.showError(message),
   });
@@ -53,7 +48,7 @@ export class FieldPainter implements Painter {
     const top = bar(
       ...mainControls(inputs),
       options,
-      this.reading,
+      element('span', { className: 'gb-grow' }),
       button('Reset', 'Reset the camera (r)', () => this.change({ camera: this.scene.home })),
       button('PNG', 'Save as PNG', () => void stage.savePng()),
     );

@@ -17,17 +17,17 @@ type Pixel = [number, number];
 
 export interface StageListener {
   cameraMoved(camera: Camera): void;
-  /** What lies under the pinned point, now and after every change. */
-  probed(lines: string[]): void;
   drawn(): void;
   failed(message: string): void;
 }
 
 /** The picture of a view, and what the pointer does on it. */
 export class Stage {
-  readonly canvas = element('canvas');
+  private readonly canvas = element('canvas');
   readonly node = element('div', { className: 'gb-stage' }, this.canvas);
   private readonly tip = element('div', { className: 'gb-probe', hidden: true });
+  /** What lies under the pinned point, now and after every change. */
+  private readonly reading = element('div', { className: 'gb-reading', ariaLive: 'polite' });
   private readonly gpu = new GpuScene();
   private readonly legend = { source: '', image: new Image() };
   private scene?: Scene;
@@ -38,9 +38,11 @@ export class Stage {
   private scheduled = 0;
 
   constructor(private readonly listener: StageListener) {
-    this.node.append(this.tip);
+    this.node.append(this.reading, this.tip);
     const { canvas } = this;
     canvas.onpointerdown = (event) => {
+      // The right button belongs to JupyterLab's menu, which may swallow its release.
+      if (event.button === 2) return;
       canvas.setPointerCapture(event.pointerId);
       this.drag = { last: [event.offsetX, event.offsetY], moved: false };
     };
@@ -151,7 +153,7 @@ export class Stage {
         Math.min(devicePixelRatio, 2),
         lines.length ? this.pinned : undefined,
       );
-      this.listener.probed(lines);
+      this.reading.textContent = lines.join(', ');
       this.listener.drawn();
     } catch (error) {
       this.listener.failed(`This browser could not draw the view, which needs WebGL 2. ${error}`);

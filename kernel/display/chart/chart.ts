@@ -19,6 +19,12 @@ const COLORS =
 const DASHES = [[], [7, 4], [2, 3], [9, 3, 2, 3]];
 const MARKERS = ['circle', 'square', 'diamond', 'triangle-up', 'triangle-down'] as const;
 
+/** @internal The look of one series of many: once the colours are used up, the dashes change. */
+export const nthLook = (place: number): Pick<Series, 'color' | 'variant'> => ({
+  color: place,
+  variant: Math.floor(place / COLORS.length),
+});
+
 /** What all charts take. */
 export interface ChartOptions extends FigureOptions {
   /** Text above the chart. Default: none. */

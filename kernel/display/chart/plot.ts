@@ -103,9 +103,17 @@ export function plot(data: Table | PlotSeries | PlotSeries[], options?: PlotOpti
     series = [data].flat().map((one, i) => checkedSeries(one, `plot: series ${i + 1}`));
   }
   const { log, equalAxes } = settings;
+  const [x, y] = (['x', 'y'] as const).map((axis) => {
+    const isLog = log === axis || log === 'both';
+    const range = settings[`${axis}Range`];
+    if (isLog && range && Math.min(...range) <= 0) {
+      check.reject(range, `plot: ${axis}Range`, 'above 0, since that axis is logarithmic');
+    }
+    return { label: { x: xLabel, y: yLabel }[axis] ?? axis, log: isLog };
+  });
   const panel = {
-    x: { label: xLabel ?? 'x', log: log === 'x' || log === 'both' },
-    y: { label: yLabel ?? 'y', log: log === 'y' || log === 'both' },
+    x,
+    y,
     axes: equalAxes ? ('equal' as const) : ('free' as const),
     series: series.map((one) => ({ ...one, style: one.style ?? settings.style })),
   };

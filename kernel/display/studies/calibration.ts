@@ -1,4 +1,4 @@
-import type { ChartLayout, Panel, Series } from '../chart/chart.ts';
+import { nthLook, type ChartLayout, type Panel, type Series } from '../chart/chart.ts';
 import { scaled, withUnit } from '../chart/columns.ts';
 
 /** An experiment, and the simulated value at each of its points. */
@@ -16,7 +16,6 @@ export interface Front {
   chosen?: number;
 }
 
-const COLORS = 8;
 const MOST_PANELS = 3;
 
 function curvePanel(experiments: FittedExperiment[], unit: string): Panel {
@@ -59,7 +58,7 @@ function latticePanel(
   const drawn = series.flatMap(({ label, x, y, simulated = [] }): Series[] => {
     const legend = reflectionOf(label);
     const place = reflections.indexOf(legend);
-    const look = { name: label, legend, color: place, variant: Math.floor(place / COLORS) };
+    const look = { name: label, legend, ...nthLook(place) };
     const at = (values: ArrayLike<number>): Pick<Series, 'x' | 'y'> => {
       const [lattice, applied] = [scaled(values, 100), x.subarray(0, values.length)];
       return isStress ? { x: lattice, y: applied } : { x: scaled(applied, 100), y: lattice };

@@ -2,6 +2,7 @@ import { rounded } from '../../base/format.ts';
 import { escapeMarkup } from '../../base/summary.ts';
 import { display, type DisplayHandle } from '../../jupyter/output/display.ts';
 import { showChart, type Chart, type ChartLayout } from '../chart/chart.ts';
+import { Throttle } from '../follow.ts';
 
 export type Cell = number | string | undefined;
 
@@ -11,9 +12,6 @@ export interface Scene {
   rows?: Record<string, Cell>[];
 }
 
-const LEAST_PAUSE_MS = 250;
-/** Drawing gets about one part in this many of the time. */
-const PATIENCE = 10;
 const MOST_ROWS = 200;
 
 function tableBundle(all: Record<string, Cell>[]): Record<string, string> {
@@ -52,13 +50,8 @@ export function showLive<State>(
 ): (state: State, isOver: boolean) => void {
   let chart: Chart | undefined;
   let table: DisplayHandle | undefined;
-  let timer: NodeJS.Timeout | undefined;
-  let dueAt = 0;
-  return function onChange(state, isOver): void {
-    clearTimeout(timer);
-    const start = performance.now();
-    if (!isOver && start < dueAt)
-      return void (timer = setTimeout(onChange, dueAt - start, state, false).unref());
+  const throttle = new Throttle();
+  const draw = (state: State, isOver: boolean): void => {
     const scene = sceneOf(state, isOver);
     if (!scene) return;
     if (chart) chart.update(scene.layout);
@@ -66,7 +59,6 @@ export function showLive<State>(
     if (table) table.update(tableBundle(scene.rows ?? []));
     else if (scene.rows) table = display(tableBundle(scene.rows), { raw: true });
     if (isOver) chart.keepPicture();
-    const end = performance.now();
-    dueAt = end + Math.max(LEAST_PAUSE_MS, PATIENCE * (end - start));
   };
+  return (state, isOver) => throttle.ask(() => draw(state, isOver), isOver);
 }

@@ -1,10 +1,9 @@
 import type { StressStrainCurve } from '../../post/curve.ts';
-import type { ChartLayout, Series } from '../chart/chart.ts';
+import { nthLook, type ChartLayout, type Series } from '../chart/chart.ts';
 import { withUnit } from '../chart/columns.ts';
 
 const MOST_CURVES = 200;
 const MOST_NAMED = 16;
-const COLORS = 8;
 
 /** The curves of a sweep's cases. Each keeps its colour while the others come in. */
 export function sweepLayout(cases: { curve?: StressStrainCurve }[]): ChartLayout {
@@ -17,8 +16,7 @@ export function sweepLayout(cases: { curve?: StressStrainCurve }[]): ChartLayout
             legend: cases.length > MOST_NAMED ? '' : curve.name,
             x: curve.strain.map((strain) => 100 * strain),
             y: curve.stress,
-            color: place,
-            variant: Math.floor(place / COLORS),
+            ...nthLook(place),
           },
         ]
       : [],
