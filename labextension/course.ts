@@ -1,5 +1,5 @@
 import type { JupyterFrontEnd, JupyterFrontEndPlugin } from '@jupyterlab/application';
-import { showErrorMessage } from '@jupyterlab/apputils';
+import { ICommandPalette, showErrorMessage } from '@jupyterlab/apputils';
 import { PageConfig, PathExt, URLExt } from '@jupyterlab/coreutils';
 import { ILauncher } from '@jupyterlab/launcher';
 import type { Contents, ServerConnection } from '@jupyterlab/services';
@@ -7,6 +7,8 @@ import { notebookIcon } from '@jupyterlab/ui-components';
 
 const COMMAND = 'grainbook:open-lesson';
 const FOLDER = 'grainbook-course';
+/** In the launcher, new notebooks have the rank 0 and consoles 20. */
+const AFTER_NOTEBOOKS = 10;
 
 /** What kernel/setup/course.ts writes when the extension is registered. */
 interface Index {
@@ -45,16 +47,22 @@ async function copyMissing(
   files: string[],
   folder: string,
 ): Promise<void> {
-  for (const file of files) {
-    const path = PathExt.join(folder, file);
-    if (await exists(contents, path)) continue;
-    const content = await (await download(file)).text();
+  const paths = files.map((file) => PathExt.join(folder, file));
+  const areThere = await Promise.all(paths.map((path) => exists(contents, path)));
+  for (const [i, path] of paths.entries()) {
+    if (areThere[i]) continue;
+    const content = await (await download(files[i])).text();
     await makeFolder(contents, PathExt.dirname(path));
     await contents.save(path, { type: 'file', format: 'text', content });
   }
 }
 
-async function offerCourse(app: JupyterFrontEnd, launcher: ILauncher): Promise<void> {
+/** Jupyter Notebook has no launcher, so the command palette offers the course too. */
+async function offerCourse(
+  app: JupyterFrontEnd,
+  launcher: ILauncher | null,
+  palette: ICommandPalette | null,
+): Promise<void> {
   const { lessons, files }: Index = await (await download('index.json')).json();
   const labels = new Map(lessons.map(({ file, title }) => [file, `${parseInt(file)}. ${title}`]));
   app.commands.addCommand(COMMAND, {
@@ -73,17 +81,19 @@ async function offerCourse(app: JupyterFrontEnd, launcher: ILauncher): Promise<v
     },
   });
   for (const [rank, { file }] of lessons.entries()) {
-    launcher.add({ command: COMMAND, args: { file }, category: 'Grainbook course', rank });
+    const item = { command: COMMAND, args: { file }, category: 'Grainbook course', rank };
+    launcher?.add({ ...item, categoryRank: AFTER_NOTEBOOKS });
+    palette?.addItem(item);
   }
 }
 
 const course: JupyterFrontEndPlugin<void> = {
   id: 'grainbook:course',
-  description: 'Offers copies of the notebooks of the course in the launcher.',
+  description: 'Offers copies of the notebooks of the course in the launcher and the palette.',
   autoStart: true,
-  optional: [ILauncher],
-  activate: (app, launcher: ILauncher | null) => {
-    if (launcher) offerCourse(app, launcher).catch(console.warn);
+  optional: [ILauncher, ICommandPalette],
+  activate: (app, launcher: ILauncher | null, palette: ICommandPalette | null) => {
+    offerCourse(app, launcher, palette).catch(console.warn);
   },
 };
 
