@@ -8,6 +8,12 @@ export interface UsersLab {
   searched: string[];
 }
 
+/** What it means that such a JupyterLab has no widget manager, and what to do about it. */
+export const LACKS_WIDGETS = {
+  state: 'your JupyterLab lacks jupyterlab_widgets 3, so it shows still pictures and no controls',
+  remedy: 'Run "pip install -U jupyterlab_widgets" beside it, or start it with "grainbook lab".',
+};
+
 // `pip install --user` often leaves the commands off PATH, so the modules are tried too.
 const WAYS_TO_START = [
   { lab: ['jupyter-lab'], jupyter: ['jupyter'] },

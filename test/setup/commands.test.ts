@@ -136,6 +136,18 @@ describe.skipIf(process.platform === 'win32')('on a machine whose programs are s
     ).toBe('typescript');
   });
 
+  test('install and doctor speak of the widget manager only where it is missing', () => {
+    const { home, run } = machine({
+      'jupyter-lab': lab('4.3.0'),
+      jupyter: `console.log(JSON.stringify({ data: [process.env.JUPYTER_DATA_DIR, __dirname + '/share'] }))`,
+    });
+    expect(run('grainbook.mjs', ['install']).stderr).toContain('still pictures');
+    expect(run('grainbook.mjs', ['doctor']).stdout).toMatch(/still pictures[^]*still to set up/);
+    mkdirSync(join(home, 'share', MANAGER), { recursive: true });
+    writeFileSync(join(home, 'share', MANAGER, 'package.json'), '{"version":"5.0.1"}');
+    expect(run('grainbook.mjs', ['install']).stderr).toBe('');
+  });
+
   test('lab passes over a JupyterLab 3, and reports a failed download without keeping it', async () => {
     const { home, run } = machine({ 'jupyter-lab': lab('3.6.7') });
     const offline = { GRAINBOOK_PYTHON: await testPython(), PIP_NO_INDEX: '1' };

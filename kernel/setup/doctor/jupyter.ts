@@ -5,7 +5,7 @@ import { packagePath } from '../../base/paths.ts';
 import { cacheFolder, userJupyterFolder } from '../folders.ts';
 import { hasWidgetManager, prerequisites } from '../python.ts';
 import { manifest } from '../register.ts';
-import { findUsersLab } from '../users-lab.ts';
+import { LACKS_WIDGETS, findUsersLab } from '../users-lab.ts';
 import { fault, note, ok, type Finding } from './finding.ts';
 
 const REGISTER = 'Run "grainbook install", or "grainbook lab", which does it too.';
@@ -68,10 +68,9 @@ export async function* checkJupyter(): AsyncGenerator<Finding> {
   const lab = findUsersLab();
   if (lab && parseInt(lab.version) === 4) {
     yield ok('JupyterLab', `${lab.version} (${lab.command.join(' ')})`);
-    const remedy = 'Run "pip install -U jupyterlab_widgets" beside it, or use "grainbook lab".';
     yield lab.searched.some(hasWidgetManager)
       ? ok('Widgets', 'jupyterlab_widgets is installed')
-      : note('Widgets', 'your JupyterLab lacks jupyterlab_widgets 3', remedy);
+      : note('Widgets', LACKS_WIDGETS.state, LACKS_WIDGETS.remedy);
   } else {
     const remedy = 'Install JupyterLab 4 or Notebook 7, or use "grainbook lab".';
     if (lab) yield note('JupyterLab', `yours is ${lab.version}, and 4 is needed`, remedy);
