@@ -47,6 +47,12 @@ test.each(names)('%s runs through nbclient', { timeout: 600_000 }, async (name) 
   expect(status, stderr).toBe(0);
   const notebook = JSON.parse(readFileSync(join(folder, name), 'utf8'));
   expect(warningsOf(notebook).filter((line) => !line.startsWith('Notice: '))).toEqual([]);
+  for (const line of warningsOf(notebook)) {
+    const said = line.slice('Notice: '.length).trim();
+    expect(outputsOf(notebook).filter((each) => JSON.stringify(each).includes(said))).toHaveLength(
+      1,
+    );
+  }
   if (isSaving) writeFileSync(packagePath('notebooks', name), forKeeping(notebook));
   const outline = (each) => [picturesOf(each).length, warningsOf(each).length];
   const hint = 'pictures and notices; "npm run notebooks" saves them anew';
@@ -57,7 +63,7 @@ test.each(names)('%s is saved whole, small, and free of this machine', (name) =>
   const notebook = JSON.parse(textOf(name));
   const code = codeOf(notebook).map(sourceOf);
   expect(picturesOf(notebook).length).toBeGreaterThanOrEqual(2);
-  expect(code.join('\n')).toMatch(/\/\/ Your own/);
+  expect(code.join('\n')).toMatch(/^\/\/ Your own.*:\n\/\/ .*;$/m);
   expect(code.at(-1)).toContain('throw new Error');
   expect(sourceOf(notebook.cells.at(-1))).toMatch(/^## Exercises/);
   expect(textOf(name).length).toBeLessThan(700_000);
@@ -78,7 +84,7 @@ test('no cell has a type warning, also with the lines for your own files', () =>
     project.forgetCells();
     return codeOf(JSON.parse(textOf(name))).flatMap((cell) => {
       const source = sourceOf(cell);
-      const swaps = [...source.matchAll(/^\/\/ [^:\n]+: (.*;)$/gm)].map(
+      const swaps = [...source.matchAll(/^\/\/ .*:\n\/\/ (.*;)$/gm)].map(
         ([, line]) => `\n{ ${line} }`,
       );
       const found = check(source + swaps.join(''), name);
