@@ -1,4 +1,5 @@
 import { readFileSync } from 'node:fs';
+import { setFlagsFromString } from 'node:v8';
 import { GrainbookError } from '../base/errors.ts';
 import { packagePath } from '../base/paths.ts';
 
@@ -52,8 +53,7 @@ export interface Kernels {
     increments: Address,
     timeStep: number,
     tolerance: number,
-    warm: boolean,
-    midpoint: boolean,
+    warm: boolean, trend: number, midpoint: boolean,
   ): void;
   tangentForces(block: Address, positions: Address, increments: Address): void;
   sumAtNodes(nodal: Address, nodes: number, forces: Address, starts: Address, uses: Address): void;
@@ -94,9 +94,23 @@ export const MOST_PAGES = 65536;
 
 let compiled: object | undefined;
 
+/** The first Node whose V8 has relaxed SIMD, and so fused multiply-add, without a flag. */
+const RELAXED_SIMD_NODE = 21;
+
+function compile(bytes: Uint8Array): object {
+  if (parseInt(process.versions.node) >= RELAXED_SIMD_NODE) return new WebAssembly.Module(bytes);
+  setFlagsFromString('--experimental-wasm-relaxed-simd');
+  try {
+    return new WebAssembly.Module(bytes);
+  } finally {
+    // The module keeps its features, and Node's code cache is good only under the usual flags.
+    setFlagsFromString('--no-experimental-wasm-relaxed-simd');
+  }
+}
+
 export function compiledModule(): object {
   const path = packagePath('dist', 'kernel', 'compute', 'kernels.wasm');
-  return (compiled ??= new WebAssembly.Module(readFileSync(path)));
+  return (compiled ??= compile(readFileSync(path)));
 }
 
 export function newMemory(pages: number): SharedMemory {

@@ -52,7 +52,7 @@ function narrow(values: Float64Array, vector: Vector, scale: number): void {
 /**
  * Solves with a matrix whose values change from one solve to the next, as in Newton's method. It
  * works in single precision, so it gives a few digits at a time. Make it before filling the matrix
- * or noting where its blocks are, since it reorders the columns within each row.
+ * or noting where its blocks are, since it reorders and splits the rows.
  */
 export class LinearSolver {
   /** Krylov iterations of all solves so far. */

@@ -8,7 +8,12 @@ export type Vector = Float32Array;
 export const newVector = (machine: Machine, nodes: number): Vector =>
   machine.array(Float32Array, 4 * nodes);
 
-/** Which blocks a sparse matrix has, in the shared memory. */
+const WORDS = { starts: 1, values: 3, partCount: 4 };
+
+/**
+ * Which blocks a sparse matrix has, in the shared memory. Row r has the entries of part r and, once
+ * the rows are split, those of part rowCount + r.
+ */
 export class Pattern {
   readonly rowCount: number;
   /** `Matrix` in kernel/compute/assembly/linalg/blocks.ts. */
@@ -19,11 +24,10 @@ export class Pattern {
   constructor(
     readonly machine: Machine,
     readonly columnCount: number,
-    readonly starts: Int32Array,
-    readonly columns: Int32Array,
+    public starts: Int32Array, readonly columns: Int32Array,
   ) {
     this.rowCount = starts.length - 1;
-    this.words = machine.record({ rowCount: this.rowCount, starts, columns, values: 0 });
+    this.words = machine.record({ rowCount: this.rowCount, starts, columns, values: 0, partCount: this.rowCount });
     this.address = this.words.byteOffset;
   }
 
@@ -36,7 +40,27 @@ export class Pattern {
     );
   }
 
-  /** The pattern of this one times `right`. */
+  get partCount(): number {
+  return this.starts.length - 1;
+}
+
+/** Ends the first part of each row with the given entry. Values do not move with their entries. */
+splitRowsAfter(lastEntries: Int32Array): void {
+  const { rowCount, starts, columns } = this;
+  const whole = columns.slice();
+  const parts = this.machine.array(Int32Array, 2 * rowCount + 1);
+  for (let part = 0, to = 0; part < 2 * rowCount; part++) {
+    const row = part % rowCount;
+    const end = part < rowCount ? lastEntries[row] + 1 : starts[row + 1];
+    for (let from = part < rowCount ? starts[row] : lastEntries[row] + 1; from < end; from++) columns[to++] = whole[from];
+    parts[part + 1] = to;
+  }
+  this.starts = parts;
+  this.words[WORDS.starts] = parts.byteOffset;
+  this.words[WORDS.partCount] = this.partCount;
+}
+
+/** The pattern of this one times `right`, whose rows must be whole. */
   times(right: Pattern): Pattern {
     const { machine, rowCount } = this;
     const { columnCount } = right;
@@ -56,7 +80,7 @@ export class Pattern {
 
   /** Says that the blocks from row `firstRow` on lie in `values`. */
   storeIn(values: Float32Array, firstRow: number): void {
-    this.words[3] = values.byteOffset - 9 * values.BYTES_PER_ELEMENT * this.starts[firstRow];
+    this.words[WORDS.values] = values.byteOffset - 9 * values.BYTES_PER_ELEMENT * this.starts[firstRow];
   }
 
   /** Sets rows of the stored values to those of left · right, whose pattern this must be. */
@@ -91,7 +115,7 @@ export class BlockMatrix extends Pattern {
     return new BlockMatrix(left.times(Pattern.of(machine, groups, nodeCount)));
   }
 
-  /** The transpose, and a function that brings its values up to date. */
+  /** The transpose of a matrix of whole rows, and a function that brings its values up to date. */
   transpose(): { matrix: BlockMatrix; refresh: () => void } {
     const { machine } = this;
     const { starts, items } = occurrences(this.columns, this.columnCount);
@@ -106,9 +130,9 @@ export class BlockMatrix extends Pattern {
 
   /** The entry of a block, or −1 if it is not stored. */
   entryOf(row: number, column: number): number {
-    for (let entry = this.starts[row]; entry < this.starts[row + 1]; entry++) {
-      if (this.columns[entry] === column) return entry;
-    }
+    for (let part = row; part < this.partCount; part += this.rowCount) {
+for (let entry = this.starts[part]; entry < this.starts[part + 1]; entry++) { if (this.columns[entry] === column) return entry; }
+}
     return -1;
   }
 

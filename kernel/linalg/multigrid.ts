@@ -49,8 +49,8 @@ class SmoothedLevel implements Level {
     depth: number,
   ) {
     const { machine, rowCount } = matrix;
-    this.smoother = new Smoother(matrix);
     this.tentative = new TentativeProlongation(matrix, depth === 0 ? 1 : 2);
+this.smoother = new Smoother(matrix);
     this.prolongation = new BlockMatrix(matrix.times(this.tentative.matrix));
     this.restriction = this.prolongation.transpose();
 
@@ -133,7 +133,7 @@ function levelFor(matrix: BlockMatrix, free: Vector, depth: number): Level {
     : new SmoothedLevel(matrix, free, depth);
 }
 
-/** One V-cycle as a preconditioner. Making one reorders the columns within the matrix's rows. */
+/** One V-cycle as a preconditioner. Making one reorders and splits the matrix's rows. */
 export class Multigrid {
   private readonly top: Level;
 

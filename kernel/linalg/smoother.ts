@@ -40,7 +40,7 @@ function colourChunks({ rowCount, starts, columns }: BlockMatrix, chunkOf: Int32
 
 /**
  * Symmetric block Gauss–Seidel, in an order that lets threads sweep at once and still gives the
- * exact sweep. Making one reorders the columns within each row, so do it before filling the matrix.
+ * exact sweep. Making one reorders and splits the rows' entries, so do it before filling the matrix.
  */
 export class Smoother {
   /** The inverses of the diagonal blocks: three vector entries for each row. */
@@ -65,10 +65,10 @@ export class Smoother {
       machine.array(Int32Array, turns).byteOffset,
       diagonals.byteOffset,
     );
-    this.inverses = machine.array(Float32Array, 12 * rowCount);
+    matrix.splitRowsAfter(diagonals);
+this.inverses = machine.array(Float32Array, 12 * rowCount);
     this.address = machine.record({
       matrix: matrix.address,
-      diagonals,
       inverses: this.inverses,
       colourCount,
       colourStarts: machine.array(Int32Array, byColour.starts),

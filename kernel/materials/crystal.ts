@@ -52,6 +52,7 @@ const STATE = {
   orientation: 10,
   extra: 14,
 };
+const CUBIC_HANDS = { fcc: 1, bcc: -1, hcp: 0 };
 const ROOT_6 = Math.sqrt(6);
 
 const NO_SLIP: SlipLayout = {
@@ -146,6 +147,7 @@ export function crystal(options: CrystalOptions): Material {
     gruneisenAnisotropy,
     initialTemperature: given.temperature,
     inverseHeatCapacity: 1 / heatCapacity,
+cubicHand: slip ? CUBIC_HANDS[lattice] : 0,
   };
   const law: Law = {
     kind: layout.kind,

@@ -69,7 +69,7 @@ export function voce(options: VoceOptions): SlipLaw {
       parameters: Object.values({
         n,
         m,
-        wholePower: isWhole ? n - 1 : -1,
+        wholePower: isWhole ? n - 2 : -1,
         floor: NEGLIGIBLE_RATE ** m,
         referenceRate: given.gammaDot0,
         h0: given.h0,

@@ -28,8 +28,8 @@ const targets = {
       'node_modules/assemblyscript/bin/asc.js',
       '--config',
       'kernel/compute/assembly/asconfig.json',
-      '--transform',
-      './kernel/compute/assembly/inline.mjs',
+...['unroll', 'inline'].flatMap((step) => ['--transform', `./kernel/compute/assembly/${step}.mjs`]),
+      
     ],
   },
   extension: {

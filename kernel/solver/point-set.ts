@@ -16,7 +16,7 @@ export const RECORD_VOLUME = 0;
 export const RECORD_TANGENT = 1;
 export const RECORD_SIZE = 22;
 /** Bytes of scratch space that the update of a point takes. */
-export const POINT_SCRATCH = 601 * 16;
+export const POINT_SCRATCH = 729 * 16;
 
 const WORDS = { old: 3, next: 4, failed: 7 };
 const UNROTATED: Quaternion = [1, 0, 0, 0];
@@ -33,12 +33,8 @@ const stateSizeOf = (law: Law): number =>
 
 export const bytesPerPoint = (law: Law): number => 16 * stateSizeOf(law) + 4 * RECORD_SIZE;
 
-/**
- * `tolerance` of `Point` in kernel/compute/assembly/laws/point.ts, for a global tolerance. The
- * error of a slip rate is about half its square, and that of the stress far less.
- */
-export const localToleranceFor = (tolerance: number): number =>
-  Math.min(Math.sqrt(tolerance), 0.05);
+/** `tolerance` of `Point` in kernel/compute/assembly/laws/point.ts, for a global tolerance. */
+export const localToleranceFor = (tolerance: number): number => Math.min(tolerance, 1e-3);
 
 /** When a pass over the points happens. */
 export interface Moment {

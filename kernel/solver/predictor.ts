@@ -33,17 +33,18 @@ export class Predictor {
   private last?: Past;
   private isStale = true;
 
-  /** Fills in the guess. Returns false if the loads have changed so that there is none. */
-  guess(unknowns: Float64Array, drive: Drive): boolean {
+  /** Fills in the guess. Returns how many times as far the step is driven as the last, or zero if
+ * the loads have changed so that there is no guess. */
+  guess(unknowns: Float64Array, drive: Drive): number {
     const ratio = this.proportion(drive);
-    if (ratio === 0) return false;
+    if (ratio === 0) return 0;
     const { unknowns: latest, earlier = latest, ratio: lastRatio } = this.last!;
     // A straight line through the middles of the two steps, but no further than they are apart.
     const trend =
       lastRatio && PERSISTENCE * Math.min(((ratio + 1) * lastRatio) / (lastRatio + 1), 1);
     for (let i = 0; i < unknowns.length; i++)
       unknowns[i] = ratio * (latest[i] + trend * (latest[i] - lastRatio * earlier[i]));
-    return true;
+    return ratio;
   }
 
   /** Keeps the arrays of an accepted step. */

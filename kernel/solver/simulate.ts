@@ -15,7 +15,7 @@ import { checkReactions, type Reactions } from './elements/reactions.ts';
 import { planStages } from './loads/stage.ts';
 import { newtonChecks, type NewtonOptions } from './newton.ts';
 import { microstructureChecks, microstructureOf, type MicrostructureOptions } from './phases.ts';
-import { bytesPerPoint, localToleranceFor } from './point-set.ts';
+import { bytesPerPoint } from './point-set.ts';
 
 /** How the equilibrium equations are solved. The defaults suit most problems. */
 export interface SolverOptions extends NewtonOptions {
@@ -169,7 +169,7 @@ export async function simulate(options: SimulateOptions): Promise<Run> {
           microstructure,
           isBbar,
           isMidpoint: kinematics === 'midpoint',
-          localTolerance: localToleranceFor(solver.tolerance),
+          
           solver,
           reactions,
           firstLoads: stages[0].loads,

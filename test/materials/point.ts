@@ -27,7 +27,7 @@ export function pointOf(material: Material, seed: number) {
     update(increment: ArrayLike<number>, timeStep: number) {
       for (let i = 0; i < 18; i++) given[i] = increment[i >> 1];
       const pass = () =>
-        machine.kernels.updateUniformly(points.address, given.byteOffset, timeStep, 1e-5, false);
+        machine.kernels.updateUniformly(points.address, given.byteOffset, timeStep, 1e-10, false);
       pass();
       if (points.law.update) {
         points.updateOnHost(0, 1, { step: 1, time: 0, timeStep }, () => [0, 0, 0]);

@@ -1,5 +1,5 @@
 // exp, log and pow on pairs, to about 1e-14. WebAssembly has no instructions for them.
-import { Pair, add, both, div, max, min, minus, mul, plus, sub, times } from './pairs';
+import { Pair, Pairs, add, both, div, max, min, minus, mul, plus, sub, times } from './pairs';
 
 /** Adding 1.5 · 2⁵² rounds to a whole number and leaves it in the low bits. */
 const ROUNDER: f64 = 6755399441055744;
@@ -48,6 +48,15 @@ export function log(x: Pair): Pair {
   const s4 = mul(s2, s2);
   const series = plus(cubic(ATANH_SERIES, s2, s4), cubic(ATANH_SERIES + 32, s2, s4), mul(s4, s4));
   return plus(times(Math.LN2, twos), s, series);
+}
+
+/** In place. A loop this short lets the processor work on several values at once. */
+export function expOfEach(values: Pairs, count: i32): void {
+  for (let i = 0; i < count; i++) values[i] = exp(values[i]);
+}
+
+export function logOfEach(logarithms: Pairs, values: Pairs, count: i32): void {
+  for (let i = 0; i < count; i++) logarithms[i] = log(values[i]);
 }
 
 /** xʸ for x > 0. */

@@ -44,19 +44,19 @@ export function max(a: Pair, b: Pair): Pair {
   return f64x2.pmax(a, b);
 }
 
-/** sum + a b */
+/** sum + a b, in one instruction and with one rounding where the processor can. */
 export function plus(sum: Pair, a: Pair, b: Pair): Pair {
-  return add(sum, mul(a, b));
+  return f64x2.relaxed_madd(a, b, sum);
 }
 
 /** sum − a b */
 export function minus(sum: Pair, a: Pair, b: Pair): Pair {
-  return sub(sum, mul(a, b));
+  return f64x2.relaxed_nmadd(a, b, sum);
 }
 
 /** a b − c d */
 export function cross(a: Pair, b: Pair, c: Pair, d: Pair): Pair {
-  return sub(mul(a, b), mul(c, d));
+  return minus(mul(a, b), c, d);
 }
 
 /** (a0, a1, a2) · (b0, b1, b2) */
@@ -65,7 +65,11 @@ export function dot3(a0: Pair, a1: Pair, a2: Pair, b0: Pair, b1: Pair, b2: Pair)
 }
 
 export function dot5(a: Pairs, b: Pairs): Pair {
-  return add(dot3(a[0], a[1], a[2], b[0], b[1], b[2]), plus(mul(a[3], b[3]), a[4], b[4]));
+  return plus(plus(dot3(a[0], a[1], a[2], b[0], b[1], b[2]), a[3], b[3]), a[4], b[4]);
+}
+
+export function norm5(a: Pairs): Pair {
+ return f64x2.sqrt(dot5(a, a));
 }
 
 /** The mean of the first three entries: a third of a stored tensor's trace. */

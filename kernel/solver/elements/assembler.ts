@@ -34,6 +34,8 @@ export class Assembler {
   private readonly uses: Lists;
   private readonly blockAddresses: Int32Array;
   private readonly probe: Float64Array;
+/** Whether the points' next state is still that from before the last step. */
+private holdsEarlierState = false;
 
   constructor(
     private readonly machine: Machine,
@@ -81,10 +83,12 @@ export class Assembler {
 
   /**
    * Takes every point through `increments` and fills `forces`. A `warm` pass starts from the last,
-   * and an `elastic` one lets no time pass in the built-in laws.
+   * and an `elastic` one lets no time pass in the built-in laws. A `cold` one starts from the
+ * trend of the last step, if it goes `ratio` times as far in the same direction.
    */
-  async update(moment: Moment, start: 'warm' | 'cold' | 'elastic', pace: Pace): Promise<void> {
-    const { machine, positions, increments, endPositions } = this;
+  async update(moment: Moment, start: 'warm' | 'cold' | 'elastic', pace: Pace, ratio = 0): Promise<void> { const { machine, positions, increments, endPositions } = this;
+const trend = this.holdsEarlierState ? ratio : 0;
+this.holdsEarlierState = false;
     for (let i = 0; i < positions.length; i++) endPositions[i] = positions[i] + increments[i];
     const { localTolerance, isMidpoint } = this.settings;
     const timeStep = start === 'elastic' ? 0 : moment.timeStep;
@@ -105,7 +109,7 @@ export class Assembler {
             increments.byteOffset,
             timeStep,
             localTolerance,
-            start === 'warm',
+            start === 'warm', trend,
             isMidpoint && !points.law.stressStiffness,
           );
           block.check();
@@ -196,6 +200,7 @@ export class Assembler {
   commit(): void {
     this.positions.set(this.endPositions);
     for (const block of this.blocks) block.points.commit();
+this.holdsEarlierState = true;
   }
 
   /** The element means of the accepted state. They last until the next call. */

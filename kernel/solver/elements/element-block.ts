@@ -125,7 +125,8 @@ export class ElementBlock {
 
   /** Notes where in the matrix each element's blocks go. `rows` is the row of each node. */
   locateIn(matrix: BlockMatrix, rows: Int32Array): void {
-    this.machine.kernels.locateBlocks(this.address, matrix.address, rows.byteOffset);
+    this.machine.reserveScratch(2 * matrix.rowCount);
+this.machine.kernels.locateBlocks(this.address, matrix.address, rows.byteOffset);
   }
 
   /** Throws if an element turned inside out in the last pass, or its law failed. */

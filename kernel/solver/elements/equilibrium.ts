@@ -33,7 +33,9 @@ export class Equilibrium implements NonlinearSystem {
   readonly residual: Float64Array;
   /** The applied forces of the last evaluation. Empty if there are none. */
   readonly external: Float64Array;
-  private readonly prescribed: Float64Array;
+  /** How many times as far the step is driven as the last one; zero if it goes another way. */
+ratio = 0;
+private readonly prescribed: Float64Array;
   private readonly deadLoads: Float64Array;
   private readonly shapes: Float64Array[];
   private isWarm = false;
@@ -99,7 +101,7 @@ export class Equilibrium implements NonlinearSystem {
     const start = this.isWarm ? 'warm' : 'cold';
     // A pass that fails leaves nothing to start from.
     this.isWarm = false;
-    await assembler.update(attempt, start, pace);
+    await assembler.update(attempt, start, pace, this.ratio);
     this.isWarm = true;
     this.balance();
     // In equilibrium the internal forces are the reactions and the applied forces.

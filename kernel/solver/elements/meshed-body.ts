@@ -12,6 +12,7 @@ import {
   type ElementMeans,
   type VolumeAverages,
 } from '../output.ts';
+import { localToleranceFor } from '../point-set.ts';
 import { Predictor, type Drive } from '../predictor.ts';
 import { AppliedForces } from './applied-forces.ts';
 import { Assembler, type AssemblerSettings } from './assembler.ts';
@@ -34,7 +35,7 @@ const AVERAGING_NODES = 700;
 /** A strain that rounding errors stay below. */
 const ROUNDING_STRAIN = 1e-13;
 
-export interface BodySettings extends AssemblerSettings {
+export interface BodySettings extends Omit<AssemblerSettings, 'localTolerance'> {
   solver: Required<NewtonOptions> & EquationSettings;
   reactions: Gauge[];
   /** The loads of the first stage, which say whether the body is periodic. */
@@ -56,7 +57,8 @@ const periodicityOf = (loads: readonly Load[]): { period?: number[] } | undefine
 export class MeshedBody implements Body {
   private readonly assembler: Assembler;
   private readonly equations: Equations;
-  private readonly parts: Int32Array[];
+  private readonly tolerance: number;
+private readonly parts: Int32Array[];
   private readonly readReactions: ReturnType<typeof reactionReader>;
   private readonly prepared = new Map<readonly Load[], Conditions>();
   private readonly predictor = new Predictor();
@@ -82,7 +84,10 @@ export class MeshedBody implements Body {
       ? periodicRows(nodes, periodicity.period)
       : new Int32Array(nodes.count).map((_, node) => node);
     this.readReactions = reactionReader(nodes, settings.reactions);
-    this.assembler = new Assembler(machine, nodes, groups, settings);
+    const strictness = Math.max(Math.min((nodes.count / AVERAGING_NODES) ** (2 / 3), 1), 0.1);
+this.tolerance = strictness * settings.solver.tolerance;
+const localTolerance = localToleranceFor(this.tolerance);
+this.assembler = new Assembler(machine, nodes, groups, { ...settings, localTolerance });
     this.equations = new Equations(machine, nodes, rows, this.assembler, settings.solver);
     this.parts = separateParts(this.assembler.elementNodes, nodes.count);
     this.acceptedForces = new Float64Array(3 * nodes.count);
@@ -137,11 +142,10 @@ export class MeshedBody implements Body {
       pace,
     });
     const drive = step.drive();
-    const hasGuess = this.predictor.guess(step.unknowns, drive);
+    step.ratio = this.predictor.guess(step.unknowns, drive);
+const hasGuess = step.ratio > 0;
     if (!hasGuess) await step.guessElastically();
-    const strictness = Math.max(Math.min((this.nodes.count / AVERAGING_NODES) ** (2 / 3), 1), 0.1);
-    const tolerance = strictness * solver.tolerance;
-    const iterations = await solveNewton(step, { ...solver, tolerance });
+    const iterations = await solveNewton(step, { ...solver, tolerance: this.tolerance });
     this.solved = { step, drive };
     return iterations + (hasGuess ? 0 : 1);
   }

@@ -15,10 +15,8 @@ export const RECORD_VOLUME = 0;
 export const RECORD_TANGENT = 1;
 const RECORD_SIZE = RECORD_TANGENT + TANGENT_SIZE;
 
-export function writeRecord(record: Record, values: Pairs, count: i32): void {
-  for (let i = 0; i < count; i++) {
-    v128.store64_lane(record.address(i), f32x4.demote_f64x2_zero(values[i]), 0);
-  }
+export function writeRecord(record: Record, index: i32, value: Pair): void {
+  store<f64>(record.address(index), f64x2.extract_lane(f32x4.demote_f64x2_zero(value), 0));
 }
 
 export function readRecord(record: Record, index: i32): Pair {
@@ -88,6 +86,7 @@ export class Pass {
   timeStep: f64;
   tolerance: f64;
   warm: bool;
+trend: f64;
 }
 
 export function startPoint(points: PointSet, pass: Pass): Point {
@@ -95,6 +94,7 @@ export function startPoint(points: PointSet, pass: Pass): Point {
   point.timeStep = pass.timeStep;
   point.tolerance = pass.tolerance;
   point.warm = pass.warm;
+point.trend = pass.trend;
   return point;
 }
 
@@ -125,7 +125,8 @@ export function updateAt(
     flagElement(changetype<usize>(points) + offsetof<PointSet>('failed'), 2 * pair);
     return false;
   }
-  writeRecord(points.record(pair, index).from(RECORD_TANGENT), point.tangent, TANGENT_SIZE);
+  const record = points.record(pair, index).from(RECORD_TANGENT), tangent = point.tangent;
+for (let i = 0; i < 21; i++) writeRecord(record, i, tangent[i]);
   const rateCount = points.law.rateCount;
   const sums = points.rates.from(pair * rateCount),
     rates = point.rates;

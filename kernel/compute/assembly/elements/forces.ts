@@ -69,7 +69,7 @@ function forcesTask(address: usize, first: i32, end: i32): void {
       const gradient = at.from(TENSOR);
       referenceGradient(gradient, block, index, increments);
       multiply(gradient, gradient, at);
-      writeRecord(set.record(pair, index).from(RECORD_VOLUME), at.from(VOLUME), 1);
+      writeRecord(set.record(pair, index), RECORD_VOLUME, at[VOLUME]);
       if (!job.midpoint) continue;
       resolvent(point.work, gradient, 0.5);
       multiply(gradient, gradient, point.work);
@@ -99,6 +99,7 @@ export function updateForces(
   timeStep: f64,
   tolerance: f64,
   warm: bool,
+trend: f64,
   midpoint: bool,
 ): void {
   const job = newJob<ForceJob>();
@@ -109,6 +110,7 @@ export function updateForces(
   job.timeStep = timeStep;
   job.tolerance = tolerance;
   job.warm = warm;
+job.trend = trend;
   job.midpoint = midpoint;
   parallel(forcesTask, job, endPair - firstPair, pairsPerTask(block));
 }

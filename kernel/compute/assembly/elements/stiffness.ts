@@ -16,7 +16,7 @@ import { Span } from '../span';
 import { componentOf } from '../tensor';
 import { newJob, parallel } from '../threads';
 import { Block, RECORD_TANGENT, RECORD_VOLUME, elementRoom } from './block';
-import { ABSENT } from './places';
+import { ABSENT, blockAt } from './places';
 
 @unmanaged
 class StiffnessJob {
@@ -249,9 +249,9 @@ function addElement(
         y = f32x4.add(y, f32x4(0, sum, 0, 0));
         z = f32x4.add(z, f32x4(0, 0, sum, 0));
       }
-      if (ownsA) addRows(matrix.block(matrix.starts[rowA] + place), x, y, z);
+      if (ownsA) addRows(blockAt(matrix, rowA, place), x, y, z);
       if (ownsB && a != b)
-        addColumns(matrix.block(matrix.starts[rowB] + places[b * nodeCount + a]), x, y, z);
+        addColumns(blockAt(matrix, rowB, places[b * nodeCount + a]), x, y, z);
     }
   }
 }

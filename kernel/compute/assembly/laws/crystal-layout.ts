@@ -14,7 +14,7 @@ export const SYSTEM_SIZE = 28;
 export const SYSTEM_DYAD = 8;
 export const SYSTEM_OWN = 24;
 
-const CRYSTAL_PARAMETERS = 17;
+const CRYSTAL_PARAMETERS = 18;
 const SLIP_PARAMETER_ROOM = 20;
 
 @unmanaged
@@ -27,15 +27,16 @@ export class Crystal {
   gruneisenAnisotropy: Pair;
   initialTemperature: Pair;
   inverseHeatCapacity: Pair;
+/** 1 with the systems of fcc, −1 with those of bcc, and otherwise 0. */
+cubicHand: Pair;
 
   @inline
-  get moduli(): Pairs {
-    return changetype<Pairs>(this).from(7);
+  get moduli(): Pairs { return changetype<Pairs>(this).from(8);
   }
 
   @inline
   get compliances(): Pairs {
-    return changetype<Pairs>(this).from(12);
+    return changetype<Pairs>(this).from(13);
   }
 
   @inline
@@ -50,8 +51,10 @@ export class Crystal {
 
   @inline
   get count(): i32 {
-    return whole(this.systemCount);
-  }
+    return whole(this.systemCount); }
+
+@inline
+get isCubic(): bool { return load<i32>(changetype<usize>(this), offsetof<Crystal>('cubicHand') + 4) != 0; }
 }
 
 /** The state after the common part. */
@@ -90,10 +93,13 @@ export function crystalState(state: Pairs): CrystalState {
 /** What the local solver and a slip law share: an entry for each slip system. */
 @unmanaged
 export class Slip {
+  /** Whether slip is a smooth function of the stress, wherever it is not negligible. */
+  isSmooth: bool;
+
   /** The resolved shear stress τ. */
   @inline
   get stress(): Pairs {
-    return changetype<Pairs>(this);
+    return changetype<Pairs>(this).from(1);
   }
 
   /** Δt γ̇ */
@@ -108,27 +114,33 @@ export class Slip {
     return this.stress.from(2 * MOST_SYSTEMS);
   }
 
+  /** ½ Δt d²γ̇/dτ². A law that is not smooth may leave it zero. */
+  @inline
+  get bend(): Pairs {
+    return this.stress.from(3 * MOST_SYSTEMS);
+  }
+
   /** The change of τ that the Newton step asks for. */
   @inline
   get change(): Pairs {
-    return this.stress.from(3 * MOST_SYSTEMS);
+    return this.stress.from(4 * MOST_SYSTEMS);
   }
 
   /** The stress about which slip is symmetric: the back stress. */
   @inline
   get centre(): Pairs {
-    return this.stress.from(4 * MOST_SYSTEMS);
+    return this.stress.from(5 * MOST_SYSTEMS);
   }
 
   /** How far from its centre a Newton step may take τ. */
   @inline
   get ceiling(): Pairs {
-    return this.stress.from(5 * MOST_SYSTEMS);
+    return this.stress.from(6 * MOST_SYSTEMS);
   }
 
   /** Room for what the slip law works out once per update. */
   @inline
   get prepared(): Pairs {
-    return this.stress.from(6 * MOST_SYSTEMS);
+    return this.stress.from(7 * MOST_SYSTEMS);
   }
 }

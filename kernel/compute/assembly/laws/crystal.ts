@@ -7,9 +7,7 @@ import {
   abs,
   add,
   both,
-  copy,
-  dot3,
-  dot5,
+  copy, dot3, dot5,
   inverse,
   meanOf3,
   minus,
@@ -21,21 +19,37 @@ import {
 import { Crystal, crystalState } from './crystal-layout';
 import { hardenKocksMecking, prepareKocksMecking } from './kocks-mecking';
 import { axesOf, sampleBasis } from './lattice-frame';
+import { Local } from './local';
 import { LawKind, PLASTIC_WORK, Point } from './point';
-import { Local, solveSlip } from './slip-solve';
+import { followTrend, solveSlip } from './slip-solve';
 import { INVERSE_PIVOTS, forward5 } from './symmetric5';
 import { finishVoce, hardenVoce, prepareVoce } from './voce';
 
 const BASIS_SIZE = 30;
 
-/** Fills the next state with a first guess: the old one, hardened, at the same slip rates. */
-function startStep(point: Point, crystal: Crystal, isSlipping: bool): void {
+/**
+ * Fills the next state with a first guess: the old one, hardened, at the same slip rates. Leaves in
+ * the step what the stress would gain besides, if it went on as in the last step.
+ */
+function startStep(point: Point, crystal: Crystal, local: Local, isSlipping: bool): void {
+  const old = crystalState(point.old),
+    next = crystalState(point.next);
+  const trend = both(point.trend);
+  const turned = point.work;
+  for (let i = 0; i < 4; i++) turned[i] = continued(old.orientation[i], next.orientation[i], trend);
+  for (let i = 0; i < 5; i++) local.step[i] = continued(old.strain[i], next.strain[i], trend);
   copy(point.next, point.old, point.law.stateSize);
   if (!isSlipping) return;
   const isVoce = point.law.kind == LawKind.Voce;
   const gain = isVoce ? hardenVoce(point, crystal) : hardenKocksMecking(point, crystal);
-  const strain = crystalState(point.next).strain;
-  for (let i = 0; i < 5; i++) strain[i] = mul(strain[i], gain);
+  for (let i = 0; i < 5; i++) next.strain[i] = mul(old.strain[i], gain);
+  if (point.trend == 0) return;
+  for (let i = 0; i < 4; i++) next.orientation[i] = turned[i];
+  for (let i = 0; i < 5; i++) local.step[i] = mul(sub(local.step[i], next.strain[i]), crystal.moduli[i]);
+}
+
+function continued(last: Pair, earlier: Pair, trend: Pair): Pair {
+  return plus(last, trend, sub(last, earlier));
 }
 
 function splitIncrement(local: Local, increment: Pairs, trace: Pair): void {
@@ -72,19 +86,12 @@ function writeTangent(
   for (let row = 0; row < 6; row++) forward5(basis.from(5 * row), factor, basis.from(5 * row));
   const pivots = factor.from(INVERSE_PIVOTS);
   const tangent = point.tangent;
-  for (let row = 0, entry = 0; row < 6; row++) {
-    const y = basis.from(5 * row);
-    const a = mul(y[0], pivots[0]),
-      b = mul(y[1], pivots[1]),
-      c = mul(y[2], pivots[2]),
-      d = mul(y[3], pivots[3]),
-      e = mul(y[4], pivots[4]);
+  for (let i = 0; i < 5; i++) pivots[i] = mul(pivots[i], inverseVolume);
+let entry = 0;
+for (let row = 0; row < 6; row++) { const y = basis.from(5 * row); const a = mul(y[0], pivots[0]), b = mul(y[1], pivots[1]), c = mul(y[2], pivots[2]), d = mul(y[3], pivots[3]), e = mul(y[4], pivots[4]);
     for (let column = row; column < 6; column++) {
       const z = basis.from(5 * column);
-      const value = mul(
-        inverseVolume,
-        add(dot3(a, b, c, z[0], z[1], z[2]), plus(mul(d, z[3]), e, z[4])),
-      );
+      const value = plus(plus(dot3(a, b, c, z[0], z[1], z[2]), d, z[3]), e, z[4]);
       tangent[entry++] = column < 3 ? add(value, bulk) : value;
     }
   }
@@ -112,7 +119,7 @@ export function updateCrystal(point: Point): bool {
   const local = changetype<Local>(basis.from(BASIS_SIZE));
   const count = point.timeStep > 0 ? crystal.count : 0;
   const isVoce = point.law.kind == LawKind.Voce;
-  if (!point.warm) startStep(point, crystal, count > 0);
+  if (!point.warm) startStep(point, crystal, local, count > 0);
 
   const trace = point.trace;
   next.logVolume = add(old.logVolume, trace);
@@ -142,7 +149,8 @@ export function updateCrystal(point: Point): bool {
   );
   if (count > 0 && isVoce) prepareVoce(point, crystal, local.slip);
   else if (count > 0) prepareKocksMecking(point, crystal, local.slip);
-  if (!solveSlip(point, crystal, local, count)) return false;
+  if (count > 0 && point.trend != 0) followTrend(point, crystal, local);
+if (!solveSlip(point, crystal, local)) return false;
   if (count > 0 && isVoce) finishVoce(point, crystal, local.slip);
 
   sampleBasis(basis, local.axes);

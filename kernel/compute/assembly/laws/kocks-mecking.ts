@@ -1,19 +1,16 @@
 // Thermally activated slip in series with drag, and a Kocks–Mecking law for the relative
 // dislocation density ρ, which is the hardness. docs/materials.md has the equations.
-import { exp, log, pow } from '../exponential';
+import { exp, expOfEach, log, logOfEach, pow } from '../exponential';
 import {
-  Pair,
-  abs,
-  add,
-  any,
+  Pair, Pairs, abs,
+  add, all, any,
   both,
   choose,
   div,
   inverse,
   laneOf,
   max,
-  min,
-  mul,
+  min, minus, mul,
   plus,
   sub,
   times,
@@ -31,10 +28,10 @@ import {
 } from './crystal-layout';
 import { Point } from './point';
 
-/** Times the square of the local tolerance, a slip increment too small to matter. */
-const NEGLIGIBLE_SLIP: f64 = 1e-8;
-/** Above this c₁μ/T, jumps against the stress are slower than e⁻⁶⁰ of the attempt rate. */
-const NO_REVERSE_JUMPS: f64 = 60;
+/** Times the local tolerance, a slip increment too small to matter. */
+const NEGLIGIBLE_SLIP: f64 = 1e-6;
+/** If slip is negligible up to this x, neither its onset nor jumps against the stress matter. */
+const SMOOTH_FROM: f64 = 0.1;
 /**
  * Thermal slip sets in at a finite rate. Where drag is weak that is a jump, on which no solver can
  * land, so it is spread over this share of the barrier.
@@ -78,42 +75,47 @@ class Prepared {
 }
 const THRESHOLDS = 5;
 const INVERSE_BARRIERS = THRESHOLDS + MOST_SYSTEMS;
-/** Then, for the systems that slip in either lane: x, ln x, and their numbers. */
-const EXCESSES = INVERSE_BARRIERS + MOST_SYSTEMS;
-const LOGARITHMS = EXCESSES + MOST_SYSTEMS;
-const ACTIVE = LOGARITHMS + MOST_SYSTEMS;
+/**
+ * Then a column for each of these, with a row for each system that slips in either lane. A lane that
+ * does not slip goes through the motions at x = 1.
+ */
+const X = INVERSE_BARRIERS + MOST_SYSTEMS;
+const IS_SLIPPING = X + MOST_SYSTEMS;
+const LOG_X = IS_SLIPPING + MOST_SYSTEMS;
+/** The first and second derivatives of ln A by x. */
+const GROWTH = LOG_X + MOST_SYSTEMS;
+const GROWTH_SLOPE = GROWTH + MOST_SYSTEMS;
+/** Three to a row: the logarithms of A(x), of xⁿ and of the share of drag that is left; then those. */
+const EXPONENTIALS = GROWTH_SLOPE + MOST_SYSTEMS;
+const ACTIVE = EXPONENTIALS + 3 * MOST_SYSTEMS;
 
 function lawOf(crystal: Crystal): KocksMecking {
   return changetype<KocksMecking>(crystal.slipParameters);
 }
 
 /** One backward-Euler step of d ln ρ = (k₁/√ρ − k₂) Γ dt. */
-function hardenLane(law: KocksMecking, density: f64, rate: f64, timeStep: f64): f64 {
-  const held = Math.max(density, laneOf(law.leastDensity, 0));
-  if (rate == 0) return held;
-  const k2 =
-    laneOf(law.k2, 0) *
-    Math.pow(laneOf(law.recoveryRate, 0) / rate, laneOf(law.recoveryExponent, 0));
-  const slip = rate * timeStep;
-  const storage = (slip * laneOf(law.k1, 0)) / Math.sqrt(held);
-  let growth = 0.0;
+function harden(law: KocksMecking, density: Pair, rate: Pair, timeStep: f64): Pair {
+  const held = max(density, law.leastDensity);
+  const slip = times(timeStep, rate);
+  const slowness = div(law.recoveryRate, max(rate, both(TINY)));
+  const recovery = mul(mul(slip, law.k2), pow(slowness, law.recoveryExponent));
+  const storage = div(mul(slip, law.k1), f64x2.sqrt(held));
+  let growth = both(0),
+    stored = storage;
   for (let iteration = 0; iteration < 100; iteration++) {
-    const stored = storage * Math.exp(-0.5 * growth);
-    const step = (growth - stored + slip * k2) / (1 + 0.5 * stored);
-    growth -= step;
-    if (Math.abs(step) < 1e-8) break;
+    const step = div(add(sub(growth, stored), recovery), plus(both(1), both(0.5), stored));
+    growth = sub(growth, step);
+    if (!any(f64x2.gt(abs(step), both(1e-7)))) break;
+    stored = mul(storage, exp(times(-0.5, growth)));
   }
-  return held * Math.exp(growth);
+  return mul(held, exp(growth));
 }
 
 /** Advances ρ with the last step's slip rate, and returns about how much stronger that makes it. */
 export function hardenKocksMecking(point: Point, crystal: Crystal): Pair {
   const law = lawOf(crystal);
   const old = crystalState(point.old);
-  const density = f64x2(
-    hardenLane(law, laneOf(old.hardness, 0), laneOf(old.slipRate, 0), point.timeStep),
-    hardenLane(law, laneOf(old.hardness, 1), laneOf(old.slipRate, 1), point.timeStep),
-  );
+  const density = harden(law, old.hardness, old.slipRate, point.timeStep);
   crystalState(point.next).hardness = density;
   const own = crystal.systems.from(SYSTEM_OWN);
   const fixed = add(law.tauA, own[0]);
@@ -147,7 +149,7 @@ export function prepareKocksMecking(point: Point, crystal: Crystal, slip: Slip):
   const law = lawOf(crystal);
   const prepared = changetype<Prepared>(slip.prepared);
   const density = crystalState(point.next).hardness;
-  const root = f64x2.sqrt(density);
+  const root = f64x2.sqrt(density); 
   const energy = crystalState(point.old).energy;
   prepared.inverseTemperature = inverse(
     plus(crystal.initialTemperature, energy, crystal.inverseHeatCapacity),
@@ -157,11 +159,12 @@ export function prepareKocksMecking(point: Point, crystal: Crystal, slip: Slip):
   prepared.floor = excessFor(
     law,
     prepared,
-    both(NEGLIGIBLE_SLIP * point.tolerance * point.tolerance),
+    both(NEGLIGIBLE_SLIP * point.tolerance),
     law.leastActivation,
     law.leastPower,
   );
-  const isThreshold = whole(law.strengthIsThreshold) != 0;
+  slip.isSmooth = laneOf(law.q, 0) >= 1 && all(f64x2.gt(prepared.floor, both(SMOOTH_FROM)));
+const isThreshold = whole(law.strengthIsThreshold) != 0;
   const inverseTauA = inverse(law.tauA);
   let steepest = both(0);
   for (let system = 0; system < crystal.count; system++) {
@@ -179,93 +182,131 @@ export function prepareKocksMecking(point: Point, crystal: Crystal, slip: Slip):
 /** Lists the systems that slip in either lane, with their x, and returns how many they are. */
 function listActive(crystal: Crystal, slip: Slip, active: Span<i32>): i32 {
   const floor = changetype<Prepared>(slip.prepared).floor;
+  const zero = both(0),
+    one = both(1);
   let count = 0;
   for (let system = 0, systems = crystal.count; system < systems; system++) {
-    const overstress = sub(abs(slip.stress[system]), slip.prepared[THRESHOLDS + system]);
-    const excess = mul(overstress, slip.prepared[INVERSE_BARRIERS + system]);
-    const isActive = f64x2.gt(excess, floor);
-    slip.amount[system] = slip.slope[system] = both(0);
-    slip.prepared[EXCESSES + count] = choose(isActive, excess, both(-1));
+    const own = slip.prepared.from(system),
+      row = slip.prepared.from(count);
+    const x = mul(sub(abs(slip.stress[system]), own[THRESHOLDS]), own[INVERSE_BARRIERS]);
+    const isSlipping = f64x2.gt(x, floor);
+    slip.amount[system] = slip.slope[system] = slip.bend[system] = zero;
+    row[X] = choose(isSlipping, x, one);
+    row[IS_SLIPPING] = isSlipping;
     active[count] = system;
-    count += <i32>any(isActive);
+    count += <i32>any(isSlipping);
   }
   return count;
 }
 
-/** Writes the thermal slip γ̇_w Δt of one system, and its slope. */
-function slipThermally(crystal: Crystal, slip: Slip, system: i32, x: Pair, logX: Pair): void {
-  const law = lawOf(crystal);
-  const prepared = changetype<Prepared>(slip.prepared);
-  const inverseBarrier = slip.prepared[INVERSE_BARRIERS + system];
-  const own = crystal.systems.from(system * SYSTEM_SIZE + SYSTEM_OWN);
-  const c = mul(own[2], prepared.inverseTemperature);
-  const cpq = mul(c, mul(law.p, law.q));
-  const passed = laneOf(law.p, 0) == 1 ? x : exp(mul(law.p, logX));
-  const left = max(sub(both(1), passed), both(TINY));
-  const barrierOverLeft = laneOf(law.q, 0) == 1 ? both(1) : pow(left, sub(law.q, both(1)));
-  const jumps = exp(max(f64x2.neg(mul(c, mul(barrierOverLeft, left))), both(-200)));
-  const jumpGrowth = v128.and(f64x2.lt(passed, both(1)), mul(mul(cpq, barrierOverLeft), passed));
-  const power = times(10, exp(min(max(mul(own[3], logX), both(-200)), both(140))));
-  let thermal = add(jumps, power);
-  let thermalSlope = div(plus(mul(jumps, jumpGrowth), own[3], power), x);
-  if (any(f64x2.lt(c, both(NO_REVERSE_JUMPS)))) {
-    const against = plus(x, times(2, inverseBarrier), slip.prepared[THRESHOLDS + system]);
-    const raised = powUnlessOne(against, law.p);
-    const reverseBarrier = powUnlessOne(add(both(1), raised), law.q);
-    const reverse = exp(f64x2.neg(mul(c, reverseBarrier)));
-    const growth = div(mul(mul(cpq, reverseBarrier), raised), mul(add(both(1), raised), against));
-    thermal = sub(thermal, reverse);
-    thermalSlope = plus(thermalSlope, reverse, growth);
+/** Returns ln A = −c (1 − xᵖ)^q, and writes its derivatives into the row. */
+function logOfJumps(law: KocksMecking, row: Pairs, c: Pair, isStraight: bool): Pair {
+  const one = both(1);
+  const x = row[X];
+  const isBelowTop = f64x2.lt(x, one);
+  if (isStraight) {
+    row[GROWTH] = v128.and(isBelowTop, c);
+    row[GROWTH_SLOPE] = both(0);
+    return mul(row[GROWTH], sub(x, one));
   }
-  const isOnset = f64x2.lt(x, both(ONSET));
-  if (any(isOnset)) {
-    thermalSlope = choose(isOnset, times(1 / ONSET, plus(thermal, x, thermalSlope)), thermalSlope);
-    thermal = choose(isOnset, times(1 / ONSET, mul(x, thermal)), thermal);
-  }
-  slip.amount[system] = mul(thermal, prepared.thermalSlip);
-  slip.slope[system] = mul(mul(thermalSlope, inverseBarrier), prepared.thermalSlip);
+  const passed = exp(mul(law.p, row[LOG_X]));
+  const left = max(sub(one, passed), both(TINY));
+  const logJumps = f64x2.neg(mul(c, pow(left, law.q)));
+  // d ln(1 − xᵖ)/dx
+  const waning = v128.and(isBelowTop, div(mul(law.p, passed), mul(x, f64x2.neg(left))));
+  row[GROWTH] = mul(mul(logJumps, law.q), waning);
+  row[GROWTH_SLOPE] = mul(row[GROWTH], plus(div(sub(law.p, one), x), sub(law.q, one), waning));
+  return logJumps;
 }
 
-/** Puts drag in series with a system's thermal slip. */
-function addDrag(slip: Slip, system: i32, isActive: v128, inverseDragStress: Pair): void {
+/** Takes jumps against the stress from a system's thermal slip, and spreads its onset. */
+function correctNearOnset(law: KocksMecking, slip: Slip, system: i32, x: Pair, c: Pair): void {
+  const inverseBarrier = slip.prepared[INVERSE_BARRIERS + system];
+  const against = plus(x, times(2, inverseBarrier), slip.prepared[THRESHOLDS + system]);
+  const raised = powUnlessOne(against, law.p);
+  const exponent = mul(c, powUnlessOne(add(both(1), raised), law.q));
+  const reverse = mul(exp(max(f64x2.neg(exponent), both(-200))), changetype<Prepared>(slip.prepared).thermalSlip);
+  const growth = div(mul(mul(exponent, mul(law.p, law.q)), raised), mul(add(both(1), raised), against));
+  const amount = sub(slip.amount[system], reverse);
+  const slope = plus(slip.slope[system], mul(reverse, growth), inverseBarrier);
+  const isOnset = f64x2.lt(x, both(ONSET));
+  slip.amount[system] = choose(isOnset, times(1 / ONSET, mul(x, amount)), amount);
+  slip.slope[system] = choose(isOnset, times(1 / ONSET, plus(mul(amount, inverseBarrier), x, slope)), slope);
+  slip.bend[system] = both(0);
+}
+
+/** Writes the thermal slip γ̇_w Δt of one system, with its slope and bend. */
+function slipThermally(slip: Slip, system: i32, row: Pairs, exponentials: Pairs, n: Pair): void {
+  const thermalSlip = changetype<Prepared>(slip.prepared).thermalSlip;
+  const inverseBarrier = slip.prepared[INVERSE_BARRIERS + system];
+  const inverseX = inverse(row[X]);
+  const jumps = mul(thermalSlip, exponentials[0]),
+    power = mul(thermalSlip, exponentials[1]);
+  slip.amount[system] = add(jumps, power);
+  const growth = row[GROWTH],
+    powerGrowth = mul(n, inverseX);
+  const powerSlope = mul(power, powerGrowth);
+  slip.slope[system] = mul(inverseBarrier, plus(powerSlope, jumps, growth));
+  const curvature = plus(mul(powerSlope, sub(powerGrowth, inverseX)), jumps, plus(row[GROWTH_SLOPE], growth, growth));
+  slip.bend[system] = mul(times(0.5, mul(inverseBarrier, inverseBarrier)), curvature);
+}
+
+/** Puts drag in series with a system's thermal slip. Where it saturates, `decay` goes to zero. */
+function addDrag(slip: Slip, system: i32, isSlipping: v128, z: Pair, decay: Pair, perStress: Pair): void {
   const dragSlip = changetype<Prepared>(slip.prepared).dragSlip;
-  const z = mul(
-    sub(abs(slip.stress[system]), slip.prepared[THRESHOLDS + system]),
-    inverseDragStress,
-  );
-  const decay = exp(f64x2.neg(abs(z)));
   // The series keeps the digits that 1 − e⁻ᶻ loses.
-  const series = mul(z, plus(both(1), z, plus(both(-0.5), z, both(1.0 / 6))));
+  const series = minus(z, mul(z, z), minus(both(0.5), z, both(1.0 / 6)));
   const drag = mul(dragSlip, choose(f64x2.lt(z, both(1e-4)), series, sub(both(1), decay)));
-  const dragSlope = mul(mul(dragSlip, decay), inverseDragStress);
   const inverseSum = inverse(add(slip.amount[system], drag));
   const thermalShare = mul(slip.amount[system], inverseSum);
   const dragShare = mul(drag, inverseSum);
-  const slope = plus(
-    mul(slip.slope[system], mul(dragShare, dragShare)),
-    dragSlope,
-    mul(thermalShare, thermalShare),
-  );
-  slip.amount[system] = v128.and(
-    isActive,
-    withSignOf(mul(drag, thermalShare), slip.stress[system]),
-  );
-  slip.slope[system] = v128.and(isActive, slope);
+  const tau = slip.stress[system];
+  slip.amount[system] = v128.and(isSlipping, withSignOf(mul(drag, thermalShare), tau));
+  const byThermal = mul(slip.slope[system], dragShare);
+  const byDrag = mul(mul(mul(dragSlip, decay), perStress), thermalShare);
+  const dragSlope = mul(byDrag, thermalShare);
+  slip.slope[system] = v128.and(isSlipping, plus(dragSlope, byThermal, dragShare));
+  const imbalance = sub(byThermal, byDrag);
+  const own = minus(mul(mul(slip.bend[system], dragShare), dragShare), dragSlope, times(0.5, perStress));
+  const bend = minus(own, mul(imbalance, inverseSum), imbalance);
+  slip.bend[system] = v128.and(isSlipping, withSignOf(bend, tau));
 }
 
 /** Short loops with no branches on the data let the processor overlap the systems' long chains. */
 export function slipKocksMecking(crystal: Crystal, slip: Slip): void {
-  const active = changetype<Span<i32>>(slip.prepared.from(ACTIVE));
-  // A lane that does not slip has x = −1, and goes through the motions with its magnitude.
-  const excesses = slip.prepared.from(EXCESSES),
-    logarithms = slip.prepared.from(LOGARITHMS);
+  const law = lawOf(crystal);
+  const table = slip.prepared;
+  const active = changetype<Span<i32>>(table.from(ACTIVE));
+  const exponentials = table.from(EXPONENTIALS);
+  const systems = crystal.systems.from(SYSTEM_OWN);
+  const inverseTemperature = changetype<Prepared>(table).inverseTemperature;
+  const perStress = inverse(law.dragStress);
+  const isStraight = laneOf(law.p, 0) == 1 && laneOf(law.q, 0) == 1;
   const count = listActive(crystal, slip, active);
-  const inverseDragStress = inverse(lawOf(crystal).dragStress);
-  for (let i = 0; i < count; i++) logarithms[i] = log(abs(excesses[i]));
-  for (let i = 0; i < count; i++)
-    slipThermally(crystal, slip, active[i], abs(excesses[i]), logarithms[i]);
-  for (let i = 0; i < count; i++)
-    addDrag(slip, active[i], f64x2.gt(excesses[i], both(0)), inverseDragStress);
+  logOfEach(table.from(LOG_X), table.from(X), count);
+  for (let i = 0; i < count; i++) {
+    const system = active[i], own = systems.from(system * SYSTEM_SIZE), row = table.from(i);
+    const logJumps = logOfJumps(law, row, mul(own[2], inverseTemperature), isStraight);
+    const logPower = plus(both(Math.LN10), own[3], row[LOG_X]);
+    exponentials[3 * i] = max(logJumps, both(-200));
+    exponentials[3 * i + 1] = min(max(logPower, both(-200)), both(140));
+    // From here on the column holds z = (|τ| − τ_t)/τ_r.
+    row[LOG_X] = mul(abs(sub(abs(slip.stress[system]), table[THRESHOLDS + system])), perStress);
+    exponentials[3 * i + 2] = f64x2.neg(row[LOG_X]);
+  }
+  expOfEach(exponentials, 3 * count);
+  for (let i = 0; i < count; i++) {
+    const system = active[i];
+    slipThermally(slip, system, table.from(i), exponentials.from(3 * i), systems[system * SYSTEM_SIZE + 3]);
+  }
+  for (let i = 0; i < count && !slip.isSmooth; i++) {
+    const system = active[i];
+    correctNearOnset(law, slip, system, table[X + i], mul(systems[system * SYSTEM_SIZE + 2], inverseTemperature));
+  }
+  for (let i = 0; i < count; i++) {
+    const row = table.from(i);
+    addDrag(slip, active[i], row[IS_SLIPPING], row[LOG_X], exponentials[3 * i + 2], perStress);
+  }
 }
 
 /** The least change of resolved stress that multiplies a slip rate by e. */

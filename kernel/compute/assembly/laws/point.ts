@@ -30,10 +30,12 @@ export class Law {
 @unmanaged
 export class Point {
   timeStep: f64;
-  /** The last local Newton step, as a share of the stress that changes a slip rate e-fold. */
+  /** The error that a stress may keep, as a share of it. */
   tolerance: f64;
   /** Whether `next` holds an earlier iterate of this step, from which to start. */
   warm: bool;
+/** Otherwise, if `next` holds the state before `old`: this step's size over that step's. Or 0. */
+trend: f64;
   law: Law;
   /** Δt L, with L the velocity gradient on the end-of-step configuration. */
   increment: Pairs;
@@ -52,7 +54,7 @@ export class Point {
 }
 
 const RATE_ROOM = 64;
-const WORK_ROOM = 512;
+const WORK_ROOM = 640;
 /** Pairs of scratch space that `layOutPoint` takes. */
 export const POINT_ROOM = 4 + TANGENT_SIZE + RATE_ROOM + WORK_ROOM;
 

@@ -2,7 +2,7 @@
 // with
 //   ε(τ) − εₙ + Σ Δγ P = Rᵀ Δt D′ R,    ξ = Rᵀ Δt w − Σ Δγ q + axial(ε εₙ − εₙ ε)/2,    R = Rₙ exp ξ.
 // For a given ξ the first equation minimises a convex function of τ, so Newton's method with a
-// limited step is reliable. ξ is small and converges as a fixed point within the same loop.
+// limited step is reliable. ξ is small, and converges as a fixed point once the steps are short.
 import {
   Pair,
   Pairs,
@@ -10,141 +10,38 @@ import {
   add,
   all,
   any,
-  both,
-  choose,
+    both,
+ fill, choose,
   div,
   dot3,
   dot5,
   max,
   min,
-  mul,
-  plus,
+  mul, norm5, plus,
   sub,
   times,
   withSignOf,
 } from '../pairs';
-import { Crystal, SYSTEM_DYAD, SYSTEM_SIZE, Slip, crystalState } from './crystal-layout';
+import { Crystal, MOST_SYSTEMS, crystalState } from './crystal-layout';
 import { kocksMeckingStressScale, limitKocksMecking, slipKocksMecking } from './kocks-mecking';
 import { along, axesOf, halfCommutator, intoLattice, turn } from './lattice-frame';
+import { Local } from './local';
 import { LawKind, Point } from './point';
+import { resolve, sumFlow, sumHessian } from './slip-sums';
 import { factor5, solve5 } from './symmetric5';
 import { limitVoce, slipVoce, voceStressScale } from './voce';
 
 const MOST_ITERATIONS = 2000;
 /** From this iteration on, a step that passes well beyond the minimum on its line is bisected. */
-const CAREFUL_FROM = 12;
-
-/** The work space of one update. Deviators are in the crystal frame unless said otherwise. */
-@unmanaged
-export class Local {
-  /** Δt w in the sample frame, and the ξ reached so far. */
-  spinX: Pair;
-  spinY: Pair;
-  spinZ: Pair;
-  turnX: Pair;
-  turnY: Pair;
-  turnZ: Pair;
-  /** A bound on the slip: a few times the strain increment and the elastic strain together. */
-  mostSlip: Pair;
-
-  /** Δt D′ in the sample frame. */
-  @inline get stretch(): Pairs {
-    return changetype<Pairs>(this).from(7);
-  }
-
-  @inline get latticeStretch(): Pairs {
-    return changetype<Pairs>(this).from(13);
-  }
-
-  @inline get stress(): Pairs {
-    return changetype<Pairs>(this).from(18);
-  }
-
-  /** ε = e/a */
-  @inline get strain(): Pairs {
-    return changetype<Pairs>(this).from(23);
-  }
-
-  @inline get oldStrain(): Pairs {
-    return changetype<Pairs>(this).from(28);
-  }
-
-  @inline get shortfall(): Pairs {
-    return changetype<Pairs>(this).from(33);
-  }
-
-  @inline get step(): Pairs {
-    return changetype<Pairs>(this).from(38);
-  }
-
-  /** Σ Δγ P, then Σ Δγ q. */
-  @inline get flow(): Pairs {
-    return changetype<Pairs>(this).from(43);
-  }
-
-  @inline get commutator(): Pairs {
-    return changetype<Pairs>(this).from(51);
-  }
-
-  @inline get axes(): Pairs {
-    return changetype<Pairs>(this).from(54);
-  }
-
-  @inline get hessian(): Pairs {
-    return changetype<Pairs>(this).from(63);
-  }
-
-  @inline get factor(): Pairs {
-    return changetype<Pairs>(this).from(79);
-  }
-
-  @inline get slip(): Slip {
-    return changetype<Slip>(changetype<Pairs>(this).from(94));
-  }
-}
-
-/** sums[i] = Σ weights[α] · systems[α][i] for eight entries, which is what the registers hold. */
-function sumOverSystems(sums: Pairs, systems: Pairs, weights: Pairs, count: i32): void {
-  let a = both(0),
-    b = a,
-    c = a,
-    d = a,
-    e = a,
-    f = a,
-    g = a,
-    h = a;
-  for (let system = 0, row = systems; system < count; system++, row = row.from(SYSTEM_SIZE)) {
-    const weight = weights[system];
-    a = plus(a, weight, row[0]);
-    b = plus(b, weight, row[1]);
-    c = plus(c, weight, row[2]);
-    d = plus(d, weight, row[3]);
-    e = plus(e, weight, row[4]);
-    f = plus(f, weight, row[5]);
-    g = plus(g, weight, row[6]);
-    h = plus(h, weight, row[7]);
-  }
-  sums[0] = a;
-  sums[1] = b;
-  sums[2] = c;
-  sums[3] = d;
-  sums[4] = e;
-  sums[5] = f;
-  sums[6] = g;
-  sums[7] = h;
-}
-
-/** resolved[α] = P : deviator */
-function resolve(resolved: Pairs, systems: Pairs, deviator: Pairs, count: i32): void {
-  const a = deviator[0],
-    b = deviator[1],
-    c = deviator[2],
-    d = deviator[3],
-    e = deviator[4];
-  for (let system = 0, p = systems; system < count; system++, p = p.from(SYSTEM_SIZE)) {
-    resolved[system] = add(dot3(p[0], p[1], p[2], a, b, c), plus(mul(p[3], d), p[4], e));
-  }
-}
+const CAREFUL_FROM = 2;
+/** From this one on, the slip law is no longer trusted to be smooth. */
+const BOLD_UNTIL = 20;
+/** The share of the tolerance that the estimated error may take. */
+const MARGIN: f64 = 0.15;
+/** How many e-folds of a slip rate a guess may risk. */
+const TREND_REACH: f64 = 2.5;
+/** No system slips by more than this many times the strains. */
+const MOST_SLIP: f64 = 16;
 
 /** Moves τ by `share` of the step, and ε with it. */
 function advance(local: Local, crystal: Crystal, share: Pair): void {
@@ -155,38 +52,45 @@ function advance(local: Local, crystal: Crystal, share: Pair): void {
   }
 }
 
-/**
- * One fixed-point update of ξ and R. Returns the square of the change in ξ. Slip that is far more
- * than the solution's would turn the lattice wildly, and is left out.
- */
+/** The least change of resolved stress that multiplies a slip rate by about e. */
+function stressScale(point: Point, crystal: Crystal, local: Local, stressNorm: Pair): Pair {
+  if (point.law.kind == LawKind.Voce) return voceStressScale(crystal, stressNorm);
+  return kocksMeckingStressScale(local.slip);
+}
+
+/** Takes as much of a guessed step as cannot carry the stress far beyond the yield surface. */
+export function followTrend(point: Point, crystal: Crystal, local: Local): void {
+  const reach = times(TREND_REACH, stressScale(point, crystal, local, norm5(local.stress)));
+  advance(local, crystal, min(both(1), div(reach, max(norm5(local.step), both(1e-200)))));
+}
+
+/** The part of the stretch that neither elastic strain nor slip accounts for. */
+function findShortfall(local: Local): void {
+  for (let i = 0; i < 5; i++) {
+    const taken = add(sub(local.strain[i], local.oldStrain[i]), local.flow[i]);
+    local.shortfall[i] = sub(local.latticeStretch[i], taken);
+  }
+}
+
+/** One fixed-point update of ξ and R. Returns the square of the change in ξ. */
 function rotateLattice(point: Point, local: Local): Pair {
-  const isPlausible = f64x2.le(dot5(local.flow, local.flow), mul(local.mostSlip, local.mostSlip));
   halfCommutator(local.commutator, local.strain, local.oldStrain);
   const axes = local.axes,
     wx = local.spinX,
     wy = local.spinY,
     wz = local.spinZ;
-  const x = add(
-    along(axes, wx, wy, wz),
-    sub(local.commutator[0], v128.and(isPlausible, local.flow[5])),
-  );
-  const y = add(
-    along(axes.from(3), wx, wy, wz),
-    sub(local.commutator[1], v128.and(isPlausible, local.flow[6])),
-  );
-  const z = add(
-    along(axes.from(6), wx, wy, wz),
-    sub(local.commutator[2], v128.and(isPlausible, local.flow[7])),
-  );
-  const orientation = crystalState(point.next).orientation;
-  turn(orientation, crystalState(point.old).orientation, x, y, z);
-  axesOf(axes, orientation);
+  const x = add(along(axes, wx, wy, wz), sub(local.commutator[0], local.flow[5]));
+  const y = add(along(axes.from(3), wx, wy, wz), sub(local.commutator[1], local.flow[6]));
+  const z = add(along(axes.from(6), wx, wy, wz), sub(local.commutator[2], local.flow[7]));
   const dx = sub(x, local.turnX),
     dy = sub(y, local.turnY),
     dz = sub(z, local.turnZ);
   local.turnX = x;
   local.turnY = y;
   local.turnZ = z;
+  const orientation = crystalState(point.next).orientation;
+  turn(orientation, crystalState(point.old).orientation, x, y, z);
+  axesOf(axes, orientation);
   return dot3(dx, dy, dz, dx, dy, dz);
 }
 
@@ -201,7 +105,7 @@ function limitedShare(point: Point, crystal: Crystal, local: Local, scale: Pair)
   let largest = both(0);
   for (let system = 0; system < count; system++) largest = max(largest, abs(slip.amount[system]));
   const allowed = max(
-    min(add(largest, f64x2.sqrt(dot5(local.shortfall, local.shortfall))), local.mostSlip),
+    min(add(largest, norm5(local.shortfall)), times(MOST_SLIP, local.strainScale)),
     both(1e-100),
   );
   if (point.law.kind == LawKind.Voce) limitVoce(point, crystal, slip, allowed);
@@ -219,44 +123,73 @@ function limitedShare(point: Point, crystal: Crystal, local: Local, scale: Pair)
 }
 
 /**
- * Solves from the τ, ε and axes in `local`, and leaves there the solution, the slips and the factor
- * of the last Jacobian. With `count` zero the response is elastic. Returns whether it converged.
+ * Takes a short Newton step, and then a second with the same factor, for the curvature of the slip
+ * law and the turn of the lattice (Chebyshev's method). Returns whether that ends the iteration.
  */
-export function solveSlip(point: Point, crystal: Crystal, local: Local, count: i32): bool {
+function stepTwice(point: Point, crystal: Crystal, local: Local, size: Pair, scale: Pair, stressNorm: Pair): bool {
   const slip = local.slip;
-  const systems = crystal.systems;
+  const count = crystal.count;
+  advance(local, crystal, both(1));
+  for (let system = 0; system < count; system++) {
+    const change = slip.change[system];
+    const secant = plus(slip.slope[system], slip.bend[system], change);
+    slip.amount[system] = plus(slip.amount[system], secant, change);
+  }
+  sumFlow(local.flow, crystal, slip.amount);
+  rotateLattice(point, local);
+  intoLattice(local.latticeStretch, local.axes, local.stretch);
+  findShortfall(local);
+  solve5(local.step, local.factor, local.shortfall);
+  const second = norm5(local.step);
+  if (any(f64x2.gt(second, scale))) return false;
+  advance(local, crystal, both(1));
+  // The second step is wrong by as much as the slopes have changed along both.
+  const error = mul(second, add(size, second));
+  if (any(f64x2.gt(error, times(MARGIN * point.tolerance, mul(scale, add(stressNorm, scale)))))) return false;
+  
+
+  resolve(slip.change, crystal, local.step);
+  for (let system = 0; system < count; system++) {
+    slip.amount[system] = plus(slip.amount[system], slip.slope[system], slip.change[system]);
+  }
+  sumFlow(local.flow, crystal, slip.amount);
+  // Another update of ξ would change the strain and ξ itself by the last one's times these.
+  const spinSquared = dot3(local.spinX, local.spinY, local.spinZ, local.spinX, local.spinY, local.spinZ);
+  const sensitivity = add(spinSquared, dot5(local.latticeStretch, local.latticeStretch));
+  const allowed = plus(both(1e-16), both(MARGIN * point.tolerance), local.strainScale);
+  if (all(f64x2.le(mul(rotateLattice(point, local), sensitivity), mul(allowed, allowed)))) return true;
+intoLattice(local.latticeStretch, local.axes, local.stretch);
+return false;
+}
+
+/**
+ * Solves from the τ, ε and axes in `local`, and leaves there the solution, the slips and the factor
+ * of the last Jacobian. Returns whether it converged.
+ */
+export function solveSlip(point: Point, crystal: Crystal, local: Local): bool {
+  const slip = local.slip;
   const isVoce = point.law.kind == LawKind.Voce;
-  const spinSquared = dot3(
-    local.spinX,
-    local.spinY,
-    local.spinZ,
-    local.spinX,
-    local.spinY,
-    local.spinZ,
-  );
-  const tolerance = both(point.tolerance);
+  const isSlipping = point.timeStep > 0 && crystal.count > 0;
   let share = both(0);
   // The energy's rate of descent at the start of the step, and the shares that bracket its minimum.
   let descent = both(0),
     tooShort = descent,
     tooLong = descent;
-  let reach = both(0);
-  for (let i = 0; i < 6; i++) reach = add(reach, abs(local.stretch[i]));
-  local.mostSlip = times(8, add(reach, f64x2.sqrt(dot5(local.strain, local.strain))));
+  intoLattice(local.latticeStretch, local.axes, local.stretch);
+  local.strainScale = f64x2.sqrt(
+    add(dot5(local.latticeStretch, local.latticeStretch), dot5(local.strain, local.strain)),
+  );
+  
   for (let iteration = 0; iteration < MOST_ITERATIONS; iteration++) {
-    resolve(slip.stress, systems, local.stress, count);
-    if (count > 0 && isVoce) slipVoce(point, crystal, slip);
-    else if (count > 0) slipKocksMecking(crystal, slip);
-    sumOverSystems(local.flow, systems, slip.amount, count);
-    const turnSquared = rotateLattice(point, local);
-    sumOverSystems(local.hessian, systems.from(SYSTEM_DYAD), slip.slope, count);
-    sumOverSystems(local.hessian.from(8), systems.from(SYSTEM_DYAD + 8), slip.slope, count);
-    intoLattice(local.latticeStretch, local.axes, local.stretch);
+    
+    resolve(slip.stress, crystal, local.stress);
+    if (!isSlipping) fill(slip.amount, 3 * MOST_SYSTEMS, both(0));
+    else if (isVoce) slipVoce(point, crystal, slip);
+    else slipKocksMecking(crystal, slip);
+    sumHessian(local.hessian, crystal, slip.slope);
     factor5(local.factor, local.hessian, crystal.compliances);
-    for (let i = 0; i < 5; i++) {
-      const taken = add(sub(local.strain[i], local.oldStrain[i]), local.flow[i]);
-      local.shortfall[i] = sub(local.latticeStretch[i], taken);
-    }
+    sumFlow(local.flow, crystal, slip.amount);
+    findShortfall(local);
 
     if (iteration >= CAREFUL_FROM) {
       const slope = dot5(local.shortfall, local.step);
@@ -277,37 +210,22 @@ export function solveSlip(point: Point, crystal: Crystal, local: Local, count: i
     }
 
     solve5(local.step, local.factor, local.shortfall);
-    resolve(slip.change, systems, local.step, count);
-    const size = f64x2.sqrt(dot5(local.step, local.step));
-    const stressNorm = f64x2.sqrt(dot5(local.stress, local.stress));
-    const scale = isVoce ? voceStressScale(crystal, stressNorm) : kocksMeckingStressScale(slip);
-    // The next update of ξ would change the strain and ξ itself by about this much, squared.
-    const drift = mul(
-      turnSquared,
-      add(spinSquared, dot5(local.latticeStretch, local.latticeStretch)),
-    );
-    const settled = f64x2.le(
-      drift,
-      both(1e-7 * point.tolerance * point.tolerance * point.tolerance),
-    );
-    if (all(v128.and(settled, f64x2.le(size, plus(times(1e-13, stressNorm), tolerance, scale))))) {
-      // The last step is so short that the slips follow it linearly.
-      advance(local, crystal, both(1));
-      for (let system = 0; system < count; system++) {
-        slip.amount[system] = plus(slip.amount[system], slip.slope[system], slip.change[system]);
-      }
-      sumOverSystems(local.flow, systems, slip.amount, count);
-      rotateLattice(point, local);
-      return true;
-    }
+    resolve(slip.change, crystal, local.step);
+    const size = norm5(local.step);
     if (!all(f64x2.eq(size, size))) return false;
-    const isLong = count > 0 && any(f64x2.gt(size, scale));
-    share = isLong ? limitedShare(point, crystal, local, scale) : both(1);
-    descent = choose(
-      f64x2.gt(size, mul(tolerance, scale)),
-      dot5(local.shortfall, local.step),
-      both(Infinity),
-    );
+    const stressNorm = norm5(local.stress);
+const scale = isSlipping ? stressScale(point, crystal, local, stressNorm) : both(Infinity);
+    const isBold = slip.isSmooth && iteration < BOLD_UNTIL;
+    const short = times(isBold ? 1 : Math.sqrt(point.tolerance), scale);
+    if (all(f64x2.le(size, short))) {
+      
+      if (stepTwice(point, crystal, local, size, scale, stressNorm)) return true;
+      descent = both(Infinity);
+      continue;
+    }
+    share = any(f64x2.gt(size, scale)) ? limitedShare(point, crystal, local, scale) : both(1);
+    
+    descent = choose(f64x2.gt(size, short), dot5(local.shortfall, local.step), both(Infinity));
     tooShort = both(0);
     tooLong = share;
     advance(local, crystal, share);

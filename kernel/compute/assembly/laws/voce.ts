@@ -1,6 +1,6 @@
 // Power-law slip, γ̇ = γ̇₀ |(τ − χ)/g|ⁿ sign(τ − χ), with Voce hardening of g and an optional
 // Armstrong–Frederick back stress χ.
-import { pow } from '../exponential';
+import { expOfEach, log, pow } from '../exponential';
 import {
   Pair,
   Pairs,
@@ -38,7 +38,7 @@ import { Point } from './point';
 class Voce {
   n: Pair;
   m: Pair;
-  /** n − 1 where that is a whole number, and otherwise −1. */
+  /** n − 2 where that is a whole number, and otherwise −1. */
   wholePower: Pair;
   /** The τ/g below which slip is too slow to matter. Powers of less could underflow. */
   floor: Pair;
@@ -127,6 +127,7 @@ export function prepareVoce(point: Point, crystal: Crystal, slip: Slip): void {
   const weaknesses = crystal.systems.from(SYSTEM_OWN);
   const isPerSystem = whole(voceOf(crystal).perSystem) != 0;
   const inverseStrength = inverse(next.hardness);
+slip.isSmooth = laneOf(voceOf(crystal).n, 0) >= 3;
   for (let system = 0; system < count; system++) {
     const own = isPerSystem ? inverse(next.perSystem[system]) : inverseStrength;
     slip.prepared[system] = mul(own, weaknesses[system * SYSTEM_SIZE]);
@@ -134,14 +135,13 @@ export function prepareVoce(point: Point, crystal: Crystal, slip: Slip): void {
   }
 }
 
-/** Raises `values` to the power n − 1 in place. Their count is a multiple of six. */
+/** Raises `values` to the power n − 2 in place. Their count is a multiple of six. */
 function raise(voce: Voce, values: Pairs, count: i32): void {
   const power = whole(voce.wholePower);
   if (power < 0) {
-    const exponent = sub(voce.n, both(1));
-    for (let i = 0; i < count; i++) {
-      values[i] = any(f64x2.gt(values[i], voce.floor)) ? pow(values[i], exponent) : both(0);
-    }
+    const exponent = sub(voce.n, both(2));
+ for (let i = 0; i < count; i++) values[i] = mul(exponent, log(values[i]));
+expOfEach(values, count);
     return;
   }
   // Six chains of squarings at a time hide each other's latency.
@@ -187,19 +187,21 @@ export function slipVoce(point: Point, crystal: Crystal, slip: Slip): void {
   const count = crystal.count;
   const stress = slip.stress,
     amount = slip.amount,
-    slope = slip.slope,
+    slope = slip.slope, bend = slip.bend,
     inverseStrength = slip.prepared;
   const floor = voce.floor,
     n = voce.n;
   for (let system = 0; system < count; system++) {
-    slope[system] = max(abs(mul(stress[system], inverseStrength[system])), floor);
-  }
-  raise(voce, slope, count);
+    bend[system] = slope[system] = max(abs(mul(stress[system], inverseStrength[system])), floor); } raise(voce, bend, count);
   const reference = times(point.timeStep, voce.referenceRate);
+  const bending = times(slip.isSmooth ? 0.5 : 0, mul(n, sub(n, both(1))));
   for (let system = 0; system < count; system++) {
-    const secant = mul(mul(reference, inverseStrength[system]), slope[system]);
-    amount[system] = mul(secant, stress[system]);
+    const tau = stress[system], weakness = inverseStrength[system];
+    const power = mul(mul(reference, weakness), bend[system]);
+    const secant = mul(power, slope[system]);
+    amount[system] = mul(secant, tau);
     slope[system] = mul(secant, n);
+    bend[system] = withSignOf(mul(mul(bending, weakness), power), tau);
   }
 }
 
@@ -212,6 +214,7 @@ function slipWithBackStress(point: Point, crystal: Crystal, slip: Slip): void {
   const reference = times(point.timeStep, voce.referenceRate);
   const lastRates = crystalState(point.old).perSystem.from(2 * crystal.count);
   const moduli = slip.prepared.from(MOST_SYSTEMS);
+const bending = times(slip.isSmooth ? 0.5 : 0, sub(voce.n, both(1)));
   for (let system = 0; system < crystal.count; system++) {
     const overstress = sub(slip.stress[system], slip.centre[system]);
     const drive = minus(
@@ -234,7 +237,10 @@ function slipWithBackStress(point: Point, crystal: Crystal, slip: Slip): void {
     const amount = choose(f64x2.gt(target, voce.floor), mul(reference, power), both(0));
     const free = div(mul(mul(amount, voce.n), slip.prepared[system]), y);
     slip.amount[system] = withSignOf(amount, overstress);
-    slip.slope[system] = div(free, plus(both(1), modulus, free));
+    const kept = inverse(plus(both(1), modulus, free));
+    const bend = div(mul(mul(bending, slip.prepared[system]), free), y);
+    slip.slope[system] = mul(free, kept);
+    slip.bend[system] = withSignOf(mul(mul(bend, kept), mul(kept, kept)), overstress);
     moduli[system] = modulus;
   }
 }

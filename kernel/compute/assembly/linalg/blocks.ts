@@ -5,18 +5,25 @@ import { Span } from '../span';
 export type Vector = Span<v128>;
 const BLOCK_BYTES: usize = 36;
 
-/** A sparse matrix of blocks, stored by rows. */
+/**
+ * A sparse matrix of blocks, stored by rows. One that is swept keeps each row in two parts, so that a
+ * sweep of either triangle reads memory without gaps: part r ends with the diagonal, and part
+ * rowCount + r is the rest.
+ */
 @unmanaged
 export class Matrix {
   rowCount: i32;
   starts: Span<i32>;
   columns: Span<i32>;
   values: usize;
+partCount: i32;
 
   @inline
   block(entry: i32): usize {
-    return this.values + <usize>entry * BLOCK_BYTES;
-  }
+    return this.values + <usize>entry * BLOCK_BYTES; }
+
+@inline
+get entryCount(): i32 { return this.starts[this.partCount]; }
 }
 
 export function zero4(): v128 {
@@ -25,7 +32,7 @@ export function zero4(): v128 {
 
 /** sum + a b */
 export function plus4(sum: v128, a: v128, b: v128): v128 {
-  return f32x4.add(sum, f32x4.mul(a, b));
+  return f32x4.relaxed_madd(a, b, sum);
 }
 
 /** a x + b y + c z, for the three floats at `weights`. */
@@ -39,16 +46,32 @@ function applyBlock(block: usize, x: usize): v128 {
   return combine(v128.load(block), v128.load(block, 12), v128.load(block, 24), x);
 }
 
-/** Σ block · x over the entries from `first` up to `end`. */
-export function rowProduct(matrix: Matrix, first: i32, end: i32, x: Vector): v128 {
-  let sum = zero4();
+/** sum + Σ block · x over the entries from `first` up to `end`. */
+export function addProducts(sum: v128, matrix: Matrix, first: i32, end: i32, x: Vector): v128 {
   let block = matrix.block(first);
   const last = matrix.columns.address(end);
   for (let column = matrix.columns.address(first); column < last; column += 4) {
     sum = f32x4.add(sum, applyBlock(block, x.address(load<i32>(column))));
     block += BLOCK_BYTES;
   }
-  return f32x4.replace_lane(sum, 3, 0);
+  return sum;
+}
+
+/** The same for a part, from its end. A processor fetches ahead only while the direction holds. */
+export function addProductsBackwards(sum: v128, matrix: Matrix, part: i32, x: Vector): v128 {
+  const end = matrix.starts[part + 1];
+  let block = matrix.block(end);
+  const first = matrix.columns.address(matrix.starts[part]);
+  for (let column = matrix.columns.address(end); column > first; ) {
+    column -= 4;
+    block -= BLOCK_BYTES;
+    sum = f32x4.add(sum, applyBlock(block, x.address(load<i32>(column))));
+  }
+  return sum;
+}
+
+export function withoutFourth(a: v128): v128 {
+  return f32x4.replace_lane(a, 3, 0);
 }
 
 function addPacked(block: usize, first: v128, second: v128, ninth: f32): void {
@@ -77,6 +100,7 @@ export function addRows(block: usize, a: v128, b: v128, c: v128): void {
 }
 
 export function clearRows(matrix: Matrix, first: i32, end: i32): void {
-  const start = matrix.block(matrix.starts[first]);
-  memory.fill(start, 0, matrix.block(matrix.starts[end]) - start);
+  for (let offset = 0; offset < matrix.partCount; offset += matrix.rowCount) {
+const start = matrix.block(matrix.starts[offset + first]); memory.fill(start, 0, matrix.block(matrix.starts[offset + end]) - start);
+}
 }

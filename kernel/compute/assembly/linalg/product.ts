@@ -1,6 +1,6 @@
 // Products of sparse matrices, for the coarse levels of multigrid. The pattern of a product is
 // found once, and its values as often as the factors change. Scratch space holds an integer per
-// column.
+// column. The right factor has its rows in one part.
 import { Span } from '../span';
 import { Task, newJob, parallel, scratch } from '../threads';
 import { Matrix, Vector, addColumns, addRows, clearRows, combine } from './blocks';
@@ -37,8 +37,7 @@ function patternTask(address: usize, first: i32, end: i32): void {
   memory.fill(scratch(), 0xff, 4 * job.columnCount);
   for (let row = first; row < end; row++) {
     let found = isCounting ? 0 : result.starts[row];
-    for (let entry = left.starts[row]; entry < left.starts[row + 1]; entry++) {
-      const middle = left.columns[entry];
+    for (let part = row; part < left.partCount; part += left.rowCount) for (let entry = left.starts[part]; entry < left.starts[part + 1]; entry++) { const middle = left.columns[entry];
       for (
         let other = right.starts[middle], stop = right.starts[middle + 1];
         other < stop;
@@ -69,7 +68,7 @@ export function productPattern(
 /** Notes in scratch space the address of each block of a row, by column. */
 function locateRow(matrix: Matrix, row: i32): Span<usize> {
   const blocks = changetype<Span<usize>>(scratch());
-  for (let entry = matrix.starts[row]; entry < matrix.starts[row + 1]; entry++) {
+  for (let part = row; part < matrix.partCount; part += matrix.rowCount) for (let entry = matrix.starts[part]; entry < matrix.starts[part + 1]; entry++) {
     blocks[matrix.columns[entry]] = matrix.block(entry);
   }
   return blocks;
@@ -83,8 +82,7 @@ function valuesTask(address: usize, first: i32, end: i32): void {
   for (let row = job.firstRow + first; row < job.firstRow + end; row++) {
     clearRows(job.result, row, row + 1);
     const targets = locateRow(job.result, row);
-    for (let entry = left.starts[row]; entry < left.starts[row + 1]; entry++) {
-      const block = left.block(entry);
+    for (let part = row; part < left.partCount; part += left.rowCount) for (let entry = left.starts[part]; entry < left.starts[part + 1]; entry++) { const block = left.block(entry);
       const a = v128.load(block),
         b = v128.load(block, 12),
         c = v128.load(block, 24);

@@ -1,16 +1,15 @@
 // Block Gauss–Seidel sweeps. Rows are cut into chunks, and chunks of one colour do not touch, so
 // they are swept at the same time. Each row lists first the columns that the forward sweep reaches
-// before it, then its diagonal, then the rest; `orderRows` arranges that.
+// before it, then its diagonal, and the rest in its second part.
 import { Span } from '../span';
 import { Task, newJob, parallel } from '../threads';
-import { Matrix, Vector, plus4, rowProduct } from './blocks';
+import { Matrix, Vector, addProducts, addProductsBackwards, plus4, withoutFourth, zero4 } from './blocks';
 import { rowsPerTask } from './vectors';
 
 @unmanaged
 export class Smoother {
   matrix: Matrix;
-  /** The entry of each row's diagonal block. */
-  diagonals: Span<i32>;
+  
   /**
    * Three columns per row. They are zero for a held unknown, which sweeps therefore leave at zero.
    */
@@ -49,7 +48,7 @@ function invertTask(address: usize, first: i32, end: i32): void {
   const job = changetype<SweepJob>(address);
   const smoother = job.smoother;
   for (let row = first; row < end; row++) {
-    const m = changetype<Span<f32>>(smoother.matrix.block(smoother.diagonals[row]));
+    const m = changetype<Span<f32>>(smoother.matrix.block(smoother.matrix.starts[row + 1] - 1));
     const free = changetype<Span<f32>>(job.b.from(row));
     // A held unknown, or one with no stiffness, is cut out and replaced by a one on the diagonal.
     const x: f64 = free[0] != 0 && m[0] != 0 ? 1 : 0;
@@ -96,13 +95,12 @@ export function applyJacobi(smoother: Smoother, x: Vector, b: Vector): void {
 function forwardTask(address: usize, first: i32, end: i32): void {
   const job = changetype<SweepJob>(address);
   const matrix = job.smoother.matrix,
-    diagonals = job.smoother.diagonals,
-    inverses = job.smoother.inverses,
+    starts = matrix.starts, inverses = job.smoother.inverses,
     x = job.x,
     b = job.b;
   for (let chunk = first; chunk < end; chunk++) {
     for (let row = job.chunks[2 * chunk], stop = job.chunks[2 * chunk + 1]; row < stop; row++) {
-      const earlier = rowProduct(matrix, matrix.starts[row], diagonals[row], x);
+      const earlier = addProducts(zero4(), matrix, starts[row], starts[row + 1] - 1, x);
       x[row] = applyInverse(inverses, row, f32x4.sub(b[row], earlier));
     }
   }
@@ -111,9 +109,8 @@ function forwardTask(address: usize, first: i32, end: i32): void {
 function residualTask(address: usize, first: i32, end: i32): void {
   const job = changetype<SweepJob>(address);
   const matrix = job.smoother.matrix,
-    diagonals = job.smoother.diagonals;
-  for (let row = first; row < end; row++) {
-    job.b[row] = f32x4.neg(rowProduct(matrix, diagonals[row] + 1, matrix.starts[row + 1], job.x));
+    starts = matrix.starts.from(matrix.rowCount), x = job.x, residual = job.b; for (let row = first; row < end; row++) {
+    residual[row] = withoutFourth(f32x4.neg(addProducts(zero4(), matrix, starts[row], starts[row + 1], x)));
   }
 }
 
@@ -129,7 +126,8 @@ function backwardTask(address: usize, first: i32, end: i32): void {
       row >= stop;
       row--
     ) {
-      const product = rowProduct(matrix, matrix.starts[row], matrix.starts[row + 1], x);
+      const earlier = addProductsBackwards(zero4(), matrix, row, x);
+const product = addProductsBackwards(earlier, matrix, matrix.rowCount + row, x);
       x[row] = f32x4.add(x[row], applyInverse(inverses, row, f32x4.sub(b[row], product)));
     }
   }

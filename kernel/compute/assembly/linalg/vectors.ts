@@ -1,6 +1,6 @@
 // Sums and products of vectors, and of a matrix with a vector.
 import { contribute, newJob, parallel, total } from '../threads';
-import { Matrix, Vector, plus4, rowProduct } from './blocks';
+import { Matrix, Vector, addProducts, plus4, withoutFourth, zero4 } from './blocks';
 
 /** Nodes, and matrix blocks, that make a task worth handing to another thread. */
 const NODES_PER_TASK = 2048;
@@ -25,7 +25,7 @@ function vectorJob(result: Vector, x: Vector, y: Vector): VectorJob {
 }
 
 export function rowsPerTask(matrix: Matrix): i32 {
-  const blocksPerRow = matrix.starts[matrix.rowCount] / max(matrix.rowCount, 1) + 1;
+  const blocksPerRow = matrix.entryCount / max(matrix.rowCount, 1) + 1;
   return BLOCKS_PER_TASK / blocksPerRow + 2;
 }
 
@@ -82,9 +82,14 @@ function multiplyTask(address: usize, first: i32, end: i32): void {
     x = job.x,
     weights = job.y,
     result = job.result;
-  const keep = f32x4.splat(job.a);
+  const starts = matrix.starts, rowCount = matrix.rowCount, partCount = matrix.partCount;
+const keep = f32x4.splat(job.a);
   for (let row = first; row < end; row++) {
-    let product = rowProduct(matrix, matrix.starts[row], matrix.starts[row + 1], x);
+    let product = zero4();
+for (let part = row; part < partCount; part += rowCount) {
+product = addProducts(product, matrix, starts[part], starts[part + 1], x);
+}
+product = withoutFourth(product);
     if (changetype<usize>(weights) != 0) product = f32x4.mul(product, weights[row]);
     result[row] = job.a == 0 ? product : plus4(product, keep, result[row]);
   }
