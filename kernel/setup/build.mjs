@@ -28,7 +28,7 @@ const targets = {
       'node_modules/assemblyscript/bin/asc.js',
       '--config',
       'kernel/compute/assembly/asconfig.json',
-...['unroll', 'inline'].flatMap((step) => ['--transform', `./kernel/compute/assembly/${step}.mjs`]),
+...['loops', 'inline'].flatMap((step) => ['--transform', `./kernel/compute/assembly/${step}.mjs`]),
       
     ],
   },

@@ -1,16 +1,14 @@
 // 3 × 3 tensors of pairs, stored by rows.
 import { Pair, Pairs, cross, dot3, inverse, mul, sub, both } from './pairs';
 
-/** Row and column of each of the six stored components of a symmetric tensor. */
-const ROWS = memory.data<u8>([0, 1, 2, 1, 0, 0]);
-const COLUMNS = memory.data<u8>([0, 1, 2, 2, 2, 1]);
-
+/** The row of a stored component of a symmetric tensor: 0 1 2 1 0 0. */
 export function rowOf(component: i32): i32 {
-  return load<u8>(ROWS + component);
+  return component < 3 ? component : <i32>(component == 3);
 }
 
+/** Its column: 0 1 2 2 2 1. */
 export function columnOf(component: i32): i32 {
-  return load<u8>(COLUMNS + component);
+  return component < 3 ? component : 2 - <i32>(component == 5);
 }
 
 /** Which stored component entry (i, j) of a symmetric tensor is. */

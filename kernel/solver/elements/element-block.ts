@@ -119,7 +119,7 @@ export class ElementBlock {
     });
     this.address = this.words.byteOffset;
     machine.reserveScratch(
-      POINT_SCRATCH + 16 * (7 * nodeCount * (rule.size + 1) + 36 * rule.size + 32),
+      POINT_SCRATCH + 16 * (3 * nodeCount * (rule.size + 2) + 55 * rule.size + 32),
     );
   }
 

@@ -57,10 +57,11 @@ export class Jacobian {
   /** Adds a dense matrix over the components of some nodes. */
   add(nodes: readonly number[], local: Float64Array): void {
     const { blocks, components, entryOfColumn } = this;
-    const { starts, columns } = this.matrix;
+    const { starts, columns, rowCount, partCount } = this.matrix;
     for (let k = 0, at = 0; k < nodes.length; k++) {
-      for (let entry = starts[nodes[k]]; entry < starts[nodes[k] + 1]; entry++)
-        entryOfColumn[columns[entry]] = entry;
+      for (let part = nodes[k]; part < partCount; part += rowCount) {
+for (let entry = starts[part]; entry < starts[part + 1]; entry++) entryOfColumn[columns[entry]] = entry;
+}
       for (let i = 0; i < components; i++) {
         for (const node of nodes) {
           const start = (entryOfColumn[node] * components + i) * components;
@@ -84,14 +85,14 @@ export class Jacobian {
   /** Call after the last `add`. */
   finish(): void {
     const { blocks, components, rowSizes } = this;
-    const { starts, rowCount } = this.matrix;
+    const { starts, rowCount, partCount } = this.matrix;
     const shifts = new Float64Array(components);
     this.feelsShift.length = 0;
     for (let row = 0; row < rowCount; row++) {
       for (let i = 0; i < components; i++) {
         let size = 0;
         shifts.fill(0);
-        for (let entry = starts[row]; entry < starts[row + 1]; entry++) {
+        for (let part = row; part < partCount; part += rowCount) for (let entry = starts[part]; entry < starts[part + 1]; entry++) {
           const start = (entry * components + i) * components;
           for (let j = 0; j < components; j++) {
             size += Math.abs(blocks[start + j]);
@@ -121,11 +122,11 @@ export class Jacobian {
 
   multiply(result: Float64Array, x: Float64Array): void {
     const { blocks, components } = this;
-    const { starts, columns, rowCount } = this.matrix;
+    const { starts, columns, rowCount, partCount } = this.matrix;
     for (let row = 0, out = 0; row < rowCount; row++) {
       for (let i = 0; i < components; i++) {
         let sum = 0;
-        for (let entry = starts[row], end = starts[row + 1]; entry < end; entry++) {
+        for (let part = row; part < partCount; part += rowCount) for (let entry = starts[part], end = starts[part + 1]; entry < end; entry++) {
           const start = (entry * components + i) * components;
           const column = columns[entry] * components;
           for (let j = 0; j < components; j++) sum += blocks[start + j] * x[column + j];

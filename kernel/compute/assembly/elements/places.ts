@@ -19,7 +19,7 @@ function notePlaces(matrix: Matrix, row: i32, isForgetting: bool): void {
   const placeOf = changetype<Span<u16>>(scratch());
   for (let part = row, place = 0; part < matrix.partCount; part += matrix.rowCount) {
     for (let entry = matrix.starts[part]; entry < matrix.starts[part + 1]; entry++) {
-      placeOf[matrix.columns[entry]] = isForgetting ? ABSENT : <u16>place++;
+      placeOf[matrix.columns[entry]] = isForgetting ? ABSENT : <u16>(place + entry - matrix.starts[part]);
     }
     place = 1 << SECOND_PART_BIT;
   }

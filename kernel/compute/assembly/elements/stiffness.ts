@@ -1,22 +1,12 @@
 // Assembly of the stiffness matrix, in single precision, from the records of the last update. The
-// lanes are the three components of a displacement. Each task owns a range of rows and visits every
-// element that touches them, so there are no locks and the sums have a fixed order.
-import { tangentIndex } from '../laws/point';
-import {
-  Matrix,
-  Vector,
-  addColumns,
-  addRows,
-  clearRows,
-  combine,
-  plus4,
-  zero4,
-} from '../linalg/blocks';
+// lanes are four elements. Each task owns a range of rows and visits every element that touches
+// them, so there are no locks and the sums have a fixed order.
+import { Matrix, addPacked, clearRows, plus4, zero4 } from '../linalg/blocks';
 import { Span } from '../span';
-import { componentOf } from '../tensor';
 import { newJob, parallel } from '../threads';
-import { Block, RECORD_TANGENT, RECORD_VOLUME, elementRoom } from './block';
+import { Block, elementRoom } from './block';
 import { ABSENT, blockAt } from './places';
+import { QUAD_POINT, Quads, RESPONSES, TRACTION, dot4, measureQuad, readTangents, respondToNode } from './responses';
 
 @unmanaged
 class StiffnessJob {
@@ -29,246 +19,124 @@ class StiffnessJob {
   parts: i32;
 }
 
-/** Three entries of one element's record, in which entries are two floats apart. */
-function recordVector(record: usize, x: i32, y: i32, z: i32): v128 {
-  const first = v128.load32_lane(record + 8 * y, v128.load32_zero(record + 8 * x), 1);
-  return v128.load32_lane(record + 8 * z, first, 2);
-}
-
-function recordOf(block: Block, element: i32, point: i32): usize {
-  return changetype<usize>(block.points.record(element >> 1, point)) + 4 * (element & 1);
-}
-
-function cross4(a: v128, b: v128): v128 {
-  const turned = f32x4.sub(
-    f32x4.mul(a, v128.shuffle<f32>(b, b, 1, 2, 0, 3)),
-    f32x4.mul(b, v128.shuffle<f32>(a, a, 1, 2, 0, 3)),
-  );
-  return v128.shuffle<f32>(turned, turned, 1, 2, 0, 3);
-}
-
-/** The element's nodes, from its first: single precision has too few digits for the positions. */
-function localPositions(local: Vector, block: Block, element: i32, positions: Span<f64>): void {
-  const nodes = block.nodes.from(element * block.nodeCount);
-  const origin = positions.address(3 * nodes[0]);
-  for (let node = 0; node < block.nodeCount; node++) {
-    const x = positions.address(3 * nodes[node]);
-    const xy = f32x4.demote_f64x2_zero(f64x2.sub(v128.load(x), v128.load(origin)));
-    local[node] = f32x4.replace_lane(xy, 2, <f32>(load<f64>(x, 16) - load<f64>(origin, 16)));
-  }
-}
-
-/** Writes dN/dx by node and point, and each point's volume. */
-function spatialGradients(
-  gradients: Vector,
-  volumes: Vector,
-  local: Vector,
-  block: Block,
-  element: i32,
-): void {
-  const nodeCount = block.nodeCount,
-    pointCount = block.points.pointCount;
-  for (let point = 0; point < pointCount; point++) {
-    const shapes = block.singleGradients.from(3 * point * nodeCount);
-    let alongR = zero4(),
-      alongS = alongR,
-      alongT = f32x4(0, 0, block.planar ? 1 : 0, 0);
-    for (let node = 1, shape = shapes.address(3); node < nodeCount; node++, shape += 12) {
-      alongR = plus4(alongR, local[node], v128.load32_splat(shape));
-      alongS = plus4(alongS, local[node], v128.load32_splat(shape, 4));
-      alongT = plus4(alongT, local[node], v128.load32_splat(shape, 8));
+/** The nine entries, column by column, that couple a node to the one that `points` respond to. */
+function integrateBlock(entries: Quads, gradients: Quads, points: Quads, block: Block): void {
+  const end = gradients.address(3 * block.points.pointCount);
+  for (let axis = 0; axis < 3; axis++) {
+    let x = zero4(),
+      y = x,
+      z = x;
+    let s = points.from(RESPONSES + 6 * axis);
+    for (let g = gradients; g.address(0) < end; g = g.from(3), s = s.from(QUAD_POINT)) {
+      const dx = g[0], dy = g[1], dz = g[2];
+      const yz = s[3], xz = s[4], xy = s[5];
+      x = f32x4.add(x, dot4(s[0], xy, xz, dx, dy, dz));
+      y = f32x4.add(y, dot4(s[1], xy, yz, dy, dx, dz));
+      z = f32x4.add(z, dot4(s[2], xz, yz, dz, dx, dy));
     }
-    const volume = v128.load32_splat(recordOf(block, element, point) + 8 * RECORD_VOLUME);
-    const inverseDeterminant = f32x4.div(
-      f32x4.splat(<f32>f64x2.extract_lane(block.weights[point], 0)),
-      volume,
-    );
-    const r = f32x4.mul(inverseDeterminant, cross4(alongS, alongT));
-    const s = f32x4.mul(inverseDeterminant, cross4(alongT, alongR));
-    const t = f32x4.mul(inverseDeterminant, cross4(alongR, alongS));
-    volumes[point] = volume;
-    for (let node = 0; node < nodeCount; node++)
-      gradients[node * pointCount + point] = combine(r, s, t, shapes.address(3 * node));
+    entries[3 * axis] = x;
+    entries[3 * axis + 1] = y;
+    entries[3 * axis + 2] = z;
   }
+  if (!block.stressStiffness) return;
+  let sum = zero4();
+  for (let g = gradients, t = points.from(TRACTION); g.address(0) < end; g = g.from(3), t = t.from(QUAD_POINT)) {
+    for (let i = 0; i < 3; i++) sum = plus4(sum, g[i], t[i]);
+  }
+  for (let i = 0; i < 9; i += 4) entries[i] = f32x4.add(entries[i], sum);
 }
 
-/** Writes, by node and point, the six stresses times volume that a unit displacement causes. */
-function unitStresses(
-  stresses: Vector,
-  gradients: Vector,
-  volumes: Vector,
-  traces: Vector,
-  block: Block,
-  element: i32,
-): void {
-  const nodeCount = block.nodeCount,
-    pointCount = block.points.pointCount;
-  for (let point = 0; point < pointCount; point++) {
-    const tangent = recordOf(block, element, point) + 8 * RECORD_TANGENT;
-    const volume = volumes[point];
-    for (let row = 0; row < 6; row++) {
-      const xx = tangentIndex(row, 0),
-        yy = tangentIndex(row, 1),
-        zz = tangentIndex(row, 2),
-        yz = tangentIndex(row, 3),
-        xz = tangentIndex(row, 4),
-        xy = tangentIndex(row, 5);
-      const x = f32x4.mul(volume, recordVector(tangent, xx, xy, xz));
-      const y = f32x4.mul(volume, recordVector(tangent, xy, yy, yz));
-      const z = f32x4.mul(volume, recordVector(tangent, xz, yz, zz));
-      for (let node = 0, index = point; node < nodeCount; node++, index += pointCount) {
-        stresses[6 * index + row] = combine(x, y, z, gradients.address(index));
-      }
-      const trace = f32x4.extract_lane(x, 0) + f32x4.extract_lane(y, 1) + f32x4.extract_lane(z, 2);
-      traces[6 * point + row] = f32x4.splat(trace / 3);
+/** Writes lane k of a, b, c and d to `result[k]`. */
+function transpose(result: Quads, a: v128, b: v128, c: v128, d: v128): void {
+  const low = v128.shuffle<f32>(a, b, 0, 4, 1, 5),
+    otherLow = v128.shuffle<f32>(c, d, 0, 4, 1, 5);
+  result[0] = v128.shuffle<f64>(low, otherLow, 0, 2);
+  result[1] = v128.shuffle<f64>(low, otherLow, 1, 3);
+  const high = v128.shuffle<f32>(a, b, 2, 6, 3, 7),
+    otherHigh = v128.shuffle<f32>(c, d, 2, 6, 3, 7);
+  result[2] = v128.shuffle<f64>(high, otherHigh, 0, 2);
+  result[3] = v128.shuffle<f64>(high, otherHigh, 1, 3);
+}
+
+/**
+ * Adds each lane's block, or its transpose, to that lane's row, unless the row is −1. The lanes'
+ * places are `stride` apart.
+ */
+function scatter(matrix: Matrix, k: Quads, isTransposed: bool, rows: Span<i32>, places: Span<u16>, stride: i32): void {
+  const packed = k.from(9);
+  if (isTransposed) {
+    transpose(packed, k[0], k[3], k[6], k[1]);
+    transpose(packed.from(4), k[4], k[7], k[2], k[5]);
+  } else {
+    transpose(packed, k[0], k[1], k[2], k[3]);
+    transpose(packed.from(4), k[4], k[5], k[6], k[7]);
+  }
+  for (let lane = 0; lane < 4; lane++) {
+    if (rows[lane] >= 0 && places[lane * stride] != ABSENT) {
+      const ninth = load<f32>(k.address(8), 4 * lane);
+      addPacked(blockAt(matrix, rows[lane], places[lane * stride]), packed[lane], packed[4 + lane], ninth);
     }
   }
 }
 
-/** B-bar for one node: its volume change, and then the pressure that it causes, become means. */
-function averageDilatation(
-  stresses: Vector,
-  gradients: Vector,
-  volumes: Vector,
-  traces: Vector,
-  pointCount: i32,
-): void {
-  let volume = zero4();
-  let meanGradient = zero4();
-  for (let point = 0; point < pointCount; point++) {
-    volume = f32x4.add(volume, volumes[point]);
-    meanGradient = plus4(meanGradient, volumes[point], gradients[point]);
-  }
-  meanGradient = f32x4.div(meanGradient, volume);
-  let pressure = zero4();
-  for (let point = 0; point < pointCount; point++) {
-    const stress = stresses.from(6 * point);
-    const shift = f32x4.sub(meanGradient, gradients[point]);
-    for (let i = 0; i < 6; i++) stress[i] = plus4(stress[i], traces[6 * point + i], shift);
-    const mean = f32x4.mul(
-      f32x4.add(f32x4.add(stress[0], stress[1]), stress[2]),
-      f32x4.splat(1.0 / 3.0),
-    );
-    for (let i = 0; i < 3; i++) stress[i] = f32x4.sub(stress[i], mean);
-    pressure = f32x4.add(pressure, mean);
-  }
-  pressure = f32x4.div(pressure, volume);
-  for (let point = 0; point < pointCount; point++) {
-    const stress = stresses.from(6 * point);
-    for (let i = 0; i < 3; i++) stress[i] = plus4(stress[i], volumes[point], pressure);
-  }
-}
-
-/** Writes σ grad N times the volume, for one node, by point. */
-function stressTractions(
-  tractions: Vector,
-  gradients: Vector,
-  volumes: Vector,
-  block: Block,
-  element: i32,
-): void {
+/** Adds the four elements from `first` on, or as many as the block has. */
+function addElements(job: StiffnessJob, block: Block, first: i32, firstRow: i32, endRow: i32): void {
   const set = block.points;
-  for (let point = 0; point < set.pointCount; point++) {
-    const stress = changetype<Span<f64>>(set.next.from(set.stateOffset(element >> 1, point))).from(
-      element & 1,
-    );
-    const gradient = changetype<Span<f32>>(gradients.from(point));
-    let sum = zero4();
-    for (let j = 0; j < 3; j++) {
-      const column = f32x4(
-        <f32>stress[2 * componentOf(0, j)],
-        <f32>stress[2 * componentOf(1, j)],
-        <f32>stress[2 * componentOf(2, j)],
-        0,
-      );
-      sum = plus4(sum, column, f32x4.splat(gradient[j]));
+  const nodeCount = block.nodeCount,
+    pointCount = set.pointCount;
+  const points = elementRoom();
+  const gradients = points.from(QUAD_POINT * pointCount);
+  const rest = gradients.from(3 * nodeCount * pointCount);
+  const low = first >> 1,
+    high = min(low + 1, set.pairCount - 1);
+  measureQuad(points, gradients, block, low, high, job.positions, rest);
+  readTangents(points, block, low, high);
+
+  const rows = changetype<Span<i32>>(rest);
+  for (let lane = 0; lane < 4; lane++) {
+    const nodes = block.nodes.from((first + lane) * nodeCount);
+    for (let node = 0; node < nodeCount; node++) {
+      const row = first + lane < set.elementCount ? job.rows[nodes[node]] : -1;
+      rows[4 * node + lane] = row >= firstRow && row < endRow ? row : -1;
     }
-    tractions[point] = f32x4.mul(sum, volumes[point]);
+  }
+  const entries = rest.from(nodeCount);
+  const stride = nodeCount * nodeCount;
+  const places = block.places.from(first * stride);
+  for (let b = 0; b < nodeCount; b++) {
+    respondToNode(points, gradients.from(3 * b * pointCount), block);
+    for (let a = 0; a <= b; a++) {
+      integrateBlock(entries, gradients.from(3 * a * pointCount), points, block);
+      scatter(job.matrix, entries, false, rows.from(4 * a), places.from(a * nodeCount + b), stride);
+      if (a < b) scatter(job.matrix, entries, true, rows.from(4 * b), places.from(b * nodeCount + a), stride);
+    }
   }
 }
 
-function addElement(
-  job: StiffnessJob,
-  block: Block,
-  element: i32,
-  firstRow: i32,
-  endRow: i32,
-): void {
-  const matrix = job.matrix;
-  const nodeCount = block.nodeCount,
-    pointCount = block.points.pointCount;
-  const volumes = elementRoom();
-  const tractions = volumes.from(pointCount);
-  const traces = tractions.from(pointCount);
-  const gradients = traces.from(6 * pointCount);
-  const stresses = gradients.from(nodeCount * pointCount);
-  const nodes = block.nodes.from(element * nodeCount);
-  const places = block.places.from(element * nodeCount * nodeCount);
-  localPositions(stresses, block, element, job.positions);
-  spatialGradients(gradients, volumes, stresses, block, element);
-  unitStresses(stresses, gradients, volumes, traces, block, element);
-
-  for (let b = 0; b < nodeCount; b++) {
-    const stressesOfB = stresses.from(6 * b * pointCount);
-    if (block.meanDilatation)
-      averageDilatation(stressesOfB, gradients.from(b * pointCount), volumes, traces, pointCount);
-    if (block.stressStiffness)
-      stressTractions(tractions, gradients.from(b * pointCount), volumes, block, element);
-    const rowB = job.rows[nodes[b]];
-    const ownsB = rowB >= firstRow && rowB < endRow;
-    for (let a = 0; a <= b; a++) {
-      const rowA = job.rows[nodes[a]];
-      const ownsA = rowA >= firstRow && rowA < endRow;
-      const place = places[a * nodeCount + b];
-      if (!(ownsA || ownsB) || place == ABSENT) continue;
-      const gradientsOfA = gradients.from(a * pointCount);
-      let x = zero4(),
-        y = x,
-        z = x;
-      for (let point = 0, s = stressesOfB; point < pointCount; point++, s = s.from(6)) {
-        const gradient = gradientsOfA.address(point);
-        const dx = v128.load32_splat(gradient),
-          dy = v128.load32_splat(gradient, 4),
-          dz = v128.load32_splat(gradient, 8);
-        const yz = s[3],
-          xz = s[4],
-          xy = s[5];
-        x = f32x4.add(x, plus4(plus4(f32x4.mul(dx, s[0]), dy, xy), dz, xz));
-        y = f32x4.add(y, plus4(plus4(f32x4.mul(dx, xy), dy, s[1]), dz, yz));
-        z = f32x4.add(z, plus4(plus4(f32x4.mul(dx, xz), dy, yz), dz, s[2]));
-      }
-      if (block.stressStiffness) {
-        let terms = zero4();
-        for (let point = 0; point < pointCount; point++)
-          terms = plus4(terms, gradientsOfA[point], tractions[point]);
-        const sum =
-          f32x4.extract_lane(terms, 0) +
-          f32x4.extract_lane(terms, 1) +
-          f32x4.extract_lane(terms, 2);
-        x = f32x4.add(x, f32x4(sum, 0, 0, 0));
-        y = f32x4.add(y, f32x4(0, sum, 0, 0));
-        z = f32x4.add(z, f32x4(0, 0, sum, 0));
-      }
-      if (ownsA) addRows(blockAt(matrix, rowA, place), x, y, z);
-      if (ownsB && a != b)
-        addColumns(blockAt(matrix, rowB, places[b * nodeCount + a]), x, y, z);
-    }
+/** The end of the rows that the four elements from `first` on touch in a range; or 0 if none. */
+function endOfTouched(block: Block, first: i32, firstRow: i32, endRow: i32): i32 {
+  let end = 0;
+  for (let element = first; element < min(first + 4, block.points.elementCount); element++) {
+    const lowest = block.rowRanges[2 * element], highest = block.rowRanges[2 * element + 1];
+    if (lowest < endRow && highest >= firstRow) end = max(end, min(highest + 1, endRow));
   }
+  return end;
 }
 
 function stiffnessTask(address: usize, first: i32, end: i32): void {
   const job = changetype<StiffnessJob>(address);
   const firstRow = <i32>((<i64>job.matrix.rowCount * first) / job.parts);
   const endRow = <i32>((<i64>job.matrix.rowCount * end) / job.parts);
-  clearRows(job.matrix, firstRow, endRow);
+  // Rows are cleared just before their first use, so that they pass through the cache only once.
+let cleared = firstRow;
   for (let index = 0; index < job.blockCount; index++) {
     const block = changetype<Block>(job.blocks[index]);
-    for (let element = 0; element < block.points.elementCount; element++) {
-      if (block.rowRanges[2 * element] >= endRow || block.rowRanges[2 * element + 1] < firstRow)
-        continue;
-      addElement(job, block, element, firstRow, endRow);
-    }
-  }
+    for (let element = 0; element < block.points.elementCount; element += 4) {
+const touched = endOfTouched(block, element, firstRow, endRow);
+if (touched > cleared) clearRows(job.matrix, cleared, touched);
+cleared = max(cleared, touched);
+if (touched > 0) addElements(job, block, element, firstRow, endRow); } }
+clearRows(job.matrix, cleared, endRow);
 }
 
 /** Elements on the border of two parts are visited twice, so there should be few parts. */

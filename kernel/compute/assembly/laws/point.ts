@@ -67,17 +67,8 @@ export function layOutPoint(room: Pairs, law: Law): Point {
   return point;
 }
 
-// prettier-ignore
-const TANGENT_INDICES = memory.data<u8>([
-  0,  1,  2,  3,  4,  5,
-  1,  6,  7,  8,  9, 10,
-  2,  7, 11, 12, 13, 14,
-  3,  8, 12, 15, 16, 17,
-  4,  9, 13, 16, 18, 19,
-  5, 10, 14, 17, 19, 20,
-]);
-
 /** Where entry (row, column) of the 6 × 6 matrix lies in a stored tangent. */
 export function tangentIndex(row: i32, column: i32): i32 {
-  return load<u8>(TANGENT_INDICES + 6 * row + column);
+  const upper = min(row, column);
+  return ((upper * (11 - upper)) >> 1) + max(row, column);
 }

@@ -74,7 +74,8 @@ export function withoutFourth(a: v128): v128 {
   return f32x4.replace_lane(a, 3, 0);
 }
 
-function addPacked(block: usize, first: v128, second: v128, ninth: f32): void {
+/** Adds nine floats, in the order of a block. */
+export function addPacked(block: usize, first: v128, second: v128, ninth: f32): void {
   v128.store(block, f32x4.add(v128.load(block), first));
   v128.store(block, f32x4.add(v128.load(block, 16), second), 16);
   store<f32>(block, load<f32>(block, 32) + ninth, 32);
