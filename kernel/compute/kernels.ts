@@ -94,17 +94,26 @@ export const MOST_PAGES = 65536;
 
 let compiled: object | undefined;
 
-/** The first Node whose V8 has relaxed SIMD, and so fused multiply-add, without a flag. */
-const RELAXED_SIMD_NODE = 21;
+/**
+ * V8's settings for our module alone, each with the last major version of Node known to need and
+ * have it. Relaxed SIMD brings fused multiply-add. The others optimise every function at once, on a
+ * core that is idle while the input is read, and not when it is found hot and all cores are busy.
+ */
+const V8_SETTINGS = [
+  { flag: 'experimental-wasm-relaxed-simd', isOn: true, lastNode: 20 },
+  { flag: 'wasm-dynamic-tiering', isOn: false, lastNode: 24 },
+  { flag: 'wasm-lazy-compilation', isOn: false, lastNode: 24 },
+];
 
 function compile(bytes: Uint8Array): object {
-  if (parseInt(process.versions.node) >= RELAXED_SIMD_NODE) return new WebAssembly.Module(bytes);
-  setFlagsFromString('--experimental-wasm-relaxed-simd');
+  const settings = V8_SETTINGS.filter(({ lastNode }) => parseInt(process.versions.node) <= lastNode);
+  const set = (flag: string, isOn: boolean): void => setFlagsFromString(`--${isOn ? '' : 'no-'}${flag}`);
+  for (const { flag, isOn } of settings) set(flag, isOn);
   try {
     return new WebAssembly.Module(bytes);
   } finally {
-    // The module keeps its features, and Node's code cache is good only under the usual flags.
-    setFlagsFromString('--no-experimental-wasm-relaxed-simd');
+    // The module keeps its settings, and Node's code cache is good only under the usual ones.
+    for (const { flag, isOn } of settings) set(flag, !isOn);
   }
 }
 

@@ -40,13 +40,14 @@ export function collectGarbage(): void {
  */
 const GARBAGE_BYTES = 12e6;
 const SHARE_OF_TIME = 0.005;
+const FIRST_WAIT_MS = 1000;
 
 /**
  * A function to call now and then. A step drops a few large arrays and makes few objects, so left
  * to itself the collector would let a hundred megabytes gather.
  */
 export function garbageLimiter(): () => void {
-  let [allowed, notBefore] = [process.memoryUsage().arrayBuffers + GARBAGE_BYTES, 0];
+  let [allowed, notBefore] = [process.memoryUsage().arrayBuffers + GARBAGE_BYTES, performance.now() + FIRST_WAIT_MS];
   return () => {
     const start = performance.now();
     if (start < notBefore || process.memoryUsage().arrayBuffers < allowed) return;

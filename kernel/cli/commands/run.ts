@@ -2,8 +2,9 @@ import { Command } from 'commander';
 import { GrainbookError, InputError } from '../../base/errors.ts';
 import { formatNumber } from '../../base/format.ts';
 import { integer } from '../../base/options.ts';
+import { compiledModule } from '../../compute/kernels.ts';
 import { MOST_THREADS } from '../../compute/machine.ts';
-import { runDeck, type DeckRunOptions } from '../../formats/exaconstit/run-deck.ts';
+import type { DeckRunOptions } from '../../formats/exaconstit/run-deck.ts';
 import type { Run } from '../../results/run.ts';
 import { stopOnSignals } from '../signals.ts';
 
@@ -46,7 +47,10 @@ export const command = new Command('run')
     if (options.resume && options.out === undefined) {
       throw new GrainbookError('--resume needs --out, with the folder that holds the run.');
     }
-    const controls = { signal: stopOnSignals(), onStep: progressReporter() };
+    // The kernels are optimised on another core while the solver and the input are loaded.
+compiledModule();
+const { runDeck } = await import('../../formats/exaconstit/run-deck.ts');
+const controls = { signal: stopOnSignals(), onStep: progressReporter() };
     const { run, written } = await runDeck(file, { ...options, ...controls }).finally(() =>
       process.stderr.write(CLEAR_LINE),
     );
