@@ -21,9 +21,12 @@ export const COMPONENT_INDICES = [
 export const fullTensor = (t: ArrayLike<number>, at = 0): number[] =>
   FULL.map((index) => t[at + index]);
 
-export function vonMises(s: ArrayLike<number>, at = 0): number {
-  const normal = (s[at] - s[at + 1]) ** 2 + (s[at + 1] - s[at + 2]) ** 2 + (s[at + 2] - s[at]) ** 2;
-  return Math.sqrt(normal / 2 + 3 * (s[at + 3] ** 2 + s[at + 4] ** 2 + s[at + 5] ** 2));
+export function vonMises(s: ArrayLike<number>, at = 0, stride = 1): number {
+  const xx = s[at];
+  const yy = s[at + stride];
+  const zz = s[at + 2 * stride];
+  const shears = s[at + 3 * stride] ** 2 + s[at + 4 * stride] ** 2 + s[at + 5 * stride] ** 2;
+  return Math.sqrt(((xx - yy) ** 2 + (yy - zz) ** 2 + (zz - xx) ** 2) / 2 + 3 * shears);
 }
 
 export const hydrostatic = (s: ArrayLike<number>, at = 0): number =>

@@ -53,7 +53,9 @@ export interface Kernels {
     increments: Address,
     timeStep: number,
     tolerance: number,
-    warm: boolean, trend: number, midpoint: boolean,
+    warm: boolean,
+    trend: number,
+    midpoint: boolean,
   ): void;
   tangentForces(block: Address, positions: Address, increments: Address): void;
   sumAtNodes(nodal: Address, nodes: number, forces: Address, starts: Address, uses: Address): void;
@@ -67,6 +69,14 @@ export interface Kernels {
     parts: number,
   ): void;
   elementMeans(block: Address, means: Address, reference: Address, positions: Address): void;
+  integrateMeans(sums: Address, points: Address, means: Address): void;
+  meansToColumns(
+    points: Address,
+    means: Address,
+    elements: Address,
+    routes: Address,
+    routeCount: number,
+  ): void;
   updateUniformly(
     points: Address,
     increment: Address,
@@ -106,8 +116,11 @@ const V8_SETTINGS = [
 ];
 
 function compile(bytes: Uint8Array): object {
-  const settings = V8_SETTINGS.filter(({ lastNode }) => parseInt(process.versions.node) <= lastNode);
-  const set = (flag: string, isOn: boolean): void => setFlagsFromString(`--${isOn ? '' : 'no-'}${flag}`);
+  const settings = V8_SETTINGS.filter(
+    ({ lastNode }) => parseInt(process.versions.node) <= lastNode,
+  );
+  const set = (flag: string, isOn: boolean): void =>
+    setFlagsFromString(`--${isOn ? '' : 'no-'}${flag}`);
   for (const { flag, isOn } of settings) set(flag, isOn);
   try {
     return new WebAssembly.Module(bytes);

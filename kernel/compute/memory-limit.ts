@@ -47,7 +47,10 @@ const FIRST_WAIT_MS = 1000;
  * to itself the collector would let a hundred megabytes gather.
  */
 export function garbageLimiter(): () => void {
-  let [allowed, notBefore] = [process.memoryUsage().arrayBuffers + GARBAGE_BYTES, performance.now() + FIRST_WAIT_MS];
+  let [allowed, notBefore] = [
+    process.memoryUsage().arrayBuffers + GARBAGE_BYTES,
+    performance.now() + FIRST_WAIT_MS,
+  ];
   return () => {
     const start = performance.now();
     if (start < notBefore || process.memoryUsage().arrayBuffers < allowed) return;

@@ -1,7 +1,7 @@
 // Groups neighbouring nodes into aggregates, each of which moves as a rigid body on the next level.
 // There an aggregate is two rows, one of translations and one of rotations, so that every level is
 // a matrix of 3 × 3 blocks.
-import { occurrences, type Lists } from './incidence.ts';
+import { occurrences, type Lists } from '../array/incidence.ts';
 import { BlockMatrix } from './matrix.ts';
 
 export const MODES = 6;

@@ -1,6 +1,6 @@
 import type { Address } from '../compute/kernels.ts';
 import type { Machine } from '../compute/machine.ts';
-import { accumulate, occurrences, owners, type Lists } from './incidence.ts';
+import { accumulate, occurrences, owners, type Lists } from '../array/incidence.ts';
 
 /** Four floats to a node, the last of them zero, in the shared memory. */
 export type Vector = Float32Array;
@@ -24,10 +24,17 @@ export class Pattern {
   constructor(
     readonly machine: Machine,
     readonly columnCount: number,
-    public starts: Int32Array, readonly columns: Int32Array,
+    public starts: Int32Array,
+    readonly columns: Int32Array,
   ) {
     this.rowCount = starts.length - 1;
-    this.words = machine.record({ rowCount: this.rowCount, starts, columns, values: 0, partCount: this.rowCount });
+    this.words = machine.record({
+      rowCount: this.rowCount,
+      starts,
+      columns,
+      values: 0,
+      partCount: this.rowCount,
+    });
     this.address = this.words.byteOffset;
   }
 
@@ -41,26 +48,27 @@ export class Pattern {
   }
 
   get partCount(): number {
-  return this.starts.length - 1;
-}
-
-/** Ends the first part of each row with the given entry. Values do not move with their entries. */
-splitRowsAfter(lastEntries: Int32Array): void {
-  const { rowCount, starts, columns } = this;
-  const whole = columns.slice();
-  const parts = this.machine.array(Int32Array, 2 * rowCount + 1);
-  for (let part = 0, to = 0; part < 2 * rowCount; part++) {
-    const row = part % rowCount;
-    const end = part < rowCount ? lastEntries[row] + 1 : starts[row + 1];
-    for (let from = part < rowCount ? starts[row] : lastEntries[row] + 1; from < end; from++) columns[to++] = whole[from];
-    parts[part + 1] = to;
+    return this.starts.length - 1;
   }
-  this.starts = parts;
-  this.words[WORDS.starts] = parts.byteOffset;
-  this.words[WORDS.partCount] = this.partCount;
-}
 
-/** The pattern of this one times `right`, whose rows must be whole. */
+  /** Ends the first part of each row with the given entry. Values do not move with their entries. */
+  splitRowsAfter(lastEntries: Int32Array): void {
+    const { rowCount, starts, columns } = this;
+    const whole = columns.slice();
+    const parts = this.machine.array(Int32Array, 2 * rowCount + 1);
+    for (let part = 0, to = 0; part < 2 * rowCount; part++) {
+      const row = part % rowCount;
+      const end = part < rowCount ? lastEntries[row] + 1 : starts[row + 1];
+      for (let from = part < rowCount ? starts[row] : lastEntries[row] + 1; from < end; from++)
+        columns[to++] = whole[from];
+      parts[part + 1] = to;
+    }
+    this.starts = parts;
+    this.words[WORDS.starts] = parts.byteOffset;
+    this.words[WORDS.partCount] = this.partCount;
+  }
+
+  /** The pattern of this one times `right`, whose rows must be whole. */
   times(right: Pattern): Pattern {
     const { machine, rowCount } = this;
     const { columnCount } = right;
@@ -80,7 +88,8 @@ splitRowsAfter(lastEntries: Int32Array): void {
 
   /** Says that the blocks from row `firstRow` on lie in `values`. */
   storeIn(values: Float32Array, firstRow: number): void {
-    this.words[WORDS.values] = values.byteOffset - 9 * values.BYTES_PER_ELEMENT * this.starts[firstRow];
+    this.words[WORDS.values] =
+      values.byteOffset - 9 * values.BYTES_PER_ELEMENT * this.starts[firstRow];
   }
 
   /** Sets rows of the stored values to those of left · right, whose pattern this must be. */
@@ -131,8 +140,10 @@ export class BlockMatrix extends Pattern {
   /** The entry of a block, or −1 if it is not stored. */
   entryOf(row: number, column: number): number {
     for (let part = row; part < this.partCount; part += this.rowCount) {
-for (let entry = this.starts[part]; entry < this.starts[part + 1]; entry++) { if (this.columns[entry] === column) return entry; }
-}
+      for (let entry = this.starts[part]; entry < this.starts[part + 1]; entry++) {
+        if (this.columns[entry] === column) return entry;
+      }
+    }
     return -1;
   }
 

@@ -50,7 +50,7 @@ class SmoothedLevel implements Level {
   ) {
     const { machine, rowCount } = matrix;
     this.tentative = new TentativeProlongation(matrix, depth === 0 ? 1 : 2);
-this.smoother = new Smoother(matrix);
+    this.smoother = new Smoother(matrix);
     this.prolongation = new BlockMatrix(matrix.times(this.tentative.matrix));
     this.restriction = this.prolongation.transpose();
 

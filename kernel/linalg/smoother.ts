@@ -1,5 +1,5 @@
 import type { Address } from '../compute/kernels.ts';
-import { occurrences } from './incidence.ts';
+import { occurrences } from '../array/incidence.ts';
 import type { BlockMatrix, Vector } from './matrix.ts';
 
 /** Blocks that make a chunk worth handing to another thread. */
@@ -66,7 +66,7 @@ export class Smoother {
       diagonals.byteOffset,
     );
     matrix.splitRowsAfter(diagonals);
-this.inverses = machine.array(Float32Array, 12 * rowCount);
+    this.inverses = machine.array(Float32Array, 12 * rowCount);
     this.address = machine.record({
       matrix: matrix.address,
       inverses: this.inverses,

@@ -81,26 +81,6 @@ function systemGeometry({ direction: s, normal: m }: SlipSystem): number[] {
   return [...p, ...cross(m, s).map((value) => value / 2), ...dyad, 0];
 }
 
-/** From ln V and the deviator e to e + ⅓ ln V I, which is what diffraction sees. */
-function toFullStrain(values: Float64Array, at: number): void {
-  const mean = values[at] / 3;
-  const difference = values[at + 1] / Math.SQRT2;
-  const axial = values[at + 2] / ROOT_6;
-  const xy = values[at + 3] / Math.SQRT2;
-  values[at] = mean - axial + difference;
-  values[at + 1] = mean - axial - difference;
-  values[at + 2] = mean + 2 * axial;
-  values[at + 3] = values[at + 5] / Math.SQRT2;
-  values[at + 4] /= Math.SQRT2;
-  values[at + 5] = xy;
-}
-
-function toUnitQuaternion(values: Float64Array, at: number): void {
-  let squares = 0;
-  for (let i = at; i < at + 4; i++) squares += values[i] * values[i];
-  for (let i = at; i < at + 4; i++) values[i] /= Math.sqrt(squares);
-}
-
 function slipFields(layout: SlipLayout, systemCount: number): Law['fields'] {
   const extras = Object.entries(layout.extraFields).map(([name, start]) => [
     name,
@@ -147,7 +127,7 @@ export function crystal(options: CrystalOptions): Material {
     gruneisenAnisotropy,
     initialTemperature: given.temperature,
     inverseHeatCapacity: 1 / heatCapacity,
-cubicHand: slip ? CUBIC_HANDS[lattice] : 0,
+    cubicHand: slip ? CUBIC_HANDS[lattice] : 0,
   };
   const law: Law = {
     kind: layout.kind,
@@ -177,8 +157,9 @@ cubicHand: slip ? CUBIC_HANDS[lattice] : 0,
     rateCount: slip ? 6 + systems.length : 0,
     stressStiffness: false,
     fields: {
-      orientation: { start: STATE.orientation, width: 4, convert: toUnitQuaternion },
-      elasticStrain: { start: STATE.logVolume, width: 6, convert: toFullStrain },
+      // As `presentCrystal` in kernel/compute/assembly/laws/crystal.ts leaves them.
+      orientation: { start: STATE.orientation, width: 4 },
+      elasticStrain: { start: STATE.logVolume, width: 6 },
       ...(slip && slipFields(layout, systems.length)),
     },
   };

@@ -36,8 +36,6 @@ export interface LawField {
   start: number;
   width: number;
   isRate?: boolean;
-  /** Turns one element's numbers, from `at` on, into the field's. */
-  convert?: (values: Float64Array, at: number) => void;
 }
 
 /** A constitutive law as the solver sees it: parameters, a state, and what to report of it. */

@@ -7,6 +7,7 @@ import { canonical, quaternionAt, type Quaternion } from '../crystal/rotation.ts
 import { elementValues } from '../results/element-values.ts';
 import { choosePhase } from '../results/fibre.ts';
 import { GrainMeans } from '../results/grain-means.ts';
+import { transposed } from '../results/table.ts';
 import { Run } from '../results/run.ts';
 import { phaseOption } from './parts.ts';
 
@@ -90,7 +91,11 @@ export function crystalsOf(
   let [grains, phases] = [mesh.attributes, source.elementPhases];
   if (per === 'grain') {
     const means = new GrainMeans(mesh, volumes);
-    orientations = means.ofOrientations(orientations, () => lattice);
+    const columns = transposed(orientations, mesh.elementCount);
+    orientations = transposed(
+      means.ofOrientations(columns, () => lattice),
+      4,
+    );
     [grains, phases, volumes] = [mesh.grains, means.firstOf(phases), means.volumes];
   }
   const members = [...grains.keys()].filter((i) => phases[i] === phase);

@@ -39,12 +39,19 @@ export interface RunHeader {
  */
 export type StepAverages = Record<string, number | ArrayLike<number>>;
 
+/** One component after another, in memory that is good only until the next step. */
+export interface LentField {
+  columns: Float64Array;
+  /** True if no value is missing, which saves looking. */
+  isComplete?: boolean;
+}
+
 /**
  * The fields of a step, with the components of each node or element side by side. `displacement`
  * and `velocity` (3 components, also in 2-D) lie at the nodes; all others are given per element,
- * or as a `Field` of any space. The run keeps these arrays, so they must not be changed afterwards.
+ * or as a `Field` of any space. Unless they are lent, the run keeps these arrays as they are.
  */
-export type StepFields = Record<string, Float64Array | Field>;
+export type StepFields = Record<string, Float64Array | Field | LentField>;
 
 /**
  * All that a solver needs to go on from a step. It is written before `record` returns and not

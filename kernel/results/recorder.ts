@@ -2,9 +2,7 @@ import { resolve } from 'node:path';
 import { InputError } from '../base/errors.ts';
 import { grainbookVersion } from '../base/paths.ts';
 import { list, reject, satisfying } from '../base/options.ts';
-import { Field } from '../fem/field.ts';
-import { Space } from '../fem/space.ts';
-import { DataCollection } from './collection/collection.ts';
+
 import { fibresOf, type Fibre } from './fibre.ts';
 import { StorageError } from './folder/files.ts';
 import type { JournalEntry } from './folder/journal.ts';
@@ -13,7 +11,7 @@ import { storedStep } from './folder/open.ts';
 import { beginIn, type Beginning } from './folder/start.ts';
 import { FolderWriter } from './folder/writer.ts';
 import { measureFibres } from './lattice-strains.ts';
-import { NODAL, STRESSES } from './quantities.ts';
+
 import type {
   Checkpoint,
   RunHeader,
@@ -24,6 +22,7 @@ import type {
 } from './record.ts';
 import type { RecordingOptions } from './recording-options.ts';
 import { Run, type Body } from './run.ts';
+import { StepContent } from './step-content.ts';
 import { averagesTable, storedTables } from './step-tables.ts';
 
 /** Work that can be put off is done when this many times its last duration has passed. */
@@ -148,16 +147,16 @@ export class Recorder {
       averages: asLists(averages, 'averages'),
       fibres,
     };
-    const collection = fields && this.#collect(entry, fields);
-    if (collection && this.#measure) {
-      const measured = asLists(this.#measure(collection, run), 'The result of measure');
+    const content = fields && new StepContent(run, entry, fields);
+    if (content && this.#measure) {
+      const measured = asLists(this.#measure(content.collection(), run), 'The result of measure');
       entry.averages = { ...entry.averages, ...measured };
     }
-    if (collection && this.fibres.length > 0) {
-      entry.fibres = measureFibres(this.fibres, collection, run.elementPhases);
+    if (content && this.fibres.length > 0) {
+      entry.fibres = measureFibres(this.fibres, content.collection(), run.elementPhases);
     }
     this.#storing(() => {
-      this.#keep(run.records.length, entry, this.#saves(step) ? collection : undefined);
+      this.#keep(run.records.length, entry, this.#saves(step) ? content : undefined);
       if (checkpoint) this.#checkpoints.run(() => this.#checkpoint(step, checkpoint));
       if (writer && this.#averagesWrites.isDue)
         this.#averagesWrites.run(() => this.#writeAverages());
@@ -180,7 +179,7 @@ export class Recorder {
       if (this.#hasFailed) return;
       this.#storing(() => {
         if (record && !record.load && this.#saveEvery > 0 && last.fields) {
-          this.#keep(run.records.length - 1, record, this.#collect(record, last.fields()));
+          this.#keep(run.records.length - 1, record, new StepContent(run, record, last.fields()));
         }
         if (record && writer && record.step !== this.#checkpointed && last.checkpoint) {
           this.#checkpoint(record.step, last.checkpoint());
@@ -198,31 +197,14 @@ export class Recorder {
     return this.#saveEvery > 0 && step % this.#saveEvery === 0;
   }
 
-  #collect({ step, time, timeStep }: JournalEntry, fields: StepFields): DataCollection {
-    const { mesh, order, stressUnit } = this.run;
-    const collection = new DataCollection(mesh, { cycle: step, time, timeStep });
-    for (const [name, given] of Object.entries(fields)) {
-      if (given instanceof Field) {
-        collection.register(name, given);
-        continue;
-      }
-      const space = NODAL.includes(name)
-        ? Space.continuous(mesh, order)
-        : Space.discontinuous(mesh, 0);
-      const unit = STRESSES.includes(name) ? stressUnit : undefined;
-      collection.register(name, new Field(space, given, { name, unit }));
-    }
-    return collection;
-  }
-
   /** Commits a step, and then puts it at `position` among the run's steps. */
-  #keep(position: number, entry: JournalEntry, collection: DataCollection | undefined): void {
+  #keep(position: number, entry: JournalEntry, content: StepContent | undefined): void {
     const { run, writer } = this;
     if (!writer) {
-      run.records[position] = { ...entry, load: collection && (() => collection) };
+      run.records[position] = { ...entry, load: content?.keep() };
       return;
     }
-    const tables = collection && writer.writeTables(entry.step, storedTables(collection, run));
+    const tables = content && writer.writeTables(entry.step, storedTables(content.columns(), run));
     writer.commit({ ...entry, tables });
     run.records[position] = storedStep(run, { ...entry, tables });
   }

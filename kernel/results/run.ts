@@ -14,6 +14,7 @@ import { fibreChecks, fibresOf, forEachDiffracting, type LatticeStrainOptions } 
 import type { RunFacts } from './folder/layout.ts';
 import { latticeStrainTable } from './lattice-strains.ts';
 import type { RunPhase, RunStatus } from './record.ts';
+import { columnsOf } from './step-content.ts';
 import {
   averageNames,
   averageSeries,
@@ -179,19 +180,17 @@ export class Run extends Summarized {
 
   /** A row for each element, with its grain, its phase and its mean of each field. */
   elements(step?: number): Table {
-    return toArrow(spaceTable(this.collection(step), Space.discontinuous(this.mesh, 0), this));
+    return this.#tableOf(Space.discontinuous(this.mesh, 0), step);
   }
 
   /** A row for each grain, with its volume and its mean of each per-element field. */
   grains(step?: number): Table {
-    return toArrow(grainTable(this.collection(step), this));
+    return toArrow(grainTable(columnsOf(this.collection(step)), this));
   }
 
   /** A row for each node, with its undeformed position, its displacement and its velocity. */
   nodes(step?: number): Table {
-    return toArrow(
-      spaceTable(this.collection(step), Space.continuous(this.mesh, this.order), this),
-    );
+    return this.#tableOf(Space.continuous(this.mesh, this.order), step);
   }
 
   /**
@@ -236,6 +235,10 @@ export class Run extends Summarized {
   announce(status: RunStatus): void {
     this.#status = status;
     for (const listener of [...this.#listeners]) listener(this);
+  }
+
+  #tableOf(space: Space, step: number | undefined): Table {
+    return toArrow(spaceTable(columnsOf(this.collection(step), space), space, this));
   }
 
   #requireBody(): Body {

@@ -1,14 +1,16 @@
 // A run's results as tables. The same tables are given to users and stored in the run's folder.
-import { measureEach, vonMises } from '../array/symmetric.ts';
+import { owners } from '../array/incidence.ts';
+import { vonMises } from '../array/symmetric.ts';
 import { Field } from '../fem/field.ts';
 import { Space, type SpaceKind } from '../fem/space.ts';
 import type { DataCollection } from './collection/collection.ts';
-import { elementValues, isPerElement } from './element-values.ts';
+import { isPerElement } from './element-values.ts';
 import { GrainMeans } from './grain-means.ts';
 import { conventions, quantityColumn } from './quantities.ts';
 import type { RunPhase } from './record.ts';
+import type { StepColumns } from './step-content.ts';
 import type { Step } from './step.ts';
-import { joinComponents, type Column, type PlainTable } from './table.ts';
+import { joinComponents, transposed, type Column, type PlainTable } from './table.ts';
 
 /** What the tables need to know of the run. */
 export interface TableContext {
@@ -19,62 +21,68 @@ export interface TableContext {
   elementPhases: Int32Array;
 }
 
-function indices(length: number): Int32Array {
-  const values = new Int32Array(length);
-  for (let index = 0; index < length; index++) values[index] = index;
-  return values;
-}
-
-const stepColumn = ({ cycle }: DataCollection, rows: number): Column => ({
+const stepColumn = (step: number, rows: number): Column => ({
   name: 'step',
-  values: new Int32Array(rows).fill(cycle),
+  values: new Int32Array(rows).fill(step),
 });
-
-const namesOn = (collection: DataCollection, space: Space): string[] =>
-  collection.fieldNames.filter((name) => collection.field(name).space === space);
 
 /** Puts the columns that say what a row is before the others, unless a field has their name. */
 function withKeys(keys: Column[], columns: Column[]): Column[] {
   return [...keys.filter((key) => !columns.some(({ name }) => name === key.name)), ...columns];
 }
 
-function keyColumns(collection: DataCollection, space: Space, context: TableContext): Column[] {
-  const { nodeCount } = space;
-  const keys = [stepColumn(collection, nodeCount)];
+const knownKeys = new WeakMap<Space, Column[]>();
+
+/** The columns that say which element or node of a space a row is. */
+function placeColumns(space: Space): Column[] {
+  const { nodeCount, mesh } = space;
+  const numbers = new Int32Array(nodeCount).map((_, index) => index);
   if (isPerElement(space)) {
-    return keys.concat(
-      { name: 'element', values: indices(nodeCount) },
-      { name: 'grain', values: collection.mesh.attributes },
-      { name: 'phase', values: context.elementPhases },
-    );
+    return [
+      { name: 'element', values: numbers },
+      { name: 'grain', values: mesh.attributes },
+    ];
   }
-  keys.push({ name: 'node', values: indices(nodeCount) });
-  if (space.kind !== 'continuous') {
-    const values = new Int32Array(nodeCount);
-    space.elementOffsets.forEach((start, e, starts) =>
-      values.fill(e, start, starts[e + 1] ?? start),
-    );
-    keys.push({ name: 'element', values });
-  }
-  return keys.concat(quantityColumn('position', space.coordinates, 3));
+  const keys: Column[] = [{ name: 'node', values: numbers }];
+  if (space.kind !== 'continuous')
+    keys.push({ name: 'element', values: owners({ starts: space.elementOffsets }) });
+  const position = quantityColumn('position', transposed(space.coordinates, nodeCount), 3);
+  return [...keys, { ...position, isComplete: true }];
+}
+
+function keyColumns(step: number, space: Space, context: TableContext): Column[] {
+  if (!knownKeys.has(space)) knownKeys.set(space, placeColumns(space));
+  const phase = isPerElement(space) ? [{ name: 'phase', values: context.elementPhases }] : [];
+  return [stepColumn(step, space.nodeCount), ...knownKeys.get(space)!, ...phase];
+}
+
+function vonMisesOf(columns: Float64Array): Float64Array {
+  const values = new Float64Array(columns.length / 6);
+  for (let row = 0; row < values.length; row++) values[row] = vonMises(columns, row, values.length);
+  return values;
 }
 
 /** All fields of one space, with a row for each of its nodes. */
 export function spaceTable(
-  collection: DataCollection,
+  { step, fields: all }: StepColumns,
   space: Space,
   context: TableContext,
 ): PlainTable {
-  const fields = namesOn(collection, space).map((name) => [name, collection.field(name)] as const);
-  const columns = fields.flatMap(([name, { values, components, unit }]) => {
+  const fields = all.filter((field) => field.space === space);
+  const columns: Column[] = [];
+  for (const { name, columns: values, unit, isComplete } of fields) {
+    const components = values.length / space.nodeCount;
     const own = quantityColumn(name, values, components, context);
     own.unit = unit ?? own.unit;
-    if (name !== 'stress' || components !== 6 || collection.has('vonMises')) return own;
-    return [own, quantityColumn('vonMises', measureEach(values, vonMises), 1, context)];
-  });
-  const described = fields.map(([name, { shape, unit }]) => ({ name, shape, unit }));
+    own.isComplete = isComplete;
+    columns.push(own);
+    if (name === 'stress' && components === 6 && !all.some((field) => field.name === 'vonMises')) {
+      columns.push({ ...quantityColumn('vonMises', vonMisesOf(values), 1, context), isComplete });
+    }
+  }
+  const described = fields.map(({ name, shape, unit }) => ({ name, shape, unit }));
   return {
-    columns: withKeys(keyColumns(collection, space, context), columns),
+    columns: withKeys(keyColumns(step, space, context), columns),
     metadata: {
       ...conventions(context.stressUnit),
       space: space.kind,
@@ -93,22 +101,27 @@ export function registerTable(collection: DataCollection, { columns, metadata }:
   }
 }
 
-/** The mean of each per-element field over each grain. */
-export function grainTable(collection: DataCollection, context: TableContext): PlainTable {
-  const { mesh } = collection;
+/** The mean of each per-element field over each grain. Without a `volume`, that of the mesh serves. */
+export function grainTable(
+  { mesh, step, fields: all }: StepColumns,
+  context: TableContext,
+): PlainTable {
   const { elementPhases, phases } = context;
-  const means = new GrainMeans(mesh, elementValues(collection, 'volume'));
-  const columns = namesOn(collection, Space.discontinuous(mesh, 0)).flatMap((name) => {
-    if (name === 'volume') return [];
-    const { values, components } = collection.field(name);
-    const mean =
-      name === 'orientation' && components === 4
-        ? means.ofOrientations(values, (element) => phases[elementPhases[element] - 1].lattice)
-        : means.of(values, components);
-    return quantityColumn(name, mean, components, context);
-  });
+  const fields = all.filter(({ space }) => isPerElement(space));
+  const volume = fields.find(({ name }) => name === 'volume');
+  const means = new GrainMeans(mesh, volume?.columns ?? mesh.elementVolumes().map(Math.abs));
+  const columns = fields
+    .filter((field) => field !== volume)
+    .map(({ name, columns: values, isComplete }) => {
+      const components = values.length / mesh.elementCount;
+      const mean =
+        name === 'orientation' && components === 4
+          ? means.ofOrientations(values, (element) => phases[elementPhases[element] - 1].lattice)
+          : means.of(values);
+      return { ...quantityColumn(name, mean, components, context), isComplete };
+    });
   const keys = [
-    stepColumn(collection, mesh.grainCount),
+    stepColumn(step, mesh.grainCount),
     { name: 'grain', values: mesh.grains },
     { name: 'phase', values: means.firstOf(elementPhases) },
     quantityColumn('volume', means.volumes, 1),
@@ -118,22 +131,19 @@ export function grainTable(collection: DataCollection, context: TableContext): P
 
 export const GRAINS = 'grains';
 
-/** The tables that store a collection, by the names of their folders. */
-export function storedTables(
-  collection: DataCollection,
-  context: TableContext,
-): Record<string, PlainTable> {
+/** The tables that store a step's fields, by the names of their folders. */
+export function storedTables(step: StepColumns, context: TableContext): Record<string, PlainTable> {
   const tables: Record<string, PlainTable> = {};
-  for (const space of new Set(collection.fieldNames.map((name) => collection.field(name).space))) {
+  for (const space of new Set(step.fields.map((field) => field.space))) {
     const isNodal = space.kind === 'continuous' && space.order === context.order;
     const name = isPerElement(space)
       ? 'elements'
       : isNodal
         ? 'nodes'
         : `${space.kind}-${space.degree}`;
-    tables[name] = spaceTable(collection, space, context);
+    tables[name] = spaceTable(step, space, context);
   }
-  if (tables.elements) tables[GRAINS] = grainTable(collection, context);
+  if (tables.elements) tables[GRAINS] = grainTable(step, context);
   return tables;
 }
 
@@ -171,7 +181,10 @@ export function averagesTable(steps: readonly Step[], stressUnit: string | undef
   ];
   const columns = averageNames(steps).flatMap((name) => {
     const { values, components } = averageSeries(steps, name);
-    return quantityColumn(name, values, components, { stressUnit, isTotal: true });
+    return quantityColumn(name, transposed(values, steps.length), components, {
+      stressUnit,
+      isTotal: true,
+    });
   });
   return { columns: withKeys(keys, columns), metadata: conventions(stressUnit) };
 }

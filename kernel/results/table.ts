@@ -9,8 +9,10 @@ export interface Column {
   values: Float64Array | Int32Array;
   unit?: string;
   description?: string;
-  /** If there are several, `values` has these components side by side, to be a column each. */
+  /** If there are several, `values` has these components one after another, to be a column each. */
   labels?: readonly string[];
+  /** True if no value is missing, which saves looking. */
+  isComplete?: boolean;
   /** The quantity of which this column is one component. */
   quantity?: string;
 }
@@ -65,17 +67,14 @@ export function makeTable(given: Column[], metadata: Metadata = {}): Arrow.Table
   return new Table(schema, new RecordBatch(schema, data));
 }
 
-/** Puts one component after another into `into`. Returns whether any value is missing. */
-export function separate(values: Float64Array, components: number, into: Float64Array): boolean {
-  let hasGap = false;
-  for (let component = 0, to = 0; component < components; component++) {
-    for (let from = component; from < values.length; from += components) {
-      const value = values[from];
-      if (value !== value) hasGap = true;
-      into[to++] = value;
-    }
+/** The transpose of a matrix that is stored by rows. */
+export function transposed(values: Float64Array, rows: number): Float64Array {
+  const result = new Float64Array(values.length);
+  const width = values.length / rows;
+  for (let column = 0, to = 0; column < width; column++) {
+    for (let from = column; from < values.length; from += width) result[to++] = values[from];
   }
-  return hasGap;
+  return result;
 }
 
 /** One column for each of a column's `labels`. */
@@ -83,13 +82,12 @@ export function splitComponents({ labels = [], ...column }: Column): Column[] {
   if (labels.length < 2) return [column];
   const { name, values } = column;
   const rows = values.length / labels.length;
-  const separated = new Float64Array(values.length);
-  separate(values as Float64Array, labels.length, separated);
+
   return labels.map((label, component) => ({
     ...column,
     name: `${name}_${label}`,
     quantity: name,
-    values: separated.subarray(component * rows, (component + 1) * rows),
+    values: values.subarray(component * rows, (component + 1) * rows),
   }));
 }
 

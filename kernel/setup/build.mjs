@@ -28,8 +28,10 @@ const targets = {
       'node_modules/assemblyscript/bin/asc.js',
       '--config',
       'kernel/compute/assembly/asconfig.json',
-...['loops', 'inline'].flatMap((step) => ['--transform', `./kernel/compute/assembly/${step}.mjs`]),
-      
+      ...['loops', 'inline'].flatMap((step) => [
+        '--transform',
+        `./kernel/compute/assembly/${step}.mjs`,
+      ]),
     ],
   },
   extension: {

@@ -20,9 +20,8 @@ import { stressAt, type MeanControl } from './loads/mean-control.ts';
 import { solveNewton, type NewtonOptions } from './newton.ts';
 import {
   MEAN_STATE,
-  elementFields,
+  ElementOutput,
   meansSize,
-  volumeAverages,
   type ElementMeans,
   type VolumeAverages,
 } from './output.ts';
@@ -45,6 +44,7 @@ const COMPONENTS = [0, 1, 2, 3, 4, 5];
 
 export class Aggregate implements Body {
   private readonly parts: ElementMeans[];
+  private readonly output: ElementOutput;
   private readonly increment: Float64Array;
   private readonly gradient = Float64Array.from(IDENTITY);
   /** The peak of the stress's norm so far, then the mean stress of the accepted state. */
@@ -81,8 +81,11 @@ export class Aggregate implements Body {
         points.records[points.indexOf(slot, 0, RECORD_SIZE) + 2 * RECORD_VOLUME] =
           weights[points.elementAt(slot)];
       }
-      return [{ points, values: new Float64Array(2 * points.pairCount * meansSize(points)) }];
+      return [
+        { points, values: machine.array(Float64Array, 2 * points.pairCount * meansSize(points)) },
+      ];
     });
+    this.output = new ElementOutput(machine, this.parts);
   }
 
   prepare(loads: readonly Load[]): void {
@@ -197,11 +200,11 @@ export class Aggregate implements Body {
     for (const { points, values } of this.parts) {
       const { stateSize, old, law } = points;
       const size = meansSize(points);
-      for (let slot = 0; slot < points.elements.length; slot++) {
+      for (let slot = 0; slot < 2 * points.pairCount; slot++) {
         const [at, state, rates] = [size, stateSize, law.rateCount].map((each) =>
           points.indexOf(slot, 0, each),
         );
-        values[at] = volume * this.weights[points.elements[slot]];
+        values[at] = volume * this.weights[points.elementAt(slot)];
         for (let i = 0; i < 9; i++) values[at + 2 + 2 * i] = gradient[i];
         for (let i = 0; i < stateSize; i++) values[at + 2 * (MEAN_STATE + i)] = old[state + 2 * i];
         for (let i = 0; i < points.law.rateCount; i++)
@@ -211,7 +214,7 @@ export class Aggregate implements Body {
     const velocityGradient =
       solved?.logIncrement.map((entry) => entry / solved.drive.timeStep) ?? new Float64Array(9);
     this.reported = { gradient: gradient.slice(), velocityGradient };
-    return volumeAverages(this.parts);
+    return this.output.averages();
   }
 
   fields(): StepFields {
@@ -221,7 +224,7 @@ export class Aggregate implements Body {
     return {
       displacement: applied(gradient.map((entry, i) => entry - IDENTITY[i])),
       velocity: applied(multiply(velocityGradient, gradient)),
-      ...elementFields(this.parts, this.mesh.elementCount),
+      ...this.output.fields(),
     };
   }
 

@@ -1,9 +1,10 @@
 // A step's averages and fields, from the means over each element.
+import type { Machine } from '../compute/machine.ts';
 import type { LawField } from '../materials/material.ts';
-import type { StepFields } from '../results/record.ts';
+import type { LentField } from '../results/record.ts';
 import { PLASTIC_WORK, type PointSet } from './point-set.ts';
 
-/** For each pair of elements: the volume, the deformation gradient, the state and the rates. */
+/** In the shared memory, for each pair of elements: the volume, F, the state and the rates. */
 export interface ElementMeans {
   points: PointSet;
   values: Float64Array;
@@ -21,35 +22,6 @@ export interface VolumeAverages extends Record<string, number | number[]> {
   volume: number;
 }
 
-/** Adds the volume, and then the volume integral of each mean from `first` on. */
-function addIntegrals(sums: Float64Array, { points, values }: ElementMeans, first: number): void {
-  const size = meansSize(points);
-  for (let slot = 0; slot < points.elements.length; slot++) {
-    const at = (slot >> 1) * 2 * size + (slot & 1);
-    const volume = values[at];
-    sums[0] += volume;
-    for (let i = 1, from = at + 2 * first; i < sums.length; i++, from += 2)
-      sums[i] += volume * values[from];
-  }
-}
-
-export function volumeAverages(parts: ElementMeans[]): VolumeAverages {
-  const [sums, flow] = [new Float64Array(MEAN_STATE + PLASTIC_WORK + 1), new Float64Array(7)];
-  for (const part of parts) {
-    addIntegrals(sums, part, 1);
-    if (part.points.law.rateCount > 0) addIntegrals(flow, part, MEAN_STATE + part.points.stateSize);
-  }
-  const means = (integrals: Float64Array): number[] =>
-    Array.from(integrals, (each) => each / sums[0]);
-  return {
-    stress: means(sums.subarray(MEAN_STATE, MEAN_STATE + 6)),
-    deformationGradient: means(sums.subarray(1, MEAN_STATE)),
-    plasticWork: sums[MEAN_STATE + PLASTIC_WORK],
-    plasticDeformationRate: means(flow.subarray(1)),
-    volume: sums[0],
-  };
-}
-
 /** Each field of a set of points, with its start counted within the means. */
 function fieldsOf({ law, ownStart, stateSize }: PointSet): [string, LawField][] {
   const common: Record<string, LawField> = {
@@ -65,37 +37,87 @@ function fieldsOf({ law, ownStart, stateSize }: PointSet): [string, LawField][] 
   return [...Object.entries(common), ...own];
 }
 
-function copyField(
-  target: Float64Array,
-  stride: number,
-  { points, values }: ElementMeans,
-  { start, width, convert }: LawField,
-): void {
-  const { elements } = points;
-  const size = meansSize(points);
-  for (let slot = 0; slot < elements.length; slot++) {
-    const from = 2 * ((slot >> 1) * size + start) + (slot & 1);
-    const to = elements[slot] * stride;
-    for (let i = 0; i < width; i++) target[to + i] = values[from + 2 * i];
-    convert?.(target, to);
-  }
+/** The columns of all fields, and for each part the arguments with which its means get there. */
+interface Columns {
+  fields: Record<string, LentField>;
+  routings: { elements: Int32Array; routes: Int32Array }[];
 }
 
 /** A field that only some phases have is NaN in the others. */
-export function elementFields(parts: ElementMeans[], elementCount: number): StepFields {
-  const sources = parts.flatMap((part) =>
-    fieldsOf(part.points).map(([name, field]) => ({ name, field, part })),
-  );
-  const fields: Record<string, Float64Array> = {};
-  for (const { name, field, part } of sources) {
-    const stride = Math.max(
-      ...sources.map((other) => (other.name === name ? other.field.width : 0)),
-    );
-    if (!fields[name]) {
-      fields[name] = new Float64Array(stride * elementCount);
-      if (parts.length > 1) fields[name].fill(NaN);
-    }
-    copyField(fields[name], stride, part, field);
+function layOutColumns(machine: Machine, parts: ElementMeans[], rows: number): Columns {
+  const byPart = parts.map(({ points }) => new Map(fieldsOf(points)));
+  const fields: Columns['fields'] = {};
+  for (const name of new Set(byPart.flatMap((own) => [...own.keys()]))) {
+    const widths = byPart.map((own) => own.get(name)?.width ?? 0);
+    const columns = machine.array(Float64Array, Math.max(...widths) * rows);
+    const isComplete = widths.every((width) => width === widths[0]);
+    fields[name] = { columns: isComplete ? columns : columns.fill(NaN), isComplete };
   }
-  return fields;
+  const routings = parts.map(({ points }, part) => {
+    const routes = [...byPart[part]].flatMap(([name, { start, width }]) =>
+      Array.from({ length: width }, (_, i) => [
+        start + i,
+        fields[name].columns.byteOffset + 8 * i * rows,
+      ]).flat(),
+    );
+    machine.reserveScratch(16 * meansSize(points));
+    return {
+      elements: machine.array(Int32Array, points.elements),
+      routes: machine.array(Int32Array, routes),
+    };
+  });
+  return { fields, routings };
+}
+
+/** Reads the means of all parts of a body, as they stand. */
+export class ElementOutput {
+  private readonly sums: Float64Array;
+  private columns?: Columns;
+
+  constructor(
+    private readonly machine: Machine,
+    private readonly parts: ElementMeans[],
+  ) {
+    const size = Math.max(...parts.map(({ points }) => meansSize(points)));
+    this.sums = machine.array(Float64Array, 2 * size);
+  }
+
+  averages(): VolumeAverages {
+    const { sums } = this;
+    const totals = new Array<number>(MEAN_STATE + PLASTIC_WORK + 1).fill(0);
+    const flow = [0, 0, 0, 0, 0, 0];
+    for (const { points, values } of this.parts) {
+      this.machine.kernels.integrateMeans(sums.byteOffset, points.address, values.byteOffset);
+      const integral = (i: number): number => sums[2 * i] + sums[2 * i + 1];
+      for (let i = 0; i < totals.length; i++) totals[i] += integral(i);
+      for (let i = 0; i < 6 && points.law.rateCount > 0; i++)
+        flow[i] += integral(MEAN_STATE + points.stateSize + i);
+    }
+    const [volume] = totals;
+    const means = (integrals: number[]): number[] => integrals.map((each) => each / volume);
+    return {
+      stress: means(totals.slice(MEAN_STATE, MEAN_STATE + 6)),
+      deformationGradient: means(totals.slice(1, MEAN_STATE)),
+      plasticWork: totals[MEAN_STATE + PLASTIC_WORK],
+      plasticDeformationRate: means(flow),
+      volume,
+    };
+  }
+
+  fields(): Record<string, LentField> {
+    const { machine, parts } = this;
+    const rows = parts.reduce((sum, { points }) => sum + points.elements.length, 0);
+    this.columns ??= layOutColumns(machine, parts, rows);
+    this.columns.routings.forEach(({ elements, routes }, part) => {
+      const { points, values } = parts[part];
+      machine.kernels.meansToColumns(
+        points.address,
+        values.byteOffset,
+        elements.byteOffset,
+        routes.byteOffset,
+        routes.length / 2,
+      );
+    });
+    return this.columns.fields;
+  }
 }

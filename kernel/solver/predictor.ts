@@ -34,7 +34,7 @@ export class Predictor {
   private isStale = true;
 
   /** Fills in the guess. Returns how many times as far the step is driven as the last, or zero if
- * the loads have changed so that there is no guess. */
+   * the loads have changed so that there is no guess. */
   guess(unknowns: Float64Array, drive: Drive): number {
     const ratio = this.proportion(drive);
     if (ratio === 0) return 0;

@@ -169,7 +169,7 @@ export async function simulate(options: SimulateOptions): Promise<Run> {
           microstructure,
           isBbar,
           isMidpoint: kinematics === 'midpoint',
-          
+
           solver,
           reactions,
           firstLoads: stages[0].loads,

@@ -33,8 +33,9 @@ function eachEntry(
   { rowCount, starts, columns }: BlockMatrix,
   visit: (i: number, j: number, at: number) => void,
 ) {
-  for (let part = 0; part + 1 < starts.length; part++) { const row = part % rowCount;
- for (let entry = starts[part]; entry < starts[part + 1]; entry++) {
+  for (let part = 0; part + 1 < starts.length; part++) {
+    const row = part % rowCount;
+    for (let entry = starts[part]; entry < starts[part + 1]; entry++) {
       for (let k = 0; k < 9; k++)
         visit(3 * row + (k % 3), 3 * columns[entry] + Math.floor(k / 3), 9 * entry + k);
     }

@@ -120,6 +120,44 @@ describe('the tuned update gives the stress of the plain one', () => {
   });
 });
 
+test.each<[string, CrystalOptions['slip'], 'fcc' | 'bcc' | 'hcp']>([
+  ['Voce', voceCase(0.02, 1, 0).slip, 'fcc'],
+  ['Voce with a low exponent', voceCase(0.29, 1, 0).slip, 'bcc'],
+  ['Voce with an exponent below two', voceCase(0.7, 1, 0).slip, 'hcp'],
+  [
+    'a back stress',
+    voce({ m: 0.05, h0: 100, g0: 30, gSat: 60, backStress: { c: 2e4, d: 500 } }),
+    'fcc',
+  ],
+  ['Kocks–Mecking', kocksMeckingCase(false, 0.5, 1, 1).slip, 'hcp'],
+  ['Kocks–Mecking with a shaped barrier', kocksMeckingCase(true, 1, 0.5, 1.5).slip, 'fcc'],
+  ['Kocks–Mecking with reverse jumps', kocksMeckingCase(true, 0.06, 0.8, 1.4).slip, 'fcc'],
+])('stopping early keeps the stress within the tolerance: %s', (_, slip, lattice) => {
+  const material = crystal({
+    ...(lattice === 'hcp' ? HEXAGONAL : { lattice, elastic: CUBIC }),
+    slip,
+  });
+  fc.assert(
+    fc.property(fc.nat(1000), increments(1e-3), increments(3e-5), (seed, increment, correction) => {
+      const [loose, tight] = [1e-5, 1e-11].map((tolerance) => {
+        const point = pointOf(material, seed, tolerance);
+        return [0, 1, 2, 3, 4].map((step) => {
+          point.update(increment, 1);
+          const { stress } = point.update(
+            increment.map((x, i) => x + (-1) ** step * correction[i]),
+            1,
+            true,
+          );
+          point.commit();
+          return stress.map((x, i) => (i < 3 ? x - (stress[0] + stress[1] + stress[2]) / 3 : x));
+        });
+      });
+      expectClose(loose.flat(), tight.flat(), 1e-5);
+    }),
+    { seed: 3, numRuns: 100, endOnFailure: true },
+  );
+});
+
 test.each([
   ['copper', copper],
   [

@@ -6,7 +6,7 @@ import { PointSet, RECORD_TANGENT, TANGENT_ENTRIES } from '../../kernel/solver/p
 let last: Machine | undefined;
 
 /** Drives one point of a law directly. It lasts until the next is made. The other lane holds another orientation. */
-export function pointOf(material: Material, seed: number) {
+export function pointOf(material: Material, seed: number, tolerance = 1e-10) {
   // A property test makes hundreds of points, one after another.
   last?.release();
   const machine = (last = Machine.acquire(1));
@@ -23,11 +23,17 @@ export function pointOf(material: Material, seed: number) {
   return {
     orientation: orientations.at(0),
     commit: () => points.commit(),
-    /** Tries the increment Δt L from the accepted state. */
-    update(increment: ArrayLike<number>, timeStep: number) {
+    /** Tries the increment Δt L from the accepted state. A warm try starts from the last one. */
+    update(increment: ArrayLike<number>, timeStep: number, isWarm = false) {
       for (let i = 0; i < 18; i++) given[i] = increment[i >> 1];
       const pass = () =>
-        machine.kernels.updateUniformly(points.address, given.byteOffset, timeStep, 1e-10, false);
+        machine.kernels.updateUniformly(
+          points.address,
+          given.byteOffset,
+          timeStep,
+          tolerance,
+          isWarm,
+        );
       pass();
       if (points.law.update) {
         points.updateOnHost(0, 1, { step: 1, time: 0, timeStep }, () => [0, 0, 0]);

@@ -48,9 +48,9 @@ export const command = new Command('run')
       throw new GrainbookError('--resume needs --out, with the folder that holds the run.');
     }
     // The kernels are optimised on another core while the solver and the input are loaded.
-compiledModule();
-const { runDeck } = await import('../../formats/exaconstit/run-deck.ts');
-const controls = { signal: stopOnSignals(), onStep: progressReporter() };
+    compiledModule();
+    const { runDeck } = await import('../../formats/exaconstit/run-deck.ts');
+    const controls = { signal: stopOnSignals(), onStep: progressReporter() };
     const { run, written } = await runDeck(file, { ...options, ...controls }).finally(() =>
       process.stderr.write(CLEAR_LINE),
     );

@@ -1,4 +1,5 @@
 // A compiler step that reshapes `for` loops in two ways that neither Binaryen nor V8 does.
+/* global i64_new -- AssemblyScript's own 64-bit integers. */
 import { CommonFlags, Node, NodeKind } from 'assemblyscript';
 
 const MOST_TURNS = 21;
@@ -14,7 +15,14 @@ const COUNTED_LOOP = /^for \(let (\w+) = (\w+); \1 < (\w+); \1(?:\+\+| \+= (\d+)
 function constant(name, value, range) {
   const literal = Node.createIntegerLiteralExpression(i64_new(value), range);
   const identifier = Node.createIdentifierExpression(name, range);
-  const declaration = Node.createVariableDeclaration(identifier, null, CommonFlags.Const, null, literal, range);
+  const declaration = Node.createVariableDeclaration(
+    identifier,
+    null,
+    CommonFlags.Const,
+    null,
+    literal,
+    range,
+  );
   return Node.createVariableStatement(null, [declaration], range);
 }
 
@@ -56,7 +64,9 @@ function reshaped(node, counters) {
   }
   const copy = Object.assign(Object.create(Object.getPrototypeOf(node)), node);
   for (const part of ['body', 'ifTrue', 'ifFalse']) copy[part] &&= reshaped(node[part], counters);
-  copy.statements &&= node.statements.map((/** @type {Statement} */ each) => reshaped(each, counters));
+  copy.statements &&= node.statements.map((/** @type {Statement} */ each) =>
+    reshaped(each, counters),
+  );
   return copy;
 }
 

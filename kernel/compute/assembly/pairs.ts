@@ -69,7 +69,7 @@ export function dot5(a: Pairs, b: Pairs): Pair {
 }
 
 export function norm5(a: Pairs): Pair {
- return f64x2.sqrt(dot5(a, a));
+  return f64x2.sqrt(dot5(a, a));
 }
 
 /** The mean of the first three entries: a third of a stored tensor's trace. */

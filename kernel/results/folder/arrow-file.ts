@@ -3,14 +3,7 @@
 // The numbered slots are those of the tables in Arrow's Schema.fbs, Message.fbs and File.fbs.
 import { Builder } from 'flatbuffers';
 import type { Column, PlainTable } from '../table.ts';
-import {
-  arrow,
-  columnMetadata,
-  definedEntries,
-  separate,
-  splitComponents,
-  validity,
-} from '../table.ts';
+import { arrow, columnMetadata, definedEntries, splitComponents, validity } from '../table.ts';
 
 /** `rows` is an ordinary table. `lists` is one row in which each column holds a whole array. */
 export type Layout = 'rows' | 'lists';
@@ -153,7 +146,8 @@ function frame(table: PlainTable, layout: Layout, body: Body): [head: Buffer, ta
   ];
 }
 
-function encode(given: PlainTable, layout: Layout): { chunks: Uint8Array[]; hasGaps: boolean } {
+/** The file of a table, in pieces, most of which are the columns' own memory. */
+export function encodeArrow(given: PlainTable, layout: Layout = 'rows'): Uint8Array[] {
   const table = { ...given, columns: given.columns.flatMap(splitComponents) };
   const body = new Body();
   const none = { nullCount: 0, nullBitmap: new Uint8Array() };
@@ -163,48 +157,34 @@ function encode(given: PlainTable, layout: Layout): { chunks: Uint8Array[]; hasG
     body.addArray(values.length, nullCount, [nullBitmap, values]);
   }
   const [head, tail] = frame(table, layout, body);
-  return { chunks: [head, ...body.chunks, tail], hasGaps: body.nodes.some(([, nulls]) => nulls) };
+  return [head, ...body.chunks, tail];
 }
-
-/** The file of a table, in pieces, most of which are the columns' own memory. */
-export const encodeArrow = (table: PlainTable, layout: Layout = 'rows'): Uint8Array[] =>
-  encode(table, layout).chunks;
 
 /**
  * Encodes the same table at one step after another. As long as it has no gaps only its numbers
- * change, so they are put straight into the last file's bytes.
+ * change, so the last file's frame serves again.
  */
 export class ArrowTemplate {
-  #last?: { key: string; file: Uint8Array; bodyStart: number };
+  #last?: { key: string; head: Uint8Array; tail: Uint8Array };
 
-  /** The result is good until the next call. */
   encode(table: PlainTable): Uint8Array[] {
-    const columns = table.columns.map(({ name, unit, values }) => [
+    const { columns, metadata } = table;
+    const shapes = columns.map(({ name, unit, values }) => [
       name,
       unit,
       values.length,
       values.byteLength,
     ]);
-    const key = JSON.stringify([columns, table.metadata]);
-    if (this.#last?.key === key && this.#refill(table.columns)) return [this.#last.file];
-    const { chunks, hasGaps } = encode(table, 'rows');
-    const file = Buffer.concat(chunks);
-    this.#last = hasGaps ? undefined : { key, file, bodyStart: chunks[0].length };
-    return [file];
-  }
-
-  #refill(columns: Column[]): boolean {
-    const { file, bodyStart } = this.#last!;
-    let at = file.byteOffset + bodyStart;
-    for (const { values, labels } of columns) {
-      if (values instanceof Int32Array) new Int32Array(file.buffer, at, values.length).set(values);
-      else if (
-        separate(values, labels?.length ?? 1, new Float64Array(file.buffer, at, values.length))
-      )
-        return false;
-      at += values.byteLength + padding(values.byteLength);
+    const key = JSON.stringify([shapes, metadata]);
+    const hasGaps = columns.some(({ isComplete, values }) => !isComplete && values.includes(NaN));
+    if (hasGaps || this.#last?.key !== key) {
+      const chunks = encodeArrow(table);
+      this.#last = hasGaps ? undefined : { key, head: chunks[0], tail: chunks.at(-1)! };
+      return chunks;
     }
-    return true;
+    const body = new Body();
+    for (const { values } of columns) body.addArray(values.length, 0, [values]);
+    return [this.#last.head, ...body.chunks, this.#last.tail];
   }
 }
 

@@ -50,7 +50,7 @@ export function writeAtomically(path: string, content: string | Uint8Array[]): v
     try {
       try {
         if (typeof content === 'string') fs.writeFileSync(file, content);
-        else writeChunks(file, content);
+        else for (const batch of batchesOf(content)) writeChunks(file, batch);
       } finally {
         fs.closeSync(file);
       }
@@ -60,6 +60,25 @@ export function writeAtomically(path: string, content: string | Uint8Array[]): v
       throw error;
     }
   });
+}
+
+/** Linux caches a longer write in huge pages, which can take five times as long to come by. */
+const BATCH_BYTES = 2 ** 20;
+
+function batchesOf(chunks: Uint8Array[]): Uint8Array[][] {
+  const batches: Uint8Array[][] = [];
+  let room = 0;
+  for (const chunk of chunks) {
+    for (let start = 0; start < chunk.length;) {
+      if (room === 0) batches.push([]);
+      room ||= BATCH_BYTES;
+      const piece = chunk.subarray(start, start + room);
+      batches.at(-1)!.push(piece);
+      start += piece.length;
+      room -= piece.length;
+    }
+  }
+  return batches;
 }
 
 function writeChunks(file: number, chunks: Uint8Array[]): void {

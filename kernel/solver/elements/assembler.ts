@@ -1,8 +1,8 @@
 import type { Machine } from '../../compute/machine.ts';
 import type { Pace } from '../../compute/pace.ts';
-import { accumulate, occurrences, type Lists } from '../../linalg/incidence.ts';
+import { accumulate, occurrences, type Lists } from '../../array/incidence.ts';
 import { BlockMatrix } from '../../linalg/matrix.ts';
-import type { ElementMeans } from '../output.ts';
+
 import { RECORD_SIZE, RECORD_TANGENT, RECORD_VOLUME, type Moment } from '../point-set.ts';
 import { ElementBlock, type BlockSettings, type ElementGroup } from './element-block.ts';
 import type { Nodes } from './nodes.ts';
@@ -34,8 +34,8 @@ export class Assembler {
   private readonly uses: Lists;
   private readonly blockAddresses: Int32Array;
   private readonly probe: Float64Array;
-/** Whether the points' next state is still that from before the last step. */
-private holdsEarlierState = false;
+  /** Whether the points' next state is still that from before the last step. */
+  private holdsEarlierState = false;
 
   constructor(
     private readonly machine: Machine,
@@ -84,11 +84,17 @@ private holdsEarlierState = false;
   /**
    * Takes every point through `increments` and fills `forces`. A `warm` pass starts from the last,
    * and an `elastic` one lets no time pass in the built-in laws. A `cold` one starts from the
- * trend of the last step, if it goes `ratio` times as far in the same direction.
+   * trend of the last step, if it goes `ratio` times as far in the same direction.
    */
-  async update(moment: Moment, start: 'warm' | 'cold' | 'elastic', pace: Pace, ratio = 0): Promise<void> { const { machine, positions, increments, endPositions } = this;
-const trend = this.holdsEarlierState ? ratio : 0;
-this.holdsEarlierState = false;
+  async update(
+    moment: Moment,
+    start: 'warm' | 'cold' | 'elastic',
+    pace: Pace,
+    ratio = 0,
+  ): Promise<void> {
+    const { machine, positions, increments, endPositions } = this;
+    const trend = this.holdsEarlierState ? ratio : 0;
+    this.holdsEarlierState = false;
     for (let i = 0; i < positions.length; i++) endPositions[i] = positions[i] + increments[i];
     const { localTolerance, isMidpoint } = this.settings;
     const timeStep = start === 'elastic' ? 0 : moment.timeStep;
@@ -109,7 +115,8 @@ this.holdsEarlierState = false;
             increments.byteOffset,
             timeStep,
             localTolerance,
-            start === 'warm', trend,
+            start === 'warm',
+            trend,
             isMidpoint && !points.law.stressStiffness,
           );
           block.check();
@@ -200,20 +207,19 @@ this.holdsEarlierState = false;
   commit(): void {
     this.positions.set(this.endPositions);
     for (const block of this.blocks) block.points.commit();
-this.holdsEarlierState = true;
+    this.holdsEarlierState = true;
   }
 
-  /** The element means of the accepted state. They last until the next call. */
-  means(): ElementMeans[] {
-    return this.blocks.map(({ address, means }) => {
+  /** Fills the blocks' means for the accepted state. */
+  findMeans(): void {
+    for (const { address, means } of this.blocks) {
       this.machine.kernels.elementMeans(
         address,
         means.values.byteOffset,
         this.reference.byteOffset,
         this.positions.byteOffset,
       );
-      return means;
-    });
+    }
   }
 
   private sumInto(nodal: Float64Array): void {

@@ -1,7 +1,7 @@
 import type { Address } from '../../compute/kernels.ts';
 import type { Machine } from '../../compute/machine.ts';
 import type { Space } from '../../fem/space.ts';
-import { occurrences } from '../../linalg/incidence.ts';
+import { occurrences } from '../../array/incidence.ts';
 import type { BlockMatrix } from '../../linalg/matrix.ts';
 import type { Material } from '../../materials/material.ts';
 import { lagrangeBasis } from '../../mesh/reference/basis.ts';
@@ -126,7 +126,7 @@ export class ElementBlock {
   /** Notes where in the matrix each element's blocks go. `rows` is the row of each node. */
   locateIn(matrix: BlockMatrix, rows: Int32Array): void {
     this.machine.reserveScratch(2 * matrix.rowCount);
-this.machine.kernels.locateBlocks(this.address, matrix.address, rows.byteOffset);
+    this.machine.kernels.locateBlocks(this.address, matrix.address, rows.byteOffset);
   }
 
   /** Throws if an element turned inside out in the last pass, or its law failed. */

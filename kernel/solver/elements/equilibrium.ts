@@ -34,8 +34,8 @@ export class Equilibrium implements NonlinearSystem {
   /** The applied forces of the last evaluation. Empty if there are none. */
   readonly external: Float64Array;
   /** How many times as far the step is driven as the last one; zero if it goes another way. */
-ratio = 0;
-private readonly prescribed: Float64Array;
+  ratio = 0;
+  private readonly prescribed: Float64Array;
   private readonly deadLoads: Float64Array;
   private readonly shapes: Float64Array[];
   private isWarm = false;

@@ -6,12 +6,7 @@ import type { Attempt, Body } from '../body.ts';
 import type { Load } from '../loads/load.ts';
 import { stressAt } from '../loads/mean-control.ts';
 import { inner, solveNewton, type NewtonOptions } from '../newton.ts';
-import {
-  elementFields,
-  volumeAverages,
-  type ElementMeans,
-  type VolumeAverages,
-} from '../output.ts';
+import { ElementOutput, type VolumeAverages } from '../output.ts';
 import { localToleranceFor } from '../point-set.ts';
 import { Predictor, type Drive } from '../predictor.ts';
 import { AppliedForces } from './applied-forces.ts';
@@ -58,7 +53,7 @@ export class MeshedBody implements Body {
   private readonly assembler: Assembler;
   private readonly equations: Equations;
   private readonly tolerance: number;
-private readonly parts: Int32Array[];
+  private readonly parts: Int32Array[];
   private readonly readReactions: ReturnType<typeof reactionReader>;
   private readonly prepared = new Map<readonly Load[], Conditions>();
   private readonly predictor = new Predictor();
@@ -70,7 +65,13 @@ private readonly parts: Int32Array[];
   private stage!: Conditions & { heldStress: readonly number[] };
   private solved?: { step: Equilibrium; drive: Drive };
   private accepted?: { timeStep: number; external: Float64Array };
-  private reported!: { means: ElementMeans[]; displacement: Float64Array; velocity: Float64Array };
+  private readonly output: ElementOutput;
+  /** The nodes as the last report found them, and room for their fields. */
+  private readonly reported: Record<
+    'positions' | 'increments' | 'displacement' | 'velocity',
+    Float64Array
+  >;
+  private reportedTimeStep = Infinity;
   private reportedIterations = 0;
 
   constructor(
@@ -85,12 +86,23 @@ private readonly parts: Int32Array[];
       : new Int32Array(nodes.count).map((_, node) => node);
     this.readReactions = reactionReader(nodes, settings.reactions);
     const strictness = Math.max(Math.min((nodes.count / AVERAGING_NODES) ** (2 / 3), 1), 0.1);
-this.tolerance = strictness * settings.solver.tolerance;
-const localTolerance = localToleranceFor(this.tolerance);
-this.assembler = new Assembler(machine, nodes, groups, { ...settings, localTolerance });
+    this.tolerance = strictness * settings.solver.tolerance;
+    const localTolerance = localToleranceFor(this.tolerance);
+    this.assembler = new Assembler(machine, nodes, groups, { ...settings, localTolerance });
     this.equations = new Equations(machine, nodes, rows, this.assembler, settings.solver);
     this.parts = separateParts(this.assembler.elementNodes, nodes.count);
-    this.acceptedForces = new Float64Array(3 * nodes.count);
+    this.output = new ElementOutput(
+      machine,
+      this.assembler.blocks.map((block) => block.means),
+    );
+    const nodal = (): Float64Array => new Float64Array(3 * nodes.count);
+    this.acceptedForces = nodal();
+    this.reported = {
+      positions: nodal(),
+      increments: nodal(),
+      displacement: nodal(),
+      velocity: nodal(),
+    };
     this.forcePerStress =
       nodes.spacing ** (nodes.space.mesh.dimension - 1) * Math.sqrt(nodes.count);
   }
@@ -143,7 +155,7 @@ this.assembler = new Assembler(machine, nodes, groups, { ...settings, localToler
     });
     const drive = step.drive();
     step.ratio = this.predictor.guess(step.unknowns, drive);
-const hasGuess = step.ratio > 0;
+    const hasGuess = step.ratio > 0;
     if (!hasGuess) await step.guessElastically();
     const iterations = await solveNewton(step, { ...solver, tolerance: this.tolerance });
     this.solved = { step, drive };
@@ -177,16 +189,13 @@ const hasGuess = step.ratio > 0;
   }
 
   report(): VolumeAverages {
-    const { positions, increments, reference } = this.assembler;
+    const { positions, increments } = this.assembler;
     const { acceptedForces, accepted } = this;
-    const means = this.assembler.means();
-    const [displacement, velocity] = [0, 1].map(() => new Float64Array(positions.length));
-    for (let i = 0; i < positions.length && accepted; i++) {
-      displacement[i] = positions[i] - reference[i];
-      velocity[i] = increments[i] / accepted.timeStep;
-    }
-    this.reported = { means, displacement, velocity };
-    const averages = volumeAverages(means);
+    this.assembler.findMeans();
+    this.reported.positions.set(positions);
+    this.reported.increments.set(increments);
+    this.reportedTimeStep = accepted?.timeStep ?? Infinity;
+    const averages = this.output.averages();
     this.history.set(averages.stress, 1);
     const krylovIterations = this.equations.solver.iterations - this.reportedIterations;
     this.reportedIterations += krylovIterations;
@@ -195,11 +204,19 @@ const hasGuess = step.ratio > 0;
   }
 
   fields(): StepFields {
-    const { means, displacement, velocity } = this.reported;
+    const { positions, increments, displacement, velocity } = this.reported;
+    const { reference, numberOf, count } = this.nodes;
+    const timeStep = this.reportedTimeStep;
+    for (let node = 0; node < count; node++) {
+      for (let from = 3 * numberOf[node], to = node; to < 3 * count; from++, to += count) {
+        displacement[to] = positions[from] - reference[from];
+        velocity[to] = increments[from] / timeStep;
+      }
+    }
     return {
-      displacement: this.nodes.toSpace(displacement),
-      velocity: this.nodes.toSpace(velocity),
-      ...elementFields(means, this.nodes.space.mesh.elementCount),
+      displacement: { columns: displacement, isComplete: true },
+      velocity: { columns: velocity, isComplete: true },
+      ...this.output.fields(),
     };
   }
 

@@ -43,13 +43,4 @@ export class Nodes {
   renumber(nodes: Int32Array): Int32Array {
     return nodes.map((node) => this.numberOf[node]);
   }
-
-  /** A copy of a nodal vector field, in the order of the space. */
-  toSpace(values: Float64Array): Float64Array {
-    const result = new Float64Array(values.length);
-    for (let node = 0; node < this.count; node++) {
-      for (let i = 0; i < 3; i++) result[3 * node + i] = values[3 * this.numberOf[node] + i];
-    }
-    return result;
-  }
 }

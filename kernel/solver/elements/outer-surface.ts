@@ -1,7 +1,7 @@
 import { vectorAt } from '../../array/vector3.ts';
 import { Domain } from '../../fem/domain.ts';
 import type { Space } from '../../fem/space.ts';
-import { accumulate } from '../../linalg/incidence.ts';
+import { accumulate } from '../../array/incidence.ts';
 import { boundingPlane } from '../loads/region.ts';
 import { separateParts } from './rigid-motion.ts';
 

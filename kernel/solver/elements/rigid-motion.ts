@@ -2,7 +2,7 @@
 import { AXES } from '../../array/vector3.ts';
 import { InputError } from '../../base/errors.ts';
 import { MODES, rigidModes } from '../../linalg/aggregation.ts';
-import { occurrences, type Lists } from '../../linalg/incidence.ts';
+import { occurrences, type Lists } from '../../array/incidence.ts';
 
 const INDEPENDENT = 1e-6;
 

@@ -1,6 +1,6 @@
 import type { Machine } from '../../compute/machine.ts';
 import type { Space } from '../../fem/space.ts';
-import type { Lists } from '../../linalg/incidence.ts';
+import type { Lists } from '../../array/incidence.ts';
 import { BlockMatrix } from '../../linalg/matrix.ts';
 import type { Term } from './term.ts';
 
@@ -60,8 +60,9 @@ export class Jacobian {
     const { starts, columns, rowCount, partCount } = this.matrix;
     for (let k = 0, at = 0; k < nodes.length; k++) {
       for (let part = nodes[k]; part < partCount; part += rowCount) {
-for (let entry = starts[part]; entry < starts[part + 1]; entry++) entryOfColumn[columns[entry]] = entry;
-}
+        for (let entry = starts[part]; entry < starts[part + 1]; entry++)
+          entryOfColumn[columns[entry]] = entry;
+      }
       for (let i = 0; i < components; i++) {
         for (const node of nodes) {
           const start = (entryOfColumn[node] * components + i) * components;
@@ -92,13 +93,14 @@ for (let entry = starts[part]; entry < starts[part + 1]; entry++) entryOfColumn[
       for (let i = 0; i < components; i++) {
         let size = 0;
         shifts.fill(0);
-        for (let part = row; part < partCount; part += rowCount) for (let entry = starts[part]; entry < starts[part + 1]; entry++) {
-          const start = (entry * components + i) * components;
-          for (let j = 0; j < components; j++) {
-            size += Math.abs(blocks[start + j]);
-            shifts[j] += blocks[start + j];
+        for (let part = row; part < partCount; part += rowCount)
+          for (let entry = starts[part]; entry < starts[part + 1]; entry++) {
+            const start = (entry * components + i) * components;
+            for (let j = 0; j < components; j++) {
+              size += Math.abs(blocks[start + j]);
+              shifts[j] += blocks[start + j];
+            }
           }
-        }
         rowSizes[components * row + i] = size;
         for (let j = 0; j < components; j++)
           this.feelsShift[j] ||= Math.abs(shifts[j]) > 1e-12 * size;
@@ -126,11 +128,12 @@ for (let entry = starts[part]; entry < starts[part + 1]; entry++) entryOfColumn[
     for (let row = 0, out = 0; row < rowCount; row++) {
       for (let i = 0; i < components; i++) {
         let sum = 0;
-        for (let part = row; part < partCount; part += rowCount) for (let entry = starts[part], end = starts[part + 1]; entry < end; entry++) {
-          const start = (entry * components + i) * components;
-          const column = columns[entry] * components;
-          for (let j = 0; j < components; j++) sum += blocks[start + j] * x[column + j];
-        }
+        for (let part = row; part < partCount; part += rowCount)
+          for (let entry = starts[part], end = starts[part + 1]; entry < end; entry++) {
+            const start = (entry * components + i) * components;
+            const column = columns[entry] * components;
+            for (let j = 0; j < components; j++) sum += blocks[start + j] * x[column + j];
+          }
         result[out++] = sum;
       }
     }

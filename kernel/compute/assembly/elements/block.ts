@@ -86,7 +86,7 @@ export class Pass {
   timeStep: f64;
   tolerance: f64;
   warm: bool;
-trend: f64;
+  trend: f64;
 }
 
 export function startPoint(points: PointSet, pass: Pass): Point {
@@ -94,7 +94,7 @@ export function startPoint(points: PointSet, pass: Pass): Point {
   point.timeStep = pass.timeStep;
   point.tolerance = pass.tolerance;
   point.warm = pass.warm;
-point.trend = pass.trend;
+  point.trend = pass.trend;
   return point;
 }
 
@@ -125,8 +125,9 @@ export function updateAt(
     flagElement(changetype<usize>(points) + offsetof<PointSet>('failed'), 2 * pair);
     return false;
   }
-  const record = points.record(pair, index).from(RECORD_TANGENT), tangent = point.tangent;
-for (let i = 0; i < 21; i++) writeRecord(record, i, tangent[i]);
+  const record = points.record(pair, index).from(RECORD_TANGENT),
+    tangent = point.tangent;
+  for (let i = 0; i < 21; i++) writeRecord(record, i, tangent[i]);
   const rateCount = points.law.rateCount;
   const sums = points.rates.from(pair * rateCount),
     rates = point.rates;

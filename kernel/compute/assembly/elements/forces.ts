@@ -99,7 +99,7 @@ export function updateForces(
   timeStep: f64,
   tolerance: f64,
   warm: bool,
-trend: f64,
+  trend: f64,
   midpoint: bool,
 ): void {
   const job = newJob<ForceJob>();
@@ -110,7 +110,7 @@ trend: f64,
   job.timeStep = timeStep;
   job.tolerance = tolerance;
   job.warm = warm;
-job.trend = trend;
+  job.trend = trend;
   job.midpoint = midpoint;
   parallel(forcesTask, job, endPair - firstPair, pairsPerTask(block));
 }

@@ -5,6 +5,7 @@ import { determinant, multiply } from '../tensor';
 import { newJob, parallel } from '../threads';
 import { Block, elementRoom } from './block';
 import { gather, jacobianAt, measure } from './kinematics';
+import { MEAN_STATE, meansSize } from './output';
 
 @unmanaged
 class MeanJob {
@@ -20,7 +21,7 @@ function meansTask(address: usize, first: i32, end: i32): void {
   const set = block.points;
   const stateSize = set.law.stateSize,
     rateCount = set.law.rateCount;
-  const size = 10 + stateSize + rateCount;
+  const size = meansSize(set);
   const reference = elementRoom();
   const positions = reference.from(3 * block.nodeCount);
   const before = positions.from(3 * block.nodeCount),
@@ -28,7 +29,7 @@ function meansTask(address: usize, first: i32, end: i32): void {
     gradient = now.from(10);
   for (let pair = first; pair < end; pair++) {
     const sums = job.means.from(pair * size);
-    const stateSums = sums.from(10),
+    const stateSums = sums.from(MEAN_STATE),
       rateSums = stateSums.from(stateSize);
     fill(sums, size, both(0));
     gather(reference, block, pair, job.reference);

@@ -19,7 +19,9 @@ function notePlaces(matrix: Matrix, row: i32, isForgetting: bool): void {
   const placeOf = changetype<Span<u16>>(scratch());
   for (let part = row, place = 0; part < matrix.partCount; part += matrix.rowCount) {
     for (let entry = matrix.starts[part]; entry < matrix.starts[part + 1]; entry++) {
-      placeOf[matrix.columns[entry]] = isForgetting ? ABSENT : <u16>(place + entry - matrix.starts[part]);
+      placeOf[matrix.columns[entry]] = isForgetting
+        ? ABSENT
+        : <u16>(place + entry - matrix.starts[part]);
     }
     place = 1 << SECOND_PART_BIT;
   }
@@ -38,8 +40,8 @@ function locateTask(address: usize, first: i32, end: i32): void {
   const matrix = job.matrix,
     nodeCount = block.nodeCount;
   const placeOf = changetype<Span<u16>>(scratch());
-memory.fill(scratch(), 0xff, 2 * matrix.rowCount);
-for (let element = first; element < end; element++) {
+  memory.fill(scratch(), 0xff, 2 * matrix.rowCount);
+  for (let element = first; element < end; element++) {
     const nodes = block.nodes.from(element * nodeCount);
     let lowest = i32.MAX_VALUE,
       highest = 0;
@@ -49,9 +51,9 @@ for (let element = first; element < end; element++) {
       lowest = min(lowest, row);
       highest = max(highest, row);
       notePlaces(matrix, row, false);
-for (let b = 0; b < nodeCount; b++) places[b] = placeOf[job.rows[nodes[b]]];
-notePlaces(matrix, row, true);
-}
+      for (let b = 0; b < nodeCount; b++) places[b] = placeOf[job.rows[nodes[b]]];
+      notePlaces(matrix, row, true);
+    }
     block.rowRanges[2 * element] = lowest;
     block.rowRanges[2 * element + 1] = highest;
   }

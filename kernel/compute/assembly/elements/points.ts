@@ -32,6 +32,6 @@ export function updateUniformly(
   job.timeStep = timeStep;
   job.tolerance = tolerance;
   job.warm = warm;
-job.trend = 0;
+  job.trend = 0;
   parallel(pointsTask, job, points.pairCount, 32);
 }

@@ -56,10 +56,22 @@ export function measureQuad(
     measure(other, block, point, highNodes);
     for (let i = 0; i < 9; i++) m[i] = joined(m[i], other[i]);
     points[point * QUAD_POINT + POINT_VOLUME] = joined(m[VOLUME], other[VOLUME]);
-    const rx = m[0], ry = m[1], rz = m[2], sx = m[3], sy = m[4], sz = m[5], tx = m[6], ty = m[7], tz = m[8];
+    const rx = m[0],
+      ry = m[1],
+      rz = m[2],
+      sx = m[3],
+      sy = m[4],
+      sz = m[5],
+      tx = m[6],
+      ty = m[7],
+      tz = m[8];
     let shape = block.singleGradients.address(3 * point * nodeCount);
     let gradient = gradients.from(3 * point);
-    for (let node = 0; node < nodeCount; node++, shape += 12, gradient = gradient.from(3 * pointCount)) {
+    for (
+      let node = 0;
+      node < nodeCount;
+      node++, shape += 12, gradient = gradient.from(3 * pointCount)
+    ) {
       const r = v128.load32_splat(shape),
         s = v128.load32_splat(shape, 4),
         t = v128.load32_splat(shape, 8);
@@ -79,17 +91,25 @@ export function readTangents(points: Quads, block: Block, low: i32, high: i32): 
       second = set.record(high, point).from(RECORD_TANGENT);
     const c = at.from(POINT_TANGENT);
     for (let i = 0; i < 21; i++) {
-      c[i] = f32x4.mul(volume, v128.shuffle<f64>(v128.load(first.address(i)), v128.load(second.address(i)), 0, 2));
+      c[i] = f32x4.mul(
+        volume,
+        v128.shuffle<f64>(v128.load(first.address(i)), v128.load(second.address(i)), 0, 2),
+      );
     }
     if (block.meanDilatation) {
       for (let row = 0; row < 6; row++) {
-        at[POINT_SWELLING + row] = meanOf(c[tangentIndex(row, 0)], c[tangentIndex(row, 1)], c[tangentIndex(row, 2)]);
+        at[POINT_SWELLING + row] = meanOf(
+          c[tangentIndex(row, 0)],
+          c[tangentIndex(row, 1)],
+          c[tangentIndex(row, 2)],
+        );
       }
     }
     if (block.stressStiffness) {
       const lowStress = set.next.from(set.stateOffset(low, point)),
         highStress = set.next.from(set.stateOffset(high, point));
-      for (let i = 0; i < 6; i++) at[POINT_STRESS + i] = f32x4.mul(volume, joined(lowStress[i], highStress[i]));
+      for (let i = 0; i < 6; i++)
+        at[POINT_STRESS + i] = f32x4.mul(volume, joined(lowStress[i], highStress[i]));
     }
   }
 }
@@ -100,12 +120,20 @@ function averageDilatation(points: Quads, gradients: Quads, axis: i32, pointCoun
   let volume = zero4(),
     meanGradient = volume,
     pressure = volume;
-  for (let at = points, g = gradients.from(axis); at.address(0) < end; at = at.from(QUAD_POINT), g = g.from(3)) {
+  for (
+    let at = points, g = gradients.from(axis);
+    at.address(0) < end;
+    at = at.from(QUAD_POINT), g = g.from(3)
+  ) {
     volume = f32x4.add(volume, at[POINT_VOLUME]);
     meanGradient = plus4(meanGradient, at[POINT_VOLUME], g[0]);
   }
   meanGradient = f32x4.div(meanGradient, volume);
-  for (let at = points, g = gradients.from(axis); at.address(0) < end; at = at.from(QUAD_POINT), g = g.from(3)) {
+  for (
+    let at = points, g = gradients.from(axis);
+    at.address(0) < end;
+    at = at.from(QUAD_POINT), g = g.from(3)
+  ) {
     const stress = at.from(RESPONSES + 6 * axis),
       swelling = at.from(POINT_SWELLING);
     const shift = f32x4.sub(meanGradient, g[0]);
@@ -143,7 +171,20 @@ export function respondToNode(points: Quads, gradients: Quads, block: Block): vo
       at[RESPONSES + 6 + row] = dot4(c[tangentIndex(row, 1)], xy, yz, y, x, z);
       at[RESPONSES + 12 + row] = dot4(c[tangentIndex(row, 2)], xz, yz, z, x, y);
     }
-    if (block.stressStiffness) {const s = at.from(POINT_STRESS); for (let i = 0; i < 3; i++) { at[TRACTION + i] = dot4(s[componentOf(i, 0)], s[componentOf(i, 1)], s[componentOf(i, 2)], x, y, z); }}
+    if (block.stressStiffness) {
+      const s = at.from(POINT_STRESS);
+      for (let i = 0; i < 3; i++) {
+        at[TRACTION + i] = dot4(
+          s[componentOf(i, 0)],
+          s[componentOf(i, 1)],
+          s[componentOf(i, 2)],
+          x,
+          y,
+          z,
+        );
+      }
+    }
   }
-  for (let axis = 0; axis < 3 && block.meanDilatation; axis++) averageDilatation(points, gradients, axis, pointCount);
+  for (let axis = 0; axis < 3 && block.meanDilatation; axis++)
+    averageDilatation(points, gradients, axis, pointCount);
 }

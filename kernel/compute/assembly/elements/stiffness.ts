@@ -6,7 +6,16 @@ import { Span } from '../span';
 import { newJob, parallel } from '../threads';
 import { Block, elementRoom } from './block';
 import { ABSENT, blockAt } from './places';
-import { QUAD_POINT, Quads, RESPONSES, TRACTION, dot4, measureQuad, readTangents, respondToNode } from './responses';
+import {
+  QUAD_POINT,
+  Quads,
+  RESPONSES,
+  TRACTION,
+  dot4,
+  measureQuad,
+  readTangents,
+  respondToNode,
+} from './responses';
 
 @unmanaged
 class StiffnessJob {
@@ -28,8 +37,12 @@ function integrateBlock(entries: Quads, gradients: Quads, points: Quads, block: 
       z = x;
     let s = points.from(RESPONSES + 6 * axis);
     for (let g = gradients; g.address(0) < end; g = g.from(3), s = s.from(QUAD_POINT)) {
-      const dx = g[0], dy = g[1], dz = g[2];
-      const yz = s[3], xz = s[4], xy = s[5];
+      const dx = g[0],
+        dy = g[1],
+        dz = g[2];
+      const yz = s[3],
+        xz = s[4],
+        xy = s[5];
       x = f32x4.add(x, dot4(s[0], xy, xz, dx, dy, dz));
       y = f32x4.add(y, dot4(s[1], xy, yz, dy, dx, dz));
       z = f32x4.add(z, dot4(s[2], xz, yz, dz, dx, dy));
@@ -40,7 +53,11 @@ function integrateBlock(entries: Quads, gradients: Quads, points: Quads, block: 
   }
   if (!block.stressStiffness) return;
   let sum = zero4();
-  for (let g = gradients, t = points.from(TRACTION); g.address(0) < end; g = g.from(3), t = t.from(QUAD_POINT)) {
+  for (
+    let g = gradients, t = points.from(TRACTION);
+    g.address(0) < end;
+    g = g.from(3), t = t.from(QUAD_POINT)
+  ) {
     for (let i = 0; i < 3; i++) sum = plus4(sum, g[i], t[i]);
   }
   for (let i = 0; i < 9; i += 4) entries[i] = f32x4.add(entries[i], sum);
@@ -62,7 +79,14 @@ function transpose(result: Quads, a: v128, b: v128, c: v128, d: v128): void {
  * Adds each lane's block, or its transpose, to that lane's row, unless the row is −1. The lanes'
  * places are `stride` apart.
  */
-function scatter(matrix: Matrix, k: Quads, isTransposed: bool, rows: Span<i32>, places: Span<u16>, stride: i32): void {
+function scatter(
+  matrix: Matrix,
+  k: Quads,
+  isTransposed: bool,
+  rows: Span<i32>,
+  places: Span<u16>,
+  stride: i32,
+): void {
   const packed = k.from(9);
   if (isTransposed) {
     transpose(packed, k[0], k[3], k[6], k[1]);
@@ -74,13 +98,24 @@ function scatter(matrix: Matrix, k: Quads, isTransposed: bool, rows: Span<i32>, 
   for (let lane = 0; lane < 4; lane++) {
     if (rows[lane] >= 0 && places[lane * stride] != ABSENT) {
       const ninth = load<f32>(k.address(8), 4 * lane);
-      addPacked(blockAt(matrix, rows[lane], places[lane * stride]), packed[lane], packed[4 + lane], ninth);
+      addPacked(
+        blockAt(matrix, rows[lane], places[lane * stride]),
+        packed[lane],
+        packed[4 + lane],
+        ninth,
+      );
     }
   }
 }
 
 /** Adds the four elements from `first` on, or as many as the block has. */
-function addElements(job: StiffnessJob, block: Block, first: i32, firstRow: i32, endRow: i32): void {
+function addElements(
+  job: StiffnessJob,
+  block: Block,
+  first: i32,
+  firstRow: i32,
+  endRow: i32,
+): void {
   const set = block.points;
   const nodeCount = block.nodeCount,
     pointCount = set.pointCount;
@@ -108,7 +143,15 @@ function addElements(job: StiffnessJob, block: Block, first: i32, firstRow: i32,
     for (let a = 0; a <= b; a++) {
       integrateBlock(entries, gradients.from(3 * a * pointCount), points, block);
       scatter(job.matrix, entries, false, rows.from(4 * a), places.from(a * nodeCount + b), stride);
-      if (a < b) scatter(job.matrix, entries, true, rows.from(4 * b), places.from(b * nodeCount + a), stride);
+      if (a < b)
+        scatter(
+          job.matrix,
+          entries,
+          true,
+          rows.from(4 * b),
+          places.from(b * nodeCount + a),
+          stride,
+        );
     }
   }
 }
@@ -117,7 +160,8 @@ function addElements(job: StiffnessJob, block: Block, first: i32, firstRow: i32,
 function endOfTouched(block: Block, first: i32, firstRow: i32, endRow: i32): i32 {
   let end = 0;
   for (let element = first; element < min(first + 4, block.points.elementCount); element++) {
-    const lowest = block.rowRanges[2 * element], highest = block.rowRanges[2 * element + 1];
+    const lowest = block.rowRanges[2 * element],
+      highest = block.rowRanges[2 * element + 1];
     if (lowest < endRow && highest >= firstRow) end = max(end, min(highest + 1, endRow));
   }
   return end;
@@ -128,15 +172,17 @@ function stiffnessTask(address: usize, first: i32, end: i32): void {
   const firstRow = <i32>((<i64>job.matrix.rowCount * first) / job.parts);
   const endRow = <i32>((<i64>job.matrix.rowCount * end) / job.parts);
   // Rows are cleared just before their first use, so that they pass through the cache only once.
-let cleared = firstRow;
+  let cleared = firstRow;
   for (let index = 0; index < job.blockCount; index++) {
     const block = changetype<Block>(job.blocks[index]);
     for (let element = 0; element < block.points.elementCount; element += 4) {
-const touched = endOfTouched(block, element, firstRow, endRow);
-if (touched > cleared) clearRows(job.matrix, cleared, touched);
-cleared = max(cleared, touched);
-if (touched > 0) addElements(job, block, element, firstRow, endRow); } }
-clearRows(job.matrix, cleared, endRow);
+      const touched = endOfTouched(block, element, firstRow, endRow);
+      if (touched > cleared) clearRows(job.matrix, cleared, touched);
+      cleared = max(cleared, touched);
+      if (touched > 0) addElements(job, block, element, firstRow, endRow);
+    }
+  }
+  clearRows(job.matrix, cleared, endRow);
 }
 
 /** Elements on the border of two parts are visited twice, so there should be few parts. */

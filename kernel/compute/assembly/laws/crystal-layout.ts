@@ -27,11 +27,12 @@ export class Crystal {
   gruneisenAnisotropy: Pair;
   initialTemperature: Pair;
   inverseHeatCapacity: Pair;
-/** 1 with the systems of fcc, −1 with those of bcc, and otherwise 0. */
-cubicHand: Pair;
+  /** 1 with the systems of fcc, −1 with those of bcc, and otherwise 0. */
+  cubicHand: Pair;
 
   @inline
-  get moduli(): Pairs { return changetype<Pairs>(this).from(8);
+  get moduli(): Pairs {
+    return changetype<Pairs>(this).from(8);
   }
 
   @inline
@@ -51,10 +52,13 @@ cubicHand: Pair;
 
   @inline
   get count(): i32 {
-    return whole(this.systemCount); }
+    return whole(this.systemCount);
+  }
 
-@inline
-get isCubic(): bool { return load<i32>(changetype<usize>(this), offsetof<Crystal>('cubicHand') + 4) != 0; }
+  @inline
+  get isCubic(): bool {
+    return load<i32>(changetype<usize>(this), offsetof<Crystal>('cubicHand') + 4) != 0;
+  }
 }
 
 /** The state after the common part. */

@@ -7,7 +7,9 @@ import {
   abs,
   add,
   both,
-  copy, dot3, dot5,
+  copy,
+  dot3,
+  dot5,
   inverse,
   meanOf3,
   minus,
@@ -18,7 +20,7 @@ import {
 } from '../pairs';
 import { Crystal, crystalState } from './crystal-layout';
 import { hardenKocksMecking, prepareKocksMecking } from './kocks-mecking';
-import { axesOf, sampleBasis } from './lattice-frame';
+import { ROOT_SIXTH, axesOf, sampleBasis } from './lattice-frame';
 import { Local } from './local';
 import { LawKind, PLASTIC_WORK, Point } from './point';
 import { followTrend, solveSlip } from './slip-solve';
@@ -45,7 +47,8 @@ function startStep(point: Point, crystal: Crystal, local: Local, isSlipping: boo
   for (let i = 0; i < 5; i++) next.strain[i] = mul(old.strain[i], gain);
   if (point.trend == 0) return;
   for (let i = 0; i < 4; i++) next.orientation[i] = turned[i];
-  for (let i = 0; i < 5; i++) local.step[i] = mul(sub(local.step[i], next.strain[i]), crystal.moduli[i]);
+  for (let i = 0; i < 5; i++)
+    local.step[i] = mul(sub(local.step[i], next.strain[i]), crystal.moduli[i]);
 }
 
 function continued(last: Pair, earlier: Pair, trend: Pair): Pair {
@@ -87,8 +90,14 @@ function writeTangent(
   const pivots = factor.from(INVERSE_PIVOTS);
   const tangent = point.tangent;
   for (let i = 0; i < 5; i++) pivots[i] = mul(pivots[i], inverseVolume);
-let entry = 0;
-for (let row = 0; row < 6; row++) { const y = basis.from(5 * row); const a = mul(y[0], pivots[0]), b = mul(y[1], pivots[1]), c = mul(y[2], pivots[2]), d = mul(y[3], pivots[3]), e = mul(y[4], pivots[4]);
+  let entry = 0;
+  for (let row = 0; row < 6; row++) {
+    const y = basis.from(5 * row);
+    const a = mul(y[0], pivots[0]),
+      b = mul(y[1], pivots[1]),
+      c = mul(y[2], pivots[2]),
+      d = mul(y[3], pivots[3]),
+      e = mul(y[4], pivots[4]);
     for (let column = row; column < 6; column++) {
       const z = basis.from(5 * column);
       const value = plus(plus(dot3(a, b, c, z[0], z[1], z[2]), d, z[3]), e, z[4]);
@@ -150,7 +159,7 @@ export function updateCrystal(point: Point): bool {
   if (count > 0 && isVoce) prepareVoce(point, crystal, local.slip);
   else if (count > 0) prepareKocksMecking(point, crystal, local.slip);
   if (count > 0 && point.trend != 0) followTrend(point, crystal, local);
-if (!solveSlip(point, crystal, local)) return false;
+  if (!solveSlip(point, crystal, local)) return false;
   if (count > 0 && isVoce) finishVoce(point, crystal, local.slip);
 
   sampleBasis(basis, local.axes);
@@ -176,4 +185,26 @@ if (!solveSlip(point, crystal, local)) return false;
   writeRates(point, crystal, local, basis, count);
   writeTangent(point, crystal, local.factor, basis, inverseVolume);
   return true;
+}
+
+/**
+ * Turns a mean of states into what users see: a unit quaternion and, in place of ln V and the
+ * deviator e, the six components of e + ⅓ ln V I, which is what diffraction measures.
+ */
+export function presentCrystal(mean: Pairs): void {
+  const state = crystalState(mean);
+  const q = state.orientation,
+    e = state.strain;
+  const scale = inverse(f64x2.sqrt(plus(dot3(q[0], q[1], q[2], q[0], q[1], q[2]), q[3], q[3])));
+  for (let i = 0; i < 4; i++) q[i] = mul(scale, q[i]);
+  const spherical = times(1.0 / 3.0, state.logVolume);
+  const difference = times(Math.SQRT1_2, e[0]),
+    axial = times(ROOT_SIXTH, e[1]),
+    xy = times(Math.SQRT1_2, e[2]);
+  state.logVolume = add(sub(spherical, axial), difference);
+  e[0] = sub(sub(spherical, axial), difference);
+  e[1] = plus(spherical, both(2), axial);
+  e[2] = times(Math.SQRT1_2, e[4]);
+  e[3] = times(Math.SQRT1_2, e[3]);
+  e[4] = xy;
 }

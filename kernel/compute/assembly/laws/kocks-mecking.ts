@@ -2,15 +2,21 @@
 // dislocation density ρ, which is the hardness. docs/materials.md has the equations.
 import { exp, expOfEach, log, logOfEach, pow } from '../exponential';
 import {
-  Pair, Pairs, abs,
-  add, all, any,
+  Pair,
+  Pairs,
+  abs,
+  add,
+  all,
+  any,
   both,
   choose,
   div,
   inverse,
   laneOf,
   max,
-  min, minus, mul,
+  min,
+  minus,
+  mul,
   plus,
   sub,
   times,
@@ -149,7 +155,7 @@ export function prepareKocksMecking(point: Point, crystal: Crystal, slip: Slip):
   const law = lawOf(crystal);
   const prepared = changetype<Prepared>(slip.prepared);
   const density = crystalState(point.next).hardness;
-  const root = f64x2.sqrt(density); 
+  const root = f64x2.sqrt(density);
   const energy = crystalState(point.old).energy;
   prepared.inverseTemperature = inverse(
     plus(crystal.initialTemperature, energy, crystal.inverseHeatCapacity),
@@ -164,7 +170,7 @@ export function prepareKocksMecking(point: Point, crystal: Crystal, slip: Slip):
     law.leastPower,
   );
   slip.isSmooth = laneOf(law.q, 0) >= 1 && all(f64x2.gt(prepared.floor, both(SMOOTH_FROM)));
-const isThreshold = whole(law.strengthIsThreshold) != 0;
+  const isThreshold = whole(law.strengthIsThreshold) != 0;
   const inverseTauA = inverse(law.tauA);
   let steepest = both(0);
   for (let system = 0; system < crystal.count; system++) {
@@ -225,13 +231,23 @@ function correctNearOnset(law: KocksMecking, slip: Slip, system: i32, x: Pair, c
   const against = plus(x, times(2, inverseBarrier), slip.prepared[THRESHOLDS + system]);
   const raised = powUnlessOne(against, law.p);
   const exponent = mul(c, powUnlessOne(add(both(1), raised), law.q));
-  const reverse = mul(exp(max(f64x2.neg(exponent), both(-200))), changetype<Prepared>(slip.prepared).thermalSlip);
-  const growth = div(mul(mul(exponent, mul(law.p, law.q)), raised), mul(add(both(1), raised), against));
+  const reverse = mul(
+    exp(max(f64x2.neg(exponent), both(-200))),
+    changetype<Prepared>(slip.prepared).thermalSlip,
+  );
+  const growth = div(
+    mul(mul(exponent, mul(law.p, law.q)), raised),
+    mul(add(both(1), raised), against),
+  );
   const amount = sub(slip.amount[system], reverse);
   const slope = plus(slip.slope[system], mul(reverse, growth), inverseBarrier);
   const isOnset = f64x2.lt(x, both(ONSET));
   slip.amount[system] = choose(isOnset, times(1 / ONSET, mul(x, amount)), amount);
-  slip.slope[system] = choose(isOnset, times(1 / ONSET, plus(mul(amount, inverseBarrier), x, slope)), slope);
+  slip.slope[system] = choose(
+    isOnset,
+    times(1 / ONSET, plus(mul(amount, inverseBarrier), x, slope)),
+    slope,
+  );
   slip.bend[system] = both(0);
 }
 
@@ -247,12 +263,23 @@ function slipThermally(slip: Slip, system: i32, row: Pairs, exponentials: Pairs,
     powerGrowth = mul(n, inverseX);
   const powerSlope = mul(power, powerGrowth);
   slip.slope[system] = mul(inverseBarrier, plus(powerSlope, jumps, growth));
-  const curvature = plus(mul(powerSlope, sub(powerGrowth, inverseX)), jumps, plus(row[GROWTH_SLOPE], growth, growth));
+  const curvature = plus(
+    mul(powerSlope, sub(powerGrowth, inverseX)),
+    jumps,
+    plus(row[GROWTH_SLOPE], growth, growth),
+  );
   slip.bend[system] = mul(times(0.5, mul(inverseBarrier, inverseBarrier)), curvature);
 }
 
 /** Puts drag in series with a system's thermal slip. Where it saturates, `decay` goes to zero. */
-function addDrag(slip: Slip, system: i32, isSlipping: v128, z: Pair, decay: Pair, perStress: Pair): void {
+function addDrag(
+  slip: Slip,
+  system: i32,
+  isSlipping: v128,
+  z: Pair,
+  decay: Pair,
+  perStress: Pair,
+): void {
   const dragSlip = changetype<Prepared>(slip.prepared).dragSlip;
   // The series keeps the digits that 1 − e⁻ᶻ loses.
   const series = minus(z, mul(z, z), minus(both(0.5), z, both(1.0 / 6)));
@@ -267,7 +294,11 @@ function addDrag(slip: Slip, system: i32, isSlipping: v128, z: Pair, decay: Pair
   const dragSlope = mul(byDrag, thermalShare);
   slip.slope[system] = v128.and(isSlipping, plus(dragSlope, byThermal, dragShare));
   const imbalance = sub(byThermal, byDrag);
-  const own = minus(mul(mul(slip.bend[system], dragShare), dragShare), dragSlope, times(0.5, perStress));
+  const own = minus(
+    mul(mul(slip.bend[system], dragShare), dragShare),
+    dragSlope,
+    times(0.5, perStress),
+  );
   const bend = minus(own, mul(imbalance, inverseSum), imbalance);
   slip.bend[system] = v128.and(isSlipping, withSignOf(bend, tau));
 }
@@ -285,7 +316,9 @@ export function slipKocksMecking(crystal: Crystal, slip: Slip): void {
   const count = listActive(crystal, slip, active);
   logOfEach(table.from(LOG_X), table.from(X), count);
   for (let i = 0; i < count; i++) {
-    const system = active[i], own = systems.from(system * SYSTEM_SIZE), row = table.from(i);
+    const system = active[i],
+      own = systems.from(system * SYSTEM_SIZE),
+      row = table.from(i);
     const logJumps = logOfJumps(law, row, mul(own[2], inverseTemperature), isStraight);
     const logPower = plus(both(Math.LN10), own[3], row[LOG_X]);
     exponentials[3 * i] = max(logJumps, both(-200));
@@ -297,11 +330,23 @@ export function slipKocksMecking(crystal: Crystal, slip: Slip): void {
   expOfEach(exponentials, 3 * count);
   for (let i = 0; i < count; i++) {
     const system = active[i];
-    slipThermally(slip, system, table.from(i), exponentials.from(3 * i), systems[system * SYSTEM_SIZE + 3]);
+    slipThermally(
+      slip,
+      system,
+      table.from(i),
+      exponentials.from(3 * i),
+      systems[system * SYSTEM_SIZE + 3],
+    );
   }
   for (let i = 0; i < count && !slip.isSmooth; i++) {
     const system = active[i];
-    correctNearOnset(law, slip, system, table[X + i], mul(systems[system * SYSTEM_SIZE + 2], inverseTemperature));
+    correctNearOnset(
+      law,
+      slip,
+      system,
+      table[X + i],
+      mul(systems[system * SYSTEM_SIZE + 2], inverseTemperature),
+    );
   }
   for (let i = 0; i < count; i++) {
     const row = table.from(i);

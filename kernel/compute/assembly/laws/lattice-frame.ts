@@ -18,7 +18,7 @@ import {
 
 const ROOT_HALF: f64 = Math.SQRT1_2;
 const ROOT_3: f64 = 1.7320508075688772;
-const ROOT_SIXTH: f64 = 0.408248290463863;
+export const ROOT_SIXTH: f64 = 0.408248290463863;
 
 // cos(θ/2) and sin(θ/2)/θ in powers of θ², exact to double precision for θ² below the limit.
 const COSINE_SERIES = memory.data<f64>([1, -1.0 / 8, 1.0 / 384, -1.0 / 46080]);

@@ -12,7 +12,7 @@ export class Local {
   turnY: Pair;
   turnZ: Pair;
   /** The size of the strain increment and the elastic strain together. */
- strainScale: Pair;
+  strainScale: Pair;
 
   /** Δt D′ in the sample frame. */
   @inline get stretch(): Pairs {
@@ -69,4 +69,3 @@ export class Local {
     return changetype<Slip>(changetype<Pairs>(this).from(94));
   }
 }
-

@@ -34,8 +34,8 @@ export class Point {
   tolerance: f64;
   /** Whether `next` holds an earlier iterate of this step, from which to start. */
   warm: bool;
-/** Otherwise, if `next` holds the state before `old`: this step's size over that step's. Or 0. */
-trend: f64;
+  /** Otherwise, if `next` holds the state before `old`: this step's size over that step's. Or 0. */
+  trend: f64;
   law: Law;
   /** Δt L, with L the velocity gradient on the end-of-step configuration. */
   increment: Pairs;

@@ -5,19 +5,21 @@
 // limited step is reliable. ξ is small, and converges as a fixed point once the steps are short.
 import {
   Pair,
-  Pairs,
   abs,
   add,
   all,
   any,
-    both,
- fill, choose,
+  both,
+  fill,
+  choose,
   div,
   dot3,
   dot5,
   max,
   min,
-  mul, norm5, plus,
+  mul,
+  norm5,
+  plus,
   sub,
   times,
   withSignOf,
@@ -34,12 +36,14 @@ import { limitVoce, slipVoce, voceStressScale } from './voce';
 const MOST_ITERATIONS = 2000;
 /** From this iteration on, a step that passes well beyond the minimum on its line is bisected. */
 const CAREFUL_FROM = 2;
-/** From this one on, the slip law is no longer trusted to be smooth. */
-const BOLD_UNTIL = 20;
+/** After this many short steps, the slip law is no longer trusted to be smooth. */
+const MOST_BOLD_STEPS = 20;
 /** The share of the tolerance that the estimated error may take. */
 const MARGIN: f64 = 0.15;
 /** How many e-folds of a slip rate a guess may risk. */
 const TREND_REACH: f64 = 2.5;
+/** The share of the stress below which a step may be rounding error. */
+const ROUNDING: f64 = 1e-11;
 /** No system slips by more than this many times the strains. */
 const MOST_SLIP: f64 = 16;
 
@@ -126,7 +130,14 @@ function limitedShare(point: Point, crystal: Crystal, local: Local, scale: Pair)
  * Takes a short Newton step, and then a second with the same factor, for the curvature of the slip
  * law and the turn of the lattice (Chebyshev's method). Returns whether that ends the iteration.
  */
-function stepTwice(point: Point, crystal: Crystal, local: Local, size: Pair, scale: Pair, stressNorm: Pair): bool {
+function stepTwice(
+  point: Point,
+  crystal: Crystal,
+  local: Local,
+  size: Pair,
+  scale: Pair,
+  stressNorm: Pair,
+): bool {
   const slip = local.slip;
   const count = crystal.count;
   advance(local, crystal, both(1));
@@ -145,8 +156,8 @@ function stepTwice(point: Point, crystal: Crystal, local: Local, size: Pair, sca
   advance(local, crystal, both(1));
   // The second step is wrong by as much as the slopes have changed along both.
   const error = mul(second, add(size, second));
-  if (any(f64x2.gt(error, times(MARGIN * point.tolerance, mul(scale, add(stressNorm, scale)))))) return false;
-  
+  if (any(f64x2.gt(error, times(MARGIN * point.tolerance, mul(scale, add(stressNorm, scale))))))
+    return false;
 
   resolve(slip.change, crystal, local.step);
   for (let system = 0; system < count; system++) {
@@ -154,12 +165,20 @@ function stepTwice(point: Point, crystal: Crystal, local: Local, size: Pair, sca
   }
   sumFlow(local.flow, crystal, slip.amount);
   // Another update of ξ would change the strain and ξ itself by the last one's times these.
-  const spinSquared = dot3(local.spinX, local.spinY, local.spinZ, local.spinX, local.spinY, local.spinZ);
+  const spinSquared = dot3(
+    local.spinX,
+    local.spinY,
+    local.spinZ,
+    local.spinX,
+    local.spinY,
+    local.spinZ,
+  );
   const sensitivity = add(spinSquared, dot5(local.latticeStretch, local.latticeStretch));
   const allowed = plus(both(1e-16), both(MARGIN * point.tolerance), local.strainScale);
-  if (all(f64x2.le(mul(rotateLattice(point, local), sensitivity), mul(allowed, allowed)))) return true;
-intoLattice(local.latticeStretch, local.axes, local.stretch);
-return false;
+  if (all(f64x2.le(mul(rotateLattice(point, local), sensitivity), mul(allowed, allowed))))
+    return true;
+  intoLattice(local.latticeStretch, local.axes, local.stretch);
+  return false;
 }
 
 /**
@@ -170,6 +189,7 @@ export function solveSlip(point: Point, crystal: Crystal, local: Local): bool {
   const slip = local.slip;
   const isVoce = point.law.kind == LawKind.Voce;
   const isSlipping = point.timeStep > 0 && crystal.count > 0;
+  let shortSteps = 0;
   let share = both(0);
   // The energy's rate of descent at the start of the step, and the shares that bracket its minimum.
   let descent = both(0),
@@ -179,9 +199,8 @@ export function solveSlip(point: Point, crystal: Crystal, local: Local): bool {
   local.strainScale = f64x2.sqrt(
     add(dot5(local.latticeStretch, local.latticeStretch), dot5(local.strain, local.strain)),
   );
-  
+
   for (let iteration = 0; iteration < MOST_ITERATIONS; iteration++) {
-    
     resolve(slip.stress, crystal, local.stress);
     if (!isSlipping) fill(slip.amount, 3 * MOST_SYSTEMS, both(0));
     else if (isVoce) slipVoce(point, crystal, slip);
@@ -214,17 +233,20 @@ export function solveSlip(point: Point, crystal: Crystal, local: Local): bool {
     const size = norm5(local.step);
     if (!all(f64x2.eq(size, size))) return false;
     const stressNorm = norm5(local.stress);
-const scale = isSlipping ? stressScale(point, crystal, local, stressNorm) : both(Infinity);
-    const isBold = slip.isSmooth && iteration < BOLD_UNTIL;
-    const short = times(isBold ? 1 : Math.sqrt(point.tolerance), scale);
+    const scale = isSlipping ? stressScale(point, crystal, local, stressNorm) : both(Infinity);
+    const isBold = slip.isSmooth && shortSteps < MOST_BOLD_STEPS;
+    // A step that crosses a corner of the slip law may be wrong by its whole length.
+    const short = isBold
+      ? scale
+      : min(scale, times(Math.max(point.tolerance, ROUNDING), add(stressNorm, scale)));
     if (all(f64x2.le(size, short))) {
-      
       if (stepTwice(point, crystal, local, size, scale, stressNorm)) return true;
+      shortSteps++;
       descent = both(Infinity);
       continue;
     }
     share = any(f64x2.gt(size, scale)) ? limitedShare(point, crystal, local, scale) : both(1);
-    
+
     descent = choose(f64x2.gt(size, short), dot5(local.shortfall, local.step), both(Infinity));
     tooShort = both(0);
     tooLong = share;

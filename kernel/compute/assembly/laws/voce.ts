@@ -7,7 +7,6 @@ import {
   abs,
   add,
   all,
-  any,
   both,
   choose,
   div,
@@ -127,7 +126,7 @@ export function prepareVoce(point: Point, crystal: Crystal, slip: Slip): void {
   const weaknesses = crystal.systems.from(SYSTEM_OWN);
   const isPerSystem = whole(voceOf(crystal).perSystem) != 0;
   const inverseStrength = inverse(next.hardness);
-slip.isSmooth = laneOf(voceOf(crystal).n, 0) >= 3;
+  slip.isSmooth = laneOf(voceOf(crystal).n, 0) >= 3;
   for (let system = 0; system < count; system++) {
     const own = isPerSystem ? inverse(next.perSystem[system]) : inverseStrength;
     slip.prepared[system] = mul(own, weaknesses[system * SYSTEM_SIZE]);
@@ -140,8 +139,8 @@ function raise(voce: Voce, values: Pairs, count: i32): void {
   const power = whole(voce.wholePower);
   if (power < 0) {
     const exponent = sub(voce.n, both(2));
- for (let i = 0; i < count; i++) values[i] = mul(exponent, log(values[i]));
-expOfEach(values, count);
+    for (let i = 0; i < count; i++) values[i] = mul(exponent, log(values[i]));
+    expOfEach(values, count);
     return;
   }
   // Six chains of squarings at a time hide each other's latency.
@@ -187,16 +186,20 @@ export function slipVoce(point: Point, crystal: Crystal, slip: Slip): void {
   const count = crystal.count;
   const stress = slip.stress,
     amount = slip.amount,
-    slope = slip.slope, bend = slip.bend,
+    slope = slip.slope,
+    bend = slip.bend,
     inverseStrength = slip.prepared;
   const floor = voce.floor,
     n = voce.n;
   for (let system = 0; system < count; system++) {
-    bend[system] = slope[system] = max(abs(mul(stress[system], inverseStrength[system])), floor); } raise(voce, bend, count);
+    bend[system] = slope[system] = max(abs(mul(stress[system], inverseStrength[system])), floor);
+  }
+  raise(voce, bend, count);
   const reference = times(point.timeStep, voce.referenceRate);
   const bending = times(slip.isSmooth ? 0.5 : 0, mul(n, sub(n, both(1))));
   for (let system = 0; system < count; system++) {
-    const tau = stress[system], weakness = inverseStrength[system];
+    const tau = stress[system],
+      weakness = inverseStrength[system];
     const power = mul(mul(reference, weakness), bend[system]);
     const secant = mul(power, slope[system]);
     amount[system] = mul(secant, tau);
@@ -214,7 +217,7 @@ function slipWithBackStress(point: Point, crystal: Crystal, slip: Slip): void {
   const reference = times(point.timeStep, voce.referenceRate);
   const lastRates = crystalState(point.old).perSystem.from(2 * crystal.count);
   const moduli = slip.prepared.from(MOST_SYSTEMS);
-const bending = times(slip.isSmooth ? 0.5 : 0, sub(voce.n, both(1)));
+  const bending = times(slip.isSmooth ? 0.5 : 0, sub(voce.n, both(1)));
   for (let system = 0; system < crystal.count; system++) {
     const overstress = sub(slip.stress[system], slip.centre[system]);
     const drive = minus(

@@ -16,14 +16,17 @@ export class Matrix {
   starts: Span<i32>;
   columns: Span<i32>;
   values: usize;
-partCount: i32;
+  partCount: i32;
 
   @inline
   block(entry: i32): usize {
-    return this.values + <usize>entry * BLOCK_BYTES; }
+    return this.values + <usize>entry * BLOCK_BYTES;
+  }
 
-@inline
-get entryCount(): i32 { return this.starts[this.partCount]; }
+  @inline
+  get entryCount(): i32 {
+    return this.starts[this.partCount];
+  }
 }
 
 export function zero4(): v128 {
@@ -62,7 +65,7 @@ export function addProductsBackwards(sum: v128, matrix: Matrix, part: i32, x: Ve
   const end = matrix.starts[part + 1];
   let block = matrix.block(end);
   const first = matrix.columns.address(matrix.starts[part]);
-  for (let column = matrix.columns.address(end); column > first; ) {
+  for (let column = matrix.columns.address(end); column > first;) {
     column -= 4;
     block -= BLOCK_BYTES;
     sum = f32x4.add(sum, applyBlock(block, x.address(load<i32>(column))));
@@ -102,6 +105,7 @@ export function addRows(block: usize, a: v128, b: v128, c: v128): void {
 
 export function clearRows(matrix: Matrix, first: i32, end: i32): void {
   for (let offset = 0; offset < matrix.partCount; offset += matrix.rowCount) {
-const start = matrix.block(matrix.starts[offset + first]); memory.fill(start, 0, matrix.block(matrix.starts[offset + end]) - start);
-}
+    const start = matrix.block(matrix.starts[offset + first]);
+    memory.fill(start, 0, matrix.block(matrix.starts[offset + end]) - start);
+  }
 }

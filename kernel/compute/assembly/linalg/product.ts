@@ -37,19 +37,21 @@ function patternTask(address: usize, first: i32, end: i32): void {
   memory.fill(scratch(), 0xff, 4 * job.columnCount);
   for (let row = first; row < end; row++) {
     let found = isCounting ? 0 : result.starts[row];
-    for (let part = row; part < left.partCount; part += left.rowCount) for (let entry = left.starts[part]; entry < left.starts[part + 1]; entry++) { const middle = left.columns[entry];
-      for (
-        let other = right.starts[middle], stop = right.starts[middle + 1];
-        other < stop;
-        other++
-      ) {
-        const column = right.columns[other];
-        if (lastSeenIn[column] == row) continue;
-        lastSeenIn[column] = row;
-        if (!isCounting) result.columns[found] = column;
-        found++;
+    for (let part = row; part < left.partCount; part += left.rowCount)
+      for (let entry = left.starts[part]; entry < left.starts[part + 1]; entry++) {
+        const middle = left.columns[entry];
+        for (
+          let other = right.starts[middle], stop = right.starts[middle + 1];
+          other < stop;
+          other++
+        ) {
+          const column = right.columns[other];
+          if (lastSeenIn[column] == row) continue;
+          lastSeenIn[column] = row;
+          if (!isCounting) result.columns[found] = column;
+          found++;
+        }
       }
-    }
     if (isCounting) result.starts[row + 1] = found;
   }
 }
@@ -68,9 +70,10 @@ export function productPattern(
 /** Notes in scratch space the address of each block of a row, by column. */
 function locateRow(matrix: Matrix, row: i32): Span<usize> {
   const blocks = changetype<Span<usize>>(scratch());
-  for (let part = row; part < matrix.partCount; part += matrix.rowCount) for (let entry = matrix.starts[part]; entry < matrix.starts[part + 1]; entry++) {
-    blocks[matrix.columns[entry]] = matrix.block(entry);
-  }
+  for (let part = row; part < matrix.partCount; part += matrix.rowCount)
+    for (let entry = matrix.starts[part]; entry < matrix.starts[part + 1]; entry++) {
+      blocks[matrix.columns[entry]] = matrix.block(entry);
+    }
   return blocks;
 }
 
@@ -82,25 +85,27 @@ function valuesTask(address: usize, first: i32, end: i32): void {
   for (let row = job.firstRow + first; row < job.firstRow + end; row++) {
     clearRows(job.result, row, row + 1);
     const targets = locateRow(job.result, row);
-    for (let part = row; part < left.partCount; part += left.rowCount) for (let entry = left.starts[part]; entry < left.starts[part + 1]; entry++) { const block = left.block(entry);
-      const a = v128.load(block),
-        b = v128.load(block, 12),
-        c = v128.load(block, 24);
-      const middle = left.columns[entry];
-      for (
-        let other = right.starts[middle], stop = right.starts[middle + 1];
-        other < stop;
-        other++
-      ) {
-        const factor = right.block(other);
-        addColumns(
-          targets[columns[other]],
-          combine(a, b, c, factor),
-          combine(a, b, c, factor + 12),
-          combine(a, b, c, factor + 24),
-        );
+    for (let part = row; part < left.partCount; part += left.rowCount)
+      for (let entry = left.starts[part]; entry < left.starts[part + 1]; entry++) {
+        const block = left.block(entry);
+        const a = v128.load(block),
+          b = v128.load(block, 12),
+          c = v128.load(block, 24);
+        const middle = left.columns[entry];
+        for (
+          let other = right.starts[middle], stop = right.starts[middle + 1];
+          other < stop;
+          other++
+        ) {
+          const factor = right.block(other);
+          addColumns(
+            targets[columns[other]],
+            combine(a, b, c, factor),
+            combine(a, b, c, factor + 12),
+            combine(a, b, c, factor + 24),
+          );
+        }
       }
-    }
   }
 }
 

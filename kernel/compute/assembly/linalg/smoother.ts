@@ -3,13 +3,21 @@
 // before it, then its diagonal, and the rest in its second part.
 import { Span } from '../span';
 import { Task, newJob, parallel } from '../threads';
-import { Matrix, Vector, addProducts, addProductsBackwards, plus4, withoutFourth, zero4 } from './blocks';
+import {
+  Matrix,
+  Vector,
+  addProducts,
+  addProductsBackwards,
+  plus4,
+  withoutFourth,
+  zero4,
+} from './blocks';
 import { rowsPerTask } from './vectors';
 
 @unmanaged
 export class Smoother {
   matrix: Matrix;
-  
+
   /**
    * Three columns per row. They are zero for a held unknown, which sweeps therefore leave at zero.
    */
@@ -95,7 +103,8 @@ export function applyJacobi(smoother: Smoother, x: Vector, b: Vector): void {
 function forwardTask(address: usize, first: i32, end: i32): void {
   const job = changetype<SweepJob>(address);
   const matrix = job.smoother.matrix,
-    starts = matrix.starts, inverses = job.smoother.inverses,
+    starts = matrix.starts,
+    inverses = job.smoother.inverses,
     x = job.x,
     b = job.b;
   for (let chunk = first; chunk < end; chunk++) {
@@ -109,8 +118,13 @@ function forwardTask(address: usize, first: i32, end: i32): void {
 function residualTask(address: usize, first: i32, end: i32): void {
   const job = changetype<SweepJob>(address);
   const matrix = job.smoother.matrix,
-    starts = matrix.starts.from(matrix.rowCount), x = job.x, residual = job.b; for (let row = first; row < end; row++) {
-    residual[row] = withoutFourth(f32x4.neg(addProducts(zero4(), matrix, starts[row], starts[row + 1], x)));
+    starts = matrix.starts.from(matrix.rowCount),
+    x = job.x,
+    residual = job.b;
+  for (let row = first; row < end; row++) {
+    residual[row] = withoutFourth(
+      f32x4.neg(addProducts(zero4(), matrix, starts[row], starts[row + 1], x)),
+    );
   }
 }
 
@@ -127,7 +141,7 @@ function backwardTask(address: usize, first: i32, end: i32): void {
       row--
     ) {
       const earlier = addProductsBackwards(zero4(), matrix, row, x);
-const product = addProductsBackwards(earlier, matrix, matrix.rowCount + row, x);
+      const product = addProductsBackwards(earlier, matrix, matrix.rowCount + row, x);
       x[row] = f32x4.add(x[row], applyInverse(inverses, row, f32x4.sub(b[row], product)));
     }
   }

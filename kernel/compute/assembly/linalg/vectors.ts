@@ -82,14 +82,16 @@ function multiplyTask(address: usize, first: i32, end: i32): void {
     x = job.x,
     weights = job.y,
     result = job.result;
-  const starts = matrix.starts, rowCount = matrix.rowCount, partCount = matrix.partCount;
-const keep = f32x4.splat(job.a);
+  const starts = matrix.starts,
+    rowCount = matrix.rowCount,
+    partCount = matrix.partCount;
+  const keep = f32x4.splat(job.a);
   for (let row = first; row < end; row++) {
     let product = zero4();
-for (let part = row; part < partCount; part += rowCount) {
-product = addProducts(product, matrix, starts[part], starts[part + 1], x);
-}
-product = withoutFourth(product);
+    for (let part = row; part < partCount; part += rowCount) {
+      product = addProducts(product, matrix, starts[part], starts[part + 1], x);
+    }
+    product = withoutFourth(product);
     if (changetype<usize>(weights) != 0) product = f32x4.mul(product, weights[row]);
     result[row] = job.a == 0 ? product : plus4(product, keep, result[row]);
   }

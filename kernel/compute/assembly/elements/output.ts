@@ -1,0 +1,77 @@
+// From the means over each element to a step's totals and fields. For each pair of elements the
+// means are the volume, F, the state and the rates.
+import { presentCrystal } from '../laws/crystal';
+import { LawKind } from '../laws/point';
+import { Pairs, add, both, copy, fill, plus } from '../pairs';
+import { Span } from '../span';
+import { newJob, parallel, scratch } from '../threads';
+import { PointSet } from './block';
+
+export const MEAN_STATE = 10;
+
+export function meansSize(points: PointSet): i32 {
+  return MEAN_STATE + points.law.stateSize + points.law.rateCount;
+}
+
+/** Writes, for each lane, the volume and the volume integrals of the other means. */
+export function integrateMeans(sums: Pairs, points: PointSet, means: Pairs): void {
+  const size = meansSize(points);
+  fill(sums, size, both(0));
+  for (let pair = 0, own = means; pair < points.pairCount; pair++, own = own.from(size)) {
+    // An odd set repeats its last element.
+    const volume = 2 * pair + 1 < points.elementCount ? own[0] : f64x2.replace_lane(own[0], 1, 0);
+    sums[0] = add(sums[0], volume);
+    for (let i = 1; i < size; i++) sums[i] = plus(sums[i], volume, own[i]);
+  }
+}
+
+@unmanaged
+class ColumnJob {
+  points: PointSet;
+  means: Pairs;
+  elements: Span<i32>;
+  routes: Span<usize>;
+  routeCount: i32;
+}
+
+function columnsTask(address: usize, first: i32, end: i32): void {
+  const job = changetype<ColumnJob>(address);
+  const points = job.points;
+  const size = meansSize(points);
+  const own = changetype<Pairs>(scratch());
+  for (let pair = first; pair < end; pair++) {
+    copy(own, job.means.from(pair * size), size);
+    if (points.law.kind <= LawKind.KocksMecking) presentCrystal(own.from(MEAN_STATE));
+    const low = (<usize>job.elements[2 * pair]) << 3;
+    const high = (<usize>job.elements[min(2 * pair + 1, points.elementCount - 1)]) << 3;
+    for (
+      let i = 0, route = job.routes, count = job.routeCount;
+      i < count;
+      i++, route = route.from(2)
+    ) {
+      const mean = own.address(<i32>route[0]);
+      store<f64>(route[1] + high, load<f64>(mean, 8));
+      store<f64>(route[1] + low, load<f64>(mean));
+    }
+  }
+}
+
+/**
+ * Copies means into columns, which have a row for each element of the mesh. A route is the number
+ * of a mean and the address of its column. Scratch space holds the means of one pair.
+ */
+export function meansToColumns(
+  points: PointSet,
+  means: Pairs,
+  elements: Span<i32>,
+  routes: Span<usize>,
+  routeCount: i32,
+): void {
+  const job = newJob<ColumnJob>();
+  job.points = points;
+  job.means = means;
+  job.elements = elements;
+  job.routes = routes;
+  job.routeCount = routeCount;
+  parallel(columnsTask, job, points.pairCount, 128);
+}
