@@ -2,6 +2,13 @@
 export { fileSize, readBytes, readText, textOf } from './text/file.ts';
 export { noticeNotData } from './text/header.ts';
 export { parseNumber, quoted, SPREADSHEET_ERROR } from './text/number.ts';
-export { openText, orderInHeading, readNumberRows, scanNumberRows } from './text/rows.ts';
+export {
+  areNumbered,
+  openText,
+  orderInHeading,
+  QUATERNION_HEADINGS,
+  readNumberRows,
+  scanNumberRows,
+} from './text/rows.ts';
 export type { NumberRowOptions, NumberRows } from './text/rows.ts';
 export { TextScanner, type Syntax } from './text/scanner.ts';

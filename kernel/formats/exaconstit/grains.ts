@@ -2,7 +2,7 @@
 import { InputError } from '../../base/errors.ts';
 import { integer, optional, string } from '../../base/options.ts';
 import { Orientations } from '../../crystal/orientations.ts';
-import { readNumberRows } from '../text.ts';
+import { orderInHeading, QUATERNION_HEADINGS, readNumberRows } from '../text.ts';
 import type { DeckMesh, FileKey } from './mesh.ts';
 import { readNumbers, type NumberFile } from './numbers.ts';
 import type { Section } from './section.ts';
@@ -61,12 +61,14 @@ export function readGrainValues(
 }
 
 export function readQuaternions(table: Section, source: FileKey, mesh: DeckMesh): Orientations {
-  const { values, file, lineOf } = readGrainValues(table, source, 4, mesh);
+  const { values, file, lineOf, header, columns } = readGrainValues(table, source, 4, mesh);
+  const order = columns === 4 ? orderInHeading(header, QUATERNION_HEADINGS) : undefined;
+  const ordered = order ? values.map((_, at) => values[at - (at % 4) + order[at % 4]]) : values;
   const placeOf = (index: number): { file: string; line: number } => ({
     file,
     line: lineOf(4 * index),
   });
-  return Orientations.read(values, { descriptor: 'quaternion', placeOf });
+  return Orientations.read(ordered, { descriptor: 'quaternion', placeOf });
 }
 
 /** The material of grain g, counted from 1, at index g − 1. */

@@ -1,6 +1,7 @@
 import { InputError } from '../../base/errors.ts';
+import { notice } from '../../base/notice.ts';
 import { integer, list, number, optional } from '../../base/options.ts';
-import { readNumberRows, type NumberRows } from '../text.ts';
+import { areNumbered, readNumberRows, type NumberRows } from '../text.ts';
 import type { Key, Section } from './section.ts';
 
 /** Numbers that know where they were written. */
@@ -17,6 +18,38 @@ export interface NumberFile extends NumberRows, Numbers {
   surplus: number;
 }
 
+/** The rows less a first column that numbers them, or a first line that counts them. */
+function withoutCounting(
+  rows: NumberRows,
+  wanted: number,
+  integers: boolean,
+  file: string,
+): NumberRows {
+  const { values, rowCount, columns, lineOf } = rows;
+  const rest = values.length - rowCount;
+  // The rows of a grain map may begin with 1, 2, 3 by chance, so there the count must be exact.
+  const fits = integers ? rest === wanted : rest >= wanted;
+  if (columns > 1 && rowCount > 1 && fits && areNumbered(values, rowCount, columns)) {
+    notice(`${file}: its first column numbers the rows, and is passed over.`);
+    return {
+      ...rows,
+      values: values.filter((_, at) => at % columns > 0),
+      columns: columns - 1,
+      lineOf: (index) => lineOf(index + Math.floor(index / (columns - 1)) + 1),
+    };
+  }
+  const [first, second] = values;
+  const isCount = values.length === wanted + 1 && [wanted, rowCount - 1].includes(first);
+  if (!isCount || first === second || lineOf(1) === lineOf(0)) return rows;
+  notice(`${file}, line ${lineOf(0)}: ${first} is taken as the count of what follows.`);
+  return {
+    ...rows,
+    values: values.subarray(1),
+    rowCount: rowCount - 1,
+    lineOf: (index) => lineOf(index + 1),
+  };
+}
+
 /**
  * The first `wanted` numbers of a file, or else all, as ExaConstit takes them, whatever the line
  * breaks. `reason` says who needs so many, as in "Time.Custom.nsteps is 40".
@@ -27,7 +60,8 @@ export function readNumbers(
   reason: string,
   integers = false,
 ): NumberFile {
-  const rows = readNumberRows(file, { integers });
+  const all = readNumberRows(file, { integers });
+  const rows = wanted ? withoutCounting(all, wanted, integers, file) : all;
   const found = rows.values.length;
   const count = wanted ?? found;
   if (found < count) {

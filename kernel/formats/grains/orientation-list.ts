@@ -3,7 +3,13 @@ import * as check from '../../base/options.ts';
 import { ANGLE_UNITS, FORMS, LARGEST_RADIANS } from '../../crystal/descriptors.ts';
 import type { AngleUnit, Descriptor } from '../../crystal/descriptors.ts';
 import { Orientations } from '../../crystal/orientations.ts';
-import { orderInHeading, readNumberRows, type NumberRows } from '../text.ts';
+import {
+  areNumbered,
+  orderInHeading,
+  QUATERNION_HEADINGS,
+  readNumberRows,
+  type NumberRows,
+} from '../text.ts';
 import { readAng } from './ang.ts';
 import { readCtf } from './ctf.ts';
 import type { Scan } from './ebsd.ts';
@@ -55,7 +61,7 @@ const NAMED_IN_HEADING: [RegExp, Descriptor][] = [
 /** The headings of columns that are written in more than one order, by their number. */
 const COLUMN_NAMES: Record<number, RegExp[] | undefined> = {
   3: [/^(?:phi|φ)_?[1₁]$/i, /^(?:phi|φ)$/i, /^(?:phi|φ)_?[2₂]$/i],
-  4: [...'wxyz'].map((part) => new RegExp(`^q?_?${part}$`, 'i')),
+  4: QUATERNION_HEADINGS,
 };
 
 /** The rows as a table, less a first line that only counts them. */
@@ -90,12 +96,10 @@ export function orientationsInRows(
   );
   let descriptor = options.descriptor ?? named[0]?.[1];
 
-  const countsRows = (start: number): boolean =>
-    Array.from({ length: count }).every((_, row) => cell(row, 0) === start + row);
-  const isNumbered = descriptor
+  const hasRoom = descriptor
     ? width === FORMS[descriptor].size + 1
     : width > 3 && (count > 2 || width > 4) && width !== 9;
-  const skipped = isNumbered && (countsRows(0) || countsRows(1)) ? 1 : 0;
+  const skipped = hasRoom && areNumbered(rows.values.subarray(first), count, width) ? 1 : 0;
   let columns = Array.from({ length: width - skipped }, (_, k) => k + skipped);
   const names = COLUMN_NAMES[columns.length];
   columns = (names && orderInHeading(rows.header, names))?.map((k) => k + skipped) ?? columns;

@@ -2,6 +2,7 @@ import { isAscii } from 'node:buffer';
 import { InputError } from '../../base/errors.ts';
 import { readBytes, textOf } from './file.ts';
 import { readHeader } from './header.ts';
+import { quoted } from './number.ts';
 import { TextScanner } from './scanner.ts';
 
 /** What a file of numbers must hold. */
@@ -10,6 +11,10 @@ export interface NumberRowOptions {
   columns?: number | 'same';
   /** Whether every value must be a whole number. Default: false. */
   integers?: boolean;
+  /** Whether `NaN` and `inf` are values, as in measurements. Default: false. */
+  gaps?: boolean;
+  /** The number of values after which a row may end in a name. Default: it may not. */
+  namedAfter?: number;
 }
 
 /** The numbers of a file. A row is a line that holds any. */
@@ -27,6 +32,8 @@ export interface NumberRows {
 
 const SYNTAX = { comments: ['#', '//', '!'], separators: ',;|"\'[]()' };
 const SAMPLE_LINES = 500;
+/** Digits, signs and points all come before this byte. */
+const LETTER_A = 65;
 
 /** Whether the commas in the coming rows are decimal points. An error if they could be either. */
 function hasDecimalCommas(scanner: TextScanner, { columns, integers }: NumberRowOptions): boolean {
@@ -54,8 +61,26 @@ function hasDecimalCommas(scanner: TextScanner, { columns, integers }: NumberRow
 export function scanNumberRows(scanner: TextScanner, options: NumberRowOptions = {}): NumberRows {
   const header = readHeader(scanner);
   scanner.setSyntax(SYNTAX);
-  if (scanner.atEnd()) throw new InputError('the file holds no numbers.', { file: scanner.file });
+  if (scanner.atEnd()) {
+    const labelled = header.find((line) => /^[^#%!/]*\d/.test(line));
+    const cause = labelled
+      ? `it holds no row of numbers alone, but lines such as ${quoted(labelled)}. Put names and notes after a #.`
+      : 'the file holds no numbers.';
+    throw new InputError(cause, { file: scanner.file });
+  }
   scanner.setSyntax({ ...SYNTAX, decimalComma: hasDecimalCommas(scanner, options) });
+
+  const { integers, gaps, namedAfter = Infinity } = options;
+  const next = (): number =>
+    integers ? scanner.integer() : gaps ? scanner.fieldValue() : scanner.number();
+  /** Whether the row ends after `found` values. Moves past any name. */
+  function endsAfter(found: number): boolean {
+    if (scanner.atLineEnd()) return true;
+    if (found < namedAfter || scanner.bytes[scanner.position] < LETTER_A) return false;
+    if (/^(?:nan|inf)$/i.test(scanner.peek()!)) return false;
+    while (!scanner.atLineEnd()) scanner.word();
+    return true;
+  }
 
   const start = scanner.position;
   let values = new Float64Array(1024);
@@ -70,8 +95,8 @@ export function scanNumberRows(scanner: TextScanner, options: NumberRowOptions =
         larger.set(values);
         values = larger;
       }
-      values[count++] = options.integers ? scanner.integer() : scanner.number();
-    } while (!scanner.atLineEnd());
+      values[count++] = next();
+    } while (!endsAfter(count - rowStart));
     const found = count - rowStart;
     columns ??= found;
     if (found === columns) continue;
@@ -82,12 +107,25 @@ export function scanNumberRows(scanner: TextScanner, options: NumberRowOptions =
 
   function lineOf(index: number): number {
     scanner.position = start;
-    for (let i = 0; i < index; i++) scanner.tryNumber();
+    for (let i = 0, found = 0; i < index; i++) {
+      next();
+      if (endsAfter(++found)) found = 0;
+    }
     scanner.atEnd();
     return scanner.lineAt();
   }
   return { values: values.subarray(0, count), rowCount, columns: columns ?? 0, header, lineOf };
 }
+
+/** Whether the first column of `rowCount` rows of `width` values counts them, from 0 or from 1. */
+export function areNumbered(values: Float64Array, rowCount: number, width: number): boolean {
+  const [start] = values;
+  for (let row = 0; row < rowCount; row++) if (values[row * width] !== start + row) return false;
+  return start === 0 || start === 1;
+}
+
+/** For `orderInHeading`, since many programs write a quaternion's scalar part last. */
+export const QUATERNION_HEADINGS = [...'wxyz'].map((part) => new RegExp(`^q?_?${part}$`, 'i'));
 
 /**
  * The order in which a heading names some columns: for each pattern, its place among them from 0.
