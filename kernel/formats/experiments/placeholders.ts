@@ -24,10 +24,13 @@ export function placeholdersIn(values: Float64Array): number[] {
   const signal = Float64Array.from(readings, (row) => values[row]);
   const steps = signal.subarray(1).map((value, k) => Math.abs(value - signal[k]));
   const usualStep = steps.sort()[Math.floor(0.9 * steps.length)];
-  const range = signal.reduce((a, b) => Math.max(a, b)) - signal.reduce((a, b) => Math.min(a, b));
+  const [least, most] = [Math.min, Math.max].map((pick) => signal.reduce((a, b) => pick(a, b)));
+  const range = most - least;
   const farthest = Math.min(range, Math.max(LEAP * usualStep, range / 20));
   let next = 0;
   const strays = marks.filter((row) => {
+    const third = values[row] / 3;
+    if (third < 0 ? third < least : third > most) return true;
     while (readings[next] < row) next++;
     const around = [signal[next - 1] ?? signal[next], signal[next] ?? signal[next - 1]];
     return (

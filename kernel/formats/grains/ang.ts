@@ -42,7 +42,11 @@ function promisedPoints(header: string): number | undefined {
 }
 
 export function readAng(file: string, minConfidence = 0): Scan {
-  const { values, columns, rowCount, header, lineOf } = readNumberRows(file, { columns: 'same' });
+  const { values, columns, rowCount, header, lineOf } = readNumberRows(file, {
+    columns: 'same',
+    gaps: true,
+    namedAfter: PHASE + 1,
+  });
   const fail = (cause: string, row: number): never => {
     throw new InputError(cause, { file, line: lineOf(row * columns) });
   };
@@ -54,8 +58,8 @@ export function readAng(file: string, minConfidence = 0): Scan {
   const angles = new Float64Array(3 * rowCount);
   const pointPhases = new Int32Array(rowCount).map((_, row) => {
     const point = values.subarray(row * columns, (row + 1) * columns);
-    // A point that was not indexed has a confidence of −1, or 4π for each angle.
-    const isUnindexed = [0, 1, 2].every((k) => Math.abs(point[k] - 4 * Math.PI) < 0.01);
+    // A point that was not indexed has a confidence of −1, or 4π or NaN for each angle.
+    const isUnindexed = [0, 1, 2].every((k) => !(Math.abs(point[k] - 4 * Math.PI) >= 0.01));
     if (isUnindexed || point[CONFIDENCE] < minConfidence || point[PHASE] < 0) return 0;
     angles.set(point.subarray(0, 3), 3 * row);
     // A scan of one phase calls it 0 or 1.

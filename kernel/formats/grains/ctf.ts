@@ -49,7 +49,10 @@ export function readCtf(file: string): Scan {
       phases.push(scanPhase(scanner));
     }
   }
-  const { values, columns, rowCount, lineOf } = scanNumberRows(scanner, { columns: 'same' });
+  const { values, columns, rowCount, lineOf } = scanNumberRows(scanner, {
+    columns: 'same',
+    gaps: true,
+  });
   const column = (name: string): Float64Array => {
     const index = names.indexOf(name.toLowerCase());
     if (index >= 0 && index < columns) return columnOf(values, columns, index);
@@ -66,6 +69,12 @@ export function readCtf(file: string): Scan {
     throw new InputError(cause, placeOf(row));
   });
   const euler = ['Euler1', 'Euler2', 'Euler3'].map(column);
+  // MTEX and others write NaN for the angles of a point that was not indexed.
+  pointPhases.forEach((_, row) => {
+    if (!euler.every((list) => Number.isNaN(list[row]))) return;
+    pointPhases[row] = 0;
+    for (const list of euler) list[row] = 0;
+  });
   const isVolume = names.includes('z');
   const areSmall = euler.every((list) => list.every((angle) => Math.abs(angle) < LARGEST_RADIANS));
   // Oxford's 3-D exports are in radians, and nothing in them says so.

@@ -71,6 +71,10 @@ export function mapOfScan(scan: Scan, settings: GrainMapSettings): VoxelMap {
     const cause = `its header promises ${promised} points, but it has ${count}. Is it cut short?`;
     throw new InputError(cause, { file });
   }
+  const lost = coordinates[0].findIndex(
+    (x, p) => !Number.isFinite(x + coordinates[1][p] + coordinates[2][p]),
+  );
+  if (lost >= 0) throw new InputError(`point ${lost + 1} has no position.`, { file });
   const lines = coordinates.map(findLines).filter((axis) => axis !== undefined);
   if (lines.length < 3 || lines[0].count * lines[1].count * lines[2].count > 20 * count) {
     const cause = 'its points are scattered, not on a grid, so they make no mesh.';

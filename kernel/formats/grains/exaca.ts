@@ -43,9 +43,11 @@ function numberGrains(grid: VoxelGrid, ids: Int32Array, pool?: string | Orientat
 export function readExacaTable(file: string, settings: GrainMapSettings): VoxelMap {
   const { values, rowCount, header, lineOf } = readNumberRows(file, { columns: 4, integers: true });
   const order = orderInHeading(header, [/^x$/i, /^y$/i, /^z$/i, /^(?:grain_?)?id$/i]);
-  if (order?.some((place, column) => place !== column)) {
-    throw new InputError('its columns must be in the order x, y, z, grain id.', { file });
-  }
+  for (let at = 0; order && at < values.length; at += 4)
+    values.set(
+      order.map((k) => values[at + k]),
+      at,
+    );
   const size = /1 cell\s*=\s*(\S+)/i.exec(header.join('\n'))?.[1];
   if (size === undefined) notice(`${file} does not give the size of a cell, so it is taken as 1.`);
   const step = size === undefined ? 1 : parseNumber(size, true);

@@ -51,12 +51,17 @@ async function readResults(file: string): Promise<MeshFile> {
 const readAbaqus = async ({ bytes, file }: Source): Promise<MeshFile> =>
   (await import('./abaqus/read-mesh.ts')).readAbaqusMesh(bytes, file);
 
+const grainMap = (mark: RegExp, format: GrainMapFormat): Format => ({
+  mark,
+  read: ({ file, options }) => readGrains(format, file, options),
+});
+
 const refused = (mark: RegExp, cause: string): Format => ({
   mark,
   read: ({ file }) => Promise.reject(new InputError(cause, { file })),
 });
 
-/** Formats that have no mark of their own, or whose files are too large to read for one. */
+/** Formats that need not have a mark, or whose files are too large to read for one. */
 const BY_EXTENSION = new Map<string, GrainMapFormat>([
   ['.csv', 'exaca'],
   ['.dream3d', 'dream3d'],
@@ -80,10 +85,10 @@ const FORMATS: Format[] = [
     read: async ({ bytes, file, options }) =>
       (await import('./gmsh/read-mesh.ts')).readGmshMesh(bytes, file, options),
   },
-  {
-    mark: /^\s*# vtk[^]{0,400}STRUCTURED_POINTS[^]{0,400}POINT_DATA\s+\d+\s+SCALARS\s+grain_?id\s/i,
-    read: ({ file, options }) => readGrains('exacaVtk', file, options),
-  },
+  grainMap(
+    /^\s*# vtk[^]{0,400}STRUCTURED_POINTS[^]{0,400}POINT_DATA\s+\d+\s+SCALARS\s+grain_?id\s/i,
+    'exacaVtk',
+  ),
   {
     mark: /^\s*# vtk DataFile/i,
     async read({ bytes, file, options }) {
@@ -95,10 +100,7 @@ const FORMATS: Format[] = [
       );
     },
   },
-  {
-    mark: /<VTKFile\s[^>]{0,400}type\s*=\s*["']ImageData/,
-    read: ({ file, options }) => readGrains('damask', file, options),
-  },
+  grainMap(/<VTKFile\s[^>]{0,400}type\s*=\s*["']ImageData/, 'damask'),
   {
     mark: /<VTKFile\s/,
     async read({ bytes, file, options }) {
@@ -120,6 +122,9 @@ const FORMATS: Format[] = [
     mark: /^\x89HDF/,
     read: async ({ file }) => (await import('./exodus/read-mesh.ts')).readHdf5Exodus(file),
   },
+  grainMap(/^\s*Channel Text File/i, 'ctf'),
+  grainMap(/^#[ \t]*MaterialName/m, 'ang'),
+  grainMap(/^\s*Coordinates are in CA units/i, 'exaca'),
   refused(
     /^\s*\*\*\*tes[sr]/,
     "this is a Neper tessellation. Mesh it with 'neper -M', and read the .msh file.",

@@ -3,6 +3,7 @@ import { planeNormal } from '../../../kernel/crystal/miller.ts';
 import { Orientations } from '../../../kernel/crystal/orientations.ts';
 import { rotate } from '../../../kernel/crystal/rotation.ts';
 import { readGrainMap } from '../../../kernel/formats/grains/grain-map.ts';
+import { readMesh } from '../../../kernel/formats/meshes/read-mesh.ts';
 import { collectNotices, savedAs } from '../../support/files.ts';
 import { describePublic, publicFile } from '../../support/reference.ts';
 
@@ -34,6 +35,10 @@ describe('.ctf', () => {
     [
       'with decimal commas in UTF-16',
       Buffer.from('\ufeff' + text().replaceAll('.', ','), 'utf16le'),
+    ],
+    [
+      'with NaN where nothing was indexed',
+      text(points.with(3, [1, 0, 0.5, NaN, 3, NaN, NaN, NaN])),
     ],
     ['with spaces', text().replaceAll('\t', '  ')],
   ])('points become grains, %s', async (_, content) => {
@@ -104,6 +109,22 @@ describe('.ang', () => {
       /line 11: .*in degrees\?/,
     );
   });
+});
+
+test('an .ang file may have gaps and names in its rows, and any ending', async () => {
+  const notices = collectNotices();
+  const rows = ['1 1 1 0 0 9 0.5 1 nan', 'NaN NaN NaN 1 0 9 0.5 1 2', '2 1 0 2 0 9 0.5 1 2'];
+  const saved = (list: string[]) =>
+    savedAs(
+      'scan.txt',
+      `# MaterialName Fe\n# Symmetry 43\n${list.map((row) => `${row} Iron (Alpha)\n`).join('')}`,
+    );
+  expect([...(await readMesh(saved(rows))).attributes]).toEqual([1, 1, 2]);
+  expect(notices()).toContain('1 of 3 cells belong to no grain');
+  await expect(readMesh(saved([...rows, '1 NaN 1 3 0 9 0.5 1 2']))).rejects.toThrow('line 6');
+  await expect(readMesh(saved([...rows, '1 1 1 NaN 0 9 0.5 1 2']))).rejects.toThrow(
+    'point 4 has no position',
+  );
 });
 
 describePublic('public EBSD maps', () => {

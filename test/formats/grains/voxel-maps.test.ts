@@ -35,9 +35,11 @@ describe('ExaCA', () => {
     expect(mesh.faceSets.get('zmin')).toHaveLength(5);
   });
 
-  test('columns in another order are refused', async () => {
-    const file = savedAs('map.csv', 'Z coord, Y coord, X coord, Grain ID\n' + cells.join('\n'));
-    await expect(readGrainMap('exaca', file)).rejects.toThrow('in the order x, y, z');
+  test('the heading gives the order of the columns', async () => {
+    collectNotices();
+    const file = savedAs('map.csv', 'Grain ID, Z coord, Y coord, X coord\n7,0,0,0\n5,0,0,1');
+    const { mesh } = await readGrainMap('exaca', file);
+    expect([...mesh.attributes, ...mesh.bounds.max]).toEqual([2, 1, 2, 1, 1]);
   });
 
   test('missing, doubled and far-flung cells are refused', async () => {
