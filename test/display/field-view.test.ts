@@ -38,6 +38,12 @@ describe('a field in the plane', () => {
     await type(figure, 'Least value', '-1');
     await figure.getByRole('alert').getByText('logarithmic range must be above 0').waitFor();
     expect(await figure.getByLabel('Least value').inputValue()).toBe('0.125');
+
+    const errors: Error[] = [];
+    page.on('pageerror', (error) => errors.push(error));
+    await type(figure, 'Contour lines', '0,5');
+    await figure.getByRole('alert').getByText("'0,5'").waitFor();
+    expect(errors.filter(({ stack }) => stack?.includes('extensions/grainbook'))).toEqual([]);
   });
 
   test('has edges, contours, axes and a threshold', async () => {

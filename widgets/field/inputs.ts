@@ -89,7 +89,11 @@ export class Inputs {
   ): HTMLElement {
     const parse = (text: string): number | null =>
       text === '' ? null : Number.isFinite(+text) ? +text : (text as never);
-    const show = (): string => (read() === null ? '' : shortNumber(read()!));
+    const show = (): string => {
+      const value = read();
+      // Until the kernel has refused it, what was typed in place of a number is the setting.
+      return typeof value === 'number' ? shortNumber(value) : (value ?? '');
+    };
     return this.text(name, show, (text) => write(parse(text)), hint);
   }
 
