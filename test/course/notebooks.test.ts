@@ -76,20 +76,21 @@ test.each(names)('%s is saved whole, small, and free of this machine', (name) =>
 test('no cell has a type warning, also with the lines for your own files', () => {
   const types = packagePath('dist', 'kernel', 'index.d.ts');
   const project = new Project({ name: 'grainbook', types, version: '', module: '' });
-  const check = (source: string, name: string) =>
-    typeWarnings(project, name, project.draft(source));
-  expect(check('Mesh.box({ cells: "many" })', 'wrong')).toContain('Type warning');
+  const wrong = project.draft('Mesh.box({ cells: "many" })');
+  expect(typeWarnings(project, 'wrong', wrong)).toContain('Type warning');
 
+  // Such a line starts a cell of its own here, so that it replaces what was declared before it.
+  const swapped = (source: string) => source.split(/^\/\/ .*:\n\/\/ (?=.*;$)/m);
   const warnings = names.flatMap((name) => {
-    project.forgetCells();
-    return codeOf(JSON.parse(textOf(name))).flatMap((cell) => {
-      const source = sourceOf(cell);
-      const swaps = [...source.matchAll(/^\/\/ .*:\n\/\/ (.*;)$/gm)].map(
-        ([, line]) => `\n{ ${line} }`,
-      );
-      const found = check(source + swaps.join(''), name);
-      project.keep(project.draft(source));
-      return found || [];
+    const sources: string[] = codeOf(JSON.parse(textOf(name))).map(sourceOf);
+    return [sources, sources.flatMap(swapped)].flatMap((cells) => {
+      project.forgetCells();
+      return cells.flatMap((source) => {
+        const draft = project.draft(source);
+        const found = typeWarnings(project, name, draft);
+        project.keep(draft);
+        return found || [];
+      });
     });
   });
   expect(warnings.join('\n')).toBe('');
