@@ -49,6 +49,14 @@ export function crystalStiffness(
       `${name}: the elastic constants (${values.join(', ')}) are unstable. A stable crystal has ${broken[0]}.`,
     );
   }
+  return voigtMatrix({ c11, c12, c13, c33, c44 }, isHexagonal);
+}
+
+/** The 6 × 6 stiffness, unchecked. A cubic crystal has c13 = c12 and c33 = c11. */
+export function voigtMatrix(
+  { c11, c12, c13, c33, c44 }: Record<'c11' | 'c12' | 'c13' | 'c33' | 'c44', number>,
+  isHexagonal: boolean,
+): number[] {
   const c66 = isHexagonal ? (c11 - c12) / 2 : c44;
   // prettier-ignore
   return [

@@ -9,11 +9,11 @@ import { extensionOf, readMeshFile } from '../../formats/meshes/registry.ts';
 import { crystalFields, isMeshOutput, writeMesh } from '../../formats/meshes/write-mesh.ts';
 import { convertResults } from '../../formats/results/convert.ts';
 import {
-  ENDINGS,
   formatOf,
   isResultInput,
   RESULT_FORMATS,
   type ResultFormat,
+  WRITTEN_ENDINGS,
 } from '../../formats/results/kinds.ts';
 import { writeResults } from '../../formats/results/write-results.ts';
 import { DataCollection } from '../../results/collection/collection.ts';
@@ -23,8 +23,7 @@ interface Options {
   overwrite?: boolean;
 }
 
-const RESULT_ENDINGS = [...new Set(Object.values(ENDINGS))].filter(Boolean).join(', ');
-const OUTPUTS = `.mesh, .msh or .vtu for a mesh; ${RESULT_ENDINGS} or a folder for results`;
+const OUTPUTS = `.mesh, .msh or .vtu for a mesh; ${WRITTEN_ENDINGS} or a folder for results`;
 
 const read = async (input: string): Promise<MeshFile> => byGrain(await readMeshFile(input), input);
 

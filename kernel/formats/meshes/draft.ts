@@ -51,13 +51,14 @@ export function eachElement(
   }
 }
 
+const asFour = ([a, b = -1, c = -1, d = -1]: readonly number[]): number[] => [a, b, c, d];
+
 /** Gathers faces by their attributes (numbers) and the names of their sets (strings). */
 export class FaceTags {
   private readonly lists = new Map<number | string, number[]>();
 
   add(tag: number | string, corners: readonly number[]): void {
-    const [a, b = -1, c = -1, d = -1] = corners;
-    entry(this.lists, tag, () => []).push(a, b, c, d);
+    entry(this.lists, tag, () => []).push(...asFour(corners));
   }
 
   groups(): FaceGroup[] {
@@ -74,8 +75,7 @@ export function facesOf({ vertices }: FaceGroup): number[][] {
   );
 }
 
-export const padded = (faces: number[][]): number[] =>
-  faces.flatMap(([a, b = -1, c = -1, d = -1]) => [a, b, c, d]);
+export const padded = (faces: number[][]): number[] => faces.flatMap(asFour);
 
 /** Leaves out tagged faces that bound no element, such as a sheet meshed beside a solid. */
 export function withoutStrayFaces(draft: Draft, file: string): Draft {

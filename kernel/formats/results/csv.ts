@@ -1,8 +1,9 @@
 import { createRequire } from 'node:module';
+import { dirname } from 'node:path';
 import type { Table } from 'apache-arrow';
 import type Papa from 'papaparse';
 import * as check from '../../base/options.ts';
-import { writeAtomically } from '../../results/folder/files.ts';
+import { makeFolder, writeAtomically } from '../../results/folder/files.ts';
 import { arrow } from '../../results/table.ts';
 
 const ROWS_AT_A_TIME = 10_000;
@@ -41,5 +42,6 @@ export function writeCsv(table: Table, path: string): void {
   const content = Array.from(pieces(checkTable(table, 'writeCsv: table')), (text) =>
     Buffer.from(text),
   );
-  writeAtomically(check.string(path, 'writeCsv: path'), content);
+  makeFolder(dirname(check.string(path, 'writeCsv: path')));
+  writeAtomically(path, content);
 }

@@ -1,7 +1,8 @@
 // Collections keep one file for each cycle, named as name_000012.ending.
-import { existsSync, readdirSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import { basename, dirname, extname, join } from 'node:path';
 import { InputError } from '../../base/errors.ts';
+import { namesIn } from './kinds.ts';
 
 const CYCLE = /^(.*)(_|\.cycle_)(\d{4,})$/;
 
@@ -20,9 +21,7 @@ export function baseOf(path: string): string {
 /** The files of all cycles of the collection at `base`. */
 export function cycleFiles(base: string, ending: string): { cycle: number; file: string }[] {
   const folder = dirname(base);
-  const names = existsSync(folder)
-    ? readdirSync(folder).filter((name) => extname(name) === ending)
-    : [];
+  const names = namesIn(folder).filter((name) => extname(name) === ending);
   const found = names.flatMap((name) => {
     const [, prefix, , cycle] = CYCLE.exec(withoutEnding(name)) ?? [];
     return prefix === basename(base) ? { cycle: Number(cycle), file: join(folder, name) } : [];

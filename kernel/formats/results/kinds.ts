@@ -1,6 +1,6 @@
 // Which format a path means.
-import { statSync } from 'node:fs';
-import { extname } from 'node:path';
+import { readdirSync, statSync } from 'node:fs';
+import { basename, extname } from 'node:path';
 
 export const RESULT_FORMATS = [
   'grainbook',
@@ -25,6 +25,9 @@ export const ENDINGS: Record<ResultFormat, string> = {
   json: '.json',
   csv: '.csv',
 };
+
+/** For messages. */
+export const WRITTEN_ENDINGS = [...new Set(Object.values(ENDINGS))].filter(Boolean).join(', ');
 
 /** A single Blueprint tree may come in these too. */
 export const BLUEPRINT_ENDINGS = [
@@ -52,8 +55,19 @@ export function isFolder(path: string): boolean {
   }
 }
 
+/** The names in a folder, in order and without hidden ones. None if it cannot be listed. */
+export function namesIn(folder: string): string[] {
+  try {
+    return readdirSync(folder)
+      .filter((name) => !name.startsWith('.'))
+      .sort();
+  } catch {
+    return [];
+  }
+}
+
 /** Whether a path to be read names results, and not a mesh. */
 export const isResultInput = (path: string): boolean =>
   isFolder(path) ||
   ['.pvd', '.mfem_root', '.sim', ...BLUEPRINT_ENDINGS].includes(endingOf(path)) ||
-  /(stress|avg_).*\.txt$/i.test(path);
+  /(stress|avg_).*\.txt(\.gz)?$/i.test(basename(path));

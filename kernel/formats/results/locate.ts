@@ -1,12 +1,12 @@
 // Finding the results that a user means by a path.
-import { existsSync, readdirSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { InputError } from '../../base/errors.ts';
 import { INDEX, JOURNAL, holdsRun } from '../../results/folder/layout.ts';
 import { baseOf, cycleFiles, cyclesWith } from './cycle-files.ts';
-import { stressFileIn } from './exaconstit/average-files.ts';
+import { isStressFile, stressFileIn } from './exaconstit/average-files.ts';
 import { isSimFolder } from './fepx/sim-folder.ts';
-import { BLUEPRINT_ENDINGS, endingOf, isFolder } from './kinds.ts';
+import { BLUEPRINT_ENDINGS, endingOf, isFolder, namesIn } from './kinds.ts';
 
 /** Best first: VisIt's and Blueprint's files keep the elements and the boundary as they were. */
 const COLLECTIONS = ['.mfem_root', '.root', '.pvd'];
@@ -19,18 +19,14 @@ export type Location =
 /** The root files nearest below a folder. */
 function rootsBelow(folder: string): string[] {
   for (let level = [folder], depth = 0; depth <= DEEPEST; depth++) {
-    const entries = level.flatMap((each) => readdirSync(each, { withFileTypes: true }));
-    const paths = (wanted: typeof entries): string[] =>
-      wanted
-        .filter(({ name }) => !name.startsWith('.') && name !== 'node_modules')
-        .map((entry) => join(entry.parentPath, entry.name));
-    const roots = paths(
-      entries.filter((entry) => !entry.isDirectory() && COLLECTIONS.includes(endingOf(entry.name))),
+    const paths = level.flatMap((each) =>
+      namesIn(each).flatMap((name) => (name === 'node_modules' ? [] : join(each, name))),
     );
+    const roots = paths.filter((path) => COLLECTIONS.includes(endingOf(path)) && !isFolder(path));
     if (roots.length > 0) return roots;
     // A folder with results of its own is another run.
-    level = paths(entries.filter((entry) => entry.isDirectory())).filter(
-      (each) => !holdsRun(each) && !readdirSync(each).some((name) => /stress.*\.txt$/.test(name)),
+    level = paths.filter(
+      (path) => isFolder(path) && !holdsRun(path) && !namesIn(path).some(isStressFile),
     );
   }
   return [];

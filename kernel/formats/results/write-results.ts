@@ -8,7 +8,14 @@ import { Run } from '../../results/run.ts';
 import { writeCsv } from './csv.ts';
 import { filesInTheWay, removeExport } from './earlier-export.ts';
 import { namedFields, type Export } from './exported.ts';
-import { ENDINGS, RESULT_FORMATS, endingOf, formatOf, type ResultFormat } from './kinds.ts';
+import {
+  ENDINGS,
+  RESULT_FORMATS,
+  WRITTEN_ENDINGS,
+  endingOf,
+  formatOf,
+  type ResultFormat,
+} from './kinds.ts';
 
 /** Options of `writeResults`. */
 export interface WriteResultsOptions {
@@ -112,9 +119,8 @@ async function writeCollections(format: ResultFormat, job: Export, count: number
 export function chooseFormat(path: string, given?: ResultFormat): ResultFormat {
   const format = check.optional(check.oneOf(RESULT_FORMATS))(given, 'The format') ?? formatOf(path);
   if (format) return format;
-  const endings = [...new Set(Object.values(ENDINGS))].filter(Boolean).join(', ');
   throw new InputError(
-    `results are written to a file that ends in ${endings}, or to a folder with no ending. ` +
+    `results are written to a file that ends in ${WRITTEN_ENDINGS}, or to a folder with no ending. ` +
       "For a folder of this name, ask for the format 'grainbook'.",
     { file: path },
   );
@@ -151,8 +157,8 @@ export async function writeResults(
       file: obstacle,
     });
   }
-  makeFolder(dirname(base));
   if (format === 'csv') return writeCsv(run.averages, base + ending);
+  makeFolder(dirname(base));
   removeExport(base, ending);
   function* collections(): Generator<DataCollection> {
     for (const step of steps) yield withDerivedFields(run, step, ['vonMises']);

@@ -1,4 +1,5 @@
 import { deflateSync } from 'node:zlib';
+import { bytesOf } from '../../base/bytes.ts';
 import { escapeMarkup } from '../../base/summary.ts';
 import { HOST_IS_LITTLE_ENDIAN } from '../binary.ts';
 
@@ -21,7 +22,7 @@ export function dataArray(
 ): string {
   const type =
     values instanceof Float64Array ? 'Float64' : values instanceof Int32Array ? 'Int32' : 'UInt8';
-  const bytes = Buffer.from(values.buffer, values.byteOffset, values.byteLength);
+  const bytes = bytesOf(values);
   const blocks: Buffer[] = [];
   for (let at = 0; at < bytes.length; at += BLOCK_SIZE) {
     blocks.push(deflateSync(bytes.subarray(at, at + BLOCK_SIZE), { level: 1 }));

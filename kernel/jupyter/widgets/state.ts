@@ -1,15 +1,8 @@
 // Widget state on the wire: JSON, with binary values taken out and sent as buffers.
+import { bytesOf } from '../../base/bytes.ts';
 import type { Json } from '../protocol.ts';
 
 type Path = (string | number)[];
-
-export type Binary = ArrayBuffer | ArrayBufferView;
-
-export function bytesOf(binary: Binary): Uint8Array {
-  return ArrayBuffer.isView(binary)
-    ? new Uint8Array(binary.buffer, binary.byteOffset, binary.byteLength)
-    : new Uint8Array(binary);
-}
 
 /** Splits state into JSON and buffers. A value with `toJSON`, such as a widget, gives that. */
 export function packState(whole: object): { state: Json; paths: Path[]; buffers: Uint8Array[] } {

@@ -1,7 +1,8 @@
+import { bytesOf, type Binary } from '../../base/bytes.ts';
 import { Comm, type CommMessage } from '../comm.ts';
 import { WIDGET_VIEW, type Json, type MimeBundle } from '../protocol.ts';
 import { inKernel } from '../task.ts';
-import { bytesOf, packState, unpackState, type Binary } from './state.ts';
+import { packState, unpackState } from './state.ts';
 
 /** Names the classes in the browser that hold and draw a widget. */
 export interface WidgetKind {

@@ -2,6 +2,7 @@
 // here: loading the library and writing 40 steps with it costs half of a typical one-second run.
 // The numbered slots are those of the tables in Arrow's Schema.fbs, Message.fbs and File.fbs.
 import { Builder } from 'flatbuffers';
+import { bytesOf } from '../../base/bytes.ts';
 import type { Column, PlainTable } from '../table.ts';
 import { arrow, columnMetadata, definedEntries, splitComponents, validity } from '../table.ts';
 
@@ -16,8 +17,6 @@ const HEADER = { schema: 1, recordBatch: 3 };
 const DOUBLE_PRECISION = 2;
 
 const padding = (length: number): number => -length & 7;
-const bytesOf = (view: ArrayBufferView): Uint8Array =>
-  new Uint8Array(view.buffer, view.byteOffset, view.byteLength);
 
 function offsetVector(builder: Builder, offsets: number[]): number {
   builder.startVector(4, offsets.length, 4);

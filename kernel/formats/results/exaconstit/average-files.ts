@@ -1,11 +1,12 @@
 // ExaConstit's files of averages. Up to version 0.8 they are bare rows, one for each step. Later
 // ones have a header, and the time and the volume in front.
-import { existsSync, readdirSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { IDENTITY, transpose } from '../../../array/matrix3.ts';
 import { InputError } from '../../../base/errors.ts';
 import { notice } from '../../../base/notice.ts';
 import { readNumberRows } from '../../text.ts';
+import { namesIn } from '../kinds.ts';
 import type { AverageRow } from '../series.ts';
 
 interface Kind {
@@ -26,11 +27,11 @@ const KINDS: Kind[] = [
 ];
 const STEP_FILES = ['auto_dt_out.txt', 'custom_dt.txt'];
 
+export const isStressFile = (name: string): boolean => /stress.*\.txt(\.gz)?$/i.test(name);
+
 /** The file of mean stress in a folder, if there is one. */
 export function stressFileIn(folder: string): string | undefined {
-  const all = readdirSync(folder).filter((name) =>
-    /^[^.].*stress.*\.txt(\.gz)?$|^stress.*\.txt(\.gz)?$/i.test(name),
-  );
+  const all = namesIn(folder).filter(isStressFile);
   const whole = all.filter((name) => !name.includes('_region_'));
   const names = whole.length > 0 ? whole : all;
   if (names.length > 1) {

@@ -7,7 +7,8 @@ import { readGmshMesh, type GmshFile } from '../../meshes/gmsh/read-mesh.ts';
 import { readBytes, readNumberRows, readText, type NumberRows } from '../../text.ts';
 import { inCrystalFrame } from '../crystal-frame.ts';
 import { chosenSteps, type Import, type ImportedStep } from '../imported.ts';
-import { namesIn, phasesOf, readSimFolder, stepsOf, type SimFolder } from './sim-folder.ts';
+import { namesIn } from '../kinds.ts';
+import { phasesOf, readSimFolder, stepsOf, type SimFolder } from './sim-folder.ts';
 
 /** Results that are not listed keep FEPX's name. Its slip systems are in an order of its own. */
 const NAMES = new Map(

@@ -1,10 +1,12 @@
 // What the index and the configuration file of an FEPX .sim folder say.
-import { existsSync, readdirSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { InputError } from '../../../base/errors.ts';
 import { LATTICES } from '../../../crystal/lattice.ts';
+import { voigtMatrix } from '../../../materials/stiffness.ts';
 import type { RunPhase } from '../../../results/record.ts';
 import { parseNumber, readNumberRows, readText } from '../../text.ts';
+import { namesIn } from '../kinds.ts';
 
 export interface SimFolder {
   meshFile: string;
@@ -21,13 +23,6 @@ export interface SimFolder {
 export const isSimFolder = (folder: string): boolean =>
   ['.sim', 'inputs'].some((name) => existsSync(join(folder, name))) &&
   existsSync(join(folder, 'results'));
-
-export const namesIn = (folder: string): string[] =>
-  existsSync(folder)
-    ? readdirSync(folder)
-        .filter((name) => !name.startsWith('.'))
-        .sort()
-    : [];
 
 /** The hidden index is often lost in copying, so the inputs are looked for without it too. */
 export function readSimFolder(folder: string): SimFolder {
@@ -60,16 +55,7 @@ export function readSimFolder(folder: string): SimFolder {
 function stiffnessOf(values: Map<string, number>, lattice: string): number[] | undefined {
   const [c11, c12, c44] = ['c11', 'c12', 'c44'].map((name) => values.get(name) ?? NaN);
   const c13 = lattice === 'hcp' ? (values.get('c13') ?? NaN) : c12;
-  const [c33, c66] = [c11 + c12 - c13, lattice === 'hcp' ? (c11 - c12) / 2 : c44];
-  // prettier-ignore
-  const stiffness = [
-    c11, c12, c13, 0, 0, 0,
-    c12, c11, c13, 0, 0, 0,
-    c13, c13, c33, 0, 0, 0,
-    0, 0, 0, c44, 0, 0,
-    0, 0, 0, 0, c44, 0,
-    0, 0, 0, 0, 0, c66,
-  ];
+  const stiffness = voigtMatrix({ c11, c12, c13, c33: c11 + c12 - c13, c44 }, lattice === 'hcp');
   return stiffness.includes(NaN) ? undefined : stiffness;
 }
 
