@@ -34,8 +34,7 @@ export interface CompiledCell {
   /** The global names that it declares. */
   names: string[];
   /**
-   * How likely a type error is: in mere arithmetic and its printing, in other code,
-   * or in code that states types.
+   * How likely a type error is: in mere arithmetic, in other code, or in code that states types.
    */
   style: 'arithmetic' | 'untyped' | 'typed';
   map: SourceMapPayload;

@@ -89,19 +89,13 @@ const ARITHMETIC = new Set([
   ...[Kind.VariableStatement, Kind.VariableDeclarationList, Kind.VariableDeclaration],
   ...[Kind.PlusToken, Kind.MinusToken, Kind.AsteriskToken, Kind.SlashToken],
   ...[Kind.EqualsToken, Kind.PlusEqualsToken],
-  ...[Kind.Identifier, Kind.NumericLiteral, Kind.StringLiteral, Kind.EndOfFileToken],
+  ...[Kind.Identifier, Kind.NumericLiteral, Kind.EndOfFileToken],
 ]);
-
-/** `console.log`, or a call of it. It takes values of any type. */
-function isPrinting(node: ts.Node): boolean {
-  const callee = ts.isCallExpression(node) ? node.expression : node;
-  return ts.isPropertyAccessExpression(callee) && callee.getText() === 'console.log';
-}
 
 export function styleOf(file: ts.SourceFile): CompiledCell['style'] {
   let [isArithmetic, isTyped] = [true, false];
   walk(file, (node) => {
-    isArithmetic &&= ARITHMETIC.has(node.kind) || isPrinting(node);
+    isArithmetic &&= ARITHMETIC.has(node.kind);
     isTyped ||= ts.isTypeNode(node);
   });
   return isTyped ? 'typed' : isArithmetic ? 'arithmetic' : 'untyped';
