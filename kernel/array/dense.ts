@@ -29,21 +29,27 @@ export function invertDense(matrix: ArrayLike<number>, n: number): Float64Array 
   return inverse;
 }
 
-/** a b, where a has `inner` columns and b has `inner` rows. */
+/** a b, where a has `shared` columns and b has as many rows. */
 export function multiplyDense(
   a: ArrayLike<number>,
   b: ArrayLike<number>,
-  inner: number,
-  out: Float64Array = new Float64Array((a.length / inner) * (b.length / inner)),
+  shared: number,
+  out: Float64Array = new Float64Array((a.length / shared) * (b.length / shared)),
 ): Float64Array {
-  const rows = a.length / inner;
-  const columns = b.length / inner;
+  const rows = a.length / shared;
+  const columns = b.length / shared;
   for (let i = 0; i < rows; i++) {
     for (let j = 0; j < columns; j++) {
       let sum = 0;
-      for (let k = 0; k < inner; k++) sum += a[i * inner + k] * b[k * columns + j];
+      for (let k = 0; k < shared; k++) sum += a[i * shared + k] * b[k * columns + j];
       out[i * columns + j] = sum;
     }
   }
   return out;
+}
+
+export function inner(a: ArrayLike<number>, b: ArrayLike<number>): number {
+  let sum = 0;
+  for (let i = 0; i < a.length; i++) sum += a[i] * b[i];
+  return sum;
 }

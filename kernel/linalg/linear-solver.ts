@@ -39,14 +39,21 @@ export interface LinearSolverOptions {
 
 /** Copies three numbers per node into a vector's four, times `scale` and `mask`. */
 function widen(vector: Vector, values: Float64Array, scale: number, mask: Vector): void {
-  for (let i = 0, at = 0; i < values.length; i++, at += at % 4 === 2 ? 2 : 1) {
+  for (let i = 0, at = 0; i < values.length; i++, at += (at & 3) === 2 ? 2 : 1) {
     vector[at] = scale * values[i] * mask[at];
   }
 }
 
 function narrow(values: Float64Array, vector: Vector, scale: number): void {
-  for (let i = 0, at = 0; i < values.length; i++, at += at % 4 === 2 ? 2 : 1)
+  for (let i = 0, at = 0; i < values.length; i++, at += (at & 3) === 2 ? 2 : 1)
     values[i] = scale * vector[at];
+}
+
+function maskedLength(values: Float64Array, mask: Vector): number {
+  let squares = 0;
+  for (let i = 0, at = 0; i < values.length; i++, at += (at & 3) === 2 ? 2 : 1)
+    squares += (values[i] * mask[at]) ** 2;
+  return Math.sqrt(squares);
 }
 
 /**
@@ -69,7 +76,7 @@ export class LinearSolver {
   private freshRate = 0;
   private lostIterations = Infinity;
   /** Whether the operator is applied by `multiply`, and the matrix only preconditions. */
-  private isPrecise: boolean;
+  isPrecise: boolean;
 
   constructor(
     private readonly matrix: BlockMatrix,
@@ -109,12 +116,9 @@ export class LinearSolver {
     pace: Pace,
     border?: Border,
   ): Promise<boolean> {
-    let squares = 0;
-    for (let i = 0; i < rhs.length; i++)
-      squares += (rhs[i] * this.free[i + Math.floor(i / 3)]) ** 2;
+    const length = maskedLength(rhs, this.free);
     solution.fill(0);
-    if (squares === 0) return true;
-    const length = Math.sqrt(squares);
+    if (length === 0) return true;
     // An earlier solve may have had a wider border.
     for (const vector of this.vectors) vector.fill(0, 4 * this.matrix.rowCount);
     widen(this.b.fill(0), rhs, 1 / length, this.free);

@@ -1,3 +1,4 @@
+import { inner } from '../array/dense.ts';
 import { boolean, integer, number, oneOf, optional } from '../base/options.ts';
 import { KRYLOV_METHODS, type KrylovMethod } from '../linalg/krylov.ts';
 import { SolveFailure } from './errors.ts';
@@ -37,21 +38,20 @@ export interface NonlinearSystem {
    * `SolveFailure` where the equations have no value.
    */
   evaluate(): Promise<number>;
-  /** Solves (dr/du) x = r for the last evaluation, to a relative residual of `tolerance`. */
-  solveLinear(x: Float64Array, tolerance: number): Promise<void>;
+  /**
+   * Solves (dr/du) x = r for the last evaluation, to a relative residual of `tolerance`. With `mayLag`,
+   * the dr/du of the last solve is good enough.
+   */
+  solveLinear(x: Float64Array, tolerance: number, mayLag: boolean): Promise<void>;
 }
 
 /** Solving a linear system further gains nothing, since the next one differs by more than this. */
 const LINEAR_TOLERANCE = 1e-2;
 /** A reduction that one iteration can make, if its linear system is solved that far. */
 const WITHIN_REACH = 1e-3;
+/** A reduction that the last matrix can make, if it has just made as great a one. */
+const WITHIN_LAGGING_REACH = 0.03;
 const MOST_SHORTENINGS = 8;
-
-export function inner(a: Float64Array, b: Float64Array): number {
-  let sum = 0;
-  for (let i = 0; i < a.length; i++) sum += a[i] * b[i];
-  return sum;
-}
 
 function subtractMultiple(values: Float64Array, factor: number, other: Float64Array): void {
   for (let i = 0; i < values.length; i++) values[i] -= factor * other[i];
@@ -97,6 +97,7 @@ export async function solveNewton(
 ): Promise<number> {
   const correction = new Float64Array(system.unknowns.length);
   let scale = await system.evaluate();
+  let [lastSize, mayLag] = [0, false];
   for (let iteration = 0; ; iteration++) {
     const size = Math.sqrt(inner(system.residual, system.residual));
     if (!Number.isFinite(size + scale))
@@ -109,9 +110,12 @@ export async function solveNewton(
       );
     }
     const enough = (0.5 * tolerance * scale) / size;
+    mayLag = !mayLag && enough > WITHIN_LAGGING_REACH && size < WITHIN_LAGGING_REACH * lastSize;
+    lastSize = size;
     await system.solveLinear(
       correction,
       enough > WITHIN_REACH ? Math.min(enough, 0.2) : LINEAR_TOLERANCE,
+      mayLag,
     );
     scale = await searchLine(system, correction, lineSearch);
   }

@@ -1,4 +1,4 @@
-import { inner } from './newton.ts';
+import { inner } from '../array/dense.ts';
 
 /** Two steps are driven alike if the cosine between what drives them is above this. */
 const ALIKE = 0.99;

@@ -1,8 +1,9 @@
+import { inner } from '../../array/dense.ts';
 import type { Machine } from '../../compute/machine.ts';
 import type { Pace } from '../../compute/pace.ts';
-import { LinearSolver } from '../../linalg/linear-solver.ts';
+import { LinearSolver, type Border } from '../../linalg/linear-solver.ts';
 import type { BlockMatrix } from '../../linalg/matrix.ts';
-import { inner, type NewtonOptions } from '../newton.ts';
+import type { NewtonOptions } from '../newton.ts';
 import type { Coupling } from './applied-forces.ts';
 import type { Assembler } from './assembler.ts';
 import type { Nodes } from './nodes.ts';
@@ -24,6 +25,7 @@ export class Equations {
   private readonly rows: Int32Array;
   private readonly matrix: BlockMatrix;
   private loadStiffness: Coupling[] = [];
+  private border?: Border;
   private isHeld: Uint8Array = new Uint8Array();
 
   constructor(
@@ -88,15 +90,8 @@ export class Equations {
     return sums;
   }
 
-  /** Solves K x = rhs with the stiffness of the last update and of the loads. */
-  async solve(
-    x: Float64Array,
-    rhs: Float64Array,
-    shapes: Float64Array[],
-    loadStiffness: Coupling[],
-    tolerance: number,
-    pace: Pace,
-  ): Promise<void> {
+  /** Forms K from the stiffness of the last update and of the loads. */
+  linearize(shapes: Float64Array[], loadStiffness: Coupling[]): void {
     const { matrix, rows } = this;
     this.loadStiffness = loadStiffness;
     this.assembler.assemble(matrix, rows);
@@ -104,20 +99,19 @@ export class Equations {
       const entry = matrix.entryOf(rows[a], rows[b]);
       if (entry >= 0) matrix.values[9 * entry + 3 * j + i] += value;
     });
-    await pace();
     const corner: number[] = [];
     const columns = shapes.map((shape) => {
       const forces = this.assembler.tangentTimes(shape);
       corner.push(...shapes.map((other) => inner(other, forces)));
       return this.collect(new Float64Array(this.size), forces);
     });
-    await this.solver.solve(
-      x,
-      rhs,
-      tolerance,
-      pace,
-      shapes.length > 0 ? { columns, corner } : undefined,
-    );
+    this.border = shapes.length > 0 ? { columns, corner } : undefined;
+  }
+
+  /** Solves K x = rhs. */
+  async solve(x: Float64Array, rhs: Float64Array, tolerance: number, pace: Pace): Promise<void> {
+    await pace();
+    await this.solver.solve(x, rhs, tolerance, pace, this.border);
   }
 
   /**

@@ -1,7 +1,8 @@
+import { inner } from '../../array/dense.ts';
 import { COMPONENT_INDICES } from '../../array/symmetric.ts';
 import type { Pace } from '../../compute/pace.ts';
 import type { Attempt } from '../body.ts';
-import { inner, type NonlinearSystem } from '../newton.ts';
+import type { NonlinearSystem } from '../newton.ts';
 import type { Drive } from '../predictor.ts';
 import type { AppliedForces } from './applied-forces.ts';
 import type { Assembler } from './assembler.ts';
@@ -86,7 +87,8 @@ export class Equilibrium implements NonlinearSystem {
     this.shapes.forEach((shape, k) => (added[equations.size + k] = inner(shape, forces)));
     equations.solver.expectChange();
     const rhs = added.map((force, i) => -force - this.residual[i]);
-    await this.solveFor(this.unknowns, rhs, ELASTIC_TOLERANCE);
+    this.linearize();
+    await equations.solve(this.unknowns, rhs, ELASTIC_TOLERANCE, pace);
   }
 
   async evaluate(): Promise<number> {
@@ -108,8 +110,11 @@ export class Equilibrium implements NonlinearSystem {
     return Math.max(Math.sqrt(inner(forces, forces)), this.setting.leastScale());
   }
 
-  solveLinear(x: Float64Array, tolerance: number): Promise<void> {
-    return this.solveFor(x, this.residual, tolerance);
+  async solveLinear(x: Float64Array, tolerance: number, mayLag: boolean): Promise<void> {
+    const { equations, pace } = this.setting;
+    // A precise operator always follows the last evaluation, and its border must too.
+    if (!mayLag || equations.solver.isPrecise) this.linearize();
+    await equations.solve(x, this.residual, tolerance, pace);
   }
 
   /** ∫ σ dv of the last evaluation, which equals Σ f ⊗ x over the nodes. */
@@ -123,14 +128,14 @@ export class Equilibrium implements NonlinearSystem {
     return sum;
   }
 
-  private solveFor(x: Float64Array, rhs: Float64Array, tolerance: number): Promise<void> {
-    const { assembler, equations, applied, attempt, pace } = this.setting;
+  private linearize(): void {
+    const { assembler, equations, applied, attempt } = this.setting;
     const loadStiffness = applied.hasFollowers
       ? applied.followerStiffness(attempt.time + attempt.timeStep, assembler.endPositions)
       : [];
     for (const { block } of loadStiffness)
       block.forEach((value, k) => (block[k] = attempt.share * value));
-    return equations.solve(x, rhs, this.shapes, loadStiffness, tolerance, pace);
+    equations.linearize(this.shapes, loadStiffness);
   }
 
   private balance(): void {

@@ -1,3 +1,4 @@
+import { inner } from '../../array/dense.ts';
 import { InputError } from '../../base/errors.ts';
 import type { Machine } from '../../compute/machine.ts';
 import type { Pace } from '../../compute/pace.ts';
@@ -5,7 +6,7 @@ import type { Checkpoint, StepFields } from '../../results/record.ts';
 import type { Attempt, Body } from '../body.ts';
 import type { Load } from '../loads/load.ts';
 import { stressAt } from '../loads/mean-control.ts';
-import { inner, solveNewton, type NewtonOptions } from '../newton.ts';
+import { solveNewton, type NewtonOptions } from '../newton.ts';
 import { ElementOutput, type VolumeAverages } from '../output.ts';
 import { localToleranceFor } from '../point-set.ts';
 import { Predictor, type Drive } from '../predictor.ts';

@@ -1,9 +1,10 @@
+import { inner } from '../../array/dense.ts';
 import { vectorAt } from '../../array/vector3.ts';
 import type { Pace } from '../../compute/pace.ts';
 import type { Space } from '../../fem/space.ts';
 import { formatPoint } from '../../geometry/point.ts';
 import { SolveFailure } from '../errors.ts';
-import { inner, type NonlinearSystem } from '../newton.ts';
+import type { NonlinearSystem } from '../newton.ts';
 import type { Jacobian } from './jacobian.ts';
 import type { JacobianSolver } from './jacobian-solver.ts';
 import { TermIntegrator, type Term } from './term.ts';

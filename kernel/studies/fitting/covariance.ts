@@ -1,5 +1,5 @@
-import { invertDense, multiplyDense } from '../../array/dense.ts';
-import { costOf, innerProduct, type Minimum } from './least-squares.ts';
+import { inner, invertDense, multiplyDense } from '../../array/dense.ts';
+import { costOf, type Minimum } from './least-squares.ts';
 
 /** Makes a direction that the data do not see very uncertain, and not singular. */
 const RIDGE = 1e-10;
@@ -10,7 +10,7 @@ const RIDGE = 1e-10;
  */
 function effectiveVariance(residuals: Float64Array): number {
   const [squares, n] = [costOf(residuals), residuals.length];
-  const measured = innerProduct(residuals.subarray(1), residuals) / squares;
+  const measured = inner(residuals.subarray(1), residuals) / squares;
   // Chance alone gives a correlation of about 1/√n.
   const correlation = measured > 1.5 / Math.sqrt(n) ? measured : 0;
   return (squares / n) * Math.min((1 + correlation) / (1 - correlation), n);
@@ -31,7 +31,7 @@ export function covarianceOf({ columns, residuals }: Minimum, lengths: number[])
   const ridge = RIDGE * (Math.max(...columns.map(costOf)) || 1);
   const meanVariance = variances.reduce((sum, variance) => sum + variance) / total;
   const products = (left: Float64Array[], diagonal: number): number[] =>
-    left.flatMap((a, i) => columns.map((b, j) => innerProduct(a, b) + (i === j ? diagonal : 0)));
+    left.flatMap((a, i) => columns.map((b, j) => inner(a, b) + (i === j ? diagonal : 0)));
   const inverse = invertDense(products(columns, ridge), n)!;
   const scatter = products(
     columns.map((column) => column.map((slope, i) => slope * variances[i])),

@@ -1,5 +1,5 @@
 // Levenberg–Marquardt in the unit cube. Points are asked for in batches, to be run side by side.
-import { invertDense, multiplyDense } from '../../array/dense.ts';
+import { inner, invertDense, multiplyDense } from '../../array/dense.ts';
 
 /** The residuals at each point, or undefined where the model has no answer. */
 export type Evaluate = (points: number[][]) => Promise<(Float64Array | undefined)[]>;
@@ -31,14 +31,8 @@ const MOST_RETREATS = 6;
  */
 const LEAST_DAMPING = 1e-7;
 
-export function innerProduct(a: ArrayLike<number>, b: ArrayLike<number>): number {
-  let sum = 0;
-  for (let i = 0; i < a.length; i++) sum += a[i] * b[i];
-  return sum;
-}
-
 export const costOf = (residuals?: Float64Array): number =>
-  residuals ? innerProduct(residuals, residuals) : Infinity;
+  residuals ? inner(residuals, residuals) : Infinity;
 
 export const intoCube = (x: number): number => Math.min(Math.max(x, 0), 1);
 
@@ -72,19 +66,19 @@ function stepFrom({ point, residuals }: Trial, columns: Float64Array[], damping:
   const remaining = residuals.slice();
   const stiffest = Math.max(...columns.map(costOf));
   const pushesOut = (axis: number): boolean =>
-    point[axis] === (innerProduct(columns[axis], residuals) > 0 ? 0 : 1);
+    point[axis] === (inner(columns[axis], residuals) > 0 ? 0 : 1);
   for (
     let free = point.map((_, axis) => axis).filter((axis) => !pushesOut(axis));
     free.length > 0;
   ) {
     const matrix = free.flatMap((i) =>
-      free.map((j) => innerProduct(columns[i], columns[j]) + (i === j ? damping * stiffest : 0)),
+      free.map((j) => inner(columns[i], columns[j]) + (i === j ? damping * stiffest : 0)),
     );
     const inverse = invertDense(matrix, free.length);
     if (!inverse) break;
     const step = multiplyDense(
       inverse,
-      free.map((axis) => -innerProduct(columns[axis], remaining)),
+      free.map((axis) => -inner(columns[axis], remaining)),
       free.length,
     );
     const room = free.map((axis, k) =>

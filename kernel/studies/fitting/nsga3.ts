@@ -1,7 +1,7 @@
 // NSGA-III of Deb and Jain, in the unit cube. All objectives are minimised.
-import { invertDense, multiplyDense } from '../../array/dense.ts';
+import { inner, invertDense, multiplyDense } from '../../array/dense.ts';
 import type { Random } from '../../base/random.ts';
-import { innerProduct, intoCube } from './least-squares.ts';
+import { intoCube } from './least-squares.ts';
 import { randomIndex, shuffled } from './sampling.ts';
 
 export interface Member {
@@ -83,9 +83,7 @@ export function survivors<M extends Member>(members: M[], count: number, random:
   const all = [...kept, ...front];
   const directions = referenceDirections(all[0].objectives.length, count);
   const places = normalised(all).map((f, index) => {
-    const gaps = directions.map(
-      (direction) => innerProduct(f, f) - innerProduct(f, direction) ** 2,
-    );
+    const gaps = directions.map((direction) => inner(f, f) - inner(f, direction) ** 2);
     const gap = Math.min(...gaps);
     return { member: all[index], niche: gaps.indexOf(gap), gap };
   });
