@@ -111,8 +111,8 @@ let compiled: object | undefined;
  */
 const V8_SETTINGS = [
   { flag: 'experimental-wasm-relaxed-simd', isOn: true, lastNode: 20 },
-  { flag: 'wasm-dynamic-tiering', isOn: false, lastNode: 24 },
-  { flag: 'wasm-lazy-compilation', isOn: false, lastNode: 24 },
+  { flag: 'wasm-dynamic-tiering', isOn: false, lastNode: 26 },
+  { flag: 'wasm-lazy-compilation', isOn: false, lastNode: 26 },
 ];
 
 function compile(bytes: Uint8Array): object {

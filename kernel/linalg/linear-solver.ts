@@ -107,14 +107,15 @@ export class LinearSolver {
 
   /**
    * Solves until the residual is `tolerance` times `rhs`, and returns whether it got there. The
-   * border's unknowns come last in both vectors.
+   * border's unknowns come last in both vectors. An old matrix is that of the last solve, from which
+   * `multiply` may have moved on.
    */
   async solve(
     solution: Float64Array,
     rhs: Float64Array,
     tolerance: number,
     pace: Pace,
-    border?: Border,
+    { border, isMatrixOld = false }: { border?: Border; isMatrixOld?: boolean } = {},
   ): Promise<boolean> {
     const length = maskedLength(rhs, this.free);
     solution.fill(0);
@@ -123,10 +124,8 @@ export class LinearSolver {
     for (const vector of this.vectors) vector.fill(0, 4 * this.matrix.rowCount);
     widen(this.b.fill(0), rhs, 1 / length, this.free);
 
-    const isFresh = this.lostIterations > REFRESH_COST;
-    if (this.isPrecise) this.shiftDiagonal();
-    if (this.preconditioner instanceof Multigrid) this.preconditioner.refresh(isFresh);
-    else this.preconditioner.refresh(this.free);
+    const isFresh = !isMatrixOld && this.lostIterations > REFRESH_COST;
+    if (!isMatrixOld) this.refresh(isFresh);
     const stopping = { tolerance, maxIterations: this.options.maxIterations, pace };
     const problem = border ? this.bordered(this.problem(), border) : this.problem();
     const { iterations, hasConverged } = await KRYLOV[this.method](
@@ -141,13 +140,19 @@ export class LinearSolver {
     if (isFresh && !this.isPrecise && !this.isMatrixAccurate()) {
       this.isPrecise = true;
       this.expectChange();
-      return this.solve(solution, rhs, tolerance, pace, border);
+      return this.solve(solution, rhs, tolerance, pace, { border });
     }
     const digits = -Math.log10(tolerance);
     if (isFresh) [this.freshRate, this.lostIterations] = [iterations / digits, 0];
     else this.lostIterations += Math.max(iterations - this.freshRate * digits, 0);
     if (!hasConverged) this.expectChange();
     return hasConverged;
+  }
+
+  private refresh(deeply: boolean): void {
+    if (this.isPrecise) this.shiftDiagonal();
+    if (this.preconditioner instanceof Multigrid) this.preconditioner.refresh(deeply);
+    else this.preconditioner.refresh(this.free);
   }
 
   private problem(): LinearProblem {

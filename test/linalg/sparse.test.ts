@@ -138,3 +138,26 @@ describe.each(KRYLOV_METHODS)('%s', (method) => {
     expect(solver.iterations).toBeLessThan(15);
   });
 });
+
+test('an old matrix is not taken for an inaccurate one, though the operator has moved on', async () => {
+  const { mesh, matrix } = cubeMatrix(4, 1);
+  let drift = 1;
+  const solver = new LinearSolver(matrix, {
+    coordinates: mesh.vertices,
+    method: 'pcg',
+    maxIterations: 50,
+    multiply: (result, x) => result.set(plainProduct(matrix, x).map((value) => drift * value)),
+  });
+  fill(matrix);
+  solver.hold(new Uint8Array(3 * matrix.rowCount));
+  const rhs = new Float64Array(3 * matrix.rowCount).map(() => random.normal());
+  const isPreciseAfter = async (isMatrixOld: boolean) => {
+    solver.expectChange();
+    await solver.solve(rhs.slice(), rhs, 1e-3, paceWith(), { isMatrixOld });
+    return solver.isPrecise;
+  };
+  expect(await isPreciseAfter(false)).toBe(false);
+  drift = 1.1;
+  expect(await isPreciseAfter(true)).toBe(false);
+  expect(await isPreciseAfter(false)).toBe(true);
+});

@@ -26,6 +26,7 @@ export class Equations {
   private readonly matrix: BlockMatrix;
   private loadStiffness: Coupling[] = [];
   private border?: Border;
+  private isMatrixOld = false;
   private isHeld: Uint8Array = new Uint8Array();
 
   constructor(
@@ -94,6 +95,7 @@ export class Equations {
   linearize(shapes: Float64Array[], loadStiffness: Coupling[]): void {
     const { matrix, rows } = this;
     this.loadStiffness = loadStiffness;
+    this.isMatrixOld = false;
     this.assembler.assemble(matrix, rows);
     this.eachLoadEntry((a, i, b, j, value) => {
       const entry = matrix.entryOf(rows[a], rows[b]);
@@ -111,7 +113,9 @@ export class Equations {
   /** Solves K x = rhs. */
   async solve(x: Float64Array, rhs: Float64Array, tolerance: number, pace: Pace): Promise<void> {
     await pace();
-    await this.solver.solve(x, rhs, tolerance, pace, this.border);
+    const { border, isMatrixOld } = this;
+    this.isMatrixOld = true;
+    await this.solver.solve(x, rhs, tolerance, pace, { border, isMatrixOld });
   }
 
   /**
