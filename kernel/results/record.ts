@@ -39,7 +39,7 @@ export interface RunHeader {
  */
 export type StepAverages = Record<string, number | ArrayLike<number>>;
 
-/** One component after another, in memory that is good only until the next step. */
+/** One component after another, in memory that is good only until `record` returns. */
 export interface LentField {
   columns: Float64Array;
   /** True if no value is missing, which saves looking. */

@@ -43,15 +43,23 @@ interface Columns {
   routings: { elements: Int32Array; routes: Int32Array }[];
 }
 
-/** A field that only some phases have is NaN in the others. */
-function layOutColumns(machine: Machine, parts: ElementMeans[], rows: number): Columns {
+/** Lays the columns out in `spare`, as far as they fit there. */
+function layOutColumns(
+  machine: Machine,
+  parts: ElementMeans[],
+  rows: number,
+  spare?: Float32Array,
+): Columns {
   const byPart = parts.map(({ points }) => new Map(fieldsOf(points)));
   const fields: Columns['fields'] = {};
+  let room = spare && new Float64Array(spare.buffer, spare.byteOffset, spare.length >> 1);
   for (const name of new Set(byPart.flatMap((own) => [...own.keys()]))) {
     const widths = byPart.map((own) => own.get(name)?.width ?? 0);
-    const columns = machine.array(Float64Array, Math.max(...widths) * rows);
+    const length = Math.max(...widths) * rows;
+    if (!room || room.length < length) room = machine.array(Float64Array, length);
     const isComplete = widths.every((width) => width === widths[0]);
-    fields[name] = { columns: isComplete ? columns : columns.fill(NaN), isComplete };
+    fields[name] = { columns: room.subarray(0, length), isComplete };
+    room = room.subarray(length);
   }
   const routings = parts.map(({ points }, part) => {
     const routes = [...byPart[part]].flatMap(([name, { start, width }]) =>
@@ -74,9 +82,11 @@ export class ElementOutput {
   private readonly sums: Float64Array;
   private columns?: Columns;
 
+  /** `spare` is shared memory that nothing needs between steps. */
   constructor(
     private readonly machine: Machine,
     private readonly parts: ElementMeans[],
+    private readonly spare?: Float32Array,
   ) {
     const size = Math.max(...parts.map(({ points }) => meansSize(points)));
     this.sums = machine.array(Float64Array, 2 * size);
@@ -104,10 +114,14 @@ export class ElementOutput {
     };
   }
 
+  /** A field that only some phases have is NaN in the others. */
   fields(): Record<string, LentField> {
     const { machine, parts } = this;
     const rows = parts.reduce((sum, { points }) => sum + points.elements.length, 0);
-    this.columns ??= layOutColumns(machine, parts, rows);
+    this.columns ??= layOutColumns(machine, parts, rows, this.spare);
+    for (const { columns, isComplete } of Object.values(this.columns.fields)) {
+      if (!isComplete) columns.fill(NaN);
+    }
     this.columns.routings.forEach(({ elements, routes }, part) => {
       const { points, values } = parts[part];
       machine.kernels.meansToColumns(

@@ -83,7 +83,7 @@ function bytesNeeded(
   const elements = total(
     groups,
     ({ rule, material, nodeCount: n }) =>
-      (rule.size + 1.5) * bytesPerPoint(material.law) + 40 * n + 2 * n * n,
+      (rule.size + 0.7) * bytesPerPoint(material.law) + 40 * n + 2 * n * n,
   );
   const blocks = Math.min(
     nodeCount * (order + 2) ** mesh.dimension,

@@ -23,7 +23,7 @@ export class Equations {
   /** The number of unknowns that belong to rows. */
   readonly size: number;
   private readonly rows: Int32Array;
-  private readonly matrix: BlockMatrix;
+  readonly matrix: BlockMatrix;
   private loadStiffness: Coupling[] = [];
   private border?: Border;
   private isMatrixOld = false;

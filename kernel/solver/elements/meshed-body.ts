@@ -92,10 +92,9 @@ export class MeshedBody implements Body {
     this.assembler = new Assembler(machine, nodes, groups, { ...settings, localTolerance });
     this.equations = new Equations(machine, nodes, rows, this.assembler, settings.solver);
     this.parts = separateParts(this.assembler.elementNodes, nodes.count);
-    this.output = new ElementOutput(
-      machine,
-      this.assembler.blocks.map((block) => block.means),
-    );
+    const means = this.assembler.blocks.map((block) => block.means);
+    // Every step assembles the matrix anew.
+    this.output = new ElementOutput(machine, means, this.equations.matrix.values);
     const nodal = (): Float64Array => new Float64Array(3 * nodes.count);
     this.acceptedForces = nodal();
     this.reported = {
