@@ -77,6 +77,8 @@ export interface Kernels {
     routes: Address,
     routeCount: number,
   ): void;
+  weighGrains(grains: Address, volumes: Address): void;
+  grainMeans(grains: Address, means: Address, columns: Address, count: number): void;
   updateUniformly(
     points: Address,
     increment: Address,
@@ -91,11 +93,13 @@ export interface SharedMemory {
   grow(pages: number): number;
 }
 
+export type Instance = new (module: object, imports: object) => { exports: Kernels };
+
 // Node's types leave WebAssembly to the browser's library, which the kernel does not load.
 declare const WebAssembly: {
   Memory: new (limits: { initial: number; maximum: number; shared: true }) => SharedMemory;
   Module: new (bytes: Uint8Array) => object;
-  Instance: new (module: object, imports: object) => { exports: Kernels };
+  Instance: Instance;
 };
 
 export const PAGE_BYTES = 65536;

@@ -55,8 +55,8 @@ export class Machine {
   private isReleased = false;
 
   private constructor(readonly threads: number) {
-    const module = compiledModule();
-    this.kernels = instantiate(module, this.memory);
+    const compiled = compiledModule();
+    this.kernels = instantiate(compiled, this.memory);
     this.board = this.record({
       threads,
       lines: this.allocate((3 + threads) * CACHE_LINE),
@@ -70,8 +70,8 @@ export class Machine {
     const board = this.board.byteOffset;
     this.kernels.join(board, 0);
     for (let thread = 1; thread < threads; thread++) {
-      const workerData = { module, memory: this.memory, board, thread };
-      const script = packagePath('dist', 'kernel', 'compute', 'worker.js');
+      const workerData = { compiled, memory: this.memory, board, thread };
+      const script = packagePath('dist', 'kernel', 'compute', 'worker.cjs');
       const worker = new Worker(script, { workerData, execArgv: [] });
       // The others do the share of a thread that cannot start. One that traps fails the job itself.
       worker.on('error', () => {}).unref();

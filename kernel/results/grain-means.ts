@@ -6,7 +6,7 @@ import type { Mesh } from '../mesh/mesh.ts';
 /** cos(15°): a turn of under 30° is shorter than any that a symmetry could put in its place. */
 const SURELY_NEAREST = Math.cos(Math.PI / 12);
 
-interface Membership {
+export interface Membership {
   /** For each element, the place of its grain in `mesh.grains`. */
   rowOf: Int32Array;
   /** The first element of each grain. */
@@ -15,7 +15,7 @@ interface Membership {
 
 const knownMemberships = new WeakMap<Mesh, Membership>();
 
-function membershipOf(mesh: Mesh): Membership {
+export function membershipOf(mesh: Mesh): Membership {
   if (!knownMemberships.has(mesh)) {
     const rows = new Map(Array.from(mesh.grains, (grain, row) => [grain, row]));
     const rowOf = mesh.attributes.map((grain) => rows.get(grain)!);
@@ -72,6 +72,7 @@ export class GrainMeans {
   ofOrientations(
     columns: Float64Array,
     latticeOf: (element: number) => Lattice | undefined,
+    plainMeans = (): Float64Array => this.of(columns),
   ): Float64Array {
     const { rowOf, firsts } = this.#membership;
     const size = rowOf.length;
@@ -97,7 +98,7 @@ export class GrainMeans {
       if (aligned === columns) aligned = columns.slice();
       multiply(at(first), turn).forEach((value, i) => (aligned[i * size + element] = value));
     }
-    const means = this.of(aligned);
+    const means = aligned === columns ? plainMeans() : this.of(aligned);
     for (let grain = 0, count = firsts.length; grain < count; grain++) {
       let squares = 0;
       for (let i = grain; i < means.length; i += count) squares += means[i] * means[i];

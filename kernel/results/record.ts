@@ -44,6 +44,8 @@ export interface LentField {
   columns: Float64Array;
   /** True if no value is missing, which saves looking. */
   isComplete?: boolean;
+  /** A faster way to what `GrainMeans.of` gives for these columns. */
+  grainMeans?: () => Float64Array;
 }
 
 /**

@@ -112,12 +112,16 @@ export function grainTable(
   const means = new GrainMeans(mesh, volume?.columns ?? mesh.elementVolumes().map(Math.abs));
   const columns = fields
     .filter((field) => field !== volume)
-    .map(({ name, columns: values, isComplete }) => {
+    .map(({ name, columns: values, isComplete, grainMeans = () => means.of(values) }) => {
       const components = values.length / mesh.elementCount;
       const mean =
         name === 'orientation' && components === 4
-          ? means.ofOrientations(values, (element) => phases[elementPhases[element] - 1].lattice)
-          : means.of(values);
+          ? means.ofOrientations(
+              values,
+              (element) => phases[elementPhases[element] - 1].lattice,
+              grainMeans,
+            )
+          : grainMeans();
       return { ...quantityColumn(name, mean, components, context), isComplete };
     });
   const keys = [

@@ -15,12 +15,13 @@ import type { Mesh } from '../mesh/mesh.ts';
 import type { Checkpoint, StepFields } from '../results/record.ts';
 import type { Attempt, Body } from './body.ts';
 import { SolveFailure } from './errors.ts';
+import { FieldColumns } from './field-columns.ts';
 import type { Load } from './loads/load.ts';
 import { stressAt, type MeanControl } from './loads/mean-control.ts';
 import { solveNewton, type NewtonOptions } from './newton.ts';
 import {
   MEAN_STATE,
-  ElementOutput,
+  Averager,
   meansSize,
   type ElementMeans,
   type VolumeAverages,
@@ -44,7 +45,8 @@ const COMPONENTS = [0, 1, 2, 3, 4, 5];
 
 export class Aggregate implements Body {
   private readonly parts: ElementMeans[];
-  private readonly output: ElementOutput;
+  private readonly averager: Averager;
+  private columns?: FieldColumns;
   private readonly increment: Float64Array;
   private readonly gradient = Float64Array.from(IDENTITY);
   /** The peak of the stress's norm so far, then the mean stress of the accepted state. */
@@ -85,7 +87,7 @@ export class Aggregate implements Body {
         { points, values: machine.array(Float64Array, 2 * points.pairCount * meansSize(points)) },
       ];
     });
-    this.output = new ElementOutput(machine, this.parts);
+    this.averager = new Averager(machine, this.parts);
   }
 
   prepare(loads: readonly Load[]): void {
@@ -214,17 +216,18 @@ export class Aggregate implements Body {
     const velocityGradient =
       solved?.logIncrement.map((entry) => entry / solved.drive.timeStep) ?? new Float64Array(9);
     this.reported = { gradient: gradient.slice(), velocityGradient };
-    return this.output.averages();
+    return this.averager.averages();
   }
 
   fields(): StepFields {
     const { gradient, velocityGradient } = this.reported;
+    this.columns ??= new FieldColumns(this.machine, this.mesh, this.parts);
     const applied = (matrix: ArrayLike<number>): Float64Array =>
       multiplyDense(this.mesh.vertices, transpose(matrix), 3);
     return {
       displacement: applied(gradient.map((entry, i) => entry - IDENTITY[i])),
       velocity: applied(multiply(velocityGradient, gradient)),
-      ...this.output.fields(),
+      ...this.columns.fill(),
     };
   }
 

@@ -1,7 +1,7 @@
 // The entry points of the WebAssembly module. kernel/compute/kernels.ts gives their types.
 export { sumAtNodes, tangentForces, updateForces } from './elements/forces';
 export { elementMeans } from './elements/means';
-export { integrateMeans, meansToColumns } from './elements/output';
+export { grainMeans, integrateMeans, meansToColumns, weighGrains } from './elements/output';
 export { updateUniformly } from './elements/points';
 export { assembleStiffness } from './elements/stiffness';
 export { dampProlongation, productPattern, productValues, transposeValues } from './linalg/product';

@@ -3,6 +3,7 @@ import type { Pace } from '../../compute/pace.ts';
 import { accumulate, occurrences, type Lists } from '../../array/incidence.ts';
 import { BlockMatrix } from '../../linalg/matrix.ts';
 
+import type { ElementMeans } from '../output.ts';
 import { RECORD_SIZE, RECORD_TANGENT, RECORD_VOLUME, type Moment } from '../point-set.ts';
 import { ElementBlock, type BlockSettings, type ElementGroup } from './element-block.ts';
 import type { Nodes } from './nodes.ts';
@@ -208,6 +209,10 @@ export class Assembler {
     this.positions.set(this.endPositions);
     for (const block of this.blocks) block.points.commit();
     this.holdsEarlierState = true;
+  }
+
+  get means(): ElementMeans[] {
+    return this.blocks.map((block) => block.means);
   }
 
   /** Fills the blocks' means for the accepted state. */

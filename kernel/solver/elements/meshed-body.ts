@@ -4,10 +4,11 @@ import type { Machine } from '../../compute/machine.ts';
 import type { Pace } from '../../compute/pace.ts';
 import type { Checkpoint, StepFields } from '../../results/record.ts';
 import type { Attempt, Body } from '../body.ts';
+import { FieldColumns } from '../field-columns.ts';
 import type { Load } from '../loads/load.ts';
 import { stressAt } from '../loads/mean-control.ts';
 import { solveNewton, type NewtonOptions } from '../newton.ts';
-import { ElementOutput, type VolumeAverages } from '../output.ts';
+import { Averager, type VolumeAverages } from '../output.ts';
 import { localToleranceFor } from '../point-set.ts';
 import { Predictor, type Drive } from '../predictor.ts';
 import { AppliedForces } from './applied-forces.ts';
@@ -66,7 +67,8 @@ export class MeshedBody implements Body {
   private stage!: Conditions & { heldStress: readonly number[] };
   private solved?: { step: Equilibrium; drive: Drive };
   private accepted?: { timeStep: number; external: Float64Array };
-  private readonly output: ElementOutput;
+  private readonly averager: Averager;
+  private columns?: FieldColumns;
   /** The nodes as the last report found them, and room for their fields. */
   private readonly reported: Record<
     'positions' | 'increments' | 'displacement' | 'velocity',
@@ -76,7 +78,7 @@ export class MeshedBody implements Body {
   private reportedIterations = 0;
 
   constructor(
-    machine: Machine,
+    private readonly machine: Machine,
     private readonly nodes: Nodes,
     groups: ElementGroup[],
     private readonly settings: BodySettings,
@@ -92,9 +94,7 @@ export class MeshedBody implements Body {
     this.assembler = new Assembler(machine, nodes, groups, { ...settings, localTolerance });
     this.equations = new Equations(machine, nodes, rows, this.assembler, settings.solver);
     this.parts = separateParts(this.assembler.elementNodes, nodes.count);
-    const means = this.assembler.blocks.map((block) => block.means);
-    // Every step assembles the matrix anew.
-    this.output = new ElementOutput(machine, means, this.equations.matrix.values);
+    this.averager = new Averager(machine, this.assembler.means);
     const nodal = (): Float64Array => new Float64Array(3 * nodes.count);
     this.acceptedForces = nodal();
     this.reported = {
@@ -195,7 +195,7 @@ export class MeshedBody implements Body {
     this.reported.positions.set(positions);
     this.reported.increments.set(increments);
     this.reportedTimeStep = accepted?.timeStep ?? Infinity;
-    const averages = this.output.averages();
+    const averages = this.averager.averages();
     this.history.set(averages.stress, 1);
     const krylovIterations = this.equations.solver.iterations - this.reportedIterations;
     this.reportedIterations += krylovIterations;
@@ -205,7 +205,10 @@ export class MeshedBody implements Body {
 
   fields(): StepFields {
     const { positions, increments, displacement, velocity } = this.reported;
-    const { reference, numberOf, count } = this.nodes;
+    const { reference, numberOf, count, space } = this.nodes;
+    // Every step assembles the matrix anew.
+    const spare = this.equations.matrix.values;
+    this.columns ??= new FieldColumns(this.machine, space.mesh, this.assembler.means, spare);
     const timeStep = this.reportedTimeStep;
     for (let node = 0; node < count; node++) {
       for (let from = 3 * numberOf[node], to = node; to < 3 * count; from++, to += count) {
@@ -216,7 +219,7 @@ export class MeshedBody implements Body {
     return {
       displacement: { columns: displacement, isComplete: true },
       velocity: { columns: velocity, isComplete: true },
-      ...this.output.fields(),
+      ...this.columns.fill(),
     };
   }
 

@@ -75,3 +75,56 @@ export function meansToColumns(
   job.routeCount = routeCount;
   parallel(columnsTask, job, points.pairCount, 128);
 }
+
+/** The host fills this in kernel/solver/field-columns.ts. */
+@unmanaged
+class Grains {
+  elementCount: i32;
+  count: i32;
+  /** For each element, the number of its grain from zero. */
+  rowOf: Span<i32>;
+  /** Each element's share of its grain's volume. */
+  shares: Span<f64>;
+}
+
+@unmanaged
+class GrainJob {
+  grains: Grains;
+  means: Span<f64>;
+  columns: Span<f64>;
+}
+
+/** Finds the shares from the elements' volumes. Scratch space holds a number for each grain. */
+export function weighGrains(grains: Grains, volumes: Span<f64>): void {
+  const totals = changetype<Span<f64>>(scratch());
+  const rowOf = grains.rowOf;
+  memory.fill(scratch(), 0, 8 * grains.count);
+  for (let element = 0; element < grains.elementCount; element++)
+    totals[rowOf[element]] += volumes[element];
+  for (let element = 0; element < grains.elementCount; element++)
+    grains.shares[element] = volumes[element] / totals[rowOf[element]];
+}
+
+function grainsTask(address: usize, first: i32, end: i32): void {
+  const job = changetype<GrainJob>(address);
+  const size = job.grains.elementCount,
+    rowOf = job.grains.rowOf,
+    shares = job.grains.shares;
+  for (let column = first; column < end; column++) {
+    const values = job.columns.from(column * size),
+      means = job.means.from(column * job.grains.count);
+    memory.fill(means.address(0), 0, 8 * job.grains.count);
+    for (let element = 0; element < size; element++) {
+      const mean = means.from(rowOf[element]);
+      mean[0] += shares[element] * values[element];
+    }
+  }
+}
+
+export function grainMeans(grains: Grains, means: Span<f64>, columns: Span<f64>, count: i32): void {
+  const job = newJob<GrainJob>();
+  job.grains = grains;
+  job.means = means;
+  job.columns = columns;
+  parallel(grainsTask, job, count, 1);
+}
