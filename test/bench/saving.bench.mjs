@@ -1,8 +1,7 @@
 import { spawnSync } from 'node:child_process';
+import { rmSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { caseFile, root, withDeck } from './decks/stage.mjs';
-
-const ROUNDS = 7;
 
 function seconds(deck, args) {
   const command = [join(root, 'kernel', 'setup', 'grainbook.mjs'), 'run', deck, '--threads', '2'];
@@ -14,22 +13,27 @@ function seconds(deck, args) {
   return (performance.now() - start) / 1000;
 }
 
-/** Whole processes in turn: one that writes only the averages, and one that stores the run. */
+const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
+
+/**
+ * Whole processes in turn: one that writes only the averages, and one that stores the run. A
+ * machine's speed drifts by more than the difference, so the figure is the median over such pairs.
+ */
 export default async (report) => {
   for (const [name, every, rounds] of [
-    ['scale-10', 5, ROUNDS],
-    ['scale-10', 1, ROUNDS],
-    ['scale-20', 5, 3],
-    ['scale-20', 1, 3],
+    ['scale-10', 5, 31],
+    ['scale-10', 1, 31],
+    ['scale-20', 5, 11],
+    ['scale-20', 1, 11],
   ]) {
     await withDeck(caseFile(name, 'options.toml'), { 'Visualizations.steps': every }, (deck) => {
-      let [plain, saving] = [Infinity, Infinity];
-      for (let round = 0; round < rounds; round++) {
-        plain = Math.min(plain, seconds(deck, ['--overwrite']));
-        saving = Math.min(saving, seconds(deck, ['--out', `run-${round}`]));
-      }
-      const share = 100 * (saving / plain - 1);
-      const figure = `${share.toFixed(1)} % (${plain.toFixed(2)} s to ${saving.toFixed(2)} s)`;
+      const pairs = Array.from({ length: rounds }, () => {
+        const pair = [seconds(deck, ['--overwrite']), seconds(deck, ['--out', 'run'])];
+        rmSync(join(dirname(deck), 'run'), { recursive: true });
+        return pair;
+      });
+      const share = 100 * median(pairs.map(([plain, saving]) => saving / plain - 1));
+      const figure = `${share.toFixed(1)} % more than ${median(pairs.map(([plain]) => plain)).toFixed(2)} s`;
       report(
         `${name}: saving, with fields every ${every} step(s)`,
         figure,
