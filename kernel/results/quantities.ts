@@ -53,9 +53,11 @@ const LABELS: Record<number, string[]> = {
 
 /** The endings of the column names of a quantity with `count` components. */
 export function componentLabels(name: string, count: number): string[] {
-  const first = name === 'orientation' ? 0 : 1;
-  const numbered = Array.from({ length: count }, (_, index) => String(first + index));
-  return name === 'slipRates' ? numbered : (LABELS[count] ?? numbered);
+  if (name !== 'slipRates' && LABELS[count]) return LABELS[count];
+  const labels: string[] = [];
+  for (let number = name === 'orientation' ? 0 : 1; labels.length < count; number++)
+    labels.push(String(number));
+  return labels;
 }
 
 export interface ColumnContext {

@@ -39,6 +39,8 @@ const isLent = (given: StepFields[string]): given is LentField => 'columns' in g
 /** The fields of a step as they were handed over. Each layout is made only if it is asked for. */
 export class StepContent {
   #collection?: DataCollection;
+  #nodalSpace?: Space;
+  #elementSpace?: Space;
 
   constructor(
     private readonly run: { mesh: Mesh; order: number; stressUnit?: string },
@@ -80,7 +82,9 @@ export class StepContent {
   #describe(name: string): { space: Space; unit?: string } {
     const { mesh, order, stressUnit } = this.run;
     return {
-      space: NODAL.includes(name) ? Space.continuous(mesh, order) : Space.discontinuous(mesh, 0),
+      space: NODAL.includes(name)
+        ? (this.#nodalSpace ??= Space.continuous(mesh, order))
+        : (this.#elementSpace ??= Space.discontinuous(mesh, 0)),
       unit: STRESSES.includes(name) ? stressUnit : undefined,
     };
   }

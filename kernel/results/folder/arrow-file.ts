@@ -45,33 +45,45 @@ function keyValues(builder: Builder, entries: [string, string][]): number {
   return offsetVector(builder, pairs);
 }
 
-function field(builder: Builder, column: Column, layout: Layout): number {
-  const item = { name: 'item', values: column.values };
-  const children = offsetVector(builder, layout === 'lists' ? [field(builder, item, 'rows')] : []);
-  const name = builder.createString(column.name);
-  const metadata = keyValues(builder, columnMetadata(column));
-  const numberType = column.values instanceof Int32Array ? TYPE.int : TYPE.floatingPoint;
-  const kind = layout === 'lists' ? TYPE.list : numberType;
+function typeTable(builder: Builder, kind: number): number {
   builder.startObject(2);
   if (kind === TYPE.floatingPoint) builder.addFieldInt16(0, DOUBLE_PRECISION, 0);
   if (kind === TYPE.int) {
     builder.addFieldInt32(0, 32, 0);
     builder.addFieldInt8(1, 1, 0);
   }
-  const type = builder.endObject();
-  builder.startObject(7);
-  builder.addFieldOffset(0, name, 0);
-  builder.addFieldInt8(1, 1, 0);
-  builder.addFieldInt8(2, kind, 0);
-  builder.addFieldOffset(3, type, 0);
-  builder.addFieldOffset(5, children, 0);
-  builder.addFieldOffset(6, metadata, 0);
   return builder.endObject();
 }
 
 function schema(builder: Builder, table: PlainTable, layout: Layout): number {
-  const each = table.columns.map((column) => field(builder, column, layout));
-  const fields = offsetVector(builder, each);
+  // Fields share the parts that are alike, such as the metadata of a tensor's components.
+  const parts = new Map<unknown, number>();
+  const shared = (key: unknown, build: () => number): number =>
+    parts.get(key) ?? parts.set(key, build()).get(key)!;
+  const field = (column: Column, isList: boolean): number => {
+    const children = isList
+      ? offsetVector(builder, [field({ name: 'item', values: column.values }, false)])
+      : shared(null, () => offsetVector(builder, []));
+    const name = builder.createString(column.name);
+    const metadata = shared(column.quantity ?? column, () =>
+      keyValues(builder, columnMetadata(column)),
+    );
+    const numberType = column.values instanceof Int32Array ? TYPE.int : TYPE.floatingPoint;
+    const kind = isList ? TYPE.list : numberType;
+    const type = shared(kind, () => typeTable(builder, kind));
+    builder.startObject(7);
+    builder.addFieldOffset(0, name, 0);
+    builder.addFieldInt8(1, 1, 0);
+    builder.addFieldInt8(2, kind, 0);
+    builder.addFieldOffset(3, type, 0);
+    builder.addFieldOffset(5, children, 0);
+    builder.addFieldOffset(6, metadata, 0);
+    return builder.endObject();
+  };
+  const fields = offsetVector(
+    builder,
+    table.columns.map((column) => field(column, layout === 'lists')),
+  );
   const metadata = keyValues(builder, definedEntries(table.metadata));
   builder.startObject(4);
   builder.addFieldOffset(1, fields, 0);
@@ -94,6 +106,14 @@ function message(builder: Builder, kind: number, content: number, bodyLength: nu
   return framed;
 }
 
+/** Returns the number of bytes added. */
+function addPadded(chunks: Uint8Array[], buffer: ArrayBufferView): number {
+  const gap = padding(buffer.byteLength);
+  if (buffer.byteLength > 0) chunks.push(bytesOf(buffer));
+  if (gap > 0) chunks.push(new Uint8Array(gap));
+  return buffer.byteLength + gap;
+}
+
 /** The buffers of the file's one record batch, with their places and the length of each array. */
 class Body {
   readonly chunks: Uint8Array[] = [];
@@ -104,11 +124,8 @@ class Body {
   addArray(length: number, nullCount: number, buffers: ArrayBufferView[]): void {
     this.nodes.push([length, nullCount]);
     for (const buffer of buffers) {
-      const gap = padding(buffer.byteLength);
       this.buffers.push([this.length, buffer.byteLength]);
-      if (buffer.byteLength > 0) this.chunks.push(bytesOf(buffer));
-      if (gap > 0) this.chunks.push(new Uint8Array(gap));
-      this.length += buffer.byteLength + gap;
+      this.length += addPadded(this.chunks, buffer);
     }
   }
 }
@@ -164,27 +181,41 @@ export function encodeArrow(given: PlainTable, layout: Layout = 'rows'): Uint8Ar
  * change, so the last file's frame serves again.
  */
 export class ArrowTemplate {
-  #last?: { key: string; head: Uint8Array; tail: Uint8Array };
+  #last?: { table: PlainTable; head: Uint8Array; tail: Uint8Array };
 
   encode(table: PlainTable): Uint8Array[] {
-    const { columns, metadata } = table;
-    const shapes = columns.map(({ name, unit, values }) => [
-      name,
-      unit,
-      values.length,
-      values.byteLength,
-    ]);
-    const key = JSON.stringify([shapes, metadata]);
-    const hasGaps = columns.some(({ isComplete, values }) => !isComplete && values.includes(NaN));
-    if (hasGaps || this.#last?.key !== key) {
+    const hasGaps = table.columns.some(
+      ({ isComplete, values }) => !isComplete && values.includes(NaN),
+    );
+    if (hasGaps || !this.#last || !haveOneFrame(table, this.#last.table)) {
       const chunks = encodeArrow(table);
-      this.#last = hasGaps ? undefined : { key, head: chunks[0], tail: chunks.at(-1)! };
+      this.#last = hasGaps ? undefined : { table, head: chunks[0], tail: chunks.at(-1)! };
       return chunks;
     }
-    const body = new Body();
-    for (const { values } of columns) body.addArray(values.length, 0, [values]);
-    return [this.#last.head, ...body.chunks, this.#last.tail];
+    const chunks = [this.#last.head];
+    for (const { values } of table.columns) addPadded(chunks, values);
+    chunks.push(this.#last.tail);
+    return chunks;
   }
+}
+
+function haveOneFrame(table: PlainTable, other: PlainTable): boolean {
+  const isAlike = ({ name, unit, values }: Column, index: number): boolean => {
+    const twin = other.columns[index];
+    return (
+      name === twin.name &&
+      unit === twin.unit &&
+      values.length === twin.values.length &&
+      values.byteLength === twin.values.byteLength
+    );
+  };
+  return (
+    table.columns.length === other.columns.length &&
+    table.columns.every(isAlike) &&
+    Object.keys({ ...table.metadata, ...other.metadata }).every(
+      (key) => table.metadata[key] === other.metadata[key],
+    )
+  );
 }
 
 /** Reads back what was encoded here, in either layout. Gaps are NaN again. */

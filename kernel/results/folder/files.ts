@@ -72,7 +72,8 @@ function batchesOf(chunks: Uint8Array[]): Uint8Array[][] {
     for (let start = 0; start < chunk.length;) {
       if (room === 0) batches.push([]);
       room ||= BATCH_BYTES;
-      const piece = chunk.subarray(start, start + room);
+      const piece =
+        start === 0 && chunk.length <= room ? chunk : chunk.subarray(start, start + room);
       batches.at(-1)!.push(piece);
       start += piece.length;
       room -= piece.length;

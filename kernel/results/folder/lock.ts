@@ -1,6 +1,14 @@
 // One writer to a folder. Each would-be writer leaves a file whose name says who it is, and then
 // looks for others. No file is ever shared, so taking over from a dead writer cannot race.
-import { readFileSync, readdirSync, rmSync, statSync, utimesSync, writeFileSync } from 'node:fs';
+import {
+  existsSync,
+  readFileSync,
+  readdirSync,
+  rmSync,
+  statSync,
+  utimesSync,
+  writeFileSync,
+} from 'node:fs';
 import { hostname } from 'node:os';
 import { join } from 'node:path';
 import { InputError } from '../../base/errors.ts';
@@ -65,6 +73,7 @@ function refuse(folder: string, { file, pid, host }: Writer): never {
 export class FolderLock {
   readonly #file: string;
   readonly #heartbeat: NodeJS.Timeout;
+  #touchedAt = performance.now();
 
   constructor(folder: string) {
     const name = `writer-${process.pid}-${startOf(process.pid)}-${thisHost()}.lock`;
@@ -88,6 +97,7 @@ export class FolderLock {
   }
 
   #touch(): boolean {
+    this.#touchedAt = performance.now();
     try {
       utimesSync(this.#file, new Date(), new Date());
       return true;
@@ -98,7 +108,9 @@ export class FolderLock {
 
   /** Throws if the folder has been deleted, or taken over by another writer. */
   confirm(): void {
-    if (this.#touch()) return;
+    // Work that never yields keeps the timer from running.
+    const isDue = performance.now() - this.#touchedAt > HEARTBEAT_MS;
+    if ((!isDue && existsSync(this.#file)) || this.#touch()) return;
     throw new StorageError(
       `${this.#file} is gone: the folder was deleted, or another run has taken it over.`,
     );

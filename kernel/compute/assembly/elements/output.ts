@@ -8,6 +8,8 @@ import { newJob, parallel, scratch } from '../threads';
 import { PointSet } from './block';
 
 export const MEAN_STATE = 10;
+/** Enough work to be worth waking another thread. */
+const VALUES_PER_TASK = 24_000;
 
 export function meansSize(points: PointSet): i32 {
   return MEAN_STATE + points.law.stateSize + points.law.rateCount;
@@ -73,7 +75,7 @@ export function meansToColumns(
   job.elements = elements;
   job.routes = routes;
   job.routeCount = routeCount;
-  parallel(columnsTask, job, points.pairCount, 128);
+  parallel(columnsTask, job, points.pairCount, 1 + VALUES_PER_TASK / (2 * routeCount));
 }
 
 /** The host fills this in kernel/solver/field-columns.ts. */
@@ -126,5 +128,5 @@ export function grainMeans(grains: Grains, means: Span<f64>, columns: Span<f64>,
   job.grains = grains;
   job.means = means;
   job.columns = columns;
-  parallel(grainsTask, job, count, 1);
+  parallel(grainsTask, job, count, 1 + VALUES_PER_TASK / grains.elementCount);
 }
