@@ -148,7 +148,10 @@ export async function conduct(simulation: Simulation, options: RunOptions): Prom
       throw explain(error, stepper, run, signal);
     } finally {
       const checkpoint = stepper.checkpoint();
-      const hasNews = hasStarted && stepper.now.step !== recorder.resumed?.step;
+      const { step } = stepper.now;
+      // If `measure` threw, the body has gone one step beyond the last that was recorded.
+      const hasNews =
+        hasStarted && step !== recorder.resumed?.step && step === run.records.at(-1)?.step;
       recorder.finish(
         status,
         hasNews
