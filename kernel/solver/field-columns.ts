@@ -44,6 +44,10 @@ export class FieldColumns {
     machine.reserveScratch(8 * grainCount);
 
     const byPart = parts.map(({ points }) => new Map(fieldsOf(points)));
+    // A user's law may keep NaN in its state.
+    const usersFields = parts.flatMap(({ points: { law } }) =>
+      law.update ? Object.keys(law.fields) : [],
+    );
     let room = spare && new Float64Array(spare.buffer, spare.byteOffset, spare.length >> 1);
     for (const name of new Set(byPart.flatMap((own) => [...own.keys()]))) {
       const widths = byPart.map((own) => own.get(name)?.width ?? 0);
@@ -59,7 +63,7 @@ export class FieldColumns {
       };
       this.fields[name] = {
         columns,
-        isComplete: widths.every((each) => each === width),
+        isComplete: widths.every((each) => each === width) && !usersFields.includes(name),
         grainMeans,
       };
     }

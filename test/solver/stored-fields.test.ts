@@ -3,11 +3,14 @@ import { join } from 'node:path';
 import { tableFromIPC, type Table } from 'apache-arrow';
 import { expect, test } from 'vitest';
 import { Orientations } from '../../kernel/crystal/orientations.ts';
-import { j2, preset } from '../../kernel/materials/public.ts';
+import { openRun } from '../../kernel/formats/results/open-run.ts';
+import { j2, preset, userMaterial } from '../../kernel/materials/public.ts';
 import { Mesh } from '../../kernel/mesh/mesh.ts';
 import { uniaxial } from '../../kernel/solver/public.ts';
 import { simulate } from '../../kernel/solver/simulate.ts';
+import { taylor } from '../../kernel/solver/taylor.ts';
 import { expectClose } from '../support/close.ts';
+import { collectNotices } from '../support/files.ts';
 import { scratchFolder } from '../support/scratch.ts';
 import { copper } from './helpers.ts';
 
@@ -47,3 +50,77 @@ test.each([
     }
   },
 );
+
+const bar = () => ({
+  mesh: Mesh.voronoi({ cells: [2, 2, 2], grains: 2, seed: 1 }),
+  material: copper,
+  orientations: Orientations.random(2, { seed: 1 }),
+  loading: uniaxial({ axis: 'z', rate: 1e-3, strain: 0.005, steps: 5 }),
+  out: join(scratchFolder(), 'run'),
+});
+
+test('a step whose measure throws is not stored as the step before it', async () => {
+  collectNotices();
+  const unbroken = await simulate(bar());
+  const options = { ...bar(), saveEvery: 10, checkpointEvery: 1 };
+  const measure = ({ cycle }) => {
+    if (cycle === 3) throw new Error('a slip of the pen');
+    return {};
+  };
+  for (const checkpointEvery of [1, 10]) {
+    const broken = { ...options, checkpointEvery, measure, overwrite: true };
+    await expect(simulate(broken)).rejects.toThrow('a slip of the pen');
+    const stored = await openRun(options.out);
+    expect(stored.steps).toEqual([0, 1, 2]);
+    for (const step of stored.savedSteps) {
+      expectClose(stored.field('stress', step).values, unbroken.field('stress', step).values, 1e-9);
+    }
+    const resumed = await simulate({ ...options, resume: true });
+    expectClose(resumed.average('stress'), unbroken.average('stress'), 1e-4);
+  }
+});
+
+test("a state that is NaN at first is stored as gaps, and spoils no later step's file", async () => {
+  const material = userMaterial({
+    state: { yieldedAt: NaN, time: 0 },
+    update: ({ stress, strainIncrement, t }) => ({
+      stress: stress.add(strainIncrement.mul(1e5)),
+      state: { yieldedAt: t > 2.5 ? 3 : NaN, time: t },
+    }),
+  });
+  const run = await simulate({ ...bar(), material });
+  for (const step of run.steps) {
+    const time = run.times[step];
+    expectClose(run.field('time', step).values, new Array(8).fill(time), 1e-9);
+    const file = readFileSync(join(run.folder!, 'elements', `00000${step}.arrow`));
+    expect(tableFromIPC(file).getChild('yieldedAt')!.nullCount).toBe(time > 2.5 ? 0 : 8);
+  }
+});
+
+test('after a step that fails part of the way, the fields are those of the last whole one', async () => {
+  collectNotices();
+  const spring = (limit: number) =>
+    userMaterial({
+      update: ({ stress, strainIncrement, t }) =>
+        stress.add(strainIncrement.mul(t > limit ? NaN : 1e5)),
+    });
+  const unbroken = await simulate({ ...bar(), material: spring(Infinity) });
+  const limit = (unbroken.times[3] + unbroken.times[4]) / 2;
+  const { run } = await simulate({ ...bar(), material: spring(limit), saveEvery: 2 }).catch(
+    (error) => error,
+  );
+  expect(run.savedSteps).toEqual([0, 2, 3]);
+  for (const name of ['stress', 'displacement', 'velocity'])
+    expectClose(run.field(name, 3).values, unbroken.field(name, 3).values, 1e-9, name);
+});
+
+test('a grain of no weight spoils the stored means of no other', async () => {
+  const { material, orientations, loading, out } = bar();
+  const options = { material, orientations, loading, weights: [0, 1] };
+  const [kept] = [await taylor(options), await taylor({ ...options, out })];
+  const stored = tableFromIPC(readFileSync(join(out, 'grains', '000005.arrow')));
+  const [ours, theirs] = [stored, kept.grains(5)].map((table) =>
+    table.getChild('hardness')!.get(1),
+  );
+  expect(ours).toBeCloseTo(theirs, 9);
+});

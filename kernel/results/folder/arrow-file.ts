@@ -184,12 +184,14 @@ export class ArrowTemplate {
   #last?: { table: PlainTable; head: Uint8Array; tail: Uint8Array };
 
   encode(table: PlainTable): Uint8Array[] {
-    const hasGaps = table.columns.some(
-      ({ isComplete, values }) => !isComplete && values.includes(NaN),
-    );
-    if (hasGaps || !this.#last || !haveOneFrame(table, this.#last.table)) {
+    const hasGaps = ({ values }: Column): boolean => values.includes(NaN);
+    const isWhole = table.columns.every((column) => column.isComplete || !hasGaps(column));
+    if (!isWhole || !this.#last || !haveOneFrame(table, this.#last.table)) {
       const chunks = encodeArrow(table);
-      this.#last = hasGaps ? undefined : { table, head: chunks[0], tail: chunks.at(-1)! };
+      // A frame with a bitmap in it would misplace the numbers, so here no column's word is taken.
+      this.#last = table.columns.some(hasGaps)
+        ? undefined
+        : { table, head: chunks[0], tail: chunks.at(-1)! };
       return chunks;
     }
     const chunks = [this.#last.head];
