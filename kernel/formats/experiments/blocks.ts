@@ -126,12 +126,16 @@ export function withoutFooter(rows: Row[]): Row[] {
   return rows.slice(0, rows.findLastIndex((row) => !isFooter(row)) + 1);
 }
 
+/** A negative number as accountants write it: (0.20). A whole (2) may number a column. */
+const isBracketed = (cell: string): boolean => /^\(\d*[.,]\d+%?\)%?$/.test(cell);
+
 /** Of the rows around the data, those that could be data themselves. */
 export function doubtfulRows(around: Row[], data: Row[]): Row[] {
   const [first, last] = [data[0], data.at(-1)!];
   return around.filter((row) => {
     const { line, cells } = row;
-    if (cells.length === first.cells.length && cells.every(isNumeric)) return !areIndices(cells);
+    const areNumbers = cells.every((cell) => isNumeric(cell) || isBracketed(cell));
+    if (cells.length === first.cells.length && areNumbers) return !areIndices(cells);
     if (line === last.line + 1) return hasSlip(row, last);
     const isLabelled = /^d.?[0₀]/i.test(cells[0]) || areIndices(cells.filter(isNumeric));
     return line === first.line - 1 && hasSlip(row, first) && !isLabelled;

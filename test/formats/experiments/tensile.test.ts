@@ -392,3 +392,9 @@ describePublic('real exports', () => {
     expect(Math.abs(found.yieldStrength / yieldStrength - 1)).toBeLessThan(0.005);
   });
 });
+
+test("a first row of accountants' negative numbers is not dropped in silence", async () => {
+  const notices = collectNotices();
+  await read(clean.replace('\n', '\n(0.0001),(0.20)\n'));
+  expect(notices()).toContain("line 2: '(0.0001) (0.20)' is taken as a title or note");
+});
