@@ -48,6 +48,26 @@ const pulled = (rate: number, material = copper(truth)) =>
 describe('least squares', () => {
   const parameters = { g0: [10, 200], h0: [50, 3000], gSat: [60, 400], m: [0.01, 0.2] } as const;
 
+  test('stopped among its first points, it has a share and the best of those that finished', async () => {
+    const experiments = { data: await measured(await pulled(1e-3), 1), steps: 40 };
+    const controller = new AbortController();
+    const options = {
+      parameters,
+      material: copper,
+      experiments,
+      orientations,
+      on,
+      out: scratchFolder(),
+      signal: controller.signal,
+    };
+    let last;
+    const onChange = (search) => (last = search).model.simulations >= 3 && controller.abort();
+    await expect(attended(options, { onChange })).rejects.toThrow(/was stopped/);
+    expect(last.history.length).toBeGreaterThanOrEqual(3);
+    expect(last.share).toBeCloseTo((0.3 * last.model.simulations) / 17, 9);
+    expect(last.best.predictions).toHaveLength(1);
+  });
+
   test('recovers known parameters from noisy tests at two rates, and retraces its steps after a stop', async () => {
     const experiments = await Promise.all(
       [1e-3, 1].map(async (rate, k) => ({

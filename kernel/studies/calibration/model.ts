@@ -64,6 +64,8 @@ export interface SearchStage {
 export class Model {
   /** The simulations that were run, and not found on disk. */
   simulations = 0;
+  /** The share of the latest points' simulations that is done. */
+  share = 0;
   /** Why the first point without an answer had none. */
   firstFault?: string;
   readonly #journals: Journal[];
@@ -87,8 +89,15 @@ export class Model {
     );
   }
 
-  /** For each point, the prediction of each experiment; or undefined if any of them fails. */
-  async predict(points: number[][], stage: SearchStage): Promise<(Prediction[] | undefined)[]> {
+  /**
+   * For each point, the prediction of each experiment; or undefined if any of them fails. If it is
+   * stopped, `onStop` gets those that there are by then.
+   */
+  async predict(
+    points: number[][],
+    stage: SearchStage,
+    onStop: (answers: (Prediction[] | undefined)[]) => void,
+  ): Promise<(Prediction[] | undefined)[]> {
     const jobs = new Map<string, Job>();
     const plans = points.map((point) =>
       this.#jobsAt(point, stage)?.map(
@@ -102,9 +111,15 @@ export class Model {
     const count = (): void => {
       for (const job of missing)
         if (job.isOver && !counted.has(job) && counted.add(job)) this.simulations++;
+      this.share = missing.length === 0 ? 1 : counted.size / new Set(missing).size;
       this.onChange();
     };
-    await this.runner.run(missing, count, { brief: stage.name === 'Taylor' });
+    try {
+      await this.runner.run(missing, count, { brief: stage.name === 'Taylor' });
+    } catch (error) {
+      if (this.runner.signal.aborted) onStop(plans.map((plan) => plan && this.#finished(plan)));
+      throw error;
+    }
     count();
     const answers = plans.map((plan) => plan?.map((job, k) => this.#answer(job, k)));
     for (const job of counted) if (job.outcome) job.discard();
@@ -113,6 +128,18 @@ export class Model {
       this.firstFault ??= fault?.error;
       return fault ? undefined : (each as Prediction[] | undefined);
     });
+  }
+
+  /** The predictions for one point, if all of its jobs have succeeded. Nothing is noted down. */
+  #finished(plan: Job[]): Prediction[] | undefined {
+    const answers = plan.map(
+      (job, k) =>
+        this.#journals[k].get(job) ??
+        (job.status === 'finished' ? this.misfits[k].predict(job.run!) : undefined),
+    );
+    return answers.every((answer) => answer && !('error' in answer))
+      ? (answers as Prediction[])
+      : undefined;
   }
 
   #jobsAt(point: number[], { options }: SearchStage): Job[] | undefined {

@@ -39,8 +39,8 @@ export class Search {
   generation?: string;
   minimum?: Minimum;
   isFinished = false;
-  /** The share of the stages and generations that is done. */
-  share = 0;
+  /** What `share` is before and after the points that are being tried. */
+  #span = [0, 0];
   readonly #random: Random;
 
   constructor(
@@ -54,13 +54,20 @@ export class Search {
     this.#random = seededRandom(seed);
   }
 
+  /** The share of the stages and generations that is done. */
+  get share(): number {
+    const [from, to] = this.#span;
+    return from + (to - from) * this.model.share;
+  }
+
   async leastSquares(stages: SearchStage[], maxIterations: number): Promise<void> {
     let starts = this.#firstPoints(SAMPLES_PER_PARAMETER * this.parameters.length + 1);
     for (const [index, stage] of stages.entries()) {
+      const begun = (index + 0.3) / stages.length;
+      this.#span = [index / stages.length, begun];
       await this.#begin(stage, starts);
-      this.share = (index + 0.3) / stages.length;
+      this.#span = [begun, begun];
       await this.#descend(maxIterations);
-      this.share = (index + 1) / stages.length;
       starts = [this.best!.point];
     }
   }
@@ -71,26 +78,34 @@ export class Search {
     generations: number[],
     maxIterations: number,
   ): Promise<void> {
+    // A stage's first members count as its generation 0.
+    const spanOf = (index: number, generation: number): number[] =>
+      [generation, generation + 1].map(
+        (done) => (index + done / (generations[index] + 1)) / stages.length,
+      );
+    this.#span = spanOf(0, 0);
     let members = await this.#begin(stages[0], this.#firstPoints(size));
     for (const [index, stage] of stages.entries()) {
       if (index > 0) {
         // The aggregate is too strong by much the same for all members. Least squares finds by how
         // much.
         const before = this.best!.point;
+        this.#span = [index / stages.length, index / stages.length];
         await this.#begin(stage, [before]);
         await this.#descend(maxIterations);
         const best = this.best!;
         const moved = members.map(({ point }) =>
           point.map((x, axis) => intoCube(x + best.point[axis] - before[axis])),
         );
+        this.#span = spanOf(index, 0);
         members = [best, ...(await this.#solvable(moved))];
       }
       for (let generation = 1; generation <= generations[index]; generation++) {
         this.front = this.#frontOf(members);
         this.generation = `generation ${generation} of ${generations[index]}`;
+        this.#span = spanOf(index, generation);
         const children = await this.#solvable(offspring(members, size, this.#random));
         members = survivors([...members, ...children], size, this.#random);
-        this.share = (index + generation / generations[index]) / stages.length;
       }
       this.front = this.#frontOf([...members, this.best!]);
     }
@@ -139,7 +154,23 @@ export class Search {
   }
 
   async #try(points: number[][], isFirst = false): Promise<(Candidate | undefined)[]> {
-    const answers = await this.model.predict(points, this.stage);
+    const answers = await this.model.predict(points, this.stage, (partial) => {
+      const done = [...points.keys()].filter((index) => partial[index]);
+      if (done.length > 0)
+        this.#weigh(
+          done.map((index) => points[index]),
+          done.map((index) => partial[index]),
+          isFirst,
+        );
+    });
+    return this.#weigh(points, answers, isFirst);
+  }
+
+  #weigh(
+    points: number[][],
+    answers: (Prediction[] | undefined)[],
+    isFirst: boolean,
+  ): (Candidate | undefined)[] {
     const totalWeight = this.misfits.reduce((sum, { conditions }) => sum + conditions.weight, 0);
     if (isFirst) this.best = this.front = undefined;
     return answers.map((predictions, index) => {
