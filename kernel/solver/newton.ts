@@ -112,11 +112,9 @@ export async function solveNewton(
     const enough = (0.5 * tolerance * scale) / size;
     mayLag = !mayLag && enough > WITHIN_LAGGING_REACH && size < WITHIN_LAGGING_REACH * lastSize;
     lastSize = size;
-    await system.solveLinear(
-      correction,
-      enough > WITHIN_REACH ? Math.min(enough, 0.2) : LINEAR_TOLERANCE,
-      mayLag,
-    );
+    const aim = enough > WITHIN_REACH ? Math.min(enough, 0.2) : LINEAR_TOLERANCE;
+    // A lagging matrix errs by itself, so its solve leaves room for that.
+    await system.solveLinear(correction, mayLag ? aim / 2 : aim, mayLag);
     scale = await searchLine(system, correction, lineSearch);
   }
 }
