@@ -24,6 +24,7 @@ export default defineConfig(
         console: 'readonly',
         URL: 'readonly',
         performance: 'readonly',
+        WebAssembly: 'readonly',
       },
     },
   },
