@@ -52,6 +52,7 @@ test('it holds types, WebAssembly and the extension, and nothing that is not nee
     /^(package\.json|LICENSE|README\.md)$/,
     /^kernel\/setup\/(grainbook|prerequisites)\.mjs$/,
     /^dist\/kernel\/compute\/kernels\.wasm$/,
+    /^dist\/kernel\/compute\/worker\.cjs$/,
     /^dist\/kernel\/cli\/run\/\w+\.js$/,
     /^dist\/labextension\/(package\.json|static\/[^/]+\.js(on)?)$/,
     /^notebooks\/([^/]+\.ipynb|data\/[^.].*)$/,
