@@ -65,6 +65,7 @@ export class Machine {
       arguments: this.allocate(CACHE_LINE),
       partials: this.array(Float64Array, MOST_TASKS),
       pages: 0,
+      hasCores: threads <= availableParallelism(),
     });
     this.permanentEnd = this.end;
     const board = this.board.byteOffset;

@@ -2,16 +2,22 @@ import { availableParallelism } from 'node:os';
 import { stressError, timeGrainbook } from './decks/processes.mjs';
 import { caseFile, withDeck } from './decks/stage.mjs';
 
+const ROUNDS = 5;
+
 export default (report) =>
   withDeck(caseFile('scale-20', 'options.toml'), {}, (deck) => {
     const cores = availableParallelism();
-    const [one, two, twoAgain, crowd] = [1, 2, 2, 4 * cores].map((threads) =>
-      timeGrainbook(deck, threads),
+    const rounds = Array.from({ length: ROUNDS }, () =>
+      [1, 2, 4 * cores].map((threads) => timeGrainbook(deck, threads)),
     );
-    const twoSeconds = Math.min(two.seconds, twoAgain.seconds);
-    const gain = one.seconds / twoSeconds;
+    const [one, two, crowd] = [0, 1, 2].map((kind) =>
+      rounds
+        .map((round) => round[kind])
+        .reduce((best, each) => (each.seconds < best.seconds ? each : best)),
+    );
+    const gain = one.seconds / two.seconds;
     report('scale-20: one thread', `${one.seconds.toFixed(2)} s`);
-    report('scale-20: two threads', `${twoSeconds.toFixed(2)} s`);
+    report('scale-20: two threads', `${two.seconds.toFixed(2)} s`);
     report('scale-20: gain from the second thread', `${gain.toFixed(2)}×`, '1.7×', gain >= 1.7);
     report(
       `scale-20: ${4 * cores} threads on ${cores} cores`,
@@ -19,8 +25,8 @@ export default (report) =>
       'no slower than one thread',
       crowd.seconds <= one.seconds,
     );
-    const repeat = stressError(twoAgain.stress, two.stress);
-    report('scale-20: difference between two like runs', String(repeat), 'none', repeat === 0);
+    const repeat = Math.max(...rounds.map((round) => stressError(round[1].stress, two.stress)));
+    report('scale-20: difference between like runs', String(repeat), 'none', repeat === 0);
     const spread = Math.max(...[two, crowd].map(({ stress }) => stressError(stress, one.stress)));
     report('scale-20: difference by thread count', spread.toExponential(1), '2e-5', spread <= 2e-5);
   });

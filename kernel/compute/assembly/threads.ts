@@ -9,11 +9,13 @@ export type Task = (job: usize, first: i32, end: i32) => void;
 
 /** Tasks of one job at the most; per-task results need this many places. */
 const MOST_TASKS = 1024;
-const TASKS_PER_THREAD = 8;
+const TASKS_PER_THREAD = 32;
 /**
  * Some tens of microseconds: longer than the gaps within a solve, far shorter than a time slice.
  */
 const SPINS_BEFORE_SLEEP = 60_000;
+/** Outlasts most of the caller's own work between two jobs. More would slow a shared computer. */
+const SPINS_ON_OWN_CORE = 400_000;
 const CACHE_LINE: usize = 128;
 
 @unmanaged
@@ -29,6 +31,8 @@ class Board {
   partials: Span<f64>;
   /** The size to which the host has grown the memory. */
   pages: i32;
+  /** Whether there is a core for each thread. */
+  hasCores: i32;
   closed: i32;
   broken: i32;
   task: usize;
@@ -143,13 +147,14 @@ export function parallel<T>(task: Task, job: T, items: i32, grain: i32): void {
 
 /** A worker's whole life: it returns when the pool is closed. */
 export function serve(): void {
+  const spins = board.hasCores ? SPINS_ON_OWN_CORE : SPINS_BEFORE_SLEEP;
   while (true) {
     const seen = atomic.load<i32>(generation);
     if (board.closed) return;
     drainQueues();
     let spin = 0;
-    while (spin < SPINS_BEFORE_SLEEP && atomic.load<i32>(generation) == seen) spin++;
-    if (spin < SPINS_BEFORE_SLEEP) continue;
+    while (spin < spins && atomic.load<i32>(generation) == seen) spin++;
+    if (spin < spins) continue;
     atomic.add<i32>(sleepers, 1);
     atomic.wait<i32>(generation, seen, -1);
     atomic.sub<i32>(sleepers, 1);
