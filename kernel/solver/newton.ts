@@ -64,11 +64,12 @@ function subtractMultiple(values: Float64Array, factor: number, other: Float64Ar
 async function searchLine(
   system: NonlinearSystem,
   correction: Float64Array,
+  startSize: number,
   mayShorten: boolean,
 ): Promise<number> {
   const { unknowns, residual } = system;
   const startSlope = Math.abs(inner(correction, residual));
-  const startSquares = inner(residual, residual);
+
   for (let tries = 0, taken = 0, share = 1; ; tries++) {
     subtractMultiple(unknowns, share - taken, correction);
     taken = share;
@@ -76,7 +77,7 @@ async function searchLine(
     try {
       const scale = await system.evaluate();
       const overshoot = -inner(correction, residual) / startSlope;
-      if (isLast || overshoot < 0.5 || inner(residual, residual) < 0.25 * startSquares)
+      if (isLast || overshoot < 0.5 || inner(residual, residual) < (startSize / 2) ** 2)
         return scale;
       share *= Math.max(1 / (1 + overshoot), 0.1) || 0.1;
     } catch (error) {
@@ -115,6 +116,6 @@ export async function solveNewton(
     const aim = enough > WITHIN_REACH ? Math.min(enough, 0.2) : LINEAR_TOLERANCE;
     // A lagging matrix errs by itself, so its solve leaves room for that.
     await system.solveLinear(correction, mayLag ? aim / 2 : aim, mayLag);
-    scale = await searchLine(system, correction, lineSearch);
+    scale = await searchLine(system, correction, size, lineSearch);
   }
 }

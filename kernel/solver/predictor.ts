@@ -32,11 +32,13 @@ interface Past {
 export class Predictor {
   private last?: Past;
   private isStale = true;
+  private judged?: { drive: Drive; ratio: number };
 
   /** Fills in the guess. Returns how many times as far the step is driven as the last, or zero if
    * the loads have changed so that there is no guess. */
   guess(unknowns: Float64Array, drive: Drive): number {
     const ratio = this.proportion(drive);
+    this.judged = { drive, ratio };
     if (ratio === 0) return 0;
     const { unknowns: latest, earlier = latest, ratio: lastRatio } = this.last!;
     // A straight line through the middles of the two steps, but no further than they are apart.
@@ -49,7 +51,7 @@ export class Predictor {
 
   /** Keeps the arrays of an accepted step. */
   remember(unknowns: Float64Array, drive: Drive): void {
-    const ratio = this.proportion(drive);
+    const ratio = this.judged?.drive === drive ? this.judged.ratio : this.proportion(drive);
     const earlier = ratio > 0 ? this.last!.unknowns : undefined;
     this.last = { drive, loadChange: this.loadChange(drive), unknowns, ratio, earlier };
     this.isStale = false;

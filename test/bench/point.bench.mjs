@@ -7,7 +7,8 @@ import { PointSet, localToleranceFor } from '../../dist/kernel/solver/point-set.
 
 const POINTS = 2000;
 const STEPS = 100;
-const ROUNDS = 10;
+const ROUNDS = 40;
+const SENSITIVITIES = [0.02, 0.0213];
 const DIRECTION = [-0.4, 0.1, 0.05, -0.1, -0.6, 0.1, 0.1, -0.05, 1];
 
 /** Median microseconds per point of a step's first update, and of its second. */
@@ -48,9 +49,11 @@ function timeUpdates(m) {
 }
 
 export default function (report) {
-  for (const m of [0.02, 0.0213]) {
-    const rounds = Array.from({ length: ROUNDS }, () => timeUpdates(m));
-    const [first, later] = [0, 1].map((pass) => Math.min(...rounds.map((round) => round[pass])));
+  const rounds = Array.from({ length: ROUNDS }, () => SENSITIVITIES.map(timeUpdates));
+  for (const [index, m] of SENSITIVITIES.entries()) {
+    const [first, later] = [0, 1].map((pass) =>
+      Math.min(...rounds.map((round) => round[index][pass])),
+    );
     const name = `exponent ${Number((1 / m).toFixed(2))}`;
     report(`${name}: first update of a step`, `${first.toFixed(2)} µs`, '0.7 µs', first <= 0.7);
     report(`${name}: later update`, `${later.toFixed(2)} µs`, '0.7 µs', later <= 0.7);

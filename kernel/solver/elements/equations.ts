@@ -76,7 +76,10 @@ export class Equations {
   spread(nodal: Float64Array, unknowns: Float64Array): void {
     const { rows } = this;
     for (let node = 0; node < rows.length; node++) {
-      for (let i = 0; i < 3; i++) nodal[3 * node + i] += unknowns[3 * rows[node] + i];
+      const from = 3 * rows[node];
+      nodal[3 * node] += unknowns[from];
+      nodal[3 * node + 1] += unknowns[from + 1];
+      nodal[3 * node + 2] += unknowns[from + 2];
     }
   }
 
