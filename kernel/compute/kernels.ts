@@ -109,17 +109,19 @@ export const MOST_PAGES = 65536;
 let compiled: object | undefined;
 
 /**
- * V8's settings for our module alone, each with the last major version of Node known to need and
- * have it. Relaxed SIMD brings fused multiply-add. The others optimise every function at once, on a
- * core that is idle while the input is read, and not when it is found hot and all cores are busy.
+ * V8's settings for our module alone, each with the last major version of Node known to have it.
+ * They optimise every function at once, on a core that is idle while the input is read, and not when
+ * it is found hot and all cores are busy.
  */
 const V8_SETTINGS = [
-  { flag: 'experimental-wasm-relaxed-simd', isOn: true, lastNode: 20 },
   { flag: 'wasm-dynamic-tiering', isOn: false, lastNode: 26 },
   { flag: 'wasm-lazy-compilation', isOn: false, lastNode: 26 },
 ];
 
 function compile(bytes: Uint8Array): object {
+  // Relaxed SIMD brings fused multiply-add. It must stay on: V8 may decode a function again after
+  // the module is compiled, as it does on Windows, and aborts the process if it no longer can.
+  if (parseInt(process.versions.node) <= 20) setFlagsFromString('--experimental-wasm-relaxed-simd');
   const settings = V8_SETTINGS.filter(
     ({ lastNode }) => parseInt(process.versions.node) <= lastNode,
   );
