@@ -2,14 +2,12 @@
 import { existsSync, mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { fileURLToPath } from 'node:url';
 import * as grainbook from '../../dist/kernel/index.js';
 import { aluminium, twoPhaseAlloy } from '../studies/public-fits.mjs';
+import { publicFile, publicFolder } from '../support/public-files.mjs';
 
 const { Mesh, Orientations, calibrate, preset, sweep, uniaxial, yieldSurface } = grainbook;
 
-const publicFolder = fileURLToPath(new URL('../../../shared/reference/public', import.meta.url));
-const publicFile = (...parts) => join(publicFolder, ...parts);
 const percent = (share) => `${(100 * share).toPrecision(2)} %`;
 
 async function timed(study, options) {

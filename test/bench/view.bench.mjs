@@ -3,9 +3,10 @@ import { execFileSync } from 'node:child_process';
 import { existsSync, rmSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { packagePath } from '../../dist/kernel/base/paths.js';
+import { publicFile } from '../support/public-files.mjs';
 
 const LIBRARY = new URL('../../dist/kernel/index.js', import.meta.url).href;
-const STAR = packagePath('..', 'shared', 'reference', 'public', 'mfem', 'star.mesh');
+const STAR = publicFile('mfem', 'star.mesh');
 
 /** Code for MFEM's star, or where that is absent for a star of the same 20 quadrilaterals. */
 const STAR_CODE = existsSync(STAR)

@@ -2,13 +2,13 @@ import { mkdtempSync, readFileSync, readdirSync, rmSync, writeFileSync } from 'n
 import { tmpdir } from 'node:os';
 import { basename, dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { publicFile } from '../../support/public-files.mjs';
 
 export const root = fileURLToPath(new URL('../../..', import.meta.url));
 
 export const caseFile = (name, ...parts) => join(root, 'test', 'fixtures', 'cases', name, ...parts);
 
-export const publicDeckFile = (name) =>
-  join(root, '..', 'shared', 'reference', 'public', 'exaconstit', name);
+export const publicDeckFile = (name) => publicFile('exaconstit', name);
 
 /** The text of an options file with new values for some keys, named as in `Solvers.NR.iter`. */
 function edited(text, changes) {

@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
-import { Domain } from '../../kernel/fem/domain.ts';
-import { readMesh, readMicrostructure } from '../../kernel/formats/meshes/public.ts';
-import { collectNotices } from '../support/files.ts';
+import { Domain } from '../../../kernel/fem/domain.ts';
+import { readMesh, readMicrostructure } from '../../../kernel/formats/meshes/public.ts';
+import { collectNotices } from '../../support/files.ts';
 import { areaOf, edited, expectNear, factsOf, fixturesIn, meshFixture } from './support.ts';
 
 describe('gmsh', () => {

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { readMesh } from '../../kernel/formats/meshes/public.ts';
-import { savedAs } from '../support/files.ts';
+import { readMesh } from '../../../kernel/formats/meshes/public.ts';
+import { savedAs } from '../../support/files.ts';
 
 /** An Abaqus file of boxes [x0, x1, y0, y1], flat or one unit thick, that share their nodes. */
 function boxes(list: number[][], isSolid: boolean) {

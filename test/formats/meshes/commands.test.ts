@@ -1,9 +1,9 @@
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { readField, readMesh, readMicrostructure } from '../../kernel/formats/meshes/public.ts';
-import { grainbook } from '../support/cli.ts';
-import { savedAs } from '../support/files.ts';
-import { scratchFolder } from '../support/scratch.ts';
+import { readField, readMesh, readMicrostructure } from '../../../kernel/formats/meshes/public.ts';
+import { grainbook } from '../../support/cli.ts';
+import { savedAs } from '../../support/files.ts';
+import { scratchFolder } from '../../support/scratch.ts';
 import { edited, meshFixture } from './support.ts';
 
 test('info --json prints the eight figures', () => {

@@ -1,12 +1,12 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { basename } from 'node:path';
 import { expect } from 'vitest';
-import { vectorAt } from '../../kernel/array/vector3.ts';
-import { Domain } from '../../kernel/fem/domain.ts';
-import type { Mesh } from '../../kernel/mesh/mesh.ts';
-import { lagrangeBasis } from '../../kernel/mesh/reference/basis.ts';
-import { savedAs } from '../support/files.ts';
-import { fixture } from '../support/reference.ts';
+import { vectorAt } from '../../../kernel/array/vector3.ts';
+import { Domain } from '../../../kernel/fem/domain.ts';
+import type { Mesh } from '../../../kernel/mesh/mesh.ts';
+import { lagrangeBasis } from '../../../kernel/mesh/reference/basis.ts';
+import { savedAs } from '../../support/files.ts';
+import { fixture } from '../../support/reference.ts';
 
 /** The counts and measures that `grainbook info` prints. */
 export const factsOf = (mesh: Mesh) => ({

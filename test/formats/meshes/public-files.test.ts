@@ -1,11 +1,11 @@
 import { readdirSync } from 'node:fs';
 import Papa from 'papaparse';
 import { beforeEach, expect, test } from 'vitest';
-import { Domain } from '../../kernel/fem/domain.ts';
-import { readField, readMesh, readMicrostructure } from '../../kernel/formats/meshes/public.ts';
-import { readText } from '../../kernel/formats/text.ts';
-import { collectNotices, savedAs } from '../support/files.ts';
-import { describePublic, publicFile } from '../support/reference.ts';
+import { Domain } from '../../../kernel/fem/domain.ts';
+import { readField, readMesh, readMicrostructure } from '../../../kernel/formats/meshes/public.ts';
+import { readText } from '../../../kernel/formats/text.ts';
+import { collectNotices, savedAs } from '../../support/files.ts';
+import { describePublic, publicFile } from '../../support/reference.ts';
 import { areaOf, expectNear, factsOf } from './support.ts';
 
 const rowsOf = (...path: string[]) =>

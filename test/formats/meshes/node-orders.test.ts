@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { readMesh } from '../../kernel/formats/meshes/public.ts';
+import { readMesh } from '../../../kernel/formats/meshes/public.ts';
 import { departureFromBend, fixturesIn, meshFixture } from './support.ts';
 
 const files = ['gmsh', 'vtk', 'abaqus', 'exodus'].flatMap((folder) => fixturesIn(folder, /^bent-/));

@@ -1,11 +1,11 @@
 import { describe, expect, test } from 'vitest';
-import { Dual } from '../../kernel/array/public.ts';
-import { Domain, Field } from '../../kernel/fem/public.ts';
-import { Mesh } from '../../kernel/mesh/public.ts';
-import { Task } from '../../kernel/jupyter/task.ts';
+import { Dual } from '../../../kernel/array/public.ts';
+import { Domain, Field } from '../../../kernel/fem/public.ts';
+import { Mesh } from '../../../kernel/mesh/public.ts';
+import { Task } from '../../../kernel/jupyter/task.ts';
 import '../../kernel/notebook/weak-form.ts';
-import { WeakForm } from '../../kernel/solver/weak-form/public.ts';
-import { bend, mixedSolid, periodicSquare, scrambled, unitBox } from '../mesh/samples.ts';
+import { WeakForm } from '../../../kernel/solver/weak-form/public.ts';
+import { bend, mixedSolid, periodicSquare, scrambled, unitBox } from '../../mesh/samples.ts';
 
 const diffusion = ({ gradU }) => ({ gradV: gradU });
 const on = (mesh, options, integrand) =>

@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { readField, readMesh } from '../../kernel/formats/meshes/public.ts';
-import { collectNotices, savedAs } from '../support/files.ts';
-import { fixture } from '../support/reference.ts';
+import { readField, readMesh } from '../../../kernel/formats/meshes/public.ts';
+import { collectNotices, savedAs } from '../../support/files.ts';
+import { fixture } from '../../support/reference.ts';
 import { areaOf, edited, factsOf, fixturesIn, meshFixture } from './support.ts';
 
 test.each(fixturesIn('vtk', /^bar-/))('%s has its cells, grains and point array', async (name) => {

@@ -1,9 +1,9 @@
 import { cpSync, readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { Domain } from '../../kernel/fem/domain.ts';
-import { readMesh } from '../../kernel/formats/meshes/public.ts';
-import { savedAs } from '../support/files.ts';
-import { scratchFolder } from '../support/scratch.ts';
+import { Domain } from '../../../kernel/fem/domain.ts';
+import { readMesh } from '../../../kernel/formats/meshes/public.ts';
+import { savedAs } from '../../support/files.ts';
+import { scratchFolder } from '../../support/scratch.ts';
 import { areaOf, expectNear, factsOf, fixturesIn, meshFixture } from './support.ts';
 
 describe('Abaqus', () => {

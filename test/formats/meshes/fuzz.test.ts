@@ -7,10 +7,10 @@ import {
   readMesh,
   readMicrostructure,
   writeMesh,
-} from '../../kernel/formats/meshes/public.ts';
-import { fuzzFile } from '../support/damage.ts';
-import { collectNotices } from '../support/files.ts';
-import { scratchFolder } from '../support/scratch.ts';
+} from '../../../kernel/formats/meshes/public.ts';
+import { fuzzFile } from '../../support/damage.ts';
+import { collectNotices } from '../../support/files.ts';
+import { scratchFolder } from '../../support/scratch.ts';
 import { fixturesIn, meshFixture } from './support.ts';
 
 function fuzz(source: string, read: (file: string) => Promise<void>) {

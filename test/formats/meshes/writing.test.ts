@@ -1,18 +1,18 @@
 import { mkdirSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { Field } from '../../kernel/fem/field.ts';
-import { valuesOf } from '../../kernel/formats/meshes/element-values.ts';
+import { Field } from '../../../kernel/fem/field.ts';
+import { valuesOf } from '../../../kernel/formats/meshes/element-values.ts';
 import {
   readField,
   readMesh,
   readMicrostructure,
   writeField,
   writeMesh,
-} from '../../kernel/formats/meshes/public.ts';
-import { Mesh } from '../../kernel/mesh/mesh.ts';
-import { collectNotices, savedAs } from '../support/files.ts';
-import { scratchFolder } from '../support/scratch.ts';
+} from '../../../kernel/formats/meshes/public.ts';
+import { Mesh } from '../../../kernel/mesh/mesh.ts';
+import { collectNotices, savedAs } from '../../support/files.ts';
+import { scratchFolder } from '../../support/scratch.ts';
 import { expectNear, fixturesIn, meshFixture } from './support.ts';
 
 const scratch = (name: string) => join(scratchFolder(), name);

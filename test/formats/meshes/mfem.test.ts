@@ -1,9 +1,9 @@
 import { readFileSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
-import { Domain } from '../../kernel/fem/domain.ts';
-import { readField, readMesh } from '../../kernel/formats/meshes/public.ts';
-import { collectNotices, savedAs } from '../support/files.ts';
+import { Domain } from '../../../kernel/fem/domain.ts';
+import { readField, readMesh } from '../../../kernel/formats/meshes/public.ts';
+import { collectNotices, savedAs } from '../../support/files.ts';
 import { areaOf, edited, factsOf, meshFixture } from './support.ts';
 
 const MIXED = 'mfem/mixed.mesh';
