@@ -23,8 +23,14 @@ import { integrateField } from './integrate.ts';
 import { Interpolant, type Gradient } from './interpolant.ts';
 import { fieldNorm, NORMS, squaredMagnitude, type Norm } from './norms.ts';
 import { sampleElements, sampleFunction, type NodeInfo } from './projection.ts';
+import { smoothWithinGrains } from './smoothing.ts';
 import { checkMesh, Space } from './space.ts';
 import { nest, ValueReader, type FieldValue, type Plain, type ValueLike } from './value.ts';
+
+export const FRAMES = ['sample', 'crystal'] as const;
+
+/** The axes of a tensor's components: those of the mesh, or of the lattice at each point. */
+export type Frame = 'sample' | 'crystal';
 
 /** What a field is called in plots and files. */
 export interface FieldLabels {
@@ -32,6 +38,8 @@ export interface FieldLabels {
   name?: string;
   /** Default: none. */
   unit?: string;
+  /** The frame of a tensor, which its labels then name. Default: none. */
+  frame?: Frame;
 }
 
 /** Options of a field that is made from its values. */
@@ -50,7 +58,7 @@ export interface ProjectionOptions extends FieldLabels {
   quadrature?: number;
 }
 
-const labels = { name: optional(string), unit: optional(string) };
+const labels = { name: optional(string), unit: optional(string), frame: optional(oneOf(FRAMES)) };
 const checkLabels = object(labels);
 const checkOptions = object({ ...labels, shape: optional(list(integer({ min: 1 }))) });
 const checkProjection = object({
@@ -77,6 +85,8 @@ function projectionSpace(mesh: Mesh, { order, continuous, quadrature }: Projecti
 export class Field<V extends FieldValue = FieldValue> extends Interpolant<V> {
   readonly name: string;
   readonly unit?: string;
+  /** The frame of a tensor, or of the tensor that this is a component of, if it is known. */
+  readonly frame?: Frame;
 
   /** A field from its values: node by node, with the components of each together. */
   constructor(space: Space, values: ArrayLike<number>, options?: FieldOptions) {
@@ -99,6 +109,7 @@ export class Field<V extends FieldValue = FieldValue> extends Interpolant<V> {
     super(space, values instanceof Float64Array ? values : Float64Array.from(values), shape);
     this.name = given.name ?? 'field';
     this.unit = given.unit;
+    this.frame = given.frame;
   }
 
   /**
@@ -121,7 +132,11 @@ export class Field<V extends FieldValue = FieldValue> extends Interpolant<V> {
     const given = checkProjection(options, 'Field.project');
     const space = projectionSpace(mesh, given);
     const field = source instanceof Field ? source : undefined;
-    const named = { name: given.name ?? field?.name, unit: given.unit ?? field?.unit };
+    const named = {
+      name: given.name ?? field?.name,
+      unit: given.unit ?? field?.unit,
+      frame: given.frame ?? field?.frame,
+    };
     if (field?.mesh === mesh) {
       const values = sampleElements(space, field.components, (site) => field.numbersAt(site));
       return new Field(space, values, { ...named, shape: field.shape });
@@ -199,7 +214,19 @@ export class Field<V extends FieldValue = FieldValue> extends Interpolant<V> {
     return new Field(this.space, values, {
       name: `${this.name}[${index.join(', ')}]`,
       unit: this.unit,
+      frame: this.frame,
     });
+  }
+
+  /**
+   * The field without its jumps inside each grain: elements of one grain take their mean where they
+   * meet. Jumps at grain boundaries stay. A field of order 0 becomes one of order 1.
+   */
+  smoothed(): Field<V> {
+    if (this.space.kind === 'continuous') return this;
+    const { space, values } = smoothWithinGrains(this);
+    const { name, unit, frame, shape } = this;
+    return new Field(space, values, { name, unit, frame, shape });
   }
 
   /** The length of the vector, or the Frobenius norm of the tensor, at each node. */
@@ -284,6 +311,7 @@ export class Field<V extends FieldValue = FieldValue> extends Interpolant<V> {
       rows: [
         ['Values', `${kind} at ${formatCount(this.space.nodeCount)} nodes`],
         ['Space', this.space.description],
+        ...(this.frame ? [['Frame', this.frame] as [string, string]] : []),
         [shape.length === 0 ? 'Range' : 'Magnitude', range],
       ],
     };

@@ -1,16 +1,23 @@
 import type { Table } from 'apache-arrow';
 import { InputError } from '../base/errors.ts';
 import * as check from '../base/options.ts';
-import { Field } from '../fem/field.ts';
+import { Field, type Frame } from '../fem/field.ts';
 import { elementValues, isPerElement } from '../results/element-values.ts';
+import { frameOf } from '../results/frames.ts';
 import { componentLabels } from '../results/quantities.ts';
 import type { Run } from '../results/run.ts';
+import { runFieldChecks, type RunFieldOptions } from '../results/saved-step.ts';
 import { componentName } from './components.ts';
 import { checkRun, elementsOf, partFields, type Part, type PartOptions } from './parts.ts';
 import { COUNT, tableOfRows } from './tables.ts';
 
 /** Which values of a field are taken. */
-export interface SampleOptions extends PartOptions {
+export interface SampleOptions extends PartOptions, RunFieldOptions {
+  /**
+   * Takes the values at the material points, in place of each element's mean. Default: true for a
+   * run that keeps them at every saved step.
+   */
+  resolved?: boolean;
   /** A saved step. Default: the last. */
   step?: number;
   /**
@@ -32,13 +39,14 @@ export interface DistributionOptions extends SampleOptions {
   bins?: number;
   /** The ends of the first and the last bin. Default: the least and the largest value. */
   range?: readonly [number, number];
-  /** Whether to count elements, or the means of whole grains. Default: `'elements'`. */
+  /** Whether to count elements (or their points), or the means of whole grains. Default: `'elements'`. */
   over?: 'elements' | 'grains';
 }
 
 const sampleFields = {
   step: check.optional(check.integer({ min: 0 })),
   component: check.optional((value) => String(value)),
+  ...runFieldChecks,
   ...partFields,
 };
 
@@ -56,41 +64,70 @@ interface Weighted {
 }
 
 interface Sample {
-  elements: (Weighted & { phase: number; grain: number })[];
-  label: string;
+  /** Elements, or their points. */
+  places: (Weighted & { element: number; phase: number; grain: number })[];
   unit?: string;
+  metadata: { field: string; frame?: Frame; values: 'element means' | 'points' };
+}
+
+/** A field at the points of a quadrature rule, or else with one value for each element. */
+function atPlaces(field: Field, isPointwise: boolean): Field {
+  const { mesh, space, order } = field;
+  if (isPerElement(space) || (isPointwise && space.kind === 'quadrature')) return field;
+  const places = isPointwise ? { quadrature: Math.min(2 * order + 1, 17) } : { order: 0 };
+  return Field.project(mesh, places, field);
 }
 
 function sampleOf(
   run: Run,
   fieldName: string,
-  settings: Part & { step?: number; component?: string },
+  settings: Part & RunFieldOptions & { step?: number; component?: string },
   name: string,
 ): Sample {
-  const field = checkRun(run, `${name}: run`).field(fieldName, settings.step);
-  const { values, components } = isPerElement(field.space)
-    ? field
-    : Field.project(run.mesh, { order: 0 }, field);
-  const spell = (label: string): string => (components === 6 ? componentName(label) : label);
+  const { step, smooth, frame } = settings;
+  checkRun(run, `${name}: run`);
+  const resolved = settings.resolved ?? run.resolvesByDefault(fieldName, step);
+  const field = run.field(fieldName, step, { resolved, smooth, frame });
+  const { space, values, components } = atPlaces(field, resolved || !!smooth);
+  const isTensor = components === 6 && fieldName !== 'slipRates';
+  const spell = (label: string): string =>
+    isTensor
+      ? componentName(label)
+      : components === 9
+        ? label.replace(/[xyz]/g, (axis) => `${'xyz'.indexOf(axis) + 1}`)
+        : components === 3
+          ? ('xyz'[Number(label) - 1] ?? label)
+          : label;
   const labels = componentLabels(fieldName, components).map(spell);
   const given = settings.component && spell(settings.component);
   const index =
     components === 1 && !given
       ? 0
       : labels.indexOf(check.oneOf(labels)(given, `${name}: component`));
-  const volumes = elementValues(run.collection(settings.step), 'volume');
-  const elements = Array.from(elementsOf(run, settings, name), (element) => ({
-    value: values[components * element + index],
-    volume: volumes[element],
-    phase: run.elementPhases[element],
-    grain: run.mesh.attributes[element],
-  })).filter(({ value }) => Number.isFinite(value));
-  if (elements.length === 0)
+  const isOfMeans = isPerElement(space);
+  const volumes = isOfMeans
+    ? elementValues(run.collection(step), 'volume')
+    : run.saved(step).pointVolumes(space.degree);
+  const { elementPhases, mesh } = run;
+  const places: Sample['places'] = [];
+  for (const element of elementsOf(run, settings, name)) {
+    const [phase, grain] = [elementPhases[element], mesh.attributes[element]];
+    for (const node of space.nodesOf(element)) {
+      const value = values[components * node + index];
+      if (Number.isFinite(value))
+        places.push({ value, volume: volumes[node], element, phase, grain });
+    }
+  }
+  if (places.length === 0)
     throw new InputError(`${name}: that part of the body has no ${fieldName}.`);
   return {
-    elements,
-    label: components === 1 ? fieldName : `${fieldName} ${labels[index]}`,
+    places,
     unit: field.unit,
+    metadata: {
+      field: components === 1 ? fieldName : `${fieldName} ${labels[index]}`,
+      frame: frameOf(field),
+      values: isOfMeans ? 'element means' : 'points',
+    },
   };
 }
 
@@ -117,7 +154,6 @@ function describe(items: Weighted[]): Record<string, number> {
   const [min, p5, median, p95] = [0, 0.05, 0.5, 0.95].map(quantile);
   const spread = Math.sqrt(squares / volume);
   return {
-    elements: items.length,
     volume,
     mean,
     spread,
@@ -130,8 +166,8 @@ function describe(items: Weighted[]): Record<string, number> {
 }
 
 /**
- * The mean, standard deviation (`spread`), extremes and percentiles of a field over the elements,
- * weighted by their volume.
+ * The mean, standard deviation (`spread`), extremes and percentiles of a field over the elements or
+ * their material points, weighted by volume.
  * @example statistics(run, 'vonMises', { by: 'phase' })
  */
 export function statistics(run: Run, field: string, options?: StatisticsOptions): Table {
@@ -139,11 +175,12 @@ export function statistics(run: Run, field: string, options?: StatisticsOptions)
     by: check.optional(check.oneOf(['phase', 'grain'])),
     ...sampleFields,
   })(options, 'statistics');
-  const { elements, label, unit } = sampleOf(run, field, settings, 'statistics');
-  const rows = groupBy(elements, (element) => (by ? element[by] : 0)).map(
+  const { places, unit, metadata } = sampleOf(run, field, settings, 'statistics');
+  const rows = groupBy(places, (place) => (by ? place[by] : 0)).map(
     ([key, members]): Record<string, unknown> => ({
       grain: key,
       phase: run.phases[members[0].phase - 1].name,
+      elements: new Set(members.map(({ element }) => element)).size,
       ...describe(members),
     }),
   );
@@ -156,7 +193,7 @@ export function statistics(run: Run, field: string, options?: StatisticsOptions)
       ...{ elements: COUNT, volume: { unit: 'length^3' }, mean: value, spread: value },
       ...{ min: value, p5: value, median: value, p95: value, max: value },
     },
-    { field: label },
+    metadata,
   );
 }
 
@@ -172,11 +209,11 @@ export function distribution(run: Run, field: string, options?: DistributionOpti
   );
   if (range && !(range[0] < range[1]))
     check.reject(range, 'distribution: range', 'two rising numbers');
-  const { elements, label, unit } = sampleOf(run, field, settings, 'distribution');
+  const { places, unit, metadata } = sampleOf(run, field, settings, 'distribution');
   const items =
     over === 'elements'
-      ? elements
-      : groupBy(elements, ({ grain }) => grain).map(([, members]) => weightedMean(members));
+      ? places
+      : groupBy(places, ({ grain }) => grain).map(([, members]) => weightedMean(members));
   const { min, max, volume } = describe(items);
   const pad = max > min ? 0 : Math.abs(min) / 100 || 1;
   const [low, high] = range ?? [min - pad, max + pad];
@@ -202,6 +239,6 @@ export function distribution(run: Run, field: string, options?: DistributionOpti
   return tableOfRows(
     rows,
     { middle: value, volumeFraction: share, cumulative: share, from: value, to: value },
-    { field: label },
+    metadata,
   );
 }

@@ -8,3 +8,4 @@ export type { LatticeStrainOptions } from './fibre.ts';
 export type { RunPhase, RunStatus } from './record.ts';
 export type { RecordingOptions } from './recording-options.ts';
 export { Run } from './run.ts';
+export type { RunFieldOptions } from './saved-step.ts';

@@ -55,6 +55,15 @@ export interface LentField {
  */
 export type StepFields = Record<string, Float64Array | Field | LentField>;
 
+/** The stress and the state as they vary inside the elements. The run keeps these arrays. */
+export interface ResolvedFields {
+  /** Of the quadrature rule at whose points the values lie, element after element. */
+  exactness: number;
+  pointCount: number;
+  /** One component after another. */
+  columns: Record<string, Float64Array>;
+}
+
 /**
  * All that a solver needs to go on from a step. It is written before `record` returns and not
  * kept, so the arrays may be views of the solver's own memory.
@@ -70,6 +79,8 @@ export interface StepRecord {
   /** Lattice strains that another run gathered at this step, when that run is copied. */
   fibres?: Record<string, number[]>;
   fields?: StepFields;
+  /** Called only if the run keeps them for this step. */
+  resolved?: () => ResolvedFields | undefined;
   checkpoint?: Checkpoint;
 }
 

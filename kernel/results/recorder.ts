@@ -1,5 +1,6 @@
 import { resolve } from 'node:path';
 import { InputError } from '../base/errors.ts';
+import { notice } from '../base/notice.ts';
 import { grainbookVersion } from '../base/paths.ts';
 import { list, reject, satisfying } from '../base/options.ts';
 
@@ -14,6 +15,7 @@ import { measureFibres } from './lattice-strains.ts';
 
 import type {
   Checkpoint,
+  ResolvedFields,
   RunHeader,
   RunStatus,
   StepAverages,
@@ -21,14 +23,18 @@ import type {
   StepRecord,
 } from './record.ts';
 import type { RecordingOptions } from './recording-options.ts';
+import { POINTS, resolvedTable } from './resolved-table.ts';
 import { Run, type Body } from './run.ts';
 import { StepContent } from './step-content.ts';
 import { averagesTable, storedTables } from './step-tables.ts';
+import type { Step } from './step.ts';
 
 /** Work that can be put off is done when this many times its last duration has passed. */
 const PATIENCE = 100;
 /** Stands in for the duration of such work until it has been done once. */
 const FIRST_GUESS_MS = 10;
+/** Resolved fields that take more memory than this get a notice. */
+const MANY_BYTES = 2e9;
 
 /** Spaces out a repeated task, so that it takes a small share of the time. */
 class Throttle {
@@ -69,12 +75,14 @@ export class Recorder {
   readonly run: Run;
   readonly resumed?: Resumption;
   readonly #saveEvery: number;
+  readonly #resolves: boolean | 'never';
   readonly #checkpointEvery?: number;
   readonly #measure: RecordingOptions['measure'];
   readonly #checkpoints = new Throttle();
   readonly #averagesWrites = new Throttle();
   #checkpointed?: number;
   #hasFailed = false;
+  #resolvedBytes = 0;
 
   /** Checks the options, and then locks and prepares the folder if there is one. */
   static start(header: RunHeader, options: RecordingOptions = {}): Recorder {
@@ -119,6 +127,7 @@ export class Recorder {
     private readonly writer?: FolderWriter,
   ) {
     this.#saveEvery = options.saveEvery ?? 1;
+    this.#resolves = options.resolved ?? facts.order > 1;
     this.#checkpointEvery = options.checkpointEvery;
     this.#measure = options.measure;
     const run = (this.run = new Run(facts, body && (() => body), writer?.folder));
@@ -138,7 +147,8 @@ export class Recorder {
     return this.#checkpointEvery ? step % this.#checkpointEvery === 0 : this.#checkpoints.isDue;
   }
 
-  record({ step, time, timeStep, averages, fibres, fields, checkpoint }: StepRecord): void {
+  record(given: StepRecord): void {
+    const { step, time, timeStep, averages, fibres, fields, checkpoint } = given;
     const { run, writer } = this;
     const entry: JournalEntry = {
       step,
@@ -156,7 +166,9 @@ export class Recorder {
       entry.fibres = measureFibres(this.fibres, content.collection(), run.elementPhases);
     }
     this.#storing(() => {
-      this.#keep(run.records.length, entry, this.#saves(step) ? content : undefined);
+      const saved = this.#saves(step) ? content : undefined;
+      const resolved = saved && this.#resolves === true ? given.resolved?.() : undefined;
+      this.#keep(run.records.length, entry, saved, resolved);
       if (checkpoint) this.#checkpoints.run(() => this.#checkpoint(step, checkpoint));
       if (writer && this.#averagesWrites.isDue)
         this.#averagesWrites.run(() => this.#writeAverages());
@@ -170,7 +182,10 @@ export class Recorder {
    */
   finish(
     status: Exclude<RunStatus, 'running'>,
-    last: { fields?: () => StepFields; checkpoint?: () => Checkpoint } = {},
+    last: Pick<StepRecord, 'resolved'> & {
+      fields?: () => StepFields;
+      checkpoint?: () => Checkpoint;
+    } = {},
   ): void {
     const { run, writer } = this;
     if (run.status !== 'running') return;
@@ -178,8 +193,11 @@ export class Recorder {
     try {
       if (this.#hasFailed) return;
       this.#storing(() => {
-        if (record && !record.load && this.#saveEvery > 0 && last.fields) {
-          this.#keep(run.records.length - 1, record, new StepContent(run, record, last.fields()));
+        if (record && this.#saveEvery > 0 && last.fields) {
+          const content = record.load ? undefined : new StepContent(run, record, last.fields());
+          const lacksResolved = !record.loadResolved && this.#resolves !== 'never';
+          const resolved = lacksResolved ? last.resolved?.() : undefined;
+          if (content || resolved) this.#keep(run.records.length - 1, record, content, resolved);
         }
         if (record && writer && record.step !== this.#checkpointed && last.checkpoint) {
           this.#checkpoint(record.step, last.checkpoint());
@@ -197,16 +215,39 @@ export class Recorder {
     return this.#saveEvery > 0 && step % this.#saveEvery === 0;
   }
 
-  /** Commits a step, and then puts it at `position` among the run's steps. */
-  #keep(position: number, entry: JournalEntry, content: StepContent | undefined): void {
+  /** Commits a step or what it still lacked, and then puts it at `position` among the run's steps. */
+  #keep(
+    position: number,
+    entry: JournalEntry,
+    content?: StepContent,
+    resolved?: ResolvedFields,
+  ): void {
     const { run, writer } = this;
+    const earlier: Step | undefined = run.records[position];
     if (!writer) {
-      run.records[position] = { ...entry, load: content?.keep() };
+      const load = content?.keep() ?? earlier?.load;
+      run.records[position] = { ...entry, load, loadResolved: resolved && (() => resolved) };
+      if (resolved) this.#watchMemory(resolved);
       return;
     }
-    const tables = content && writer.writeTables(entry.step, storedTables(content.columns(), run));
-    writer.commit({ ...entry, tables });
-    run.records[position] = storedStep(run, { ...entry, tables });
+    const { step } = entry;
+    const tables = content && writer.writeTables(step, storedTables(content.columns(), run));
+    const points =
+      resolved &&
+      writer.writeTables(step, { [POINTS]: resolvedTable(resolved, step, run) })[POINTS];
+    writer.commit({ ...entry, tables, points });
+    const stored = storedStep(run, { ...entry, tables, points });
+    run.records[position] = { ...stored, load: stored.load ?? earlier?.load };
+  }
+
+  #watchMemory({ columns }: ResolvedFields): void {
+    const before = this.#resolvedBytes;
+    for (const { byteLength } of Object.values(columns)) this.#resolvedBytes += byteLength;
+    if (this.#resolves !== true || before > MANY_BYTES || this.#resolvedBytes <= MANY_BYTES) return;
+    notice(
+      `The resolved fields of this run now take over ${MANY_BYTES / 1e9} GB of memory. ` +
+        'To keep less, give it a folder as out, a larger saveEvery, or resolved: false.',
+    );
   }
 
   #checkpoint(step: number, checkpoint: Checkpoint): void {

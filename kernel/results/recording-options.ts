@@ -18,6 +18,12 @@ export interface RecordingOptions {
    */
   saveEvery?: number;
   /**
+   * Whether every saved step keeps the stress and the state as they vary inside the elements. The
+   * last step does in any case, unless this is `'never'`. Default: true for elements of order 2
+   * and above.
+   */
+  resolved?: boolean | 'never';
+  /**
    * A checkpoint is written to `out` at every this many steps, and at the last step. Default: as
    * often as costs about 1 % of the run's time.
    */
@@ -47,6 +53,12 @@ export const recordingChecks = {
   overwrite: check.optional(check.boolean, false),
   resume: check.optional(check.boolean, false),
   saveEvery: check.optional(check.integer({ min: 0 }), 1),
+  resolved: check.optional(
+    check.satisfying<boolean | 'never'>(
+      "true, false or 'never'",
+      (value) => typeof value === 'boolean' || value === 'never',
+    ),
+  ),
   checkpointEvery: check.optional(check.integer({ min: 1 })),
   measure: check.optional(check.callback<NonNullable<RecordingOptions['measure']>>()),
   // Checked when the run starts, since that needs its phases.

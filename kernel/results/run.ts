@@ -1,5 +1,4 @@
 import type { Table } from 'apache-arrow';
-import { hydrostatic, measureEach, vonMises } from '../array/symmetric.ts';
 import { InputError } from '../base/errors.ts';
 import { formatCount, formatNumber } from '../base/format.ts';
 import * as check from '../base/options.ts';
@@ -8,12 +7,14 @@ import { Summarized, type Summary } from '../base/summary.ts';
 import { Field } from '../fem/field.ts';
 import { Space } from '../fem/space.ts';
 import type { Mesh } from '../mesh/mesh.ts';
+import { REFERENCE_ELEMENTS } from '../mesh/reference/shapes.ts';
 import type { DataCollection } from './collection/collection.ts';
 import { elementValues } from './element-values.ts';
 import { fibreChecks, fibresOf, forEachDiffracting, type LatticeStrainOptions } from './fibre.ts';
 import type { RunFacts } from './folder/layout.ts';
 import { latticeStrainTable } from './lattice-strains.ts';
 import type { RunPhase, RunStatus } from './record.ts';
+import { SavedStep, runFieldChecks, type RunFieldOptions } from './saved-step.ts';
 import { columnsOf } from './step-content.ts';
 import {
   averageNames,
@@ -31,7 +32,7 @@ export interface Body {
   elementPhases: Int32Array;
 }
 
-const OF_STRESS = new Map(Object.entries({ vonMises, hydrostatic }));
+const checkFieldOptions = check.object(runFieldChecks);
 
 const toArrow = ({ columns, metadata }: PlainTable): Table => makeTable(columns, metadata);
 
@@ -61,7 +62,8 @@ export class Run extends Summarized {
   readonly #noticed = new Set<string>();
   #body?: Body;
   #status: RunStatus = 'running';
-  #latest?: { record: Step; collection: DataCollection };
+  #latest?: { record: Step; saved: SavedStep };
+  #isUniform?: boolean;
 
   /** @internal */
   constructor(facts: RunFacts, loadBody: (() => Body) | undefined, folder?: string) {
@@ -142,29 +144,58 @@ export class Run extends Summarized {
 
   /** The mesh and the stored fields of a saved step. */
   collection(step?: number): DataCollection {
+    return this.saved(step).collection;
+  }
+
+  /** @internal */
+  saved(step?: number): SavedStep {
     this.#requireBody();
     const saved = this.records.filter(({ load }) => load);
     const record = this.#record(step, saved, 'saved step');
-    if (this.#latest?.record !== record) this.#latest = { record, collection: record.load!() };
-    return this.#latest.collection;
+    if (this.#latest?.record !== record) {
+      const made = new SavedStep(record.load!(), this.isUniform, record.loadResolved);
+      this.#latest = { record, saved: made };
+    }
+    return this.#latest.saved;
+  }
+
+  /** @internal Whether nothing can vary inside an element: in linear simplices, and in an aggregate. */
+  get isUniform(): boolean {
+    return (this.#isUniform ??=
+      Object(this.inputs).model !== undefined ||
+      (this.order === 1 &&
+        this.mesh.shapes.every((code) => REFERENCE_ELEMENTS[code].factors.length === 1)));
+  }
+
+  /**
+   * @internal Whether views, statistics and exports take this field resolved without being asked.
+   * They do not where only the last step has it, since steps could then not be compared.
+   */
+  resolvesByDefault(name: string, step?: number): boolean {
+    const saved = this.saved(step);
+    const isThroughout = this.records.every(({ load, loadResolved }) => !load || loadResolved);
+    const wasExported = saved.isResolved && !this.records.some((each) => each.loadResolved);
+    return (this.order > 1 || isThroughout || wasExported) && saved.resolves(name);
   }
 
   /** The names that `field` takes. */
   fieldNames(step?: number): string[] {
-    const stored =
-      step !== undefined || this.savedSteps.length > 0 ? this.collection(step).fieldNames : [];
-    // Another program's stress may be one number, or nine.
-    const hasTensor =
-      stored.includes('stress') && this.collection(step).field('stress').components === 6;
-    const derived = hasTensor ? [...OF_STRESS.keys()] : [];
-    return [...new Set([...stored, ...derived, ...(this.hasMesh ? ['grain', 'phase'] : [])])];
+    const names = step !== undefined || this.savedSteps.length > 0 ? this.saved(step).names : [];
+    return [...new Set([...names, ...(this.hasMesh ? ['grain', 'phase'] : [])])];
   }
 
   /**
    * A field of a saved step, on the undeformed mesh: displacement, velocity, stress, vonMises,
-   * hydrostatic, orientation, elasticStrain, hardness, grain, and others that `fieldNames` lists.
+   * hydrostatic, strain, orientation, elasticStrain, hardness, grain, and others that `fieldNames`
+   * lists. All but the first two are means over each element, unless they are asked for `resolved`.
+   * @example run.field('stress', undefined, { resolved: true, smooth: true }).at([0.5, 0.5, 1])
    */
-  field(name: string, step?: number): Field {
+  field(name: string, step?: number, options?: RunFieldOptions): Field;
+  field(name: string, options: RunFieldOptions): Field;
+  field(name: string, second?: number | RunFieldOptions, third?: RunFieldOptions): Field {
+    const lacksStep = second?.constructor === Object && third === undefined;
+    const step = lacksStep ? undefined : (second as number | undefined);
+    const options = checkFieldOptions(lacksStep ? second : third, 'run.field');
     const names = this.fieldNames(step);
     if (name !== 'grain' && name !== 'phase') this.collection(step);
     if (!names.includes(check.string(name, 'run.field: name'))) {
@@ -172,10 +203,7 @@ export class Run extends Summarized {
     }
     if (name === 'grain') return Field.ofElements(this.mesh, this.mesh.attributes, { name });
     if (name === 'phase') return Field.ofElements(this.mesh, this.elementPhases, { name });
-    const collection = this.collection(step);
-    if (collection.has(name)) return collection.field(name);
-    const { space, values, unit } = collection.field('stress');
-    return new Field(space, measureEach(values, OF_STRESS.get(name)!), { name, unit });
+    return this.saved(step).field(name, options);
   }
 
   /** A row for each element, with its grain, its phase and its mean of each field. */

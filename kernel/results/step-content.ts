@@ -3,6 +3,7 @@ import { Field } from '../fem/field.ts';
 import { Space } from '../fem/space.ts';
 import type { Mesh } from '../mesh/mesh.ts';
 import { DataCollection } from './collection/collection.ts';
+import { storedFrame } from './frames.ts';
 import { NODAL, STRESSES } from './quantities.ts';
 import type { LentField, StepFields, StepRecord } from './record.ts';
 import { transposed } from './table.ts';
@@ -96,6 +97,7 @@ export class StepContent {
     const values = isLent(given)
       ? transposed(given.columns, given.columns.length / space.nodeCount)
       : given;
-    return new Field(space, values, { name, unit });
+    const frame = storedFrame(name, values.length / space.nodeCount);
+    return new Field(space, values, { name, unit, frame });
   }
 }

@@ -5,10 +5,11 @@ import { Field } from '../fem/field.ts';
 import { Space, type SpaceKind } from '../fem/space.ts';
 import type { DataCollection } from './collection/collection.ts';
 import { isPerElement } from './element-values.ts';
+import { storedFrame } from './frames.ts';
 import { GrainMeans } from './grain-means.ts';
 import { conventions, quantityColumn } from './quantities.ts';
 import type { RunPhase } from './record.ts';
-import type { StepColumns } from './step-content.ts';
+import type { ColumnField, StepColumns } from './step-content.ts';
 import type { Step } from './step.ts';
 import { joinComponents, transposed, type Column, type PlainTable } from './table.ts';
 
@@ -56,10 +57,17 @@ function keyColumns(step: number, space: Space, context: TableContext): Column[]
   return [stepColumn(step, space.nodeCount), ...knownKeys.get(space)!, ...phase];
 }
 
-function vonMisesOf(columns: Float64Array): Float64Array {
-  const values = new Float64Array(columns.length / 6);
-  for (let row = 0; row < values.length; row++) values[row] = vonMises(columns, row, values.length);
-  return values;
+/** The columns that follow from one, unless the step has fields of their names. */
+function derivedColumns(
+  { name, values: tensors, labels, isComplete }: Column,
+  fields: ColumnField[],
+  context: TableContext,
+): Column[] {
+  if (name !== 'stress' || labels?.length !== 6) return [];
+  if (fields.some((field) => field.name === 'vonMises')) return [];
+  const values = new Float64Array(tensors.length / 6);
+  for (let row = 0; row < values.length; row++) values[row] = vonMises(tensors, row, values.length);
+  return [{ ...quantityColumn('vonMises', values, 1, context), isComplete }];
 }
 
 /** All fields of one space, with a row for each of its nodes. */
@@ -75,10 +83,7 @@ export function spaceTable(
     const own = quantityColumn(name, values, components, context);
     own.unit = unit ?? own.unit;
     own.isComplete = isComplete;
-    columns.push(own);
-    if (name === 'stress' && components === 6 && !all.some((field) => field.name === 'vonMises')) {
-      columns.push({ ...quantityColumn('vonMises', vonMisesOf(values), 1, context), isComplete });
-    }
+    columns.push(own, ...derivedColumns(own, all, context));
   }
   const described = fields.map(({ name, shape, unit }) => ({ name, shape, unit }));
   return {
@@ -97,7 +102,8 @@ export function registerTable(collection: DataCollection, { columns, metadata }:
   const space = Space[metadata.space as SpaceKind](collection.mesh, Number(metadata.degree));
   for (const described of JSON.parse(metadata.fields!)) {
     const values = joinComponents(columns, described.name);
-    collection.register(described.name, new Field(space, values, described));
+    const frame = storedFrame(described.name, values.length / space.nodeCount);
+    collection.register(described.name, new Field(space, values, { ...described, frame }));
   }
 }
 
@@ -112,7 +118,7 @@ export function grainTable(
   const means = new GrainMeans(mesh, volume?.columns ?? mesh.elementVolumes().map(Math.abs));
   const columns = fields
     .filter((field) => field !== volume)
-    .map(({ name, columns: values, isComplete, grainMeans = () => means.of(values) }) => {
+    .flatMap(({ name, columns: values, isComplete, grainMeans = () => means.of(values) }) => {
       const components = values.length / mesh.elementCount;
       const mean =
         name === 'orientation' && components === 4
@@ -122,7 +128,8 @@ export function grainTable(
               grainMeans,
             )
           : grainMeans();
-      return { ...quantityColumn(name, mean, components, context), isComplete };
+      const own = { ...quantityColumn(name, mean, components, context), isComplete };
+      return [own, ...derivedColumns(own, all, context)];
     });
   const keys = [
     stepColumn(step, mesh.grainCount),

@@ -1,4 +1,4 @@
-import type { Checkpoint, StepFields } from '../results/record.ts';
+import type { Checkpoint, ResolvedFields, StepFields } from '../results/record.ts';
 import { InputError } from '../base/errors.ts';
 import type { Load } from './loads/load.ts';
 import type { VolumeAverages } from './output.ts';
@@ -30,6 +30,8 @@ export interface Body {
   /** The averages of the accepted state. `fields` gives that state's until the next report. */
   report(): VolumeAverages;
   fields(): StepFields;
+  /** The accepted state at every point, if it can vary inside an element. */
+  resolved?(): ResolvedFields | undefined;
   /** Views of the arrays that hold the accepted state. Writing to them restores one. */
   state(): Checkpoint;
 }

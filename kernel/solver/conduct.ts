@@ -155,7 +155,12 @@ export async function conduct(simulation: Simulation, options: RunOptions): Prom
       recorder.finish(
         status,
         hasNews
-          ? { fields: () => body.fields(), checkpoint: checkpoint && (() => checkpoint) }
+          ? {
+              fields: () => body.fields(),
+              // Without a checkpoint, the points stand within a step that failed.
+              resolved: checkpoint && (() => body.resolved?.()),
+              checkpoint: checkpoint && (() => checkpoint),
+            }
           : {},
       );
     }

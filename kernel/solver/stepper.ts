@@ -210,6 +210,7 @@ export class Stepper {
       timeStep,
       averages: { ...averages, newtonIterations },
       fields: recorder.wantsFields(step) ? body.fields() : undefined,
+      resolved: () => body.resolved?.(),
       checkpoint: recorder.wantsCheckpoint(step) ? this.checkpoint() : undefined,
     });
   }

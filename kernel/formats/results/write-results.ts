@@ -5,6 +5,7 @@ import { DataCollection } from '../../results/collection/collection.ts';
 import { makeFolder, writeAtomically } from '../../results/folder/files.ts';
 import { Recorder } from '../../results/recorder.ts';
 import { Run } from '../../results/run.ts';
+import { addResolvedFields } from './resolved.ts';
 import { writeCsv } from './csv.ts';
 import { filesInTheWay, removeExport } from './earlier-export.ts';
 import { namedFields, type Export } from './exported.ts';
@@ -29,12 +30,21 @@ export interface WriteResultsOptions {
   steps?: readonly number[];
   /** Whether results of that name may be replaced. Default: false. */
   overwrite?: boolean;
+  /**
+   * Also writes the fields as they vary inside the elements, as `stress_resolved` and so on, at the
+   * steps that have them. Default: true for a run that keeps them at every saved step.
+   */
+  resolved?: boolean;
+  /** Writes them smoothed within grains, as `stress_smoothed` and so on. Default: false. */
+  smooth?: boolean;
 }
 
 const checkOptions = check.object({
   format: check.optional(check.oneOf(RESULT_FORMATS)),
   steps: check.optional(check.list(check.integer({ min: 0 }))),
   overwrite: check.optional(check.boolean, false),
+  resolved: check.optional(check.boolean),
+  smooth: check.optional(check.boolean, false),
 });
 
 /** Collections of one mesh, as a run with a step for each. */
@@ -67,22 +77,27 @@ function runOf(source: unknown): Run {
 }
 
 /** Checkpoints are not copied, so the copy can be read but not resumed. */
-function writeFolder(run: Run, out: string, steps: number[], overwrite: boolean): void {
+function writeFolder(
+  run: Run,
+  out: string,
+  steps: number[],
+  { overwrite, resolved = true }: WriteResultsOptions,
+): void {
   if (run.folder === resolve(out))
     throw new InputError('the run is already stored there.', { file: out });
   const body = run.hasMesh ? { mesh: run.mesh, grainPhases: run.grainPhases } : {};
   const { order, phases, stressUnit, inputs } = run;
   const recorder = Recorder.start(
     { ...body, order, phases: [...phases], stressUnit, inputs },
-    { out, overwrite },
+    { out, overwrite, resolved },
   );
   let status: 'finished' | 'stopped' | 'failed' = 'failed';
   try {
-    for (const { step, time, timeStep, averages, fibres } of run.records) {
+    for (const { step, time, timeStep, averages, fibres, loadResolved } of run.records) {
       const fields = steps.includes(step)
         ? Object.fromEntries(namedFields(run.collection(step)))
         : undefined;
-      recorder.record({ step, time, timeStep, averages, fibres, fields });
+      recorder.record({ step, time, timeStep, averages, fibres, fields, resolved: loadResolved });
     }
     status = run.status === 'running' ? 'stopped' : run.status;
   } finally {
@@ -143,12 +158,15 @@ export async function writeResults(
   const steps = given.steps ? savedSteps.filter((step) => given.steps!.includes(step)) : savedSteps;
   // Asking for a step that has no fields raises the run's own error.
   for (const step of given.steps ?? []) if (!steps.includes(step)) run.collection(step);
-  if (format === 'grainbook') return writeFolder(run, path, steps, given.overwrite);
+  if (format === 'grainbook') return writeFolder(run, path, steps, given);
   if (format !== 'csv' && steps.length === 0) {
     throw new InputError('there are no fields to write. Averages alone go to a .csv file.', {
       file: path,
     });
   }
+  // This raises the run's own error if none of the steps is resolved.
+  if (format !== 'csv' && given.resolved && !steps.some((step) => run.saved(step).isResolved))
+    run.field('stress', steps.at(-1), { resolved: true });
   const ending = ENDINGS[format];
   const base = endingOf(path) === ending ? path.slice(0, -ending.length) : path;
   const [obstacle] = filesInTheWay(base, ending);
@@ -161,7 +179,8 @@ export async function writeResults(
   makeFolder(dirname(base));
   removeExport(base, ending);
   function* collections(): Generator<DataCollection> {
-    for (const step of steps) yield withDerivedFields(run, step, ['vonMises']);
+    for (const step of steps)
+      yield addResolvedFields(withDerivedFields(run, step, ['vonMises', 'strain']), run, given);
   }
   await writeCollections(
     format,

@@ -11,6 +11,8 @@ export interface JournalEntry {
   fibres?: Record<string, number[]>;
   /** The checksum of each table of fields that was saved, by the table's name. */
   tables?: Record<string, number>;
+  /** The checksum of the table of resolved fields. */
+  points?: number;
   /** The checksum of the step's checkpoint. */
   checkpoint?: number;
 }

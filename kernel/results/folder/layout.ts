@@ -15,7 +15,8 @@ export const MESH = 'mesh.arrow';
 export const AVERAGES = 'averages.arrow';
 export const CHECKPOINTS = 'checkpoints';
 
-const TABLE_FOLDER = /^(elements|nodes|grains|checkpoints|(dis)?continuous-\d+|quadrature-\d+)$/;
+const TABLE_FOLDER =
+  /^(elements|nodes|points|grains|checkpoints|(dis)?continuous-\d+|quadrature-\d+)$/;
 const STEP_FILE = /^(\d{6,})\.arrow(\.partial)?$/;
 
 /** What is known of a run apart from its mesh and its steps. */

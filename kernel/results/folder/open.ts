@@ -5,9 +5,11 @@ import { Mesh } from '../../mesh/mesh.ts';
 import { DataCollection } from '../collection/collection.ts';
 import { meshDataOf, meshToTree } from '../collection/mesh-tree.ts';
 import { BufferView, DataGroup } from '../collection/tree.ts';
+import { POINTS, resolvedFromTable } from '../resolved-table.ts';
 import { Run, type Body } from '../run.ts';
 import { GRAINS, registerTable } from '../step-tables.ts';
 import type { Step } from '../step.ts';
+import type { PlainTable } from '../table.ts';
 import { encodeArrow } from './arrow-file.ts';
 import type { JournalEntry } from './journal.ts';
 import { MESH, stepFile, type RunFacts } from './layout.ts';
@@ -34,21 +36,25 @@ function readBody(folder: string, checksum: number): Body {
 
 /** A step of a stored run, whose fields are read when they are asked for. */
 export function storedStep(run: Run, entry: JournalEntry): Step {
-  const { step, time, timeStep, averages, fibres, tables } = entry;
+  const { step, time, timeStep, averages, fibres, tables, points } = entry;
+  const read = (name: string, checksum: number): PlainTable => {
+    try {
+      return readTable(stepFile(run.folder!, name, step), checksum);
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+      const lost = name === POINTS ? 'resolved fields' : 'fields';
+      throw new InputError(`${error.message} This affects only the ${lost} of step ${step}.`);
+    }
+  };
   const load = (): DataCollection => {
     const collection = new DataCollection(run.mesh, { cycle: step, time, timeStep });
-    for (const [name, checksum] of Object.entries(tables!)) {
-      if (name === GRAINS) continue;
-      try {
-        registerTable(collection, readTable(stepFile(run.folder!, name, step), checksum));
-      } catch (error) {
-        if (!(error instanceof InputError)) throw error;
-        throw new InputError(`${error.message} This affects only the fields of step ${step}.`);
-      }
-    }
+    for (const [name, checksum] of Object.entries(tables!))
+      if (name !== GRAINS) registerTable(collection, read(name, checksum));
     return collection;
   };
-  return { step, time, timeStep, averages, fibres, load: tables && load };
+  const loadResolved =
+    points === undefined ? undefined : () => resolvedFromTable(read(POINTS, points));
+  return { step, time, timeStep, averages, fibres, load: tables && load, loadResolved };
 }
 
 /**

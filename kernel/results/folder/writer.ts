@@ -1,6 +1,7 @@
 import { appendFileSync, rmSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import type { Checkpoint, RunStatus } from '../record.ts';
+import { POINTS } from '../resolved-table.ts';
 import type { PlainTable } from '../table.ts';
 import { ArrowTemplate, encodeArrow } from './arrow-file.ts';
 import { checksum, flush, makeFolder, writeAtomically, writing } from './files.ts';
@@ -59,7 +60,7 @@ export class FolderWriter {
     this.#flushedCheckpoint = this.#checkpoints.at(-1);
     const listed = new Set(
       kept.flatMap(({ step, tables = {} }) =>
-        [...Object.keys(tables), layout.CHECKPOINTS].map((name) =>
+        [...Object.keys(tables), POINTS, layout.CHECKPOINTS].map((name) =>
           layout.stepFile(this.folder, name, step),
         ),
       ),

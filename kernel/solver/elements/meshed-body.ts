@@ -2,7 +2,7 @@ import { inner } from '../../array/dense.ts';
 import { InputError } from '../../base/errors.ts';
 import type { Machine } from '../../compute/machine.ts';
 import type { Pace } from '../../compute/pace.ts';
-import type { Checkpoint, StepFields } from '../../results/record.ts';
+import type { Checkpoint, ResolvedFields, StepFields } from '../../results/record.ts';
 import type { Attempt, Body } from '../body.ts';
 import { FieldColumns } from '../field-columns.ts';
 import type { Load } from '../loads/load.ts';
@@ -20,6 +20,7 @@ import { Equilibrium } from './equilibrium.ts';
 import type { Nodes } from './nodes.ts';
 import { periodicRows } from './periodic.ts';
 import { reactionReader, type Gauge } from './reactions.ts';
+import { resolvedFields } from './resolved-fields.ts';
 import { separateParts } from './rigid-motion.ts';
 
 /** While the load passes through zero, the tolerance stays tied to this share of its peak. */
@@ -221,6 +222,11 @@ export class MeshedBody implements Body {
       velocity: { columns: velocity, isComplete: true },
       ...this.columns.fill(),
     };
+  }
+
+  resolved(): ResolvedFields | undefined {
+    const sets = this.assembler.blocks.map(({ points }) => points);
+    return resolvedFields(this.nodes.space, sets);
   }
 
   state(): Checkpoint {

@@ -3,7 +3,7 @@ import { hydrostatic } from '../../../array/symmetric.ts';
 import { Field } from '../../../fem/field.ts';
 import { isPerElement } from '../../../results/element-values.ts';
 import { NODAL } from '../../../results/quantities.ts';
-import { inCrystalFrame } from '../crystal-frame.ts';
+import { intoFrame } from '../../../results/frames.ts';
 
 /** Our name, then that of ExaConstit up to version 0.8, and then any later one. */
 const NAMES = [
@@ -71,7 +71,7 @@ export function fromExaconstit(given: Map<string, Field>, isOurs: boolean): Map<
     const orientations = fields.get('orientation')?.values;
     // The later versions turn it into the sample frame.
     if (orientations)
-      change('elasticStrain', 6, (strains) => inCrystalFrame(strains, orientations));
+      change('elasticStrain', 6, (strains) => intoFrame('crystal', strains, orientations));
     else {
       fields.set('sampleElasticStrain', fields.get('elasticStrain')!);
       fields.delete('elasticStrain');

@@ -5,7 +5,7 @@ import { Field } from '../../../fem/field.ts';
 import { isOldVersion, neperDescriptor } from '../../meshes/gmsh/neper-orientations.ts';
 import { readGmshMesh, type GmshFile } from '../../meshes/gmsh/read-mesh.ts';
 import { readBytes, readNumberRows, readText, type NumberRows } from '../../text.ts';
-import { inCrystalFrame } from '../crystal-frame.ts';
+import { intoFrame } from '../../../results/frames.ts';
 import { chosenSteps, type Import, type ImportedStep } from '../imported.ts';
 import { namesIn } from '../kinds.ts';
 import { phasesOf, readSimFolder, stepsOf, type SimFolder } from './sim-folder.ts';
@@ -125,7 +125,7 @@ function readFields(results: ResultFile[], sim: SimFolder, source: GmshFile): Ma
     fields.delete('strain_el');
     fields.set(
       'elasticStrain',
-      Field.ofElements(mesh, inCrystalFrame(strain.values, orientation.values)),
+      Field.ofElements(mesh, intoFrame('crystal', strain.values, orientation.values)),
     );
   }
   return fields;
