@@ -123,6 +123,13 @@ test.each([
   ['', undefined],
   ['`a\r\n${await 1}`.length\r\n', '3'],
   ['let sum = 0; for await (const x of [1, 2]) sum += await x; sum', '3'],
+  ['using held = { [Symbol.dispose]() {}, n: 4 }; const twice = 2 * held.n; twice', '8'],
+  ['await using pool = { async [Symbol.asyncDispose]() {} }; 5;', '5'],
+  ['try { 1 } finally {}', undefined],
+  [
+    'const named = () => 1, also = (class {}), three = named() + 2; [named.name, also.name, three]',
+    "[ 'named', 'also', 3 ]",
+  ],
   ['[1] instanceof Array && structuredClone({}) instanceof Object', 'true'],
 ])('the result of %j is %s', async (code, expected) => {
   expect(await valueOf(code)).toBe(expected);
@@ -163,6 +170,56 @@ describe('imports', () => {
     expect(await valueOf(`law === (await import('./lib/law.ts')).law`)).toBe('true');
     write('lib/rate.ts', 'export type Rate = number; export const rate: Rate = 2;');
     expect(await valueOf(cell)).toBe('[ 2, 0, 5 ]');
+  });
+
+  test.each([
+    [`import _ from 'low1'`, 'low1'],
+    [`const _ = require('low2')`, 'low2'],
+    [`let { default: _ } = await import('low3')`, 'low3'],
+  ])('%s loads a package that looks for a global of that name', async (code, name) => {
+    write(`node_modules/${name}/index.js`, 'module.exports = { old: globalThis._, one: 1 };');
+    expect(await valueOf('delete globalThis._', code, '_')).toBe('{ old: undefined, one: 1 }');
+  });
+
+  test.each([
+    ['node_modules/shy/index.js', 'shy', 'module.exports = 1'],
+    ['shy.mjs', './shy.mjs', 'export default 1'],
+  ])('%s is tried again after it has failed', async (path, specifier, exporting) => {
+    write(path, `if (!globalThis.mayLoad) throw new Error('not yet'); ${exporting}`);
+    const cell = `import shy from '${specifier}'; shy`;
+    expect((await kernel.run(cell)).reply.evalue).toBe('not yet');
+    expect(await valueOf('globalThis.mayLoad = true', cell)).toBe('1');
+    await valueOf('delete globalThis.mayLoad');
+  });
+
+  test.each([
+    `import outer from './outer.cjs'`,
+    `const outer = require('./outer.cjs')`,
+    `import { outer } from './wrapper.ts'`,
+  ])('%s reads CommonJS again after an edit, and only then', async (cell) => {
+    write('wrapper.ts', `export { default as outer } from './outer.cjs';`);
+    const outer = (n: number) => `module.exports = [${n}, require('./inner.cjs')];`;
+    write('outer.cjs', outer(1));
+    write('inner.cjs', 'module.exports = 1;');
+    expect(await valueOf(cell, 'const first = outer', cell, '[first === outer, ...outer]')).toBe(
+      '[ true, 1, 1 ]',
+    );
+    write('inner.cjs', 'module.exports = 2;');
+    expect(await valueOf(cell, 'outer')).toBe('[ 1, 2 ]');
+    write('outer.cjs', outer(3));
+    expect(await valueOf(cell, 'outer')).toBe('[ 3, 2 ]');
+  });
+
+  test('a type, whatever it is called and wherever else its name stands', async () => {
+    write(
+      'kinds.ts',
+      `export type vec = number[]; export interface Grain {} export type { vec as row };`,
+    );
+    const cell = `import { vec, row, Grain } from './kinds.ts';
+      const g: Grain = { Grain: 'Grain' }; ((Grain) => Grain)(g).Grain`;
+    expect(await valueOf(cell)).toBe("'Grain'");
+    const { reply } = await kernel.run(`import { vex } from './kinds.ts'`);
+    expect(reply.evalue).toMatch(/no export named 'vex'/);
   });
 
   test.each([

@@ -55,6 +55,14 @@ describe('execute', () => {
   );
 });
 
+test('a cell that comes on the control channel is answered there', async () => {
+  const id = kernel.send('execute_request', { code: '6 * 7' }, { channel: 'control' });
+  const reply = await kernel.next((m) => m.parent === id && m.type === 'execute_reply');
+  expect(reply).toMatchObject({ channel: 'control', content: { status: 'ok' } });
+  await kernel.idle(id);
+  expect(kernel.output(id).text).toBe('42');
+});
+
 test('input asks the client, if the client allows it', async () => {
   const cell = kernel.start(`await input('Key? ', { password: true })`);
   const question = await kernel.next((m) => m.parent === cell.id && m.type === 'input_request');

@@ -1,16 +1,10 @@
 import { excerpt, green, red } from '../excerpt.ts';
 import type { CompiledCell } from '../link.ts';
 import type { ErrorReport } from '../protocol.ts';
+import { emitOptions } from './emit-options.ts';
 import { rewrite } from './rewrite.ts';
-import { declarations, parse, styleOf, withObjectLiteral } from './syntax.ts';
+import { declarations, importedNames, parse, styleOf, withObjectLiteral } from './syntax.ts';
 import { ts } from './typescript.ts';
-
-export const EMIT_OPTIONS: ts.CompilerOptions = {
-  // The newest target for which tsc lowers decorators and `using`, which Node 20 lacks.
-  target: ts.ScriptTarget.ES2022,
-  module: ts.ModuleKind.Preserve,
-  newLine: ts.NewLineKind.LineFeed,
-};
 
 function syntaxError(name: string, source: string, diagnostic: ts.Diagnostic): ErrorReport {
   const evalue = ts.flattenDiagnosticMessageText(diagnostic.messageText, '\n');
@@ -23,6 +17,15 @@ function syntaxError(name: string, source: string, diagnostic: ts.Diagnostic): E
   return { ename: 'SyntaxError', evalue, traceback };
 }
 
+/** The imported names that the cell uses as values, which are those that tsc would keep. */
+function usedImports(file: ts.SourceFile): string[] {
+  if (!file.statements.some(ts.isImportDeclaration)) return [];
+  const { outputText } = ts.transpileModule(file.text, { compilerOptions: emitOptions(ts) });
+  return parse(outputText, ts.ScriptKind.JS)
+    .statements.filter(ts.isImportDeclaration)
+    .flatMap((statement) => importedNames(statement).map(([local]) => local));
+}
+
 /** Makes a cell runnable, or says why it cannot be read. Its types are not checked here. */
 export function compile(name: string, typed: string): CompiledCell | ErrorReport {
   const source = withObjectLiteral(typed);
@@ -30,7 +33,7 @@ export function compile(name: string, typed: string): CompiledCell | ErrorReport
     fileName: 'cell.ts',
     reportDiagnostics: true,
     compilerOptions: {
-      ...EMIT_OPTIONS,
+      ...emitOptions(ts),
       sourceMap: true,
       moduleDetection: ts.ModuleDetectionKind.Force,
       // An import that this cell does not use is meant for later ones.
@@ -46,6 +49,7 @@ export function compile(name: string, typed: string): CompiledCell | ErrorReport
     merging: file.statements.flatMap((node) =>
       ts.isEnumDeclaration(node) || ts.isModuleDeclaration(node) ? [node.name.text] : [],
     ),
+    usedImports: usedImports(file),
     endsInExpression: last !== undefined && ts.isExpressionStatement(last),
   });
   return { name, source, style: styleOf(file), map: JSON.parse(sourceMapText!), ...rewritten };

@@ -20,10 +20,26 @@ export interface CellFacts {
   declared: ReadonlyMap<string, unknown>;
   /** Enums and namespaces, which would otherwise add to their earlier selves. */
   merging: string[];
+  /** Any other import may be a type, since types are imported like values. */
+  usedImports: string[];
   endsInExpression: boolean;
 }
 
 const quote = JSON.stringify;
+
+/** tsc puts all that follows a `using` into a `try`. */
+function lastOf(statements: readonly ts.Statement[]): ts.Statement | undefined {
+  const last = statements.findLast(
+    (node) => !ts.isExportDeclaration(node) && !ts.isEmptyStatement(node),
+  );
+  return last && ts.isTryStatement(last) ? lastOf(last.tryBlock.statements) : last;
+}
+
+/** Such a value takes its name from the variable, if it is assigned to that directly. */
+const isDefinition = (node: ts.Expression): boolean =>
+  ts.isParenthesizedExpression(node)
+    ? isDefinition(node.expression)
+    : ts.isFunctionLike(node) || ts.isClassExpression(node);
 
 class Rewriter {
   private readonly file: ts.SourceFile;
@@ -44,9 +60,7 @@ class Rewriter {
     const { statements } = this.file;
     for (const statement of statements) this.rewriteStatement(statement);
     for (const list of globalVariables(this.file)) this.rewriteVariables(list);
-    const last = statements.findLast(
-      (node) => !ts.isExportDeclaration(node) && !ts.isEmptyStatement(node),
-    );
+    const last = lastOf(statements);
     if (this.facts.endsInExpression && last && ts.isExpressionStatement(last)) {
       this.wrap(last.expression, `${CELL}.result = (`, ')');
     }
@@ -64,7 +78,10 @@ class Rewriter {
     this.edits.replace(node.getStart(), node.end, '');
   }
 
-  /** The call that must come just before the assignment to these names. */
+  /**
+   * The call that must come just before the assignment to these names. It comes after their value
+   * is computed, since a package that is being loaded may look for a global of the same name.
+   */
   private declaration(kind: 'const' | 'let' | 'var', names: string[]): string {
     for (const name of names) this.names.add(name);
     return `${CELL}.declare('${kind}', ${quote(names)})`;
@@ -98,16 +115,16 @@ class Rewriter {
 
   private rewriteImport(statement: ts.ImportDeclaration): void {
     const names = importedNames(statement);
-    // Types are imported like values, and only the module knows which they are. A missing export
-    // is let pass if it is named like a type and the cell's JavaScript does not use it.
-    const mayBeType = (local: string): boolean =>
-      /^[A-Z]/.test(local) &&
-      this.file.text.split(/[^\w$]+/).filter((word) => word === local).length < 2;
-    const required = names.filter(([local]) => !mayBeType(local)).map(([, exported]) => exported);
+    const exportsThat = (areUsed: boolean): string =>
+      quote(
+        names.flatMap(([local, exported]) =>
+          this.facts.usedImports.includes(local) === areUsed ? [exported] : [],
+        ),
+      );
     const pattern = names.map(([local, exported]) => `${quote(exported)}: ${local}`).join(', ');
     const locals = names.map(([local]) => local);
-    const load = `await ${CELL}.importNames(${statement.moduleSpecifier.getText()}, ${quote(required)})`;
-    const code = `${this.declaration('const', locals)}; ({ ${pattern} } = ${load}); }`;
+    const load = `await ${CELL}.importNames(${statement.moduleSpecifier.getText()}, ${exportsThat(true)}, ${exportsThat(false)})`;
+    const code = `[{ ${pattern} }] = [${load}, ${this.declaration('const', locals)}]; }`;
     this.edits.replace(statement.getStart(), statement.end, this.hoist(true) + code);
   }
 
@@ -122,9 +139,16 @@ class Rewriter {
       const isLoopTarget = ts.isForInStatement(list.parent) || ts.isForOfStatement(list.parent);
       return this.edits.replace(...keyword, isLoopTarget ? '' : '0, ');
     }
-    this.edits.replace(...keyword, `${this.declaration(isConst(list) ? 'const' : 'let', names)}, `);
+    this.edits.replace(...keyword, '0, ');
     for (const item of list.declarations) {
-      if (!item.initializer) this.wrap(item, '', ' = undefined');
+      const { name, initializer } = item;
+      const declaration = this.declaration(isConst(list) ? 'const' : 'let', boundNames(name));
+      if (!initializer || isDefinition(initializer)) {
+        this.wrap(item, `${declaration}, `, initializer ? '' : ' = undefined');
+      } else {
+        this.wrap(name, '[', ']');
+        this.wrap(initializer, '[', `, ${declaration}]`);
+      }
     }
   }
 

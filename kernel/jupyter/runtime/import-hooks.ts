@@ -1,17 +1,36 @@
 // Node's module hooks for a notebook: it imports from its own folder, TypeScript files included,
-// and sees a local file's new text after the file has been edited.
+// and sees a local file's new text after the file has been edited. They await nothing, so that they
+// serve both in a thread of their own and, on newer versions of Node, in the main one.
 import { readFileSync, statSync } from 'node:fs';
-import type { LoadHook, ResolveHook } from 'node:module';
+import { createRequire, type LoadHook, type ResolveHook } from 'node:module';
 import { isAbsolute } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
+import { emitOptions } from '../cells/emit-options.ts';
+import type { ts as TypeScript } from '../cells/typescript.ts';
 
-export interface HookData {
-  /** The module through which cells import, and the URL that it stands for. */
-  importer: string;
+interface HookData {
+  /** The URL from which cells import. */
   notebook: string;
   libraryName: string;
   libraryUrl: string;
 }
+
+/** A cell's import, with what only the main thread knows. */
+interface CellImport {
+  specifier: string;
+  /** How often it has failed. Node would give the first error again for the same URL. */
+  failures: number;
+  /** How often the user's CommonJS files have been dropped, which any module may have imported. */
+  reloads: number;
+}
+
+type Resolved = Awaited<ReturnType<ResolveHook>>;
+
+const FROM_CELL = 'cell:';
+
+/** The specifier under which a cell's import reaches `resolve`. */
+export const fromCell = (request: CellImport): string =>
+  FROM_CELL + encodeURIComponent(JSON.stringify(request));
 
 let data: HookData;
 /** When each of the user's files had last been changed, as of its loading. */
@@ -20,9 +39,13 @@ const loaded = new Map<string, number | undefined>();
  * Part of each such file's URL. A new one reloads them all, since any may import the edited one.
  */
 let edition = 0;
+let knownReloads = 0;
+const knownFailures = new Map<string, number>();
 
 const changedAt = (path: string): number | undefined =>
   statSync(path, { throwIfNoEntry: false })?.mtimeMs;
+const isLocal = (specifier: string): boolean =>
+  isAbsolute(specifier) || /^(\.\.?\/|file:)/.test(specifier);
 const isUsers = (url: string | undefined): boolean => /[?&]edition=\d+$/.test(url ?? '');
 
 export function initialize(given: HookData): void {
@@ -46,44 +69,84 @@ function localFile(url: URL): string | undefined {
   );
 }
 
-export const resolve: ResolveHook = async (specifier, context, next) => {
-  if (specifier === data.libraryName || specifier === data.libraryUrl)
-    return { url: data.libraryUrl, shortCircuit: true };
-  const isFromCell = context.parentURL === data.importer;
-  if (!isFromCell && !isUsers(context.parentURL)) return next(specifier, context);
-  const parentURL = isFromCell ? data.notebook : context.parentURL;
+function renewIfStale({ specifier, failures, reloads }: CellImport): void {
+  const isStale =
+    reloads !== knownReloads ||
+    (isLocal(specifier) && failures > (knownFailures.get(specifier) ?? 0)) ||
+    [...loaded].some(([path, time]) => changedAt(path) !== time);
+  knownReloads = reloads;
+  knownFailures.set(specifier, failures);
+  if (!isStale) return;
+  loaded.clear();
+  edition++;
+}
 
-  if (isFromCell && [...loaded].some(([path, time]) => changedAt(path) !== time)) {
-    loaded.clear();
-    edition++;
-  }
-  if (isAbsolute(specifier)) specifier = pathToFileURL(specifier).href;
-  const path = /^(\.\.?\/|file:)/.test(specifier) && localFile(new URL(specifier, parentURL));
-  if (!path) {
-    return Promise.resolve(next(specifier, { ...context, parentURL })).catch((error) => {
-      if (isFromCell && error.code === 'ERR_MODULE_NOT_FOUND') {
-        const folder = fileURLToPath(new URL('.', data.notebook));
-        error.message = /^Cannot find package/.test(error.message)
-          ? `Cannot find the package '${specifier}'. Install it with npm in ${folder} or a folder above it.`
-          : error.message.replace(/ imported from .*/s, '');
-      }
-      throw error;
-    });
-  }
+function resolveLocal(specifier: string, parentURL: string): Resolved | undefined {
+  if (!isLocal(specifier)) return undefined;
+  const asked = isAbsolute(specifier) ? pathToFileURL(specifier) : new URL(specifier, parentURL);
+  const path = localFile(asked);
+  if (!path) return undefined;
   const url = pathToFileURL(path);
-  url.search = new URL(specifier, parentURL).search;
+  url.search = asked.search;
   url.searchParams.set('edition', String(edition));
   if (!loaded.has(path)) loaded.set(path, changedAt(path));
   return { url: url.href, shortCircuit: true };
+}
+
+function resolvePackage(
+  { specifier, failures }: CellImport,
+  next: () => ReturnType<ResolveHook>,
+): ReturnType<ResolveHook> {
+  const renew = (found: Resolved): Resolved =>
+    failures > 0 && found.url.startsWith('file:')
+      ? { ...found, url: `${found.url}?try=${failures}` }
+      : found;
+  const explain = (error: NodeJS.ErrnoException): never => {
+    if (error.code === 'ERR_MODULE_NOT_FOUND') {
+      const folder = fileURLToPath(new URL('.', data.notebook));
+      error.message = /^Cannot find package/.test(error.message)
+        ? `Cannot find the package '${specifier}'. Install it with npm in ${folder} or a folder above it.`
+        : error.message.replace(/ imported from .*/s, '');
+    }
+    throw error;
+  };
+  try {
+    const found = next();
+    return 'then' in found ? found.then(renew, explain) : renew(found);
+  } catch (error) {
+    return explain(error as Error);
+  }
+}
+
+/** Hooks in the main thread also see `require`, which needs none of this. */
+const isRequire = ({ conditions }: { conditions?: Iterable<string> }): boolean =>
+  [...(conditions ?? [])].includes('require');
+
+export const resolve: ResolveHook = (specifier, context, next) => {
+  if (isRequire(context)) return next(specifier, context);
+  if (specifier === data.libraryName || specifier === data.libraryUrl)
+    return { url: data.libraryUrl, shortCircuit: true };
+  if (specifier.startsWith(FROM_CELL)) {
+    const request: CellImport = JSON.parse(decodeURIComponent(specifier.slice(FROM_CELL.length)));
+    renewIfStale(request);
+    const parentURL = data.notebook;
+    return (
+      resolveLocal(request.specifier, parentURL) ??
+      resolvePackage(request, () => next(request.specifier, { ...context, parentURL }))
+    );
+  }
+  return (
+    (isUsers(context.parentURL) && resolveLocal(specifier, context.parentURL!)) ||
+    next(specifier, context)
+  );
 };
 
-async function transpile(path: string): Promise<string> {
-  const { ts } = await import('../cells/typescript.ts');
-  const { EMIT_OPTIONS } = await import('../cells/compile.ts');
+function transpile(path: string): string {
+  const ts: typeof TypeScript = createRequire(import.meta.url)('typescript');
   const { outputText, diagnostics = [] } = ts.transpileModule(readFileSync(path, 'utf8'), {
     fileName: path,
     reportDiagnostics: true,
-    compilerOptions: { ...EMIT_OPTIONS, inlineSourceMap: true },
+    compilerOptions: { ...emitOptions(ts), inlineSourceMap: true },
   });
   const [first] = diagnostics;
   if (!first) return outputText;
@@ -92,10 +155,10 @@ async function transpile(path: string): Promise<string> {
   throw new SyntaxError(`${path}, line ${line + 1}: ${cause}`);
 }
 
-export const load: LoadHook = async (url, context, next) => {
-  const path = url.startsWith('file:') ? fileURLToPath(url) : '';
+export const load: LoadHook = (url, context, next) => {
+  const path = url.startsWith('file:') && !isRequire(context) ? fileURLToPath(url) : '';
   if (/\.m?ts$/.test(path)) {
-    return { format: 'module', source: await transpile(path), shortCircuit: true };
+    return { format: 'module', source: transpile(path), shortCircuit: true };
   }
   // Read here, so that `with { type: 'json' }` may be left out.
   if (path.endsWith('.json')) {

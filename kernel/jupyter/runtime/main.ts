@@ -1,5 +1,4 @@
 // The entry of the process that runs the user's code.
-import { createRequire } from 'node:module';
 import process from 'node:process';
 import { Worker } from 'node:worker_threads';
 import type { Library, Question, ToRuntime } from '../link.ts';
@@ -31,7 +30,7 @@ attachHost(runtime);
 Widget.serveControlChannel();
 defineGlobals({
   ...(await importer.import(library.name)),
-  require: createRequire(importer.meta.url),
+  require: importer.require,
 });
 installStackTraces(library);
 captureConsole();

@@ -28,7 +28,7 @@ export async function runCell(
     meta: importer.meta,
     declare: (kind, names) => declarations.declare(kind, names),
     import: (specifier, options) => importer.import(String(specifier), options),
-    importNames: (specifier, required) => importer.importNames(specifier, required),
+    importNames: (...request) => importer.importNames(...request),
     wait: (value) => owningTask()?.wait(value) ?? value,
   };
   let run: (context: CellContext) => Promise<void>;

@@ -5,7 +5,7 @@ import { red } from '../excerpt.ts';
 import type { LanguageClient } from '../language/client.ts';
 import type { CompiledCell, Outcome } from '../link.ts';
 import type { ErrorReport, Header, Json } from '../protocol.ts';
-import type { Channels } from './channels.ts';
+import type { Channel, Channels } from './channels.ts';
 import { History } from './history.ts';
 import { RuntimeDied } from './runtime-process.ts';
 import type { Session } from './session.ts';
@@ -15,12 +15,15 @@ import type { Request } from './wire.ts';
 const STRAGGLER_MS = 50;
 const UNRESPONSIVE_MS = 3000;
 
+/** A request, and the channel that it came by and is answered on. */
+type Queued = Request & { channel: Channel };
+
 /** Runs execute requests, one at a time and in order. */
 export class Executor {
   readonly history = new History();
   /** The request that is being run. */
   running: Header | undefined;
-  private readonly queue: Request[] = [];
+  private readonly queue: Queued[] = [];
   private count = 0;
   private uncounted = 0;
   private wasInterrupted = false;
@@ -39,7 +42,7 @@ export class Executor {
     };
   }
 
-  submit(request: Request): void {
+  submit(request: Queued): void {
     this.queue.push(request);
     if (!this.running) void this.runQueue();
   }
@@ -80,8 +83,8 @@ export class Executor {
     this.running = undefined;
   }
 
-  private finish(request: Request, reply: Json): void {
-    this.channels.send('shell', request, 'execute_reply', {
+  private finish(request: Queued, reply: Json): void {
+    this.channels.send(request.channel, request, 'execute_reply', {
       ...reply,
       execution_count: this.count,
     });

@@ -30,11 +30,11 @@ export class Requests {
   async receive(channel: Channel, request: Request): Promise<void> {
     const { header, content } = request;
     const type = header.msg_type;
-    if (type === 'execute_request' && channel === 'shell') return this.executor.submit(request);
     if (channel === 'stdin') {
       if (type !== 'input_reply') return;
       return this.session.runtime.tell({ kind: 'input', value: String(content.value) });
     }
+    if (type === 'execute_request') return this.executor.submit({ ...request, channel });
     this.channels.announce('busy', header);
     const reply = await this.answer(request).catch((error: Error) => {
       if (!(error instanceof RuntimeDied)) console.error(error);

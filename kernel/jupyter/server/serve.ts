@@ -7,8 +7,9 @@ const PARENT_CHECK_MS = 1000;
 
 /** Calls `action` when the Jupyter that started the kernel has gone without shutting it down. */
 function whenOrphaned(action: () => void): void {
-  // On Windows this variable holds a handle, not a process id.
-  const parent = process.platform === 'win32' ? 0 : Number(process.env.JPY_PARENT_PID);
+  const given = Number(process.env.JPY_PARENT_PID);
+  // On Windows that is a handle of the parent. While we hold it, no other process gets its id.
+  const parent = process.platform === 'win32' && given ? process.ppid : given;
   if (!(parent > 1)) return;
   setInterval(() => {
     try {
