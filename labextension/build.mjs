@@ -40,7 +40,7 @@ const { metafile } = await build({
 });
 
 const { default: webpackConfig } = require('@jupyterlab/builder/lib/extensionConfig.js');
-const webpack = createRequire(require.resolve('@jupyterlab/builder'))('webpack');
+const webpack = require('webpack');
 const [config] = webpackConfig({ packagePath: staging, corePath: core });
 config.optimization = { minimize: false, concatenateModules: false, usedExports: false };
 config.performance = false;

@@ -1,19 +1,12 @@
 import { spawn, spawnSync } from 'node:child_process';
-import {
-  accessSync,
-  constants,
-  existsSync,
-  mkdirSync,
-  readFileSync,
-  rmSync,
-  writeFileSync,
-} from 'node:fs';
-import { join } from 'node:path';
+import { existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { basename, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import lockfile from 'proper-lockfile';
 import { GrainbookError } from '../base/errors.ts';
 import { notice } from '../base/notice.ts';
 import { packagePath } from '../base/paths.ts';
+import { StorageError } from '../results/folder/files.ts';
+import { FolderLock } from '../results/folder/lock.ts';
 import { cacheFolder } from './folders.ts';
 
 const WIDGETS = 'jupyterlab_widgets>=3.0.10,<4';
@@ -45,26 +38,16 @@ function succeeds(command: string, args: string[]): Promise<boolean> {
 const PIP_INSTALL = ['install', '--quiet', '--disable-pip-version-check', '--no-input'];
 
 /** Runs `action` while no other Grainbook is changing `folder`, which lies in the cache. */
-async function alone<T>(folder: string, action: () => Promise<T>): Promise<T> {
-  // A lock that is not renewed for a minute was left by a process that died.
-  const options = { realpath: false, stale: 60_000, update: 5_000 };
-  let release: () => Promise<void>;
+async function alone<T>(folder: string, action: () => Promise<T>): Promise<T | undefined> {
+  const onWait = (holder: string): void =>
+    notice(`waiting for another set-up of ${folder} to end (${holder}).`);
   try {
-    mkdirSync(cacheFolder(), { recursive: true });
-    accessSync(cacheFolder(), constants.W_OK);
-    if (await lockfile.check(folder, options))
-      notice(`waiting for another set-up of ${folder} to end.`);
-    const retries = { retries: 3600, factor: 1, minTimeout: 500 };
-    release = await lockfile.lock(folder, { ...options, retries });
+    return await FolderLock.during(cacheFolder(), basename(folder), action, { onWait });
   } catch (error) {
+    if (!(error instanceof StorageError)) throw error;
     throw new GrainbookError(
-      `Cannot set up ${folder} (${(error as Error).message}). Set GRAINBOOK_CACHE to a folder that you can write to.`,
+      `Cannot set up ${folder}: ${error.message} Set GRAINBOOK_CACHE to a folder that you can write to.`,
     );
-  }
-  try {
-    return await action();
-  } finally {
-    await release();
   }
 }
 

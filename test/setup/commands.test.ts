@@ -1,5 +1,5 @@
 import { spawnSync } from 'node:child_process';
-import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { existsSync, readdirSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { describe, expect, test } from 'vitest';
@@ -157,6 +157,6 @@ describe.skipIf(process.platform === 'win32')('on a machine whose programs are s
       /your JupyterLab is 3\.6\.7[^]*grainbook: pip could not install JupyterLab/,
     );
     expect(existsSync(join(home, 'cache/python/grainbook-packages.txt'))).toBe(false);
-    expect(existsSync(join(home, 'cache/python.lock'))).toBe(false);
+    expect(readdirSync(join(home, 'cache'))).toEqual(['python']);
   });
 });

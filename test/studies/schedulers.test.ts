@@ -1,6 +1,6 @@
 // Against stand-ins for the schedulers' commands: Flux as its manual describes it, and what a
 // one-node Slurm without accounts cannot be made to do quickly.
-import { chmodSync, readFileSync } from 'node:fs';
+import { chmodSync, existsSync, readFileSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { sweep } from '../../kernel/studies/sweep.ts';
@@ -83,10 +83,67 @@ describe.skipIf(process.platform === 'win32')('stand-ins', () => {
       out: scratchFolder(),
     });
     expect(failures.map(({ message }) => message.split('.')[0])).toEqual([
-      'Job 1_0 reached its time limit',
-      'Job 2_0 ran out of memory',
+      'Job 1_0@cluster reached its time limit',
+      'Job 2_0@cluster ran out of memory',
     ]);
     expect(notices()).toMatch(/does not answer.*Unable to contact/);
     expect(calls()[1]).toMatch(/--array=0-1 /);
+  });
+
+  test('a job on another Slurm cluster is followed and cancelled there', async () => {
+    const calls = standIns({
+      scontrol: 'echo "MaxArraySize = 1"',
+      sbatch: `echo "$(grep -c sbatch "$HERE/calls");beta"`,
+      squeue: `[ "$1" != --clusters=beta ] || printf 'CLUSTER: beta\\n1_0|PENDING|Priority\\n2_0|PENDING|Dependency\\n'`,
+      scancel: '',
+    });
+    const controller = new AbortController();
+    let message;
+    const onChange = ({ entries }) => (message ??= entries[0].message) && controller.abort();
+    const on = { scheduler: 'slurm', maxJobs: 1, extra: ['-M', 'alpha,beta'] } as const;
+    const options = { over: { g0: [17, 20] }, simulation, on, out: scratchFolder() };
+    await expect(sweep({ ...options, signal: controller.signal }, { onChange })).rejects.toThrow(
+      /was stopped/,
+    );
+    expect(message).toBe('job 1_0@beta: Priority');
+    expect(calls()).toContain('scontrol --clusters=alpha show config');
+    expect(calls()[3]).toContain('--dependency=afterany:1 --clusters=beta');
+    expect(calls().at(-1)).toBe('scancel --quiet --clusters=beta 1_0 2_0');
+  });
+
+  test("Flux's own reason for refusing a job is passed on", async () => {
+    collectNotices();
+    standIns({
+      flux: `case "$*" in submit*) echo f2x1;; *exception.note*) echo 'f2x1 FAILED unsatisfiable request';; esac`,
+    });
+    const { failures } = await sweep({
+      over: { g0: [17] },
+      simulation,
+      on: 'flux',
+      out: scratchFolder(),
+    });
+    expect(failures[0].message).toMatch(/says: unsatisfiable request \(no node .* check threads/);
+  });
+
+  test('two studies in one folder submit each job once, and take over what the other cancels', async () => {
+    collectNotices();
+    const calls = standIns({
+      flux: `case $1 in
+        submit) n=$(grep -c submit "$HERE/calls"); [ $n = 2 ] && sh job.sh 0; echo "f2x$n";;
+        jobs) grep -q cancel "$HERE/calls" && echo 'f2x1 CANCELED' || echo 'f2x1 SCHED';;
+      esac`,
+    });
+    const controller = new AbortController();
+    const options = { over: { g0: [17] }, simulation, on: 'flux', out: scratchFolder() } as const;
+    const first = sweep({ ...options, signal: controller.signal }).catch((error) => error.message);
+    await expect.poll(() => existsSync(join(options.out, 'batches'))).toBe(true);
+    const onChange = ({ entries }) => entries[0].message && controller.abort();
+    const second = await sweep(options, { onChange });
+    expect(await first).toMatch(/was stopped/);
+    expect(column(second.table, 'status')).toEqual(['finished']);
+    const verbs = calls()
+      .map((call) => call.split(' ')[1])
+      .filter((verb) => verb !== 'jobs');
+    expect(verbs).toEqual(['submit', 'cancel', 'submit']);
   });
 });

@@ -1,3 +1,5 @@
+import { readFileSync, readdirSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { sweep } from '../../kernel/studies/sweep.ts';
 import { collectNotices } from '../support/files.ts';
@@ -72,6 +74,35 @@ describe.skipIf(obstacle)('a real Slurm', () => {
     expect(slurm.queued()).toEqual([id]);
     expect(await stopOnceSeen('slurm')).toBe(id);
     expect(notices()).toMatch(/Attached to one job/);
+    await expect.poll(slurm.queued).toEqual([]);
+  });
+
+  test('goes on with a job that is put back in the queue after its node has failed', async () => {
+    collectNotices();
+    const controller = new AbortController();
+    let [isRequeued, outcome] = [false, undefined];
+    const onChange = ({ entries: [entry], runs: [run] }) => {
+      if (entry.status === 'failed') outcome = entry.message;
+      if (run?.facts.restarts.length > 0) outcome = 'resumed';
+      if (outcome) return controller.abort();
+      if (isRequeued || !(run?.steps.length > 2)) return;
+      isRequeued = true;
+      // The lock as a node that has lost its power leaves it.
+      const lock = readdirSync(run.folder).find((name) => name.endsWith('.lock'))!;
+      const origin = JSON.parse(readFileSync(join(run.folder, lock), 'utf8'));
+      const left = JSON.stringify({ ...origin, machine: 'another' });
+      writeFileSync(join(run.folder, 'writer-1-1-failed-node.lock'), left);
+      const id = idOf(entry)!;
+      slurm.run('scontrol', 'requeue', id);
+      const release = setInterval(() => {
+        if (slurm.run('squeue', '--noheader', `--jobs=${id}`, '--format=%T') !== 'PENDING') return;
+        clearInterval(release);
+        slurm.run('scontrol', 'update', `JobId=${id}`, 'StartTime=now');
+      }, 200);
+    };
+    const options = { over: endless, simulation, out: scratchFolder(), signal: controller.signal };
+    await sweep({ ...options, on: 'slurm' }, { onChange }).catch(() => {});
+    expect(outcome).toBe('resumed');
     await expect.poll(slurm.queued).toEqual([]);
   });
 

@@ -62,6 +62,19 @@ test('a sweep gives the runs that simulate gives, records failures, and does onl
   );
 });
 
+test('two studies in one folder share the work, and both get all of it', async () => {
+  const options = {
+    out: scratchFolder(),
+    on: { scheduler: 'local', maxJobs: 1 } as const,
+    over: { g0: [15, 20, 25, 30] },
+    simulation: ({ g0 }) => small(g0),
+  };
+  const [one, other] = await Promise.all([sweep(options), sweep(options)]);
+  expect([one.failures, other.failures]).toEqual([[], []]);
+  expect(column(one.table, 'finalStress')).toEqual(column(other.table, 'finalStress'));
+  expect(kept(one)).toEqual(kept(other).map((wasKept) => !wasKept));
+});
+
 test('load paths and microstructures go by their names, and no mesh means the Taylor aggregate', async () => {
   const paths = {
     pull: uniaxial({ rate: 1e-3, strain: 0.01, steps: 5 }),

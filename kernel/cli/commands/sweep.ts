@@ -47,7 +47,8 @@ async function sweepFiles(
     runner,
     { onChange: reporter(files) },
   );
-  writeAtomically(join(out, 'results.arrow'), [arrow().tableToIPC(result.table, 'file')]);
+  const table = arrow().tableToIPC(result.table, 'file');
+  writeAtomically(join(out, 'results.arrow'), [table], { isShared: true });
   result.entries.forEach(({ status, job }, place) => {
     console.log([join(out, `${place}`), job?.wasKept ? 'kept' : status, files[place]].join('\t'));
   });

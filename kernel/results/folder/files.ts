@@ -2,6 +2,7 @@
 import * as fs from 'node:fs';
 import { crc32 } from 'node:zlib';
 import { GrainbookError, InputError } from '../../base/errors.ts';
+import { pause } from '../../base/processes.ts';
 
 /** The ending of a file while it is being written. */
 const PARTIAL = '.partial';
@@ -43,10 +44,34 @@ export function makeFolder(path: string): void {
   writing(path, () => fs.mkdirSync(path, { recursive: true }));
 }
 
-/** Writes under another name first, so that `path` is never seen half written. */
-export function writeAtomically(path: string, content: string | Uint8Array[]): void {
+/** Windows refuses to replace a file while a reader, or a virus scanner, has it open. */
+const IN_USE = ['EPERM', 'EACCES', 'EBUSY'];
+const RETRY_PAUSES_MS = [1, 2, 5, 10, 20, 50, 100, 200, 500, 1000, 1000, 2000];
+
+function replace(path: string, by: string): void {
+  for (const milliseconds of process.platform === 'win32' ? RETRY_PAUSES_MS : []) {
+    try {
+      return fs.renameSync(by, path);
+    } catch (error) {
+      if (!IN_USE.includes((error as NodeJS.ErrnoException).code!)) throw error;
+      pause(milliseconds);
+    }
+  }
+  fs.renameSync(by, path);
+}
+
+/**
+ * Writes under another name first, so that `path` is never seen half written. If `isShared`, other
+ * processes may be writing the same file.
+ */
+export function writeAtomically(
+  path: string,
+  content: string | Uint8Array[],
+  { isShared = false } = {},
+): void {
+  const partial = path + (isShared ? `.${crypto.randomUUID()}` : '') + PARTIAL;
   writing(path, () => {
-    const file = fs.openSync(path + PARTIAL, 'w');
+    const file = fs.openSync(partial, 'w');
     try {
       try {
         if (typeof content === 'string') fs.writeFileSync(file, content);
@@ -54,9 +79,9 @@ export function writeAtomically(path: string, content: string | Uint8Array[]): v
       } finally {
         fs.closeSync(file);
       }
-      fs.renameSync(path + PARTIAL, path);
+      replace(path, partial);
     } catch (error) {
-      fs.rmSync(path + PARTIAL, { force: true });
+      fs.rmSync(partial, { force: true });
       throw error;
     }
   });

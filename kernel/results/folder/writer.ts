@@ -29,8 +29,7 @@ export class FolderWriter {
   #flushedCheckpoint?: number;
 
   constructor(readonly folder: string) {
-    makeFolder(folder);
-    this.#lock = new FolderLock(folder);
+    this.#lock = FolderLock.ofWriter(folder);
   }
 
   /** Starts a run in place of any other. Killed at any point, it leaves a sound run or none. */

@@ -49,7 +49,8 @@ export function writeJobFile<Name extends keyof Contents>(
   content: Contents[Name],
 ): void {
   makeFolder(folder);
-  writeAtomically(pathOf(folder, name), JSON.stringify({ version: VERSION, ...content }));
+  const text = JSON.stringify({ version: VERSION, ...content });
+  writeAtomically(pathOf(folder, name), text, { isShared: true });
 }
 
 /** A file that is missing or damaged reads as nothing, so that its job is done again. */

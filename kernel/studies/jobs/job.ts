@@ -1,7 +1,8 @@
 import { existsSync, rmSync } from 'node:fs';
-import { join } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import { GrainbookError } from '../../base/errors.ts';
 import { holdsRun } from '../../results/folder/layout.ts';
+import { FolderLock } from '../../results/folder/lock.ts';
 import { openFolder } from '../../results/folder/open.ts';
 import { Run } from '../../results/run.ts';
 import { LOG, readJobFile, readLog, removeJobFile, writeJobFile } from './files.ts';
@@ -72,6 +73,11 @@ export class Job {
     return this.wasKept;
   }
 
+  /** Keeps other studies in the same folder off this job, unless one of them has it already. */
+  claim(): FolderLock | undefined {
+    return FolderLock.ifFree(join(dirname(this.folder), '..', 'locks'), basename(this.folder));
+  }
+
   /** Lays out the order for a worker. */
   prepare(threads: number | undefined): void {
     writeJobFile(this.folder, 'order', { ...this.order, threads: this.order.threads ?? threads });
@@ -99,6 +105,12 @@ export class Job {
 
   /** Deletes the files of a job whose result is kept elsewhere. */
   discard(): void {
-    rmSync(this.folder, { recursive: true, force: true });
+    const claim = this.claim();
+    if (!claim) return;
+    try {
+      rmSync(this.folder, { recursive: true, force: true, maxRetries: 3 });
+    } finally {
+      claim.release();
+    }
   }
 }

@@ -103,7 +103,7 @@ export class Packer {
     const name = hashOf(bytes);
     if (!existsSync(join(this.folder, name))) {
       makeFolder(this.folder);
-      writeAtomically(join(this.folder, name), [bytes]);
+      writeAtomically(join(this.folder, name), [bytes], { isShared: true });
     }
     return name;
   }

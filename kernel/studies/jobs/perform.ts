@@ -1,6 +1,9 @@
 import { relative } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { GrainbookError, InputError } from '../../base/errors.ts';
+import { StorageError } from '../../results/folder/files.ts';
 import { holdsRun } from '../../results/folder/layout.ts';
+import { hasWriter } from '../../results/folder/lock.ts';
 import { openFolder } from '../../results/folder/open.ts';
 import type { Run } from '../../results/run.ts';
 import type { RunOptions } from '../../solver/conduct.ts';
@@ -52,6 +55,11 @@ export async function perform(folder: string, signal?: AbortSignal, given?: obje
   const { key, out, threads } = order;
   // A run is replaced only if this job began it.
   const begunWith = readJobFile(folder, 'progress')?.key;
+  // An earlier worker may still be at it, such as one whose study was killed or runs on a cluster.
+  while (out && begunWith !== undefined && holdsRun(out) && hasWriter(out)) {
+    await sleep(PROGRESS_INTERVAL_MS);
+    if (signal?.aborted || readJobFile(folder, 'outcome')?.key === key) return;
+  }
   const resume = !!out && !given && begunWith === key && wasCutShort(out);
   const overwrite = !!out && !resume && begunWith !== undefined;
   const start = performance.now();
@@ -59,7 +67,12 @@ export async function perform(folder: string, signal?: AbortSignal, given?: obje
   const onStep = (_: Run, share: number): void => {
     if (performance.now() - reportedAt < PROGRESS_INTERVAL_MS) return;
     reportedAt = performance.now();
-    writeJobFile(folder, 'progress', { key, share });
+    try {
+      writeJobFile(folder, 'progress', { key, share });
+    } catch (error) {
+      // A report that is lost is no reason to give up the run.
+      if (!(error instanceof StorageError)) throw error;
+    }
   };
   if (out && !holdsRun(out)) writeJobFile(folder, 'progress', { key, share: 0 });
   let result: Partial<Outcome>;

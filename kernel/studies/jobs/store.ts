@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto';
 import { join, resolve } from 'node:path';
 import { hashOfFiles, type Order } from './files.ts';
 import { Job } from './job.ts';
@@ -7,7 +8,6 @@ import { Packer, hashOf } from './pack.ts';
 export class JobStore {
   readonly folder: string;
   readonly #packer: Packer;
-  #boundCount = 0;
 
   constructor(folder: string) {
     this.folder = resolve(folder);
@@ -19,7 +19,7 @@ export class JobStore {
     const { threads, ...options } = given as { threads?: number; mesh?: unknown };
     const { json, obstacle } = this.#packer.pack(options);
     // What a function has captured cannot be seen, so no two such jobs count as the same.
-    const key = hashOf(keeps, JSON.stringify(json), obstacle ? `${this.#boundCount++}` : '');
+    const key = hashOf(keeps, JSON.stringify(json), obstacle ? randomUUID() : '');
     const folder = join(this.folder, 'jobs', key);
     const order: Order = {
       key,

@@ -1,11 +1,12 @@
 // Hands jobs to a scheduler and follows them. Each job's id is kept in its folder, so that a later
 // study attaches to it instead of submitting it again.
-import { existsSync, mkdtempSync, readdirSync, rmSync } from 'node:fs';
+import { existsSync, mkdtempSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { GrainbookError, InputError } from '../../base/errors.ts';
 import { notice } from '../../base/notice.ts';
 import { makeFolder, writeAtomically, writing } from '../../results/folder/files.ts';
+import { FolderLock, forgetWriters } from '../../results/folder/lock.ts';
 import { readJobFile, readLog, removeJobFile, writeJobFile } from '../jobs/files.ts';
 import type { Job } from '../jobs/job.ts';
 import { flux } from './flux.ts';
@@ -30,6 +31,13 @@ interface Submitted {
   /** When it was last known to be waiting. */
   waitedAt?: number;
 }
+
+const isQueued = (standing: Standing | undefined): boolean =>
+  standing?.state === 'waiting' || standing?.state === 'running';
+
+/** Whether another study has cancelled the job, sent it again, or used it and cleared it away. */
+const wasTakenBack = (job: Job, { id }: Submitted): boolean =>
+  readJobFile(job.folder, 'submission')?.id !== id;
 
 /** A cancellation that is under way. A new study must not attach to the jobs that it will end. */
 let cancelling: Promise<void> = Promise.resolve();
@@ -61,12 +69,17 @@ export class ClusterRunner {
       );
     }
     await cancelling;
-    const unsent = await this.#attach(jobs);
+    let unsent = [...jobs];
     const start = Date.now();
     let answeredAt = start;
     let isSilent = false;
     while (!signal?.aborted && unsent.length + this.#submitted.size > 0) {
-      await this.#submit(unsent);
+      if (unsent.length > 0) {
+        // Studies that share the folder take turns, so that each job is submitted once.
+        const send = async (): Promise<void> => this.#submit((unsent = await this.#attach(unsent)));
+        const onWait = (holder: string): void => notice(`Waiting for another study (${holder}).`);
+        await FolderLock.during(join(this.folder, 'locks'), 'submit', send, { signal, onWait });
+      }
       onChange();
       const pause = Math.min(
         Math.max((Date.now() - start) / 20, SHORTEST_POLL_MS),
@@ -74,7 +87,7 @@ export class ClusterRunner {
       );
       await sleep(pause, undefined, { signal }).catch(() => {});
       if (signal?.aborted) break;
-      const standings = await this.#standings().catch((error: Error) => {
+      const standings = await this.#scheduler.standings(this.#ids()).catch((error: Error) => {
         const silence = `The scheduler does not answer (${error.message}).`;
         if (Date.now() - answeredAt > LONGEST_SILENCE_MS) {
           throw new GrainbookError(
@@ -87,39 +100,39 @@ export class ClusterRunner {
       if (standings) answeredAt = Date.now();
       for (const [job, submitted] of this.#submitted) {
         job.refresh();
-        if (standings && !job.isOver) this.#follow(job, submitted, standings.get(submitted.id));
+        const standing = standings?.get(submitted.id);
+        if (standings && !job.isOver && !isQueued(standing) && wasTakenBack(job, submitted)) {
+          job.status = 'waiting';
+          unsent.push(job);
+          this.#submitted.delete(job);
+        } else if (standings && !job.isOver) this.#follow(job, submitted, standing);
         if (job.isOver) this.#submitted.delete(job);
       }
     }
     if (signal?.aborted && this.where.cancelOnStop !== false) await this.#cancel();
   }
 
-  #standings(): Promise<Map<string, Standing>> {
-    return this.#scheduler.standings(this.#ids());
-  }
-
   #ids(): string[] {
     return [...this.#submitted.values()].map(({ id }) => id);
   }
 
-  /** Takes up the jobs that an earlier study left in the queue, and gives the others. */
+  /** Takes up the jobs that another study has put in the queue, and gives those left to do. */
   async #attach(jobs: Job[]): Promise<Job[]> {
-    const outdated: string[] = [];
-    for (const job of jobs) {
+    const found = jobs.flatMap((job) => {
       const submission = readJobFile(job.folder, 'submission');
-      if (submission?.scheduler !== this.where.scheduler) continue;
-      if (submission.key === job.order.key) this.#submitted.set(job, submission);
-      else outdated.push(submission.id);
+      return submission?.scheduler === this.where.scheduler ? [{ job, ...submission }] : [];
+    });
+    if (found.length > 0) {
+      const standings = await this.#scheduler.standings(found.map(({ id }) => id));
+      const queued = found.filter(({ id }) => isQueued(standings.get(id)));
+      const outdated = queued.filter(({ job, key }) => key !== job.order.key);
+      await this.#scheduler.cancel(outdated.map(({ id }) => id));
+      const current = queued.filter(({ job, key }) => key === job.order.key);
+      for (const { job, id, log } of current) this.#submitted.set(job, { id, log });
+      const { length } = current;
+      if (length > 0)
+        notice(`Attached to ${length === 1 ? 'one job' : `${length} jobs`} already in the queue.`);
     }
-    if (this.#submitted.size + outdated.length === 0) return [...jobs];
-    const standings = await this.#standings();
-    const isQueued = (id: string): boolean =>
-      ['waiting', 'running'].includes(standings.get(id)?.state ?? '');
-    await this.#scheduler.cancel(outdated.filter(isQueued));
-    for (const [job, { id }] of this.#submitted) if (!isQueued(id)) this.#submitted.delete(job);
-    const { size } = this.#submitted;
-    if (size > 0)
-      notice(`Attached to ${size === 1 ? 'one job' : `${size} jobs`} already in the queue.`);
     // A job may have finished while the scheduler was being asked.
     return jobs.filter((job) => !this.#submitted.has(job) && !job.takeKept());
   }
@@ -189,15 +202,15 @@ export class ClusterRunner {
     const lines = readLog(log).trim().split('\n');
     const said = lines.find((line) => /error/i.test(line) && !/^\s/.test(line)) ?? lines.at(-1);
     const isExplained = !['died', 'ended without a result'].includes(cause);
-    const detail = said
-      ? `Its log, ${log}, says: ${said}`
-      : `It left no message. Can the nodes see ${this.folder}?`;
+    const fault = standing?.state === 'ended' && standing.fault;
+    const detail = fault
+      ? `The scheduler says: ${fault}${said ? `. Its log is ${log}.` : ''}`
+      : said
+        ? `Its log, ${log}, says: ${said}`
+        : `It left no message. Can the nodes see ${this.folder}?`;
     job.end('failed', `Job ${id} ${cause}. ${isExplained ? GOES_ON : detail}`);
     // The lock of a process that was killed on another node would hold off the next try.
-    const { out } = job.order;
-    for (const name of out && existsSync(out) ? readdirSync(out) : []) {
-      if (name.endsWith('.lock')) rmSync(join(out!, name), { force: true });
-    }
+    if (job.order.out) forgetWriters(job.order.out);
   }
 
   async #cancel(): Promise<void> {

@@ -18,6 +18,15 @@ const STANDINGS: Record<string, Standing> = {
   TIMEOUT: { state: 'ended', cause: 'reached its time limit' },
 };
 
+function standingOf(status: string, note: string): Standing {
+  const standing = STANDINGS[status] ?? { state: 'waiting' };
+  if (standing.state !== 'ended' || !note) return standing;
+  const remedy = /unsatisfiable/i.test(note)
+    ? ' (no node of the queue has what the job asks for; check threads, partition and extra)'
+    : '';
+  return { ...standing, fault: note + remedy };
+}
+
 /** Flux has no arrays, so each job is submitted by itself. */
 export function flux({
   threads = 1,
@@ -49,9 +58,10 @@ export function flux({
     },
 
     async standings() {
-      const query = ['jobs', '-a', '--count=0', '--no-header', '--format={id.f58plain} {status}'];
-      const rows = [...(await command('flux', query)).matchAll(/^\s*(f\w+)\s+([A-Z]+)/gm)];
-      return new Map(rows.map(([, id, status]) => [id, STANDINGS[status] ?? { state: 'waiting' }]));
+      const format = '--format={id.f58plain} {status} {exception.note}';
+      const printed = await command('flux', ['jobs', '-a', '--count=0', '--no-header', format]);
+      const rows = [...printed.matchAll(/^\s*(f\w+) +([A-Z]+)\b(.*)/gm)];
+      return new Map(rows.map(([, id, status, note]) => [id, standingOf(status, note.trim())]));
     },
 
     cancel: (ids) => commandOnIds('flux', ['cancel'], ids),

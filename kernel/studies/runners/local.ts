@@ -1,6 +1,7 @@
 // Runs jobs in processes of this machine, so that one that crashes takes no other with it.
 import { fork, type ChildProcess } from 'node:child_process';
 import { availableParallelism } from 'node:os';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { packagePath } from '../../base/paths.ts';
 import type { Job } from '../jobs/job.ts';
 import { perform } from '../jobs/perform.ts';
@@ -75,10 +76,24 @@ export class LocalRunner {
       onChange();
     }, REFRESH_MS);
     const drain = async (queue: Job[], cores: number | undefined): Promise<void> => {
-      for (let job; !this.signal?.aborted && (job = queue.shift()); onChange()) {
-        job.prepare(cores);
-        job.status = 'running';
-        await this.#runOne(job);
+      let heldInARow = 0;
+      for (let job; !this.signal?.aborted && (job = queue.shift());) {
+        const claim = job.claim();
+        if (!claim) {
+          // Another study has it. It is looked at again after the others.
+          job.message = 'another study is running it';
+          queue.push(job);
+          if (++heldInARow >= queue.length) await sleep(REFRESH_MS);
+          continue;
+        }
+        heldInARow = 0;
+        job.message = undefined;
+        try {
+          if (!job.takeKept()) await this.#runOne(job, cores);
+        } finally {
+          claim.release();
+        }
+        onChange();
       }
     };
     try {
@@ -99,7 +114,9 @@ export class LocalRunner {
     await Promise.all(this.#idle.splice(0).map((worker) => worker.stop()));
   }
 
-  async #runOne(job: Job): Promise<void> {
+  async #runOne(job: Job, threads: number | undefined): Promise<void> {
+    job.prepare(threads);
+    job.status = 'running';
     const { timeLimit } = this.where;
     const controller = new AbortController();
     const stop = (): void => controller.abort();

@@ -8,8 +8,8 @@ export const SCRIPT = 'job.sh';
 export type Standing =
   | { state: 'waiting'; reason?: string }
   | { state: 'running' | 'completed' }
-  /** `cause` completes "The job …". */
-  | { state: 'ended'; cause: string };
+  /** `cause` completes "The job …", and `fault` is the scheduler's own account of it. */
+  | { state: 'ended'; cause: string; fault?: string };
 
 export interface Scheduler {
   /** The most jobs that one call of `submit` takes. */
