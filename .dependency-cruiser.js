@@ -19,6 +19,9 @@ const direct = {
   notebook: ['display', 'studies'],
 };
 
+/** What the kernel and the browser both use. */
+const SHARED = '^kernel/display/(payload\\.ts$|shared/)';
+
 const reachable = (folder) => [folder, ...direct[folder].flatMap(reachable)];
 
 export default {
@@ -34,10 +37,16 @@ export default {
       },
     })),
     {
-      name: 'browser-sees-only-payload-types',
+      name: 'browser-sees-only-what-is-shared',
       severity: 'error',
       from: { path: '^(widgets|labextension)/' },
-      to: { path: '^kernel/', pathNot: '^kernel/display/payload\\.ts$' },
+      to: { path: '^kernel/', pathNot: SHARED },
+    },
+    {
+      name: 'what-is-shared-stands-alone',
+      severity: 'error',
+      from: { path: SHARED },
+      to: { pathNot: SHARED },
     },
     {
       name: 'widgets-know-no-extension',

@@ -1,5 +1,12 @@
 import { DOMWidgetModel } from '@jupyter-widgets/base';
-import type { Frame, Request, TableKey, ViewSettings } from '../kernel/display/payload.ts';
+import type {
+  Frame,
+  Request,
+  SavedFile,
+  TableKey,
+  ViewSettings,
+} from '../kernel/display/payload.ts';
+import { download } from './dom.ts';
 
 /**
  * Moving a cell replaces its views, so a figure is given up only when none came back in this time.
@@ -33,7 +40,11 @@ export class FigureModel extends DOMWidgetModel {
     super.initialize(...args);
     this.tables = new Map();
     this.viewCount = 0;
-    this.on('msg:custom', (frame, buffers) => this.receive(frame, buffers));
+    this.on('msg:custom', (message: Frame<unknown> | SavedFile, buffers) =>
+      'file' in message
+        ? download(`chart.${message.file}`, new Blob(buffers))
+        : this.receive(message, buffers),
+    );
     this.on('comm:close destroy', () => this.retire());
     this.on('comm_live_update', () => this.comm_live || this.retire());
     // A new figure's first frame follows at once. One restored after a reload has to ask for it.
@@ -64,7 +75,7 @@ export class FigureModel extends DOMWidgetModel {
     }, RELEASE_DELAY_MS);
   }
 
-  private request(request: Request): void {
+  request(request: Request): void {
     try {
       if (this.comm_live) this.send(request as never);
     } catch {

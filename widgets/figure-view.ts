@@ -1,16 +1,8 @@
 import { DOMWidgetView } from '@jupyter-widgets/base';
 import { shieldKeys } from './dom.ts';
 import type { FigureModel } from './figure-model.ts';
+import type { Painter } from './painter.ts';
 import { addStyles, onThemeChange } from './theme.ts';
-
-/** What draws a figure into an element. */
-export interface Painter {
-  /** Shows the model's latest frame. */
-  update(): void;
-  /** Draws again, after a change of width or theme. */
-  redraw(): void;
-  dispose(): void;
-}
 
 type PainterClass = new (host: HTMLElement, model: FigureModel) => Painter;
 

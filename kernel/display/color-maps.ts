@@ -1,6 +1,8 @@
 import * as chromatic from 'd3-scale-chromatic';
 import type { ColorScale } from './payload.ts';
 
+export { fractionOf } from './shared/ticks.ts';
+
 /** All are even in lightness, or symmetric about their middle, but for turbo. */
 const COLOR_MAPS = {
   viridis: chromatic.interpolateViridis,
@@ -30,12 +32,6 @@ function parseColor(css: string): number {
 export function colorScale(map: ColorMap, min: number, max: number, log = false): ColorScale {
   const colors = Array.from({ length: 256 }, (_, i) => parseColor(COLOR_MAPS[map](i / 255)));
   return { colors, min, max, log };
-}
-
-/** Where a value lies on a scale: 0 at its minimum and 1 at its maximum. */
-export function fractionOf({ min, max, log }: Omit<ColorScale, 'colors'>, value: number): number {
-  if (!log) return (value - min) / (max - min);
-  return Math.log(Math.max(value, 1e-37) / min) / Math.log(max / min);
 }
 
 export function colorAt({ colors }: ColorScale, fraction: number): number {

@@ -7,19 +7,28 @@ import type { MimeBundle } from '../jupyter/protocol.ts';
 import { type Task, currentTask, inKernel } from '../jupyter/task.ts';
 import { Widget } from '../jupyter/widgets/widget.ts';
 import {
+  type ChartFocus,
+  type ColorScale,
   FIGURE_MIME_TYPE,
   type FigureOutput,
+  type FileFormat,
   type Frame,
   type Request,
+  type SavedFile,
   type TableKey,
   type ViewSettings,
   WIDGET_MODULE,
 } from './payload.ts';
-import { notebookPng, svgToPng } from './picture/png.ts';
+import { DEFAULT_FONT, type FontName } from './picture/fonts.ts';
+import { PIXELS_PER_INCH, Page, checkPixelCount, pageFields, scaleOfType } from './picture/page.ts';
+import type { Drawing, Length, PageSettings, Room } from './picture/page.ts';
+import { notebookPng } from './picture/png.ts';
 import type { Content } from './tables.ts';
 
 /** Width in CSS pixels of the picture that a notebook keeps. */
 const PICTURE_WIDTH = 760;
+/** The kept picture has this many pixels across, unless that is more than two for each one shown. */
+const PICTURE_PIXELS = 950;
 /** The kept picture follows the controls once they have rested this long. */
 const PICTURE_DELAY_MS = 1000;
 
@@ -37,21 +46,37 @@ export const figureOptions = {
   show: check.optional(check.boolean, true),
 };
 
-/** Options of a figure's `save`. */
-export interface SaveFigureOptions {
-  /** Width in CSS pixels, which sets the size of the text relative to the picture. Default: 760. */
-  width?: number;
-  /** Pixels in the file for each CSS pixel. Default: 3. */
+/** The lettering of a figure. Lines and markers grow with it. */
+export interface FontOptions {
+  /** 'Arial', 'Helvetica', 'Times', or the path of a .ttf or .otf file. Default: 'Arial'. */
+  font?: FontName;
+  /** In points. Default: 8 if the width is a length on paper, and otherwise 9. */
+  fontSize?: number;
+}
+
+/** Options of a figure's `save`. Each replaces what the figure itself was given. */
+export interface SaveFigureOptions extends FontOptions {
+  /** A length on paper, such as `'85mm'`, or a number of CSS pixels. Default: 760. */
+  width?: Length;
+  /** Default: the figure's own, which is less if it is narrow on paper. */
+  height?: Length;
+  /** Of a PNG, and of the images in other files. Default: 600 on paper. */
+  dpi?: number;
+  /** Pixels in the file for each CSS pixel, in place of `dpi`. Default: 3. */
   scale?: number;
 }
 
 const saveOptions = check.object({
-  width: check.optional(check.integer({ min: 200, max: 2000 }), PICTURE_WIDTH),
-  scale: check.optional(check.number({ min: 0.5, max: 4 }), 3),
+  ...pageFields,
+  dpi: check.optional(check.number({ min: 48, max: 2400 })),
+  scale: check.optional(check.number({ min: 0.5, max: 4 })),
 });
+const FORMATS: FileFormat[] = ['png', 'svg', 'pdf'];
 
 /** A chart or a view: live in JupyterLab, and a picture everywhere else. */
 export abstract class Figure<Spec = unknown> extends Widget {
+  /** @internal What holds for its picture, and for its files unless `save` is told otherwise. */
+  protected pageSettings: PageSettings = {};
   private sent = new Set<TableKey>();
   private isWatched = false;
   private output?: DisplayHandle;
@@ -59,16 +84,25 @@ export abstract class Figure<Spec = unknown> extends Widget {
   private pictureTimer?: NodeJS.Timeout;
 
   /** @internal */
-  constructor(view: 'ChartView' | 'FieldView') {
+  constructor(private readonly liveView: 'ChartView' | 'FieldView' | null) {
     const { name, version } = WIDGET_MODULE;
-    super({ module: name, version: `^${version}`, model: 'FigureModel', view }, {});
+    super({ module: name, version: `^${version}`, model: 'FigureModel', view: liveView }, {});
   }
 
   /** @internal */
   abstract content(): Content<Spec>;
 
-  /** @internal The figure on white, as an SVG document. `scale` is for the pixels inside it. */
-  protected abstract drawSvg(width: number, scale: number): string;
+  /** @internal The figure as it is now, drawn without a browser. */
+  abstract draw(room: Room, focus?: ChartFocus): Drawing;
+
+  /** @internal What its colours mean, if they stand for numbers. */
+  abstract colorBar(): (ColorScale & { label: string }) | undefined;
+
+  /** @internal The height that suits a width on paper. */
+  heightFor({ width }: Room): number {
+    const { height } = this.content().spec as { height: number };
+    return height * Math.min(1, Math.sqrt(width / PICTURE_WIDTH));
+  }
 
   /** @internal Applies what the user changed in the browser. */
   protected applyChange?(settings: Partial<ViewSettings>): void;
@@ -76,20 +110,40 @@ export abstract class Figure<Spec = unknown> extends Widget {
   /** @internal Frees whatever `content` can make again. */
   protected dropContent?(): void;
 
-  /** Writes the figure to a .png or .svg file. This needs no browser, so scripts can do it too. */
+  /**
+   * Writes the figure to a .pdf, .svg or .png file. This needs no browser, so scripts can do it too.
+   * @example plotStressStrain(run).save('curve.pdf', { width: '85mm', fontSize: 8 })
+   */
   save(path: string, options?: SaveFigureOptions): void {
-    const { width, scale } = saveOptions(options, 'save');
-    const format = extname(check.string(path, 'save: the path')).toLowerCase();
-    if (format !== '.png' && format !== '.svg') {
-      throw new InputError('a figure is saved as .png or .svg.', { file: path });
-    }
-    const svg = this.drawSvg(width, scale);
-    const bytes = format === '.svg' ? svg : svgToPng(svg, scale);
+    const { dpi, scale: given, ...settings } = saveOptions(options, 'save');
+    const extension = extname(check.string(path, 'save: the path')).toLowerCase();
+    const format = FORMATS.find((name) => extension === `.${name}`);
+    if (!format) throw new InputError('a figure is saved as .png, .svg or .pdf.', { file: path });
+    if (dpi && given) throw new InputError('save takes either dpi or scale, but was given both.');
+    const { isOnPaper } = settings.width ?? this.pageSettings.width ?? {};
+    const scale = given ?? (dpi ?? (isOnPaper ? 600 : 288)) / PIXELS_PER_INCH;
+    const bytes = this.page(settings, scale).file(format, scale);
     try {
       writeFileSync(path, bytes);
     } catch (error) {
       throw new InputError(`cannot be written (${(error as Error).message}).`, { file: path });
     }
+  }
+
+  /** @internal The figure on white. Images in it have `scale` pixels for each CSS pixel. */
+  page(given: PageSettings, scale: number, focus?: ChartFocus): Page {
+    const own = this.pageSettings;
+    const width = given.width ?? own.width ?? { pixels: PICTURE_WIDTH, isOnPaper: false };
+    // A height that was chosen for another width keeps its proportion.
+    const ownHeight =
+      own.height && own.height.pixels * (width.pixels / (own.width ?? width).pixels);
+    const height = given.height?.pixels ?? ownHeight;
+    const zoom = scaleOfType(given.fontSize ?? own.fontSize ?? (width.isOnPaper ? 8 : 9));
+    const font = given.font ?? own.font ?? DEFAULT_FONT;
+    const room: Room = { width: width.pixels / zoom, pixelRatio: scale * zoom, font };
+    room.height = height ? height / zoom : width.isOnPaper ? this.heightFor(room) : undefined;
+    checkPixelCount(room.width * room.pixelRatio, (room.height ?? 0) * room.pixelRatio);
+    return new Page(this.draw(room, focus), room, width);
   }
 
   /** Frees the figure's memory in the kernel and in the browser. Its picture stays on the page. */
@@ -143,7 +197,7 @@ export abstract class Figure<Spec = unknown> extends Widget {
     clearTimeout(this.pictureTimer);
     this.pictureTimer = undefined;
     if (this.closed) return;
-    const metadata = { 'image/png': { width: PICTURE_WIDTH } };
+    const metadata = { 'image/png': { width: this.pictureWidth } };
     this.output?.update({ ...this.bundle(), ...this.picture() }, { raw: true, metadata });
   }
 
@@ -159,6 +213,7 @@ export abstract class Figure<Spec = unknown> extends Widget {
   protected override onMessage(request: Request): void {
     if (request.type === 'resend') return this.sendEverything();
     if (request.type === 'release') return this.release();
+    if (request.type === 'save') return this.sendFile(request);
     this.isWatched = true;
     try {
       this.applyChange?.(request.settings);
@@ -170,6 +225,11 @@ export abstract class Figure<Spec = unknown> extends Widget {
     this.refresh({});
     clearTimeout(this.pictureTimer);
     this.pictureTimer = setTimeout(() => this.keepPicture(), PICTURE_DELAY_MS).unref();
+  }
+
+  private sendFile({ format, width, focus }: Request & { type: 'save' }): void {
+    const page = this.page({ width: { pixels: width, isOnPaper: false } }, 3, focus);
+    this.send({ file: format } satisfies SavedFile, [page.file(format, 3)]);
   }
 
   private sendEverything(): void {
@@ -188,13 +248,19 @@ export abstract class Figure<Spec = unknown> extends Widget {
 
   private bundle(): MimeBundle {
     const text = { 'text/plain': this.toString() };
-    if (!inKernel() || this.closed) return text;
+    if (!inKernel() || this.closed || !this.liveView) return text;
     const id = this.toJSON().replace('IPY_MODEL_', '');
     const output: FigureOutput = { model_id: id, width: PICTURE_WIDTH };
     return { ...text, [FIGURE_MIME_TYPE]: output };
   }
 
+  private get pictureWidth(): number {
+    return Math.round(this.pageSettings.width?.pixels ?? PICTURE_WIDTH);
+  }
+
   private picture(): MimeBundle {
-    return { 'image/png': notebookPng((scale) => this.drawSvg(PICTURE_WIDTH, scale)) };
+    const scale = Math.min(PICTURE_PIXELS / this.pictureWidth, 2);
+    const font = this.pageSettings.font ?? DEFAULT_FONT;
+    return { 'image/png': notebookPng(this.page({}, scale).svg(), scale, font) };
   }
 }

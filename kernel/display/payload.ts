@@ -1,16 +1,15 @@
 // The whole contract between the kernel and the browser. The kernel decides what a figure holds and
 // describes it as small JSON; its numbers travel beside that as Arrow IPC in binary comm buffers.
 
-/** Raised with every change to this file that an older extension could not read. */
-const PAYLOAD_VERSION = 1;
-
 /**
  * A figure's output holds this type, a PNG and a text. It never holds the standard widget type,
- * for which a front end without the live model shows an error instead of the picture.
+ * for which a front end without the live model shows an error instead of the picture. Saved
+ * notebooks have it, so its version changes only with `FigureOutput`.
  */
-export const FIGURE_MIME_TYPE = `application/vnd.grainbook.figure.v${PAYLOAD_VERSION}+json`;
+export const FIGURE_MIME_TYPE = 'application/vnd.grainbook.figure.v1+json';
 
-export const WIDGET_MODULE = { name: 'grainbook', version: `${PAYLOAD_VERSION}.0.0` };
+/** The version is raised with every change to this file that an older extension could not read. */
+export const WIDGET_MODULE = { name: 'grainbook', version: '2.0.0' };
 
 /** The data stored under FIGURE_MIME_TYPE. */
 export interface FigureOutput {
@@ -36,9 +35,19 @@ export interface Frame<Spec> {
   answer?: { error?: string };
 }
 
-/** Browser to kernel: send everything; alter settings; or no view of the figure is left. */
+export type FileFormat = 'svg' | 'pdf' | 'png';
+
+/** Kernel to browser: the file that was asked for is in the message's buffer. */
+export interface SavedFile {
+  file: FileFormat;
+}
+
+/** Browser to kernel: send everything; alter settings; make a file; or no view of it is left. */
 export type Request =
-  { type: 'resend' } | { type: 'change'; settings: Partial<ViewSettings> } | { type: 'release' };
+  | { type: 'resend' }
+  | { type: 'change'; settings: Partial<ViewSettings> }
+  | { type: 'save'; format: FileFormat; width: number; focus: ChartFocus }
+  | { type: 'release' };
 
 export type Vector = [x: number, y: number, z: number];
 
@@ -57,6 +66,8 @@ export interface ChartAxis {
   label: string;
   range: [number, number];
   log?: boolean;
+  /** Its numbers and its label are left to the panel that shares it. */
+  isBare?: boolean;
 }
 
 export type SeriesStyle = 'line' | 'points' | 'linePoints' | 'dots' | 'bars' | 'guide';
@@ -68,11 +79,14 @@ export interface ChartSeries {
   style: SeriesStyle;
   /** A CSS colour; `currentColor` is the theme's text colour. */
   color: string;
+  /** Of its line, in pixels. */
+  width: number;
   /** Lengths of dashes and spaces in pixels; empty for a solid line. */
   dashes: number[];
   marker: 'circle' | 'square' | 'diamond' | 'triangle-up' | 'triangle-down';
   /** Across, in pixels. */
   markerSize: number;
+  isFilled: boolean;
   /** Series with the same text here share one entry of the legend: that of the one `inLegend`. */
   legend: string;
   inLegend: boolean;
@@ -89,6 +103,8 @@ export interface ChartGrid {
   /** Coordinates of the first and last column, and of the first and last row. */
   x: [number, number];
   y: [number, number];
+  /** Float64 columns x and y: a polygon, outside which the grid is hidden. */
+  clip?: TableKey;
 }
 
 export interface ChartPanel {
@@ -100,23 +116,39 @@ export interface ChartPanel {
   weight: number;
   /** `equal` draws x and y to one scale; `none` does so too, and hides the axes. */
   axes: 'free' | 'equal' | 'none';
-  labels: { x: number; y: number; text: string }[];
+  labels: { x: number; y: number; text: string; anchor?: 'start' | 'middle' | 'end' }[];
   grid?: ChartGrid;
 }
 
+export type Corner = 'topLeft' | 'topRight' | 'bottomLeft' | 'bottomRight';
+
+/**
+ * All texts are labels as in shared/label.ts. Lengths are pixels beside text of 12 pixels, and grow
+ * with `font.scale`.
+ */
 export interface ChartSpec {
   title: string;
-  /** Panels in a column share the x axis of the last one. */
-  arrangement: 'column' | 'row';
-  /** Panels in a row share the y axis of the first one. */
-  sharesY: boolean;
+  /** The panels fill rows of this many. */
+  columns: number;
+  /** The axis that all panels have in common. */
+  shared?: 'x' | 'y';
   panels: ChartPanel[];
   height: number;
+  legend: 'auto' | 'right' | 'above' | 'below' | Corner | false;
+  gridLines: boolean;
+  /** `breadth` is the width of its text relative to Arial's. */
+  font: { family: string; breadth: number; scale: number };
   /** The colours of all grids. */
   colorBar?: ColorScale & { label: string };
   /** Lines of text under the chart. */
   note: string;
   progress?: { fraction: number; text: string };
+}
+
+/** What the user has zoomed to, by panel, and the entries of the legend that are switched off. */
+export interface ChartFocus {
+  ranges: Record<number, { x?: [number, number]; y?: [number, number] }>;
+  hidden: string[];
 }
 
 // Field views

@@ -1,9 +1,14 @@
-export type { Chart, ChartOptions } from './chart/chart.ts';
+export type { TableLike } from '../base/tabular.ts';
+export type { Chart } from './chart/chart.ts';
+export type { SeriesLook } from './chart/looks.ts';
+export type { ChartFrameOptions, ChartOptions, LegendPlace } from './chart/options.ts';
 export { plot, type PlotOptions, type PlotSeries, type PlotStyle } from './chart/plot.ts';
 export { plotLatticeStrain, type LatticeStrainPlotOptions } from './chart/lattice-strain.ts';
 export { plotStressStrain, type StressStrainPlotOptions } from './chart/stress-strain.ts';
 export type { ColorMap } from './color-maps.ts';
-export type { Figure, FigureOptions, SaveFigureOptions } from './figure.ts';
+export type { Figure, FigureOptions, FontOptions, SaveFigureOptions } from './figure.ts';
+export type { FontName } from './picture/fonts.ts';
+export type { Length } from './picture/page.ts';
 export type { CameraOptions, CutOptions, FibreOptions, ViewOptions } from './field/options.ts';
 export type { Viewable } from './field/subject.ts';
 export { view, type View } from './field/view.ts';

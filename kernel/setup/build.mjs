@@ -35,7 +35,7 @@ const targets = {
     ],
   },
   extension: {
-    sources: ['labextension', 'widgets', 'kernel/display/payload.ts'],
+    sources: ['labextension', 'widgets', 'kernel/display/payload.ts', 'kernel/display/shared'],
     command: ['labextension/build.mjs'],
   },
 };

@@ -1,7 +1,7 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { ticks } from '../../kernel/display/picture/ticks.ts';
+import { ticks } from '../../kernel/display/shared/ticks.ts';
 import { columnOf } from '../../kernel/display/tables.ts';
 import { type Chart, Mesh, plot, plotLatticeStrain, plotStressStrain } from '../../kernel/index.ts';
 import { readLatticeStrains, readTensileTest } from '../../kernel/index.ts';

@@ -1,17 +1,25 @@
 import type { Data, PlotlyHTMLElement } from 'plotly.js';
-import type { ChartSpec } from '../../kernel/display/payload.ts';
+import type { ChartFocus, ChartSpec, FileFormat } from '../../kernel/display/payload.ts';
+import { arrange, focused } from '../../kernel/display/shared/arrange.ts';
+import { plainLabel } from '../../kernel/display/shared/label.ts';
 import { button, element, shortNumber, takeKeys } from '../dom.ts';
 import type { FigureModel } from '../figure-model.ts';
-import type { Painter } from '../figure-view.ts';
+import type { Painter } from '../painter.ts';
 import { announceStep, onStep } from '../step-link.ts';
 import { column } from '../tables.ts';
 import { type Theme, currentTheme } from '../theme.ts';
-import { saveCsv, saveImage } from './export.ts';
-import { chartLayout } from './layout.ts';
+import { saveCsv } from './export.ts';
+import { chartLayout, legendMetrics } from './layout.ts';
 import Plotly from './plotly.ts';
-import { type Curve, axisSuffix, curveTrace, gridTrace, holdsData, readCurves } from './traces.ts';
+import { type Curve, axisSuffix, holdsData, readCurves } from './traces.ts';
+import { curveTrace, gridTrace, rimTrace } from './traces.ts';
 
-const CONFIG = { displayModeBar: false, typesetMath: false, showTips: false };
+const CONFIG = {
+  displayModeBar: false,
+  typesetMath: false,
+  showTips: false,
+  doubleClick: false,
+} as const;
 
 /** A chart: the plot, its progress bar, and a line with the marked point and the export buttons. */
 export class ChartPainter implements Painter {
@@ -26,6 +34,7 @@ export class ChartPainter implements Painter {
   private grids: (Float64Array | undefined)[] = [];
   /** The point that was clicked, walked to with the keys, or is shown by a view of the same run. */
   private marked?: { curve: number; point: number };
+  private readonly focus: ChartFocus = { ranges: {}, hidden: [] };
   private scheduled = 0;
   private listening = false;
 
@@ -38,8 +47,9 @@ export class ChartPainter implements Painter {
       'div',
       { className: 'gb-bar gb-quiet gb-exports' },
       this.note,
-      button('SVG', 'Save as SVG', () => void this.save('svg')),
-      button('PNG', 'Save as PNG', () => void this.save('png')),
+      button('PDF', 'Save as PDF', () => this.save('pdf')),
+      button('SVG', 'Save as SVG', () => this.save('svg')),
+      button('PNG', 'Save as PNG', () => this.save('png')),
       button('CSV', 'Save as CSV', () => saveCsv(this.spec!, this.curves, this.grids)),
     );
     host.append(this.progressBar, this.plot, footer);
@@ -56,9 +66,9 @@ export class ChartPainter implements Painter {
     this.progress.value = spec.progress?.fraction ?? 0;
     this.progressText.textContent = spec.progress?.text ?? '';
     const [{ x, y }] = spec.panels;
-    const subject = spec.title || `${y.label} against ${x.label}`;
+    const subject = plainLabel(spec.title || `${y.label} against ${x.label}`);
     this.plot.ariaLabel = `Chart: ${subject}. The arrow keys walk along the curves.`;
-    this.plot.style.height = `${spec.height}px`;
+    this.plot.style.height ||= `${spec.height}px`;
     this.redraw();
   }
 
@@ -77,31 +87,88 @@ export class ChartPainter implements Painter {
     const { spec } = this;
     if (!spec || this.host.clientWidth === 0) return;
     const theme = currentTheme();
+    const { scale } = spec.font;
+    const width = this.host.clientWidth / scale;
+    // The caption is text below the plot, and what is switched off keeps its place in the legend.
+    const shown = focused({ ...spec, note: '' }, { ...this.focus, hidden: [] });
+    const arrangement = arrange(shown, {
+      ...{ width, height: spec.height / scale, grows: true },
+      legendMetrics: legendMetrics(scale),
+      pointsOf: ({ table }) => this.curves.find((curve) => curve.table === table)!,
+    });
+    const entryOf = ({ legend }: Curve): string =>
+      arrangement.legend?.entries.find(({ series }) => series.legend === legend)?.text ?? legend;
     const traces = [
-      ...this.curves.map((curve) => curveTrace(curve, theme)),
-      ...spec.panels.flatMap(({ grid }, i) => (grid ? [gridTrace(grid, i, this.grids[i]!)] : [])),
+      ...this.gridTraces(spec, theme),
+      ...this.curves.map((curve, i) => ({
+        ...curveTrace(curve, entryOf(curve), scale, theme),
+        uid: `curve${i}`,
+        visible: this.focus.hidden.includes(curve.legend) ? 'legendonly' : true,
+      })),
       ...this.markTrace(theme),
-    ];
-    this.note.textContent = [spec.note, this.describeMark()].filter(Boolean).join('\n');
-    const layout = chartLayout(spec, theme, this.host.clientWidth);
-    // Plotly carries the shape of axes of one scale over from the last drawing, so those start
-    // anew.
-    if (spec.panels.some(({ axes }) => axes !== 'free')) {
-      Plotly.purge(this.plot);
-      this.listening = false;
-    }
+    ] as Data[];
+    this.note.textContent = plainLabel([spec.note, this.describeMark()].filter(Boolean).join('\n'));
+    this.plot.style.height = `${arrangement.height * scale}px`;
+    const layout = chartLayout(shown, arrangement, width, theme);
     const plot: PlotlyHTMLElement = await Plotly.react(this.plot, traces, layout, CONFIG);
     if (this.listening || this.lifetime.signal.aborted) return;
     this.listening = true;
+    this.listen(plot);
+  }
+
+  private listen(plot: PlotlyHTMLElement): void {
+    const curveAt = (trace: number): number =>
+      Number((plot.data[trace] as { uid?: string }).uid?.slice('curve'.length));
     plot.on('plotly_click', ({ points: [{ curveNumber, pointIndex }] }) => {
-      if (curveNumber < this.curves.length) this.pick(curveNumber, pointIndex);
+      if (this.curves[curveAt(curveNumber)]) this.pick(curveAt(curveNumber), pointIndex);
+    });
+    plot.on('plotly_legendclick', ({ curveNumber }) => {
+      const { legend } = this.curves[curveAt(curveNumber)];
+      const { hidden } = this.focus;
+      const others = hidden.filter((name) => name !== legend);
+      this.focus.hidden = others.length < hidden.length ? others : [...hidden, legend];
+      this.redraw();
+      return false;
+    });
+    plot.on('plotly_relayout', (changes) => this.zoom(changes as Record<string, number>));
+    plot.on('plotly_doubleclick', () => {
+      this.focus.ranges = {};
+      this.redraw();
     });
   }
 
-  private async save(format: 'svg' | 'png'): Promise<void> {
-    this.marked = undefined;
-    await this.draw();
-    await saveImage(this.plot, format);
+  /** Notes the ranges that were dragged out. Drawing again gives them their ticks. */
+  private zoom(changes: Record<string, number | undefined>): void {
+    const { panels, shared } = this.spec!;
+    const { ranges } = this.focus;
+    panels.forEach((panel, i) => {
+      for (const axis of ['x', 'y'] as const) {
+        const ends = [0, 1].map((end) => changes[`${axis}axis${axisSuffix(i)}.range[${end}]`]);
+        if (ends.every((end) => end === undefined)) continue;
+        const range = (ranges[i]?.[axis] ?? panel[axis].range).map((old, k) =>
+          ends[k] === undefined ? old : panel[axis].log ? 10 ** ends[k] : ends[k],
+        );
+        for (const each of axis === shared ? panels.keys() : [i]) {
+          ranges[each] = { ...ranges[each], [axis]: range };
+        }
+      }
+    });
+    this.redraw();
+  }
+
+  /** The kernel draws the file, as `save` would, of what is in view. */
+  private save(format: FileFormat): void {
+    this.model.request({ type: 'save', format, width: this.host.clientWidth, focus: this.focus });
+  }
+
+  private gridTraces({ panels, colorBar }: ChartSpec, theme: Theme): Data[] {
+    return panels.flatMap(({ grid }, i) => {
+      if (!grid) return [];
+      const colors = gridTrace(grid, i, this.grids[i]!, colorBar!);
+      const rim = this.model.tables.get(grid.clip ?? '');
+      const [x, y] = ['x', 'y'].map((name) => column<Float64Array>(rim, name));
+      return x && y ? [colors, rimTrace(grid, i, { x, y }, theme)] : [colors];
+    });
   }
 
   private markTrace(theme: Theme): Data[] {

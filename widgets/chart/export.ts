@@ -1,20 +1,8 @@
 import Papa from 'papaparse';
 import type { ChartSpec } from '../../kernel/display/payload.ts';
+import { plainLabel } from '../../kernel/display/shared/label.ts';
 import { download } from '../dom.ts';
-import Plotly from './plotly.ts';
 import { type Curve, holdsData } from './traces.ts';
-
-/** Saves what plotly drew in `plot`; a PNG has three pixels for each one on screen. */
-export async function saveImage(plot: HTMLElement, format: 'svg' | 'png'): Promise<void> {
-  const options = { format, width: null, height: null, scale: format === 'png' ? 3 : 1 };
-  const url = await Plotly.toImage(plot, options);
-  const data = url.slice(url.indexOf(',') + 1);
-  const content =
-    format === 'svg'
-      ? decodeURIComponent(data)
-      : Uint8Array.from(atob(data), (character) => character.charCodeAt(0));
-  download(`chart.${format}`, new Blob([content]));
-}
 
 /** Saves the curves side by side, each with its own x column, and then the points of any grids. */
 export function saveCsv(
@@ -24,7 +12,7 @@ export function saveCsv(
 ): void {
   const columns: [string, ArrayLike<number>][] = [];
   const add = (parts: string[], values?: ArrayLike<number>): unknown =>
-    values && columns.push([parts.filter(Boolean).join(': '), values]);
+    values && columns.push([plainLabel(parts.filter(Boolean).join(': ')), values]);
   for (const curve of curves.filter(holdsData)) {
     const { title, x, y } = spec.panels[curve.panel];
     const [xLabel, yLabel] = [x.label || 'x', y.label || 'y'];

@@ -1,121 +1,125 @@
+// Puts the arrangement that the kernel's pictures have too into plotly's terms.
 import type { Annotations, Layout, LayoutAxis } from 'plotly.js';
 import type { ChartAxis, ChartSpec } from '../../kernel/display/payload.ts';
-import type { Theme } from '../theme.ts';
-import { axisSuffix, colorAxis, plainText } from './traces.ts';
+import { TICK_LENGTH } from '../../kernel/display/shared/arrange.ts';
+import type { ArrangedAxis, Arrangement } from '../../kernel/display/shared/arrange.ts';
+import { BAR_WIDTH, colorBarParts } from '../../kernel/display/shared/color-bar.ts';
+import { FONT_SIZE, LINE_HEIGHT } from '../../kernel/display/shared/label.ts';
+import type { LegendMetrics } from '../../kernel/display/shared/legend.ts';
+import { fractionOf } from '../../kernel/display/shared/ticks.ts';
+import { type Theme, cssColor } from '../theme.ts';
+import { axisSuffix, markup } from './traces.ts';
 
-function axisLayout({ label, range, log }: ChartAxis, theme: Theme): Partial<LayoutAxis> {
-  const ends = log ? range.map(Math.log10) : range;
-  const sizes = range.map(Math.abs);
-  const isPlain =
-    (log ? Math.min(...sizes) : Math.max(...sizes)) >= 1e-3 && Math.max(...sizes) < 1e6;
+/** plotly's legend has these measures, and its samples do not grow with the font. */
+export const legendMetrics = (scale: number): LegendMetrics => ({
+  row: (Math.max(1.3 * FONT_SIZE * scale, 16) + 3) / scale,
+  key: 40 / scale,
+  padding: 10 / scale,
+});
+
+function axisLayout(
+  { range, log, isBare }: ChartAxis,
+  { ticks, lines }: ArrangedAxis,
+  { font: { scale }, gridLines }: ChartSpec,
+  theme: Theme,
+): Partial<LayoutAxis> {
+  const font = { size: FONT_SIZE * scale };
   return {
-    title: { text: plainText(label), standoff: 8, font: { size: 14 } },
+    title: { text: lines.map(markup).join('<br>'), standoff: 4 * scale, font },
     type: log ? 'log' : 'linear',
-    // As the automatic range, which a double click returns to and a zoom outlasts.
-    autorange: range[0] < range[1] || 'reversed',
-    autorangeoptions: { minallowed: Math.min(...ends), maxallowed: Math.max(...ends) },
+    range: log ? range.map(Math.log10) : [...range],
+    tickvals: ticks.map(({ value }) => value),
+    ticktext: ticks.map(({ label }) => markup(label)),
+    tickangle: 0,
+    showticklabels: !isBare,
     showline: true,
     mirror: true,
     ticks: 'outside',
-    ticklen: 4,
+    ticklen: TICK_LENGTH * scale,
     linecolor: theme.ink,
     tickcolor: theme.ink,
+    showgrid: gridLines,
     gridcolor: theme.grid,
     zeroline: false,
-    exponentformat: isPlain ? 'none' : 'power',
-    automargin: true,
-    // By itself, plotly labels 0.2 and 2000 alike as a small 2.
-    ...(log && { minorloglabels: 'complete' }),
   };
 }
 
-/** Splits 0…1 by weight, with `gap` between the parts. */
-function shares(weights: number[], gap: number): [number, number][] {
-  const unit = (1 - gap * (weights.length - 1)) / weights.reduce((sum, weight) => sum + weight);
-  let start = 0;
-  return weights.map((weight) => {
-    const part: [number, number] = [start, Math.min(1, start + weight * unit)];
-    start = part[1] + gap;
-    return part;
+/** `width` is that of the arrangement, before it is scaled to the font. */
+export function chartLayout(
+  spec: ChartSpec,
+  { height, panels, titles, legend, colorBar }: Arrangement,
+  width: number,
+  theme: Theme,
+): Partial<Layout> {
+  const { scale, family, breadth } = spec.font;
+  const within = (share: number): number => Math.max(0, Math.min(1, share));
+  const [across, up] = [(x: number) => within(x / width), (y: number) => within(1 - y / height)];
+  const placed = (text: string, x: number, y: number, size = FONT_SIZE): Partial<Annotations> => ({
+    ...{ xref: 'paper', yref: 'paper', xanchor: 'center', yanchor: 'middle' },
+    ...{ x: across(x), y: up(y), text: markup(text), font: { size: size * scale } },
+    showarrow: false,
   });
-}
-
-export function chartLayout(spec: ChartSpec, theme: Theme, width: number): Partial<Layout> {
-  const { panels, height } = spec;
-  const stacked = spec.arrangement === 'column';
-  const bare = panels.every((panel) => panel.axes === 'none');
-  const titled = panels.some((panel) => panel.title);
-  const gap = stacked ? (titled ? 36 : 16) / height : (bare || spec.sharesY ? 24 : 120) / width;
-  const parts = shares(
-    panels.map((panel) => panel.weight),
-    gap,
-  );
-  const annotations: Partial<Annotations>[] = [];
-  const axes: Record<string, Partial<LayoutAxis>> = {};
-  panels.forEach((panel, i) => {
+  const annotations = titles.map(({ text, x, y, size }) => placed(text, x, y, size));
+  const parts: Record<string, object> = {};
+  spec.panels.forEach((panel, i) => {
     const [x, y] = [`x${axisSuffix(i)}`, `y${axisSuffix(i)}`] as ['x', 'y'];
-    const common = { visible: panel.axes !== 'none', constrain: 'domain' as const };
-    // Plotly ignores the limits of an automatic range on axes of one scale, and may cut the data.
-    const fixed = ({ range, log }: ChartAxis): Partial<LayoutAxis> =>
-      panel.axes === 'free'
-        ? {}
-        : { autorange: false, range: log ? range.map(Math.log10) : [...range] };
-    const above = stacked && i < panels.length - 1;
-    axes[`xaxis${axisSuffix(i)}`] = {
-      ...axisLayout(panel.x, theme),
-      ...fixed(panel.x),
-      ...common,
-      anchor: y,
-      domain: stacked ? [0, 1] : parts[i],
-      ...(above && {
-        matches: `x${axisSuffix(panels.length - 1)}` as 'x',
-        showticklabels: false,
-        title: { text: '' },
-      }),
+    const { box } = panels[i];
+    const visible = panel.axes !== 'none';
+    parts[`xaxis${axisSuffix(i)}`] = {
+      ...axisLayout(panel.x, panels[i].x, spec, theme),
+      ...{ visible, anchor: y, domain: [across(box.x), across(box.x + box.width)] },
     };
-    axes[`yaxis${axisSuffix(i)}`] = {
-      ...axisLayout(panel.y, theme),
-      ...fixed(panel.y),
-      ...common,
-      anchor: x,
-      domain: stacked ? [1 - parts[i][1], 1 - parts[i][0]] : [0, 1],
-      ...(panel.axes !== 'free' && { scaleanchor: x }),
-      ...(spec.sharesY && i > 0 && { matches: 'y', showticklabels: false, title: { text: '' } }),
+    parts[`yaxis${axisSuffix(i)}`] = {
+      ...axisLayout(panel.y, panels[i].y, spec, theme),
+      ...{ visible, anchor: x, domain: [up(box.y + box.height), up(box.y)] },
     };
-    for (const { text, ...at } of panel.labels) {
-      annotations.push({ ...at, xref: x, yref: y, text: plainText(text), showarrow: false });
+    for (const { text, anchor = 'middle', ...at } of panel.labels) {
+      const xanchor = ({ start: 'left', middle: 'center', end: 'right' } as const)[anchor];
+      annotations.push({ ...placed(text, 0, 0), ...at, xref: x, yref: y, xanchor });
     }
-    if (!panel.title) return;
-    const top = { x: 0.5, y: 1, xref: `${x} domain`, yref: `${y} domain` } as const;
-    annotations.push({ ...top, text: plainText(panel.title), yanchor: 'bottom', showarrow: false });
   });
-  const legendBelow = width < 560 || spec.colorBar !== undefined;
+  if (colorBar && spec.colorBar) {
+    const bar = spec.colorBar;
+    const { marks, lines, labelX } = colorBarParts(bar, bar.label, colorBar.height, { breadth });
+    const middle = colorBar.y + colorBar.height / 2;
+    lines.forEach((words, i) => {
+      const x = colorBar.x + labelX + LINE_HEIGHT * i;
+      annotations.push({ ...placed(words, x, middle), textangle: '-90' });
+    });
+    parts.coloraxis = {
+      ...{ cmin: 0, cmax: 1 },
+      colorscale: bar.colors.map((color, i) => [i / (bar.colors.length - 1), cssColor(color)]),
+      colorbar: {
+        ...{ x: across(colorBar.x), y: up(middle), xpad: 0, ypad: 0, outlinewidth: 0 },
+        ...{ thickness: BAR_WIDTH * scale, len: colorBar.height / height },
+        ...{ ticks: 'outside', ticklen: 3 * scale, tickcolor: theme.ink },
+        tickvals: marks.map(({ value }) => fractionOf(bar, value)),
+        ticktext: marks.map(({ label }) => markup(label)),
+      },
+    };
+  }
+  if (legend) {
+    const { key } = legendMetrics(scale);
+    const entrywidth = scale * (legend.width / legend.columns - key) - 6;
+    parts.legend = {
+      ...{ x: across(legend.x), y: up(legend.y), xanchor: 'left', yanchor: 'top' },
+      ...{ traceorder: 'normal', maxheight: 1, itemdoubleclick: false },
+      ...(legend.columns > 1 && { orientation: 'h', entrywidth }),
+    };
+  }
   return {
-    ...axes,
-    ...(spec.colorBar && { coloraxis: colorAxis(spec.colorBar) }),
-    width,
-    height,
+    ...parts,
+    width: width * scale,
+    height: height * scale,
+    margin: { l: 0, r: 0, t: 0, b: 0, autoexpand: false } as Layout['margin'],
     annotations,
-    title: { text: plainText(spec.title), font: { size: 15 } },
-    font: { family: theme.font, size: 13, color: theme.ink },
+    font: { family, size: FONT_SIZE * scale, color: theme.ink },
     paper_bgcolor: theme.paper,
     plot_bgcolor: theme.paper,
-    margin: {
-      l: bare ? 12 : 68,
-      r: 16,
-      t: 12 + (spec.title ? 30 : 0) + (titled ? 18 : 0),
-      b: bare ? 12 : 48,
-    },
-    showlegend: panels.some((panel) => panel.series.some((series) => series.inLegend)),
-    legend: {
-      tracegroupgap: 0,
-      ...(legendBelow && { orientation: 'h', yref: 'container', y: 0, yanchor: 'bottom' }),
-    },
+    showlegend: legend !== undefined,
     separators: '.',
     barmode: 'overlay',
     bargap: 0.04,
     hovermode: 'closest',
-    // Keeps the user's zoom while a live curve grows.
-    uirevision: 'kept',
   };
 }

@@ -1,7 +1,7 @@
 import type { Scene } from '../../kernel/display/payload.ts';
 import { button, element, takeKeys } from '../dom.ts';
 import type { FigureModel } from '../figure-model.ts';
-import type { Painter } from '../figure-view.ts';
+import type { Painter } from '../painter.ts';
 import { announceStep, onStep } from '../step-link.ts';
 import { afterKey } from './camera.ts';
 import { SWITCHES, bar, cutControls, mainControls, moreControls } from './controls.ts';

@@ -1,52 +1,21 @@
 import { randomUUID } from 'node:crypto';
-import * as check from '../../base/options.ts';
 import { colorScale } from '../color-maps.ts';
-import { Figure, type FigureOptions, figureOptions } from '../figure.ts';
-import type { ChartAxis, ChartPanel, ChartSeries, ChartSpec } from '../payload.ts';
-import { extremes } from '../picture/ticks.ts';
+import { Figure } from '../figure.ts';
+import type { ChartAxis, ChartFocus, ChartPanel, ChartSeries, ChartSpec } from '../payload.ts';
+import { DEFAULT_FONT } from '../picture/fonts.ts';
+import { type Drawing, type Room, scaleOfType } from '../picture/page.ts';
+import { type Arrangement, focused } from '../shared/arrange.ts';
+import { plainLabel } from '../shared/label.ts';
+import { extremes } from '../shared/ticks.ts';
 import { type AnyTable, type Content, WireTable } from '../tables.ts';
-import { chartSvg } from './chart-svg.ts';
+import { type ChartSpace, arrangeOnPage, chartSvg } from './chart-svg.ts';
 import type { ChartLayout, Panel, Series } from './layout.ts';
+import { lookOf } from './looks.ts';
+import { type ChartSettings, withOptions } from './options.ts';
 import { fittedRange } from './ranges.ts';
 
 export type { ChartLayout, Panel, Series };
-
-/** The first six follow Okabe and Ito: told apart with any colour vision, on white and on black. */
-const COLORS =
-  '#1a7fc1 #d55e00 #009e73 #cc79a7 #e69f00 #56b4e9 #8c62c9 #8a8a8a #9a6330 #9aa300 #e0245e #00b7b7'.split(
-    ' ',
-  );
-const DASHES = [[], [7, 4], [2, 3], [9, 3, 2, 3]];
-const MARKERS = ['circle', 'square', 'diamond', 'triangle-up', 'triangle-down'] as const;
-
-/** @internal The look of one series of many: once the colours are used up, the dashes change. */
-export const nthLook = (place: number): Pick<Series, 'color' | 'variant'> => ({
-  color: place,
-  variant: Math.floor(place / COLORS.length),
-});
-
-/** What all charts take. */
-export interface ChartOptions extends FigureOptions {
-  /** Text above the chart. Default: none. */
-  title?: string;
-  /** The ends of the x axis. Default: those of the data. */
-  xRange?: [number, number];
-  /** The ends of the y axis. Default: those of the data. */
-  yRange?: [number, number];
-}
-
-const range: check.Check<[number, number]> = (value, name) => {
-  const [from, to] = check.list(check.number(), 2)(value, name);
-  return from === to ? check.reject(value, name, 'two different numbers') : [from, to];
-};
-
-/** @internal Spread these into the option checks of a plot function, and call `showChart`. */
-export const chartOptions = {
-  ...figureOptions,
-  title: check.optional(check.string),
-  xRange: check.optional(range),
-  yRange: check.optional(range),
-};
+export { type ChartOptions, chartOptions } from './options.ts';
 
 const runNames = new WeakMap<object, string>();
 
@@ -56,9 +25,13 @@ export function runName(run: object): string {
   return runNames.get(run)!;
 }
 
-function markerSize(style: ChartSeries['style'], points: number): number {
-  if (style === 'dots') return points > 3000 ? 2.5 : 4;
-  return style === 'points' && points <= 40 ? 7 : 4.5;
+function colorBarOf({ panels, colorBar }: ChartLayout): ChartSpec['colorBar'] {
+  const grids = panels.flatMap(({ grid }) => (grid ? [grid.values] : []));
+  if (grids.length === 0) return undefined;
+  const { label = '', colorMap = 'viridis', log = false } = colorBar ?? {};
+  const range = colorBar?.range ?? extremes(grids, log ? 0 : -Infinity);
+  const [min, max] = range[1] > range[0] ? range : [log ? 0.1 : 0, Math.max(1, 2 * range[1])];
+  return { ...colorScale(colorMap, min, max, log), label };
 }
 
 function compose(layout: ChartLayout): Content<ChartSpec> {
@@ -73,42 +46,34 @@ function compose(layout: ChartLayout): Content<ChartSpec> {
   };
   const listed = new Set(['']);
   const describe = (series: Series, place: number): ChartSeries => {
-    const { name = '', x, y, xError, yError, style = 'line', variant = 0, steps } = series;
-    const color = series.color ?? (style === 'guide' ? 'ink' : place);
-    const { legend = name } = series;
+    const { name = '', legend = name, x, y, xError, yError, steps } = series;
     const inLegend = !listed.has(legend);
     listed.add(legend);
-    return {
-      table: store({ x, y, xError, yError, step: steps?.values }),
-      name,
-      style,
-      color: color === 'ink' ? 'currentColor' : COLORS[color % COLORS.length],
-      dashes: DASHES[variant % DASHES.length],
-      marker: MARKERS[variant % MARKERS.length],
-      markerSize: markerSize(style, x.length),
-      legend,
-      inLegend,
-      run: steps && runName(steps.run),
-    };
+    const table = store({ x, y, xError, yError, step: steps?.values });
+    const run = steps && runName(steps.run);
+    return { table, name, ...lookOf(series, place), legend, inLegend, run };
   };
-  const sharesY =
-    layout.arrangement === 'row' &&
-    layout.panels.every(
-      ({ y, axes = 'free' }, _, [first]) => axes === 'free' && y?.label === first.y?.label,
-    );
-  const axisOf = (panel: Panel, axis: 'x' | 'y'): ChartAxis => {
-    const sharing = (axis === 'x' ? layout.arrangement !== 'row' : sharesY)
-      ? layout.panels
-      : [panel];
-    return { label: '', ...panel[axis], range: panel[axis]?.range ?? fittedRange(sharing, axis) };
+  const count = layout.panels.length;
+  const isRow = layout.arrangement === 'row';
+  const columns = isRow ? Math.min(layout.columns ?? count, count) : 1;
+  const sharesY = layout.panels.every(
+    ({ y, axes = 'free' }, _, [first]) => axes === 'free' && y?.label === first.y?.label,
+  );
+  const shared = isRow ? (sharesY ? 'y' : undefined) : 'x';
+  const axisOf = (i: number, axis: 'x' | 'y'): ChartAxis => {
+    const own = layout.panels[i][axis];
+    const range =
+      own?.range ?? fittedRange(axis === shared ? layout.panels : [layout.panels[i]], axis);
+    const isBare = axis === shared && (axis === 'x' ? i < count - 1 : i % columns > 0);
+    return { label: '', ...own, range, isBare };
   };
-  const panels = layout.panels.map((panel): ChartPanel => {
+  const panels = layout.panels.map((panel, i): ChartPanel => {
     const { series, grid } = panel;
     const colored = series.filter(({ style }) => style !== 'guide');
     return {
       title: panel.title ?? '',
-      x: axisOf(panel, 'x'),
-      y: axisOf(panel, 'y'),
+      x: axisOf(i, 'x'),
+      y: axisOf(i, 'y'),
       weight: panel.weight ?? 1,
       axes: panel.axes ?? 'free',
       labels: panel.labels ?? [],
@@ -119,18 +84,41 @@ function compose(layout: ChartLayout): Content<ChartSpec> {
         rows: grid.values.length / grid.columns,
         x: grid.x,
         y: grid.y,
+        clip: grid.clip && store({ ...grid.clip }),
       },
     };
   });
-  const { title = '', arrangement = 'column', height = 400, note = '', progress } = layout;
-  const spec: ChartSpec = { title, arrangement, sharesY, panels, height, note, progress };
-  const grids = layout.panels.flatMap(({ grid }) => (grid ? [grid.values] : []));
-  if (grids.length > 0) {
-    const { label = '', colorMap = 'viridis', range = extremes(grids) } = layout.colorBar ?? {};
-    const [min, max] = range[1] > range[0] ? range : [0, Math.max(1, 2 * range[1])];
-    spec.colorBar = { ...colorScale(colorMap, min, max), label };
-  }
+  const { title = '', height = 400, note = '', progress } = layout;
+  const { legend = 'auto', gridLines = true, font = DEFAULT_FONT, fontSize = 9 } = layout;
+  const spec: ChartSpec = {
+    ...{ title, columns, shared, panels, height, note, progress, legend, gridLines },
+    font: { family: font.family, breadth: font.breadth, scale: scaleOfType(fontSize) },
+    colorBar: colorBarOf(layout),
+  };
   return { spec, tables };
+}
+
+/** @internal Arranges a chart for a room. Without a height, it takes its own and may grow. */
+export function arrangeIn(
+  { spec, tables }: Content<ChartSpec>,
+  room: Room,
+  space?: Partial<ChartSpace>,
+): [Content<ChartSpec>, Arrangement] {
+  const [min, max] = room.sharedRange ?? [];
+  const colorBar = spec.colorBar && { ...spec.colorBar, ...(room.sharedRange && { min, max }) };
+  const font = { ...spec.font, breadth: room.font.breadth };
+  const chart = { spec: { ...spec, font, colorBar } as ChartSpec, tables };
+  const { width, height = spec.height / spec.font.scale } = room;
+  const own = { width, height, grows: !room.height, sharesColors: !!room.sharedRange };
+  return [chart, arrangeOnPage(chart, { ...own, ...space })];
+}
+
+/** @internal The height that a chart needs if its panels have `height`, less what they leave empty. */
+export function neededHeight(chart: Content<ChartSpec>, room: Room, height: number): number {
+  const [, arranged] = arrangeIn(chart, room, { height, grows: true });
+  const rows = Math.ceil(arranged.panels.length / chart.spec.columns);
+  const tops = arranged.panels.slice(0, chart.spec.columns).map(({ box }) => box.y);
+  return arranged.height - 2 * rows * (Math.min(...tops) - arranged.margins.top);
 }
 
 /** A chart of one or more panels. */
@@ -141,6 +129,7 @@ export class Chart extends Figure {
   constructor(layout: ChartLayout) {
     super('ChartView');
     this.composed = compose(layout);
+    this.pageSettings = { font: layout.font, fontSize: layout.fontSize };
   }
 
   /** @internal Replaces what the live chart shows. Call `keepPicture` after the last time. */
@@ -160,29 +149,29 @@ export class Chart extends Figure {
     const [{ x, y }] = panels;
     const titles = panels.map((panel) => panel.title).join(', ');
     const subject = title || (y.label ? `${y.label} against ${x.label}` : titles);
-    return [`Chart: ${subject}`, note].filter(Boolean).join('\n');
+    return plainLabel([`Chart: ${subject}`, note].filter(Boolean).join('\n'));
   }
 
   /** @internal */
-  protected drawSvg(width: number): string {
-    return chartSvg(this.composed, width);
+  draw(room: Room, focus: ChartFocus = { ranges: {}, hidden: [] }): Drawing {
+    const spec = focused(this.composed.spec, focus);
+    const [chart, arrangement] = arrangeIn({ ...this.composed, spec }, room);
+    return { svg: chartSvg(chart, arrangement, room.pixelRatio), height: arrangement.height };
+  }
+
+  /** @internal */
+  colorBar(): ChartSpec['colorBar'] {
+    return this.composed.spec.colorBar;
+  }
+
+  /** @internal */
+  override heightFor(room: Room): number {
+    return neededHeight(this.composed, room, super.heightFor(room));
   }
 }
 
-/** @internal Applies the user's options: ranges go to the first panel's y and to every x. */
-export function withOptions(layout: ChartLayout, options: ChartOptions): ChartLayout {
-  const { title = layout.title, height = layout.height, xRange, yRange } = options;
-  const panels = layout.panels.map((panel, i) => ({
-    ...panel,
-    ...(xRange && { x: { label: '', ...panel.x, range: xRange } }),
-    ...(yRange &&
-      (i === 0 || layout.arrangement === 'row') && { y: { label: '', ...panel.y, range: yRange } }),
-  }));
-  return { ...layout, title, height, panels };
-}
-
 /** @internal Makes a chart and, unless the options say otherwise, shows it. */
-export function showChart(layout: ChartLayout, options: ChartOptions = {}): Chart {
+export function showChart(layout: ChartLayout, options: ChartSettings = {}): Chart {
   const chart = new Chart(withOptions(layout, options));
   return options.show === false ? chart : chart.show();
 }

@@ -1,6 +1,5 @@
 import type { Table } from 'apache-arrow';
-
-export const columnNames = (table: Table): string[] => table.schema.fields.map(({ name }) => name);
+import type { Tabular } from '../../base/tabular.ts';
 
 /** A column as numbers, with NaN for its gaps. */
 export function numbersOf(table: Table, name: string): Float64Array {
@@ -13,8 +12,11 @@ export function unitOf(table: Table, name: string): string | undefined {
   return table.schema.fields.find((field) => field.name === name)?.metadata.get('unit');
 }
 
+/** Where the input does not name a unit, a table has only its dimension. */
+const DIMENSION = /^(1|time|length|stress|set by the law)(\W+(\d|time|length|stress)?)*$/;
+
 export const withUnit = (label: string, unit?: string): string =>
-  unit ? `${label} (${unit})` : label;
+  unit && !DIMENSION.test(unit) ? `${label} (${unit})` : label;
 
 /** The words of a name such as `accumulatedSlip`. Names of other kinds stay as they are. */
 export function inWords(name: string): string {
@@ -25,8 +27,8 @@ export function inWords(name: string): string {
 }
 
 /** The label of an axis that shows these columns. */
-export function columnLabel(table: Table, names: string[]): string {
-  const units = new Set(names.map((name) => unitOf(table, name)));
+export function columnLabel(table: Tabular, names: string[]): string {
+  const units = new Set(names.map((name) => table.unit(name)));
   const label = names.length <= 3 ? names.map(inWords).join(', ') : 'value';
   return withUnit(label, units.size === 1 ? [...units][0] : undefined);
 }

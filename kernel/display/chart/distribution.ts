@@ -29,11 +29,11 @@ export function plotDistribution(
   field: string,
   options?: DistributionPlotOptions,
 ): Chart {
-  const { byPhase, title, height, show, xRange, yRange, ...settings } = plotOptions(
-    options,
-    'plotDistribution',
+  const settings = plotOptions(options, 'plotDistribution');
+  const { byPhase } = settings;
+  const sample: DistributionOptions = Object.fromEntries(
+    Object.entries(settings).filter(([key]) => key in distributionFields),
   );
-  const sample = settings as DistributionOptions;
   const whole = distribution(run, field, sample);
   const range = [numbersOf(whole, 'from')[0], numbersOf(whole, 'to').at(-1)!] as const;
   const phases = byPhase ? [...new Set(run.elementPhases)].sort((a, b) => a - b) : [undefined];
@@ -51,8 +51,5 @@ export function plotDistribution(
     label: withUnit(inWords(whole.schema.metadata.get('field')!), unitOf(whole, 'middle')),
   };
   const y = { label: byPhase ? "Share of the phase's volume (%)" : 'Share of the volume (%)' };
-  return showChart(
-    { panels: [{ x, y, series }], height: 340 },
-    { title, height, show, xRange, yRange },
-  );
+  return showChart({ panels: [{ x, y, series }], height: 340 }, settings);
 }

@@ -12,6 +12,7 @@ import {
   seriesLabel,
 } from '../../post/lattice-strain-data.ts';
 import { type StressUnit, stressFactor, stressUnit } from '../../post/units.ts';
+import { checkLabel } from '../label.ts';
 import {
   type Chart,
   type ChartOptions,
@@ -61,7 +62,7 @@ const plotOptions = check.object({
   maxStress: check.optional(check.positive),
   residuals: check.optional(check.boolean, false),
   stressUnit: check.optional(stressUnit),
-  names: check.optional(check.list(check.string), []),
+  names: check.optional(check.list(checkLabel), []),
 });
 
 /** One reflection of one source, with its stress in the chart's unit. */
@@ -179,6 +180,7 @@ function styles(
       ...look(entry),
       name: [reflection(entry), kindOf(entry)].filter(Boolean).join(' '),
       legend: reflection(entry),
+      groups: [reflection(entry), kindOf(entry)],
       color: reflections.indexOf(reflection(entry)),
     }),
     key: kinds.map((name) => ({

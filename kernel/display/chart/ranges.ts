@@ -1,5 +1,5 @@
 import type { ChartAxis } from '../payload.ts';
-import { extremes } from '../picture/ticks.ts';
+import { extremes } from '../shared/ticks.ts';
 import type { Panel } from './layout.ts';
 
 /** The range of an axis that holds all data of these panels, with a little room. */

@@ -1,13 +1,6 @@
 import type { ChartSeries } from '../payload.ts';
 import { tag } from '../picture/svg.ts';
-
-/** The numbers of a series. */
-export interface Points {
-  x: ArrayLike<number>;
-  y: ArrayLike<number>;
-  xError?: ArrayLike<number>;
-  yError?: ArrayLike<number>;
-}
+import type { Points } from '../shared/legend.ts';
 
 export type ToPixel = (value: number) => number;
 
@@ -22,7 +15,7 @@ const MARKERS: Record<ChartSeries['marker'], (r: number) => string> = {
 
 const at = (x: number, y: number): string => `${x.toFixed(1)} ${y.toFixed(1)}`;
 
-function polyline(xs: number[], ys: number[]): string {
+export function polyline(xs: number[], ys: number[]): string {
   let path = '';
   let last = '';
   xs.forEach((x, i) => {
@@ -49,11 +42,12 @@ function errorBars({ x, y, xError, yError }: Points, toX: ToPixel, toY: ToPixel)
 }
 
 export function seriesSvg(series: ChartSeries, points: Points, toX: ToPixel, toY: ToPixel): string {
-  const { style, color, dashes, marker, markerSize } = series;
+  const { style, color, width: lineWidth, dashes, marker, markerSize, isFilled } = series;
   const [xs, ys] = [Array.from(points.x, toX), Array.from(points.y, toY)];
   const each = (shape: (i: number) => string): string =>
     xs.map((x, i) => (Number.isFinite(x + ys[i]) ? `M${at(x, ys[i])}${shape(i)}` : '')).join('');
   const stroked = (d: string, width: number, dash?: string): string =>
+    d &&
     tag('path', {
       d,
       fill: 'none',
@@ -61,21 +55,24 @@ export function seriesSvg(series: ChartSeries, points: Points, toX: ToPixel, toY
       'stroke-width': width,
       'stroke-dasharray': dash,
     });
-  const filled = (d: string, opacity = 1): string => tag('path', { d, fill: color, opacity });
-  const curve = (width: number): string =>
-    stroked(polyline(xs, ys), width, dashes.join(' ') || undefined);
+  const filled = (d: string, opacity = 1): string =>
+    tag('path', { d, fill: color, 'fill-opacity': opacity });
+  const curve = (): string => stroked(polyline(xs, ys), lineWidth, dashes.join(' ') || undefined);
   const bars = (): string => {
     const width = 0.96 * (xs.length > 1 ? Math.abs(xs[1] - xs[0]) : 16);
     const base = Number.isFinite(toY(0)) ? toY(0) : 1e4;
     return each(() => `m${-width / 2} 0h${width}V${base.toFixed(1)}h${-width}z`);
   };
-  const marks = (): string => each(() => MARKERS[marker](markerSize / 2));
+  const marks = (opacity = 1): string => {
+    const outlines = each(() => MARKERS[marker](markerSize / 2));
+    return isFilled ? filled(outlines, opacity) : stroked(outlines, 1.1);
+  };
   const drawn = {
-    line: () => curve(2),
-    guide: () => curve(1),
-    points: () => stroked(marks(), 1.1),
-    linePoints: () => curve(2) + filled(marks()),
-    dots: () => filled(marks(), 0.7),
+    line: curve,
+    guide: curve,
+    points: marks,
+    linePoints: () => curve() + marks(),
+    dots: () => marks(0.7),
     bars: () => filled(bars(), 0.75),
   }[style]();
   return points.xError || points.yError ? drawn + stroked(errorBars(points, toX, toY), 1) : drawn;

@@ -11,6 +11,7 @@ import {
 import { type StressUnit, stressUnit } from '../../post/units.ts';
 import { Run } from '../../results/run.ts';
 import { followRun } from '../follow.ts';
+import { checkLabel } from '../label.ts';
 import {
   type Chart,
   type ChartLayout,
@@ -19,9 +20,9 @@ import {
   type Series,
   chartOptions,
   showChart,
-  withOptions,
 } from './chart.ts';
 import { withUnit } from './columns.ts';
+import { withOptions } from './options.ts';
 import { checkNames, splitArguments } from './sources.ts';
 
 /** Options of `plotStressStrain`. The component and the part apply to its runs. */
@@ -48,7 +49,7 @@ const plotOptions = check.object({
   ...stressStrainFields,
   unit: check.optional(stressUnit),
   residuals: check.optional(check.boolean, true),
-  names: check.optional(check.list(check.string), []),
+  names: check.optional(check.list(checkLabel), []),
 });
 
 const checkSource = check.satisfying<Source>(
@@ -101,6 +102,7 @@ function residualsBetween(
     const [x, y] = [percent(points.map(({ x }) => x)), points.map(({ residual }) => residual)];
     drawn.push({
       name,
+      groups: [curve.name],
       legend: '',
       x,
       y,
@@ -165,6 +167,7 @@ export function stressStrainLayout(
   }
   return {
     panels,
+    order: curves.map(({ name }) => name),
     height: panels.length > 1 ? 480 : 380,
     note: residuals.notes.slice(0, 8).join('\n'),
   };
@@ -196,7 +199,8 @@ export function plotStressStrain(...args: unknown[]): Chart {
   const sources = given.map((source, i) => checkSource(source, `${NAME}: source ${i + 1}`));
   const settings = plotOptions(options, NAME);
   checkNames(settings.names, sources.length, NAME);
-  const layout = (): ChartLayout => stressStrainLayout(sources, options as StressStrainPlotOptions);
+  const layout = (): ChartLayout =>
+    stressStrainLayout(sources, { ...(options as StressStrainPlotOptions), names: settings.names });
   const chart = showChart(layout(), settings);
   for (const run of sources.filter((source) => source instanceof Run)) {
     followRun(run, (isOver) => {

@@ -10,12 +10,12 @@ import { toDisc, type DiscProjection } from '../../post/sphere.ts';
 import { fibreChecks } from '../../results/fibre.ts';
 import type { Run } from '../../results/run.ts';
 import { COLOR_MAP_NAMES, type ColorMap } from '../color-maps.ts';
-import { chartOptions, showChart } from './chart.ts';
-import type { Chart, ChartOptions, Panel, Series } from './chart.ts';
+import { type Chart, type Panel, type Series, showChart } from './chart.ts';
 import { numbersOf } from './columns.ts';
+import { type ChartFrameOptions, chartOptions, frameFields } from './options.ts';
 
 /** The options of a chart whose axes are not shown. */
-export interface DiscChartOptions extends Omit<ChartOptions, 'xRange' | 'yRange'> {
+export interface DiscChartOptions extends ChartFrameOptions {
   /** For a density. Default: `'viridis'`. */
   colorMap?: ColorMap;
   /** For a density: the ends of the colour bar. Default: 0 and the largest density. */
@@ -37,11 +37,6 @@ export interface InversePoleFigurePlotOptions
 export interface RotationPathPlotOptions
   extends post.RotationPathOptions, Omit<DiscChartOptions, 'colorMap' | 'range'> {}
 
-const frameFields = {
-  title: chartOptions.title,
-  height: chartOptions.height,
-  show: chartOptions.show,
-};
 const colorFields = {
   colorMap: check.optional(check.oneOf(COLOR_MAP_NAMES)),
   range: chartOptions.xRange,
@@ -128,7 +123,7 @@ function triangleFrame(table: Table, direction: number[]): Panel {
 
 function showDiscs(
   panels: Panel[],
-  { colorMap, range, ...options }: DiscChartOptions,
+  { colorMap, range, ...options }: Pick<DiscChartOptions, 'colorMap' | 'range' | 'title'>,
   note = '',
 ): Chart {
   const densities = panels.flatMap(({ grid }) => Array.from(grid?.values ?? []));

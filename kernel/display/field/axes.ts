@@ -1,7 +1,7 @@
 import { dot, scale, subtract } from '../../array/vector3.ts';
 import { type Anchor, type Camera, type Scene, type Vector, cameraAxes } from '../payload.ts';
 import { textWidth } from '../picture/svg.ts';
-import { ticks, typeset } from '../picture/ticks.ts';
+import { ticks, typeset } from '../shared/ticks.ts';
 
 /** Pixels between the body's box and an axis. */
 const GAP = 8;

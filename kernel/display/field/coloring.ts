@@ -8,7 +8,7 @@ import { type Scalar, nodalValues } from '../../fem/tessellation/sheet.ts';
 import { referenceElement } from '../../mesh/reference/shapes.ts';
 import { type ColorMap, colorScale, labelColor, packColor } from '../color-maps.ts';
 import { type ColorScale, LOOK, type Scene, type ViewSettings } from '../payload.ts';
-import { extremes, typeset } from '../picture/ticks.ts';
+import { extremes, typeset } from '../shared/ticks.ts';
 import { componentsOf, quantityOf } from './components.ts';
 import { type Legend, listLegend, orientationLegend } from './legends.ts';
 import type { Subject } from './subject.ts';

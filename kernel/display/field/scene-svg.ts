@@ -1,6 +1,6 @@
 import { LOOK, type Scene, overlay, projection } from '../payload.ts';
 import { pixelsToDataUrl } from '../picture/png.ts';
-import { line, svgPage, tag, text } from '../picture/svg.ts';
+import { line, tag, text } from '../picture/svg.ts';
 import type { Content } from '../tables.ts';
 import { rasterize } from './raster.ts';
 
@@ -18,9 +18,7 @@ export function sceneSvg(content: Content<Scene>, width: number, pixelRatio: num
     href: pixelsToDataUrl(rasterize(content, view, pixels, pixelRatio), ...pixels),
   });
   const { lines, labels } = overlay(scene, view);
-  return svgPage(
-    width,
-    height,
+  return [
     image,
     legend
       ? tag('g', { transform: `translate(${room} ${(height - legend.height) / 2})` }, legend.svg)
@@ -33,5 +31,5 @@ export function sceneSvg(content: Content<Scene>, width: number, pixelRatio: num
       { color: LOOK.warningColor },
       text(warning, 8, caption ? 28 : 12, { anchor: 'start' }),
     ),
-  );
+  ].join('');
 }

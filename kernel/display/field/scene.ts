@@ -6,7 +6,7 @@ import { automaticSubdivision } from '../../fem/tessellation/subdivision.ts';
 import { runName } from '../chart/chart.ts';
 import { withUnit } from '../chart/columns.ts';
 import type { ColorScale, Scene, ViewSettings } from '../payload.ts';
-import { extremes, typeset } from '../picture/ticks.ts';
+import { extremes, typeset } from '../shared/ticks.ts';
 import type { Content } from '../tables.ts';
 import { arrowGlyphs } from './arrows.ts';
 import { boxAxes } from './axes.ts';

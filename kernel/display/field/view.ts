@@ -1,6 +1,8 @@
 import { Field } from '../../fem/field.ts';
+import { withUnit } from '../chart/columns.ts';
 import { Figure } from '../figure.ts';
-import type { Scene, ViewSettings } from '../payload.ts';
+import type { ColorScale, Scene, ViewSettings } from '../payload.ts';
+import type { Drawing, Room } from '../picture/page.ts';
 import type { Content } from '../tables.ts';
 import { type CheckedOptions, type ViewOptions, defined, viewOptions } from './options.ts';
 import { sceneSvg } from './scene-svg.ts';
@@ -64,8 +66,16 @@ export class View extends Figure {
   }
 
   /** @internal */
-  protected drawSvg(width: number, scale: number): string {
-    return sceneSvg(this.content(), width, scale);
+  draw({ width, height, pixelRatio }: Room): Drawing {
+    const content = this.content();
+    const spec = { ...content.spec, height: height ?? content.spec.height };
+    return { svg: sceneSvg({ ...content, spec }, width, pixelRatio), height: spec.height };
+  }
+
+  /** @internal */
+  colorBar(): (ColorScale & { label: string }) | undefined {
+    const { colorScale, quantity } = this.content().spec;
+    return colorScale && { ...colorScale, label: withUnit(quantity.name, quantity.unit) };
   }
 
   /** @internal */

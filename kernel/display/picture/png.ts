@@ -1,25 +1,39 @@
 import { createRequire } from 'node:module';
+import { crc32 } from 'node:zlib';
 import type { RenderedImage } from '@resvg/resvg-js';
+import { DEFAULT_FONT, FALLBACK_FILE, type Font, fontPath } from './fonts.ts';
+import { withSignsSet } from './lettering.ts';
 
 const require = createRequire(import.meta.url);
 
 /** In base64, ten pictures of this size leave a notebook under 2 MB. */
 const MOST_BYTES_KEPT = 135_000;
 
-function render(svg: string, scale: number): RenderedImage {
+function render(svg: string, scale: number, { files }: Font): RenderedImage {
   const { Resvg } = require('@resvg/resvg-js') as typeof import('@resvg/resvg-js');
-  // Our own font makes the picture the same everywhere, also on a server that has none.
-  const fontFiles = [require.resolve('dejavu-fonts-ttf/ttf/DejaVuSans.ttf')];
+  const fontFiles = [...new Set([...Object.values(files), FALLBACK_FILE])].map(fontPath);
   const font = { fontFiles, loadSystemFonts: false, defaultFontFamily: 'DejaVu Sans' };
   return new Resvg(svg, { font, fitTo: { mode: 'zoom', value: scale }, logLevel: 'off' }).render();
 }
 
-export const svgToPng = (svg: string, scale: number): Buffer => render(svg, scale).asPng();
+export const svgToPng = (svg: string, scale: number, font = DEFAULT_FONT): Buffer =>
+  render(withSignsSet(svg, font), scale, font).asPng();
+
+/** States the resolution in a PNG, from which other programs take its size on paper. */
+export function withResolution(png: Buffer, dotsPerInch: number): Buffer {
+  const chunk = Buffer.alloc(21);
+  chunk.writeUInt32BE(9);
+  chunk.write('pHYs', 4);
+  for (const at of [8, 12]) chunk.writeUInt32BE(Math.round(dotsPerInch / 0.0254), at);
+  chunk[16] = 1;
+  chunk.writeUInt32BE(crc32(chunk.subarray(4, 17)), 17);
+  const headerEnd = 33;
+  return Buffer.concat([png.subarray(0, headerEnd), chunk, png.subarray(headerEnd)]);
+}
 
 /** A PNG small enough to keep in a notebook. It gives up colours only when it has to. */
-export function notebookPng(drawSvg: (scale: number) => string): Uint8Array {
-  const scale = 1.25;
-  const image = render(drawSvg(scale), scale);
+export function notebookPng(svg: string, scale: number, font: Font): Uint8Array {
+  const image = render(withSignsSet(svg, font, false), scale, font);
   let png: Uint8Array = image.asPng();
   for (let colors = 256; png.length > MOST_BYTES_KEPT && colors >= 4; colors /= 4) {
     const upng = require('@pdf-lib/upng').default as {

@@ -1,7 +1,8 @@
 import { escapeMarkup } from '../../base/summary.ts';
+import { FONT_SIZE, spansOf } from '../shared/label.ts';
+import { DEFAULT_FONT } from './fonts.ts';
 
-const FONT_SIZE = 12;
-const FONTS = "'DejaVu Sans', system-ui, sans-serif";
+export { textWidth } from '../shared/label.ts';
 
 type Attributes = Record<string, string | number | undefined>;
 
@@ -14,19 +15,33 @@ export function tag(name: string, attributes: Attributes, ...inside: string[]): 
   return `<${name}${written.join('')}>${inside.join('')}</${name}>`;
 }
 
-/** Text in the current colour, centred on y. `turned` text reads upwards. */
-export function text(
-  content: string,
-  x: number,
-  y: number,
-  style: { anchor?: 'start' | 'middle' | 'end'; size?: number; turned?: boolean } = {},
-): string {
-  const { anchor = 'middle', size = FONT_SIZE, turned } = style;
+interface TextStyle {
+  anchor?: 'start' | 'middle' | 'end';
+  size?: number;
+  /** Reads upwards. */
+  turned?: boolean;
+  bold?: boolean;
+}
+
+/** A label in the current colour, centred on y. */
+export function text(label: string, x: number, y: number, style: TextStyle = {}): string {
+  const { anchor = 'middle', size = FONT_SIZE, turned, bold } = style;
+  const spans = spansOf(label).map((span, i, all) => {
+    // Drawing programs agree on dy, but not on baseline-shift.
+    const dy = size * ((all[i - 1]?.rise ?? 0) - span.rise);
+    const look = {
+      dy: dy || undefined,
+      'font-size': span.size === 1 ? undefined : size * span.size,
+      'font-style': span.isItalic ? 'italic' : undefined,
+    };
+    const safe = escapeMarkup(span.text);
+    return Object.values(look).some(Boolean) ? tag('tspan', look, safe) : safe;
+  });
+  if (spans.length === 0) return '';
   const transform = turned ? `rotate(-90 ${x.toFixed(2)} ${y.toFixed(2)})` : undefined;
   const place = { x, y: y + 0.36 * size, transform, 'text-anchor': anchor, 'font-size': size };
-  // XML has no way to write control characters.
-  const safe = escapeMarkup(content.replace(/\p{Cc}/gu, ' '));
-  return tag('text', { ...place, fill: 'currentColor' }, safe);
+  const ink = { fill: 'currentColor', 'font-weight': bold ? 'bold' : undefined };
+  return tag('text', { ...place, ...ink, 'xml:space': 'preserve' }, ...spans);
 }
 
 export function line(
@@ -39,19 +54,18 @@ export function line(
   return tag('line', { x1, y1, x2, y2, stroke });
 }
 
-/** A generous estimate in pixels. */
-export const textWidth = (content: string, size = FONT_SIZE): number => content.length * size * 0.6;
+export const movedBy = (x: number, y: number, ...inside: string[]): string =>
+  tag('g', { transform: `translate(${+x.toFixed(2)} ${+y.toFixed(2)})` }, ...inside);
 
 /** A transparent SVG element, whose `currentColor` is set by whatever holds it. */
 export function svgElement(width: number, height: number, ...inside: string[]): string {
-  const root = { xmlns: 'http://www.w3.org/2000/svg', width, height, 'font-family': FONTS };
-  return tag('svg', { ...root, viewBox: `0 0 ${width} ${height}` }, ...inside);
+  const root = { xmlns: 'http://www.w3.org/2000/svg', width, height };
+  const font = { 'font-family': DEFAULT_FONT.family };
+  return tag('svg', { ...root, ...font, viewBox: `0 0 ${width} ${height}` }, ...inside);
 }
 
-/** A whole picture: dark text on white. */
-export function svgPage(width: number, height: number, ...inside: string[]): string {
-  const paper = tag('rect', { width, height, fill: '#fff' });
-  return svgElement(width, height, paper, tag('g', { color: '#212121' }, ...inside));
-}
+/** Makes the ids in a drawing differ from those of the others on its page. */
+export const withOwnIds = (svg: string, prefix: string): string =>
+  svg.replace(/ id="|="url\(#/g, `$&${prefix}`);
 
 export const cssColor = (rgb: number): string => `#${rgb.toString(16).padStart(6, '0')}`;

@@ -1,5 +1,6 @@
-import { nthLook, type ChartLayout, type Panel, type Series } from '../chart/chart.ts';
+import { type ChartLayout, type Panel, type Series } from '../chart/chart.ts';
 import { scaled, withUnit } from '../chart/columns.ts';
+import { nthLook } from '../chart/looks.ts';
 
 /** An experiment, and the simulated value at each of its points. */
 export interface FittedExperiment {

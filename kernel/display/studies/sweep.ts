@@ -1,6 +1,7 @@
 import type { StressStrainCurve } from '../../post/curve.ts';
-import { nthLook, type ChartLayout, type Series } from '../chart/chart.ts';
+import { type ChartLayout, type Series } from '../chart/chart.ts';
 import { withUnit } from '../chart/columns.ts';
+import { nthLook } from '../chart/looks.ts';
 
 const MOST_CURVES = 200;
 const MOST_NAMED = 16;

@@ -1,6 +1,7 @@
-import type { Table, Vector } from 'apache-arrow';
+import type { Vector } from 'apache-arrow';
 import { significant } from '../../base/format.ts';
 import { escapeMarkup } from '../../base/summary.ts';
+import { type Tabular, asTabular } from '../../base/tabular.ts';
 import type { MimeBundle } from '../protocol.ts';
 
 const MOST_ROWS = 12;
@@ -8,24 +9,15 @@ const MOST_COLUMNS = 16;
 const MOST_LIST_ITEMS = 6;
 const MOST_CELL_CHARACTERS = 80;
 
-/** Recognised by shape, so that Arrow is not loaded for it and a user's own copy of Arrow works. */
-export function isArrowTable(value: unknown): value is Table {
-  const table = value as Table | null | undefined;
-  return (
-    typeof table?.getChildAt === 'function' &&
-    typeof table.numRows === 'number' &&
-    Array.isArray(table.schema?.fields)
-  );
-}
-
 function isArrowVector(value: unknown): value is Vector {
   const vector = value as Vector | null | undefined;
   return typeof vector?.getChildAt === 'function' && typeof vector.type?.typeId === 'number';
 }
 
-/** The formats of an Arrow table or of one of its columns, and undefined for anything else. */
+/** The formats of an Arrow or Arquero table, or of an Arrow column; undefined for anything else. */
 export function representArrow(value: unknown): MimeBundle | undefined {
-  if (isArrowTable(value)) return representTable(value);
+  const table = Array.isArray(value) ? undefined : asTabular(value);
+  if (table) return representTable(table);
   if (!isArrowVector(value)) return undefined;
   const items = ends(value.length, MOST_ROWS).map((row) =>
     row === undefined ? '…' : cellText(value.get(row)),
@@ -58,20 +50,18 @@ function cellText(value: unknown): string {
   return text.length > MOST_CELL_CHARACTERS ? `${text.slice(0, MOST_CELL_CHARACTERS)}…` : text;
 }
 
-/** The first and last rows and columns of an Arrow table, as text and as HTML. */
-function representTable(table: Table): MimeBundle {
-  const { fields } = table.schema;
-  const columns = ends(fields.length, MOST_COLUMNS);
-  const head = columns.map((column) => (column === undefined ? '…' : fields[column].name));
-  const body = ends(table.numRows, MOST_ROWS).map((row) =>
+/** The first and last rows and columns of a table, as text and as HTML. */
+function representTable(table: Tabular): MimeBundle {
+  const { names, rowCount } = table;
+  const columns = ends(names.length, MOST_COLUMNS);
+  const head = columns.map((column) => (column === undefined ? '…' : names[column]));
+  const body = ends(rowCount, MOST_ROWS).map((row) =>
     columns.map((column) =>
-      row === undefined || column === undefined
-        ? '…'
-        : cellText(table.getChildAt(column)!.get(row)),
+      row === undefined || column === undefined ? '…' : cellText(table.column(names[column])(row)),
     ),
   );
   const counted = (n: number, noun: string): string => `${n} ${noun}${n === 1 ? '' : 's'}`;
-  const size = `${counted(table.numRows, 'row')} × ${counted(fields.length, 'column')}`;
+  const size = `${counted(rowCount, 'row')} × ${counted(names.length, 'column')}`;
 
   const rows = [head, ...body];
   const widths = head.map((_, i) => Math.max(...rows.map((cells) => cells[i].length)));

@@ -1,3 +1,5 @@
+import type { ChartAxis, ColorScale } from '../payload.ts';
+
 export interface Tick {
   value: number;
   label: string;
@@ -14,6 +16,17 @@ export function typeset(value: number, digits = 4, scientific?: boolean): string
   const [mantissa, exponent] = size.toExponential(digits - 1).split('e');
   const power = String(+exponent).replace(/./g, (digit) => SUPERSCRIPTS[+digit] ?? '⁻');
   return `${sign}${+mantissa}×10${power}`;
+}
+
+/** Where a value lies on a scale: 0 at its minimum and 1 at its maximum. */
+export function fractionOf({ min, max, log }: Omit<ColorScale, 'colors'>, value: number): number {
+  if (!log) return (value - min) / (max - min);
+  return Math.log(Math.max(value, 1e-300) / min) / Math.log(max / min);
+}
+
+/** Where a value lies along an axis, from 0 to 1; NaN if it has no place on it. */
+export function shareAlong({ range, log = false }: ChartAxis, value: number): number {
+  return log && value <= 0 ? NaN : fractionOf({ min: range[0], max: range[1], log }, value);
 }
 
 /** About `count` round values from `min` to `max`. */
