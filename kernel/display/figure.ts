@@ -118,7 +118,7 @@ export abstract class Figure<Spec = unknown> extends Widget {
     const { dpi, scale: given, ...settings } = saveOptions(options, 'save');
     const extension = extname(check.string(path, 'save: the path')).toLowerCase();
     const format = FORMATS.find((name) => extension === `.${name}`);
-    if (!format) throw new InputError('a figure is saved as .png, .svg or .pdf.', { file: path });
+    if (!format) throw new InputError('a figure is saved as .pdf, .png or .svg.', { file: path });
     if (dpi && given) throw new InputError('save takes either dpi or scale, but was given both.');
     const { isOnPaper } = settings.width ?? this.pageSettings.width ?? {};
     const scale = given ?? (dpi ?? (isOnPaper ? 600 : 288)) / PIXELS_PER_INCH;
@@ -261,6 +261,6 @@ export abstract class Figure<Spec = unknown> extends Widget {
   private picture(): MimeBundle {
     const scale = Math.min(PICTURE_PIXELS / this.pictureWidth, 2);
     const font = this.pageSettings.font ?? DEFAULT_FONT;
-    return { 'image/png': notebookPng(this.page({}, scale).svg(), scale, font) };
+    return { 'image/png': notebookPng((ratio) => this.page({}, ratio).svg(), scale, font) };
   }
 }

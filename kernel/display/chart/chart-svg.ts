@@ -27,7 +27,12 @@ function pointsOf(chart: Chart, table: string): Points {
 }
 
 /** The value between the points of a grid. Beside a blank one, it is that of the nearest. */
-function interpolated(values: Float64Array, { columns, rows }: ChartGrid, u: number, v: number) {
+function interpolated(
+  values: Float64Array,
+  { columns, rows }: ChartGrid,
+  u: number,
+  v: number,
+): number {
   const [x, y] = [Math.max(0, Math.min(columns - 1, u)), Math.max(0, Math.min(rows - 1, v))];
   const row = (j: number): number =>
     values[j * columns + Math.floor(x)] * (1 - (x % 1)) +

@@ -86,7 +86,7 @@ function fontInFile(given: string): Font {
       family: `'${font.familyName.replace(/['\\]/g, '')}', 'DejaVu Sans', sans-serif`,
       breadth: font.layout(sample).advanceWidth / font.unitsPerEm / textWidth(sample, 1),
       files: { regular: path, italic: path, bold: path },
- isFromFile: true,
+      isFromFile: true,
     };
   } catch (error) {
     const isMissing = (error as NodeJS.ErrnoException).code === 'MODULE_NOT_FOUND';

@@ -59,10 +59,14 @@ function setInPieces(
   }
   const share = { start: 0, middle: 0.5, end: 1 }[attribute(element, 'text-anchor')!]!;
   const left = Number(attribute(element, 'x')) - share * x;
-  const common = element.slice('<text'.length, -1).replace(/ (x|y|text-anchor|font-size)="[^"]*"/g, '');
+  const common = element
+    .slice('<text'.length, -1)
+    .replace(/ (x|y|text-anchor|font-size)="[^"]*"/g, '');
   const place = (piece: (typeof pieces)[number]): string =>
     `x="${(left + piece.x).toFixed(2)}" y="${piece.y.toFixed(2)}"`;
-  return pieces.map((one) => `<text${common} ${place(one)} ${one.look}>${one.text}</text>`).join('');
+  return pieces
+    .map((one) => `<text${common} ${place(one)} ${one.look}>${one.text}</text>`)
+    .join('');
 }
 
 /** Unless `warns` is false, a notice names the characters that no font has. */

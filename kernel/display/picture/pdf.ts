@@ -33,7 +33,9 @@ export function svgToPdf(svg: string, [width, height]: [number, number], font: F
     width,
     height,
     fontCallback: (family, isBold, isItalic) =>
-      fontPath(family === FALLBACK_FAMILY ? FALLBACK_FILE : isItalic ? italic : isBold ? bold : regular),
+      fontPath(
+        family === FALLBACK_FAMILY ? FALLBACK_FILE : isItalic ? italic : isBold ? bold : regular,
+      ),
     imageCallback: (link) => onWhite(link) as unknown as string,
   });
   pdf.end();

@@ -32,8 +32,12 @@ export function withResolution(png: Buffer, dotsPerInch: number): Buffer {
 }
 
 /** A PNG small enough to keep in a notebook. It gives up colours only when it has to. */
-export function notebookPng(svg: string, scale: number, font: Font): Uint8Array {
-  const image = render(withSignsSet(svg, font, false), scale, font);
+export function notebookPng(
+  drawSvg: (scale: number) => string,
+  scale = 1.25,
+  font = DEFAULT_FONT,
+): Uint8Array {
+  const image = render(withSignsSet(drawSvg(scale), font, false), scale, font);
   let png: Uint8Array = image.asPng();
   for (let colors = 256; png.length > MOST_BYTES_KEPT && colors >= 4; colors /= 4) {
     const upng = require('@pdf-lib/upng').default as {
