@@ -55,7 +55,6 @@ export interface Kernels {
     tolerance: number,
     warm: boolean,
     trend: number,
-    midpoint: boolean,
   ): void;
   tangentForces(block: Address, positions: Address, increments: Address): void;
   sumAtNodes(nodal: Address, nodes: number, forces: Address, starts: Address, uses: Address): void;

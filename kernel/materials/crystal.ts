@@ -90,6 +90,7 @@ function slipFields(layout: SlipLayout, systemCount: number): Law['fields'] {
     hardness: { start: STATE.hardness, width: 1 },
     slipRate: { start: STATE.slipRate, width: 1 },
     accumulatedSlip: { start: STATE.accumulatedSlip, width: 1 },
+    plasticStrain: { start: STATE.extra + layout.extraState.length, width: 1 },
     slipRates: { start: 6, width: systemCount, isRate: true },
     ...Object.fromEntries(extras),
   };
@@ -152,6 +153,8 @@ export function crystal(options: CrystalOptions): Material {
       ...padded([], 5),
       ...orientation,
       ...layout.extraState,
+      // The equivalent plastic strain.
+      0,
     ],
     needsOrientations: true,
     rateCount: slip ? 6 + systems.length : 0,

@@ -9,7 +9,7 @@ export const LAW_KINDS = ['voce', 'kocksMecking', 'elastic', 'neoHookean', 'j2',
 
 /** One step of one point, for a law that runs in JavaScript. The arrays are reused. */
 export interface HostPoint {
-  /** Δt L by rows, with L the velocity gradient on the end-of-step configuration. */
+  /** I − f⁻¹ by rows, for the step's own deformation gradient f. */
   increment: Float64Array;
   /** The time at the start of the step. */
   time: number;

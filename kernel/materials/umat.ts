@@ -6,7 +6,7 @@ import { STORED, rotatedInFull } from '../array/symmetric.ts';
 import { InputError } from '../base/errors.ts';
 import { list, number, object, oneOf, optional, string, type Check } from '../base/options.ts';
 import type { Quaternion } from '../crystal/rotation.ts';
-import { midpointMeasures, relativeGradient } from './increment.ts';
+import { midpointMeasures, polarRotation, relativeGradient } from './increment.ts';
 import { Material, type HostPoint, type Law } from './material.ts';
 
 type InitialState = (grain: number, orientation: Quaternion) => readonly number[];
@@ -109,17 +109,6 @@ function loadRoutine(
 function almansi(gradient: Float64Array): Float64Array {
   const inverse = invert(gradient);
   return multiply(transpose(inverse), inverse).map((entry, i) => (IDENTITY[i] - entry) / 2);
-}
-
-/** The rotation of a polar decomposition, by Newton's iteration. */
-function polarRotation(gradient: Float64Array): Float64Array {
-  let rotation = gradient;
-  for (let change = 1, tries = 0; change > 1e-9 && tries < 30; tries++) {
-    const last = rotation;
-    rotation = transpose(invert(last)).map((entry, i) => (entry + last[i]) / 2);
-    change = Math.max(...rotation.map((entry, i) => Math.abs(entry - last[i])));
-  }
-  return rotation;
 }
 
 /** A full symmetric tensor in Abaqus's order, with its shears multiplied by `shearFactor`. */

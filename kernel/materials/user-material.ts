@@ -5,7 +5,7 @@ import { FULL, STORED, rotatedInFull } from '../array/symmetric.ts';
 import { InputError } from '../base/errors.ts';
 import { callback, object, optional, reject, string, type Check } from '../base/options.ts';
 import { toMatrix } from '../crystal/rotation.ts';
-import { midpointMeasures, relativeGradient } from './increment.ts';
+import { polarMeasures, relativeGradient } from './increment.ts';
 import { Material, type HostPoint, type Law } from './material.ts';
 
 /** One step of one material point. Tensors are 3 × 3, in the sample frame. */
@@ -14,7 +14,7 @@ export interface MaterialStep<Names extends string> {
   F: Dual;
   /** The deformation gradient at its start. */
   oldF: Dual;
-  /** Δt D at the middle of the step, which is zero in a rigid rotation. */
+  /** The logarithmic strain that the step adds after its `rotation`: Δt D, zero in a rigid turn. */
   strainIncrement: Dual;
   /** The rotation during the step, for turning tensors of the state: R A Rᵀ. */
   rotation: Dual;
@@ -155,7 +155,7 @@ export function userMaterial<Names extends string = never>(
   const step = (point: HostPoint): boolean => {
     const { state, increment } = point;
     const gradient = multiply(relativeGradient(increment), state);
-    const { strain, rotation } = midpointMeasures(increment);
+    const { strain, rotation } = polarMeasures(increment);
     const result = update({
       F: STRETCH.dot(constant(gradient)).add(constant(gradient)),
       oldF: constant(state.subarray(0, 9)),

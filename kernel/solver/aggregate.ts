@@ -13,13 +13,14 @@ import type { Machine } from '../compute/machine.ts';
 import type { Pace } from '../compute/pace.ts';
 import type { Mesh } from '../mesh/mesh.ts';
 import type { Checkpoint, StepFields } from '../results/record.ts';
-import type { Attempt, Body } from './body.ts';
+import { pointStates, type Attempt, type Body } from './body.ts';
 import { SolveFailure } from './errors.ts';
 import { FieldColumns } from './field-columns.ts';
 import type { Load } from './loads/load.ts';
 import { stressAt, type MeanControl } from './loads/mean-control.ts';
 import { solveNewton, type NewtonOptions } from './newton.ts';
 import {
+  GRADIENT_WEIGHT,
   MEAN_STATE,
   Averager,
   meansSize,
@@ -206,7 +207,8 @@ export class Aggregate implements Body {
         const [at, state, rates] = [size, stateSize, law.rateCount].map((each) =>
           points.indexOf(slot, 0, each),
         );
-        values[at] = volume * this.weights[points.elementAt(slot)];
+        values[at] = values[at + 2 * GRADIENT_WEIGHT] =
+          volume * this.weights[points.elementAt(slot)];
         for (let i = 0; i < 9; i++) values[at + 2 + 2 * i] = gradient[i];
         for (let i = 0; i < stateSize; i++) values[at + 2 * (MEAN_STATE + i)] = old[state + 2 * i];
         for (let i = 0; i < points.law.rateCount; i++)
@@ -231,9 +233,12 @@ export class Aggregate implements Body {
     };
   }
 
+  get pointSets(): PointSet[] {
+    return this.parts.map(({ points }) => points);
+  }
+
   state(): Checkpoint {
-    const points = this.parts.map((part, index) => [`points${index}`, part.points.old]);
-    return { gradient: this.gradient, history: this.history, ...Object.fromEntries(points) };
+    return { gradient: this.gradient, history: this.history, ...pointStates(this.pointSets) };
   }
 
   /** Takes every point through the deformation exp(logIncrement). */
@@ -244,11 +249,10 @@ export class Aggregate implements Body {
     isWarm: boolean,
   ): void {
     const { machine, increment } = this;
-    // Crystals integrate the rate that they are given. The others invert f = (I − Δt L)⁻¹.
+    // The laws take I − f⁻¹.
     const finite = exponentialMinusOne(logIncrement.map((entry) => -entry)).map((entry) => -entry);
+    for (let i = 0; i < 18; i++) increment[i] = finite[i >> 1];
     for (const { points } of this.parts) {
-      const given = points.law.stressStiffness ? finite : logIncrement;
-      for (let i = 0; i < 18; i++) increment[i] = given[i >> 1];
       const pass = (): void => {
         machine.kernels.updateUniformly(
           points.address,

@@ -1,8 +1,9 @@
 import type { Checkpoint, ResolvedFields, StepFields } from '../results/record.ts';
 import { InputError } from '../base/errors.ts';
+import { notice } from '../base/notice.ts';
 import type { Load } from './loads/load.ts';
 import type { VolumeAverages } from './output.ts';
-import type { Moment } from './point-set.ts';
+import type { Moment, PointSet } from './point-set.ts';
 
 /** One try at a step. */
 export interface Attempt extends Moment {
@@ -12,6 +13,7 @@ export interface Attempt extends Moment {
 
 /** What time stepping deforms: a mesh, or a Taylor aggregate. */
 export interface Body {
+  readonly pointSets: readonly PointSet[];
   /** Checks a stage's loads, without making them act. */
   prepare(loads: readonly Load[]): void;
   /** Makes prepared loads act. `heldStress` is the mean stress that 'hold' stands for. */
@@ -36,7 +38,29 @@ export interface Body {
   state(): Checkpoint;
 }
 
-export function restoreState(body: Body, checkpoint: Checkpoint): void {
+export const pointStates = (sets: readonly PointSet[]): Checkpoint =>
+  Object.fromEntries(sets.map((points, index) => [`points${index}`, points.old]));
+
+/** A stored checkpoint with its points' states in today's layout. */
+function migrated(sets: readonly PointSet[], stored: Checkpoint): Checkpoint {
+  const checkpoint = { ...stored };
+  let lacksStrain = false;
+  sets.forEach((points, index) => {
+    const name = `points${index}`;
+    if (!stored[name]) return;
+    checkpoint[name] = points.migrated(stored[name]);
+    lacksStrain ||=
+      checkpoint[name].length > stored[name].length && 'plasticStrain' in points.law.fields;
+  });
+  if (lacksStrain)
+    notice(
+      "The checkpoint holds no equivalent plastic strain, so the crystals' field plasticStrain counts from here.",
+    );
+  return checkpoint;
+}
+
+export function restoreState(body: Body, stored: Checkpoint): void {
+  const checkpoint = migrated(body.pointSets, stored);
   for (const [name, values] of Object.entries(body.state())) {
     if (checkpoint[name]?.length !== values.length) {
       throw new InputError(

@@ -3,13 +3,14 @@ import type { Machine } from '../compute/machine.ts';
 
 import { PLASTIC_WORK, type PointSet } from './point-set.ts';
 
-/** In the shared memory, for each pair of elements: the volume, F, the state and the rates. */
+/** In the shared memory, for each pair of elements: the volume, F and its weight, the state and the rates. */
 export interface ElementMeans {
   points: PointSet;
   values: Float64Array;
 }
 
-export const MEAN_STATE = 10;
+export const GRADIENT_WEIGHT = 10;
+export const MEAN_STATE = 11;
 export const meansSize = ({ stateSize, law }: PointSet): number =>
   MEAN_STATE + stateSize + law.rateCount;
 
@@ -48,7 +49,9 @@ export class Averager {
     const means = (integrals: number[]): number[] => integrals.map((each) => each / volume);
     return {
       stress: means(totals.slice(MEAN_STATE, MEAN_STATE + 6)),
-      deformationGradient: means(totals.slice(1, MEAN_STATE)),
+      deformationGradient: totals
+        .slice(1, GRADIENT_WEIGHT)
+        .map((each) => each / totals[GRADIENT_WEIGHT]),
       plasticWork: totals[MEAN_STATE + PLASTIC_WORK],
       plasticDeformationRate: means(flow),
       volume,

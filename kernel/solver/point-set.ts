@@ -6,6 +6,7 @@ import { quaternionAt, type Quaternion } from '../crystal/rotation.ts';
 import { LAW_KINDS, type HostPoint, type Law, type Material } from '../materials/material.ts';
 import type { Orientations } from '../crystal/orientations.ts';
 import { SolveFailure } from './errors.ts';
+import { NO_SHORTCUTS, type Schemes } from './schemes.ts';
 
 /** Every state begins with the stress and the plastic work. */
 export const PLASTIC_WORK = 6;
@@ -16,7 +17,7 @@ export const RECORD_VOLUME = 0;
 export const RECORD_TANGENT = 1;
 export const RECORD_SIZE = 22;
 /** Bytes of scratch space that the update of a point takes. */
-export const POINT_SCRATCH = 729 * 16;
+export const POINT_SCRATCH = 793 * 16;
 
 const WORDS = { old: 3, next: 4, failed: 7 };
 const UNROTATED: Quaternion = [1, 0, 0, 0];
@@ -68,6 +69,7 @@ export class PointSet {
     readonly pointCount: number,
     grains: Int32Array,
     orientations?: Orientations,
+    schemes: Schemes = NO_SHORTCUTS,
   ) {
     const law = (this.law = material.law);
     this.ownStart = ownStateStart(law);
@@ -92,6 +94,8 @@ export class PointSet {
       records,
       rates,
       failed: 0,
+      endKinematics: schemes.endKinematics,
+      laggedHardening: schemes.laggedHardening,
     });
     this.address = this.words.byteOffset;
     machine.reserveScratch(POINT_SCRATCH);
@@ -113,6 +117,20 @@ export class PointSet {
     [this.old, this.next] = [this.next, this.old];
     this.words[WORDS.old] = this.old.byteOffset;
     this.words[WORDS.next] = this.next.byteOffset;
+  }
+
+  /**
+   * A checkpoint's state of these points, laid out as `old` is. A crystal of the first release lacks its
+   * last entry, the equivalent plastic strain, which then starts at zero.
+   */
+  migrated(stored: Float64Array): Float64Array {
+    const { old, stateSize, law } = this;
+    const [size, storedSize] = [2 * stateSize, 2 * (stateSize - 1)];
+    if (!law.needsOrientations || stored.length * size !== old.length * storedSize) return stored;
+    const state = new Float64Array(old.length);
+    for (let at = 0; at * size < old.length; at++)
+      state.set(stored.subarray(at * storedSize, (at + 1) * storedSize), at * size);
+    return state;
   }
 
   /** Throws if the law failed in the last pass. */
@@ -172,7 +190,7 @@ export class PointSet {
 
   private failure(slot: number): SolveFailure {
     return new SolveFailure(
-      `the material '${this.material.name}' found no stress near element ${this.elementAt(slot)}`,
+      `the material '${this.material.name}' found no stress in element ${this.elementAt(slot)}`,
     );
   }
 

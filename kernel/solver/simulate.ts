@@ -16,6 +16,7 @@ import { planStages } from './loads/stage.ts';
 import { newtonChecks, type NewtonOptions } from './newton.ts';
 import { microstructureChecks, microstructureOf, type MicrostructureOptions } from './phases.ts';
 import { bytesPerPoint } from './point-set.ts';
+import { schemeChecks } from './schemes.ts';
 
 /** How the equilibrium equations are solved. The defaults suit most problems. */
 export interface SolverOptions extends NewtonOptions {
@@ -38,10 +39,16 @@ export interface SimulateOptions extends MicrostructureOptions, RunOptions {
    */
   integration?: 'full' | 'bbar';
   /**
-   * Where in a step a crystal's velocity gradient is taken. 'end' gives ExaConstit's answers;
-   * 'midpoint' strains nothing in a rigid rotation of any size. Default: 'end'.
+   * 'objective' splits each step into a rigid turn and a stretch, so that a turn of any size strains
+   * nothing; 'midpoint' means the same. 'end' is ExaConstit's scheme, which takes a crystal's velocity
+   * gradient at the end of the step, and so sees a turn θ as a strain θ²/2. Default: 'objective'.
    */
-  kinematics?: 'end' | 'midpoint';
+  kinematics?: 'end' | 'midpoint' | 'objective';
+  /**
+   * 'implicit' hardens a crystal with each step's own slip. 'lagged' is ExaConstit's scheme, which
+   * uses the slip rate of the step before, and is wrong after a fall of the rate. Default: 'implicit'.
+   */
+  hardening?: 'implicit' | 'lagged';
   /** Tolerances and methods. Default: those that suit most problems. */
   solver?: SolverOptions;
   /**
@@ -66,7 +73,7 @@ const checkSimulate = object({
   ...runChecks,
   order: optional(integer({ min: 1, max: MOST_ORDER })),
   integration: optional(oneOf(['full', 'bbar'])),
-  kinematics: optional(oneOf(['end', 'midpoint']), 'end'),
+  ...schemeChecks,
   solver: checkSolver,
   reactions: checkReactions,
 });
@@ -143,6 +150,7 @@ export async function simulate(options: SimulateOptions): Promise<Run> {
     order = Math.min(mesh.order, MOST_ORDER),
     integration,
     kinematics,
+    hardening,
     solver,
     reactions,
   } = given;
@@ -163,13 +171,12 @@ export async function simulate(options: SimulateOptions): Promise<Run> {
       stages,
       threads:
         given.threads ?? threadsFor(total(groups, ({ rule }) => rule.size) / POINTS_PER_THREAD),
-      method: { integration: groups.some(isBbar) ? 'bbar' : 'full', kinematics, solver },
+      method: { integration: groups.some(isBbar) ? 'bbar' : 'full', kinematics, hardening, solver },
       makeBody: (machine, pace) =>
         new MeshedBody(machine, new Nodes(space), groups, {
           microstructure,
           isBbar,
-          isMidpoint: kinematics === 'midpoint',
-
+          schemes: { endKinematics: kinematics === 'end', laggedHardening: hardening === 'lagged' },
           solver,
           reactions,
           firstLoads: stages[0].loads,

@@ -108,7 +108,10 @@ describe('the tuned update gives the stress of the plain one', () => {
     fc.assert(
       fc.property(fc.nat(1000), increments(1.5e-3), increments(1.5e-3), (seed, first, second) => {
         fc.pre(Math.hypot(...first) > 1e-3);
-        const point = pointOf(material, seed);
+        const point = pointOf(material, seed, 1e-10, {
+          endKinematics: true,
+          laggedHardening: true,
+        });
         const plainStep = plainCrystal(material, plain, point.orientation);
         for (const increment of [first, first, second]) {
           expectClose(point.update(increment, 1).stress, plainStep(increment, 1), 1e-7);

@@ -2,11 +2,12 @@ import { Machine } from '../../kernel/compute/machine.ts';
 import { Orientations } from '../../kernel/crystal/orientations.ts';
 import type { Material } from '../../kernel/materials/material.ts';
 import { PointSet, RECORD_TANGENT, TANGENT_ENTRIES } from '../../kernel/solver/point-set.ts';
+import type { Schemes } from '../../kernel/solver/schemes.ts';
 
 let last: Machine | undefined;
 
 /** Drives one point of a law directly. It lasts until the next is made. The other lane holds another orientation. */
-export function pointOf(material: Material, seed: number, tolerance = 1e-10) {
+export function pointOf(material: Material, seed: number, tolerance = 1e-10, schemes?: Schemes) {
   // A property test makes hundreds of points, one after another.
   last?.release();
   const machine = (last = Machine.acquire(1));
@@ -18,6 +19,7 @@ export function pointOf(material: Material, seed: number, tolerance = 1e-10) {
     1,
     Int32Array.of(1, 2),
     orientations,
+    schemes,
   );
   const given = machine.array(Float64Array, 18);
   return {

@@ -39,7 +39,7 @@ test.each([
     const assembler = new Assembler(machine, nodes, groupElements(nodes.space, microstructure), {
       microstructure,
       isBbar: () => isBbar,
-      isMidpoint: false,
+      schemes: { endKinematics: false, laggedHardening: false },
       localTolerance: 1e-8,
     });
     // Enough to yield the crystal, and to give the rubber a stress that stiffens it.

@@ -56,6 +56,8 @@ export async function readDeck(file: string, { umat }: ExaConstitOptions): Promi
     ...microstructure,
     loading: loadingOf(stages, time, source, isMonotonic),
     ...solvers,
+    kinematics: 'end',
+    hardening: 'lagged',
     ...outputs.recording,
     stressUnit: null,
     notes: { optionsFile: basename(file), options: top.values },

@@ -70,7 +70,7 @@ export const QUANTITIES: Quantity[] = [
     nameKey: ['avg_eq_pl_strain_fname', 'avg_eps_fname'],
     defaultName: 'avg_eq_pl_strain.txt',
     labels: ['Equiv_Plastic_Strain'],
-    average: 'accumulatedSlip',
+    average: 'plasticStrain',
     isOfCrystals: true,
   },
   {
@@ -84,7 +84,7 @@ export const QUANTITIES: Quantity[] = [
 ];
 
 /** The averages that the solver does not keep for the whole body. */
-export const MEASURED = ['accumulatedSlip', 'sampleElasticStrain'];
+export const MEASURED = ['accumulatedSlip', 'plasticStrain', 'sampleElasticStrain'];
 
 /** The name of an average over one phase, or over the whole body. */
 export const averageName = (name: string, phase?: number): string =>

@@ -14,8 +14,10 @@ const HOST_POINTS_PER_SLICE = 2000;
 /** Elements that make a part of the matrix worth a thread, given that its border is done twice. */
 const ELEMENTS_PER_PART = 100;
 
-export interface AssemblerSettings extends Pick<BlockSettings, 'isBbar' | 'microstructure'> {
-  isMidpoint: boolean;
+export interface AssemblerSettings extends Pick<
+  BlockSettings,
+  'isBbar' | 'microstructure' | 'schemes'
+> {
   /** `tolerance` of `Point` in kernel/compute/assembly/laws/point.ts. */
   localTolerance: number;
 }
@@ -97,7 +99,7 @@ export class Assembler {
     const trend = this.holdsEarlierState ? ratio : 0;
     this.holdsEarlierState = false;
     for (let i = 0; i < positions.length; i++) endPositions[i] = positions[i] + increments[i];
-    const { localTolerance, isMidpoint } = this.settings;
+    const { localTolerance } = this.settings;
     const timeStep = start === 'elastic' ? 0 : moment.timeStep;
     for (const block of this.blocks) {
       const { points } = block;
@@ -118,7 +120,6 @@ export class Assembler {
             localTolerance,
             start === 'warm',
             trend,
-            isMidpoint && !points.law.stressStiffness,
           );
           block.check();
         };

@@ -11,6 +11,7 @@ import { SolveFailure } from '../errors.ts';
 import { meansSize, type ElementMeans } from '../output.ts';
 import type { Microstructure } from '../phases.ts';
 import { POINT_SCRATCH, PointSet } from '../point-set.ts';
+import type { Schemes } from '../schemes.ts';
 import type { Nodes } from './nodes.ts';
 
 /** The elements of one shape and one phase. */
@@ -47,6 +48,7 @@ export function groupElements(
 export interface BlockSettings {
   isBbar: (group: ElementGroup) => boolean;
   microstructure: Microstructure;
+  schemes: Schemes;
   /** The block's share of the lists of all elements' nodes and forces, which it fills. */
   nodeList: Int32Array;
   forceList: Float64Array;
@@ -88,6 +90,7 @@ export class ElementBlock {
       rule.size,
       space.mesh.attributes,
       microstructure.orientations,
+      settings.schemes,
     ));
     for (let slot = 0; slot < 2 * points.pairCount; slot++) {
       const start = space.elementOffsets[points.elementAt(slot)];

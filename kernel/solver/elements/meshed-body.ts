@@ -3,13 +3,13 @@ import { InputError } from '../../base/errors.ts';
 import type { Machine } from '../../compute/machine.ts';
 import type { Pace } from '../../compute/pace.ts';
 import type { Checkpoint, ResolvedFields, StepFields } from '../../results/record.ts';
-import type { Attempt, Body } from '../body.ts';
+import { pointStates, type Attempt, type Body } from '../body.ts';
 import { FieldColumns } from '../field-columns.ts';
 import type { Load } from '../loads/load.ts';
 import { stressAt } from '../loads/mean-control.ts';
 import { solveNewton, type NewtonOptions } from '../newton.ts';
 import { Averager, type VolumeAverages } from '../output.ts';
-import { localToleranceFor } from '../point-set.ts';
+import { localToleranceFor, type PointSet } from '../point-set.ts';
 import { Predictor, type Drive } from '../predictor.ts';
 import { AppliedForces } from './applied-forces.ts';
 import { Assembler, type AssemblerSettings } from './assembler.ts';
@@ -229,16 +229,16 @@ export class MeshedBody implements Body {
     return resolvedFields(this.nodes.space, sets);
   }
 
+  get pointSets(): PointSet[] {
+    return this.assembler.blocks.map(({ points }) => points);
+  }
+
   state(): Checkpoint {
-    const points = this.assembler.blocks.map((block, index) => [
-      `points${index}`,
-      block.points.old,
-    ]);
     return {
       positions: this.assembler.positions,
       forces: this.acceptedForces,
       history: this.history,
-      ...Object.fromEntries(points),
+      ...pointStates(this.pointSets),
     };
   }
 }

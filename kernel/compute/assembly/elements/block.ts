@@ -2,7 +2,7 @@
 // records in kernel/solver/point-set.ts and element-block.ts.
 import { Law, POINT_ROOM, Point, TANGENT_SIZE, layOutPoint } from '../laws/point';
 import { updatePoint } from '../laws/update';
-import { Pair, Pairs, both, fill, plus } from '../pairs';
+import { Pair, Pairs, both, fill, laneOf, plus } from '../pairs';
 import { Span } from '../span';
 import { scratch } from '../threads';
 
@@ -36,6 +36,8 @@ export class PointSet {
   rates: Pairs;
   /** Out: one more than the lowest element at which the law failed, or zero. */
   failed: u32;
+  endKinematics: i32;
+  laggedHardening: i32;
 
   @inline
   get pairCount(): i32 {
@@ -95,6 +97,8 @@ export function startPoint(points: PointSet, pass: Pass): Point {
   point.tolerance = pass.tolerance;
   point.warm = pass.warm;
   point.trend = pass.trend;
+  point.endKinematics = points.endKinematics != 0;
+  point.laggedHardening = points.laggedHardening != 0;
   return point;
 }
 
@@ -111,6 +115,13 @@ export function flagElement(flag: usize, element: i32): void {
   }
 }
 
+/** A law fails for both lanes together. This is the likelier cause. */
+function moreStrainedLane(increment: Pairs): i32 {
+  let squares = both(0);
+  for (let i = 0; i < 9; i++) squares = plus(squares, increment[i], increment[i]);
+  return <i32>(laneOf(squares, 1) > laneOf(squares, 0));
+}
+
 /** Runs the law at one point of a pair of elements, records its tangent, and adds its rates. */
 export function updateAt(
   points: PointSet,
@@ -122,7 +133,10 @@ export function updateAt(
   point.old = points.old.from(points.stateOffset(pair, index));
   point.next = points.next.from(points.stateOffset(pair, index));
   if (!updatePoint(point)) {
-    flagElement(changetype<usize>(points) + offsetof<PointSet>('failed'), 2 * pair);
+    flagElement(
+      changetype<usize>(points) + offsetof<PointSet>('failed'),
+      2 * pair + moreStrainedLane(point.increment),
+    );
     return false;
   }
   const record = points.record(pair, index).from(RECORD_TANGENT),

@@ -2,7 +2,7 @@
 import { TANGENT_SIZE, tangentIndex } from '../laws/point';
 import { Pairs, add, both, plus } from '../pairs';
 import { Span } from '../span';
-import { columnOf, multiply, resolvent, rowOf } from '../tensor';
+import { columnOf, multiply, rowOf } from '../tensor';
 import { newJob, parallel } from '../threads';
 import {
   Block,
@@ -21,6 +21,7 @@ import {
   TENSOR,
   VOLUME,
   averageSphericalPart,
+  averageVolumeRatio,
   expandSymmetric,
   gather,
   integrateForces,
@@ -37,7 +38,6 @@ class ForceJob extends Pass {
   firstPair: i32;
   positions: Span<f64>;
   increments: Span<f64>;
-  midpoint: bool;
 }
 
 function pairsPerTask(block: Block): i32 {
@@ -52,6 +52,7 @@ function forcesTask(address: usize, first: i32, end: i32): void {
   const positions = elementRoom();
   const increments = positions.from(3 * block.nodeCount);
   const points = increments.from(3 * block.nodeCount);
+  const ratios = points.from(POINT_STRIDE * set.pointCount);
   for (let pair = job.firstPair + first; pair < job.firstPair + end; pair++) {
     gather(positions, block, pair, job.positions);
     gather(increments, block, pair, job.increments);
@@ -70,11 +71,9 @@ function forcesTask(address: usize, first: i32, end: i32): void {
       referenceGradient(gradient, block, index, increments);
       multiply(gradient, gradient, at);
       writeRecord(set.record(pair, index), RECORD_VOLUME, at[VOLUME]);
-      if (!job.midpoint) continue;
-      resolvent(point.work, gradient, 0.5);
-      multiply(gradient, gradient, point.work);
     }
-    if (block.meanDilatation) averageSphericalPart(points, set.pointCount);
+    if (block.meanDilatation && set.endKinematics) averageSphericalPart(points, set.pointCount);
+    else if (block.meanDilatation) averageVolumeRatio(points, set.pointCount, ratios);
     for (let index = 0, at = points; index < set.pointCount; index++, at = at.from(POINT_STRIDE)) {
       point.increment = at.from(TENSOR);
       if (!updateAt(set, point, pair, index, at[VOLUME])) return;
@@ -87,8 +86,7 @@ function forcesTask(address: usize, first: i32, end: i32): void {
 
 /**
  * Updates the points of the pairs from `firstPair` up to `endPair` for the displacement increment
- * that has led to `positions`, and stores their element forces. With `midpoint`, L is taken halfway
- * through the step.
+ * that has led to `positions`, and stores their element forces.
  */
 export function updateForces(
   block: Block,
@@ -100,7 +98,6 @@ export function updateForces(
   tolerance: f64,
   warm: bool,
   trend: f64,
-  midpoint: bool,
 ): void {
   const job = newJob<ForceJob>();
   job.block = block;
@@ -111,7 +108,6 @@ export function updateForces(
   job.tolerance = tolerance;
   job.warm = warm;
   job.trend = trend;
-  job.midpoint = midpoint;
   parallel(forcesTask, job, endPair - firstPair, pairsPerTask(block));
 }
 

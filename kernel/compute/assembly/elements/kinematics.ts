@@ -1,5 +1,6 @@
 // From nodes to points and back, for a pair of elements.
-import { Pair, Pairs, add, both, div, dot3, mul, plus, sub, times } from '../pairs';
+import { expOfEach, log } from '../exponential';
+import { Pair, Pairs, add, both, cross, div, dot3, minus, mul, plus, sub, times } from '../pairs';
 import { Span } from '../span';
 import { invert } from '../tensor';
 import { Block } from './block';
@@ -98,6 +99,36 @@ export function averageSphericalPart(points: Pairs, count: i32): void {
   ) {
     const shift = sub(mean, meanDiagonal(tensor));
     for (let i = 0; i < 9; i += 4) tensor[i] = add(tensor[i], shift);
+  }
+}
+
+/**
+ * B-bar for finite steps: scales each point's f = (I − G)⁻¹ so that its volume changes as the whole
+ * element's does. `ratios` holds a pair for each point.
+ */
+export function averageVolumeRatio(points: Pairs, count: i32, ratios: Pairs): void {
+  let before = both(0),
+    after = before;
+  for (let point = 0, at = points; point < count; point++, at = at.from(POINT_STRIDE)) {
+    const g = at.from(TENSOR);
+    const xx = sub(both(1), g[0]),
+      yy = sub(both(1), g[4]),
+      zz = sub(both(1), g[8]);
+    ratios[point] = minus(
+      minus(mul(xx, cross(yy, zz, g[5], g[7])), g[1], plus(mul(g[3], zz), g[5], g[6])),
+      g[2],
+      plus(mul(g[3], g[7]), yy, g[6]),
+    );
+    before = plus(before, at[VOLUME], ratios[point]);
+    after = add(after, at[VOLUME]);
+  }
+  for (let point = 0; point < count; point++)
+    ratios[point] = times(1.0 / 3.0, log(div(before, mul(after, ratios[point]))));
+  expOfEach(ratios, count);
+  for (let point = 0, g = points.from(TENSOR); point < count; point++, g = g.from(POINT_STRIDE)) {
+    const scale = ratios[point];
+    for (let i = 0; i < 9; i++)
+      g[i] = i % 4 == 0 ? plus(sub(both(1), scale), scale, g[i]) : mul(scale, g[i]);
   }
 }
 

@@ -1,11 +1,12 @@
-// Means over each element's current volume, for output.
+// Means over each element's current volume, for output. F is averaged over the undeformed volume,
+// which makes it follow the boundary exactly; ExaConstit's kinematics takes the current one.
 import { Pairs, add, both, copy, fill, inverse, mul, plus } from '../pairs';
 import { Span } from '../span';
 import { determinant, multiply } from '../tensor';
 import { newJob, parallel } from '../threads';
 import { Block, elementRoom } from './block';
-import { gather, jacobianAt, measure } from './kinematics';
-import { MEAN_STATE, meansSize } from './output';
+import { VOLUME, gather, jacobianAt, measure } from './kinematics';
+import { GRADIENT_WEIGHT, MEAN_STATE, meansSize } from './output';
 
 @unmanaged
 class MeanJob {
@@ -42,17 +43,21 @@ function meansTask(address: usize, first: i32, end: i32): void {
       const state = set.old.from(set.stateOffset(pair, point));
 
       sums[0] = add(sums[0], volume);
-      for (let i = 0; i < 9; i++) sums[1 + i] = plus(sums[1 + i], volume, gradient[i]);
+      const weight = set.endKinematics ? volume : before[VOLUME];
+      sums[GRADIENT_WEIGHT] = add(sums[GRADIENT_WEIGHT], weight);
+      for (let i = 0; i < 9; i++) sums[1 + i] = plus(sums[1 + i], weight, gradient[i]);
       for (let i = 0; i < stateSize; i++) stateSums[i] = plus(stateSums[i], volume, state[i]);
     }
     copy(rateSums, set.rates.from(pair * rateCount), rateCount);
-    const share = inverse(sums[0]);
-    for (let i = 1; i < size; i++) sums[i] = mul(sums[i], share);
+    const share = inverse(sums[0]),
+      gradientShare = inverse(sums[GRADIENT_WEIGHT]);
+    for (let i = 0; i < 9; i++) sums[1 + i] = mul(sums[1 + i], gradientShare);
+    for (let i = MEAN_STATE; i < size; i++) sums[i] = mul(sums[i], share);
   }
 }
 
 /**
- * For each pair of elements: the volume, then the means of F, of the old state and of the rates.
+ * For each pair of elements: the volume, F and its weight, the old state and the rates.
  */
 export function elementMeans(
   block: Block,

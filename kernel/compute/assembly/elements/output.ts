@@ -1,13 +1,14 @@
 // From the means over each element to a step's totals and fields. For each pair of elements the
-// means are the volume, F, the state and the rates.
+// means are the volume, F, the volume that weighs F, the state and the rates.
 import { presentCrystal } from '../laws/crystal';
 import { LawKind } from '../laws/point';
-import { Pairs, add, both, copy, fill, plus } from '../pairs';
+import { Pairs, add, both, copy, fill, mul, plus } from '../pairs';
 import { Span } from '../span';
 import { newJob, parallel, scratch } from '../threads';
 import { PointSet } from './block';
 
-export const MEAN_STATE = 10;
+export const GRADIENT_WEIGHT = 10;
+export const MEAN_STATE = 11;
 /** Enough work to be worth waking another thread. */
 const VALUES_PER_TASK = 24_000;
 
@@ -21,9 +22,13 @@ export function integrateMeans(sums: Pairs, points: PointSet, means: Pairs): voi
   fill(sums, size, both(0));
   for (let pair = 0, own = means; pair < points.pairCount; pair++, own = own.from(size)) {
     // An odd set repeats its last element.
-    const volume = 2 * pair + 1 < points.elementCount ? own[0] : f64x2.replace_lane(own[0], 1, 0);
+    const counts = f64x2(1, 2 * pair + 1 < points.elementCount ? 1 : 0);
+    const volume = mul(counts, own[0]),
+      weight = mul(counts, own[GRADIENT_WEIGHT]);
     sums[0] = add(sums[0], volume);
-    for (let i = 1; i < size; i++) sums[i] = plus(sums[i], volume, own[i]);
+    sums[GRADIENT_WEIGHT] = add(sums[GRADIENT_WEIGHT], weight);
+    for (let i = 0; i < 9; i++) sums[1 + i] = plus(sums[1 + i], weight, own[1 + i]);
+    for (let i = MEAN_STATE; i < size; i++) sums[i] = plus(sums[i], volume, own[i]);
   }
 }
 

@@ -61,9 +61,9 @@ export class Crystal {
   }
 }
 
-/** The state after the common part. */
+/** The state after the common part. Its last entry is the equivalent plastic strain. */
 @unmanaged
-class CrystalState {
+export class CrystalState {
   hardness: Pair;
   /** Γ = Σ|γ̇| */
   slipRate: Pair;

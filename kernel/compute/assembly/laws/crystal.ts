@@ -1,5 +1,4 @@
-// One step of a crystal: volume, pressure and hardness first, then the slip, then stress and
-// tangent.
+// One step of a crystal: volume and pressure first, then slip and hardness, then stress and tangent.
 import { exp } from '../exponential';
 import {
   Pair,
@@ -9,28 +8,36 @@ import {
   both,
   copy,
   dot3,
+  div,
   dot5,
+  laneOf,
+  max,
+  min,
   inverse,
   meanOf3,
   minus,
   mul,
+  norm5,
   plus,
   sub,
   times,
 } from '../pairs';
+import { dot6 } from '../tensor';
 import { Crystal, crystalState } from './crystal-layout';
-import { hardenKocksMecking, prepareKocksMecking } from './kocks-mecking';
-import { ROOT_SIXTH, axesOf, sampleBasis } from './lattice-frame';
+import { harden, slipAndHarden } from './hardening';
+import { ROOT_SIXTH, axesOf, compose, sampleBasis } from './lattice-frame';
 import { Local } from './local';
-import { LawKind, PLASTIC_WORK, Point } from './point';
-import { followTrend, solveSlip } from './slip-solve';
+import { PLASTIC_WORK, Point } from './point';
+import { logStretch, rigidTurn, turnSymmetric } from './polar';
+import { solveSlip } from './slip-solve';
 import { INVERSE_PIVOTS, forward5 } from './symmetric5';
-import { finishVoce, hardenVoce, prepareVoce } from './voce';
 
 const BASIS_SIZE = 30;
+/** About the most that Σ|Δγ| is of the norm of the strain, while the stress is steady. */
+const MOST_SLIP_PER_STRAIN: f64 = 4;
 
 /**
- * Fills the next state with a first guess: the old one, hardened, at the same slip rates. Leaves in
+ * Fills the next state with a first guess: the old one, hardened at the same slip rates. Leaves in
  * the step what the stress would gain besides, if it went on as in the last step.
  */
 function startStep(point: Point, crystal: Crystal, local: Local, isSlipping: bool): void {
@@ -41,9 +48,14 @@ function startStep(point: Point, crystal: Crystal, local: Local, isSlipping: boo
   for (let i = 0; i < 4; i++) turned[i] = continued(old.orientation[i], next.orientation[i], trend);
   for (let i = 0; i < 5; i++) local.step[i] = continued(old.strain[i], next.strain[i], trend);
   copy(point.next, point.old, point.law.stateSize);
+  copy(next.orientation, local.startOrientation, 4);
   if (!isSlipping) return;
-  const isVoce = point.law.kind == LawKind.Voce;
-  const gain = isVoce ? hardenVoce(point, crystal) : hardenKocksMecking(point, crystal);
+  let duration = both(point.timeStep);
+  if (!point.laggedHardening) {
+    const mostSlip = times(MOST_SLIP_PER_STRAIN, f64x2.sqrt(dot6(local.stretch, local.stretch)));
+    duration = min(duration, div(mostSlip, max(old.slipRate, both(1e-200))));
+  }
+  const gain = harden(point, crystal, old, duration);
   for (let i = 0; i < 5; i++) next.strain[i] = mul(old.strain[i], gain);
   if (point.trend == 0) return;
   for (let i = 0; i < 4; i++) next.orientation[i] = turned[i];
@@ -55,18 +67,37 @@ function continued(last: Pair, earlier: Pair, trend: Pair): Pair {
   return plus(last, trend, sub(last, earlier));
 }
 
-function splitIncrement(local: Local, increment: Pairs, trace: Pair): void {
-  const mean = times(1.0 / 3.0, trace);
-  local.stretch[0] = sub(increment[0], mean);
-  local.stretch[1] = sub(increment[4], mean);
-  local.stretch[2] = sub(increment[8], mean);
+/** Writes the step's strain and its spin or turn. Returns false if the strain has no value. */
+function splitIncrement(point: Point, local: Local): bool {
+  const increment = point.increment,
+    orientation = crystalState(point.old).orientation;
+  local.turnX = local.turnY = local.turnZ = local.stiffening = both(0);
+  if (!point.endKinematics) {
+    local.spinX = local.spinY = local.spinZ = both(0);
+    rigidTurn(local.rigidTurn, increment);
+    compose(local.startOrientation, local.rigidTurn, orientation);
+    return logStretch(local.stretch, increment, local.room);
+  }
+  for (let i = 0; i < 3; i++) local.stretch[i] = increment[4 * i];
   local.stretch[3] = times(0.5, add(increment[7], increment[5]));
   local.stretch[4] = times(0.5, add(increment[2], increment[6]));
   local.stretch[5] = times(0.5, add(increment[3], increment[1]));
   local.spinX = sub(increment[7], local.stretch[3]);
   local.spinY = sub(increment[2], local.stretch[4]);
   local.spinZ = sub(increment[3], local.stretch[5]);
-  local.turnX = local.turnY = local.turnZ = both(0);
+  copy(local.startOrientation, orientation, 4);
+  return true;
+}
+
+/** The old stress, as the work of the step sees it. Only heating makes that work matter. */
+function startStress(point: Point, crystal: Crystal, local: Local): Pairs {
+  const heats = add(
+    crystal.inverseHeatCapacity,
+    add(abs(crystal.gruneisen), abs(crystal.gruneisenAnisotropy)),
+  );
+  if (point.endKinematics || laneOf(heats, 0) == 0) return point.old;
+  turnSymmetric(local.room, local.rigidTurn, point.old, local.room.from(6));
+  return local.room;
 }
 
 /**
@@ -106,6 +137,17 @@ function writeTangent(
   }
 }
 
+function addDyad(tangent: Pairs, vector: Pairs, factor: Pair): void {
+  let entry = 0;
+  for (let row = 0; row < 6; row++) {
+    const scaled = mul(factor, vector[row]);
+    for (let column = row; column < 6; column++) {
+      tangent[entry] = plus(tangent[entry], scaled, vector[column]);
+      entry++;
+    }
+  }
+}
+
 function writeRates(point: Point, crystal: Crystal, local: Local, basis: Pairs, count: i32): void {
   const perTime = both(count > 0 ? 1 / point.timeStep : 0);
   const rates = point.rates;
@@ -118,6 +160,8 @@ function writeRates(point: Point, crystal: Crystal, local: Local, basis: Pairs, 
   const next = crystalState(point.next);
   next.slipRate = mul(perTime, total);
   next.accumulatedSlip = add(crystalState(point.old).accumulatedSlip, total);
+  const last = point.law.stateSize - 1;
+  point.next[last] = plus(point.old[last], both(2 * ROOT_SIXTH), norm5(local.flow));
 }
 
 export function updateCrystal(point: Point): bool {
@@ -127,11 +171,12 @@ export function updateCrystal(point: Point): bool {
   const basis = point.work;
   const local = changetype<Local>(basis.from(BASIS_SIZE));
   const count = point.timeStep > 0 ? crystal.count : 0;
-  const isVoce = point.law.kind == LawKind.Voce;
+  if (!splitIncrement(point, local)) return false;
+  const meanStrain = meanOf3(local.stretch);
+  for (let i = 0; i < 3; i++) local.stretch[i] = sub(local.stretch[i], meanStrain);
   if (!point.warm) startStep(point, crystal, local, count > 0);
 
-  const trace = point.trace;
-  next.logVolume = add(old.logVolume, trace);
+  next.logVolume = plus(old.logVolume, both(3), meanStrain);
   const stretch = exp(times(1.0 / 3.0, next.logVolume));
   const inverseStretch = inverse(stretch);
   const volume = mul(stretch, mul(stretch, stretch));
@@ -144,7 +189,6 @@ export function updateCrystal(point: Point): bool {
     energy,
   );
 
-  splitIncrement(local, point.increment, trace);
   axesOf(local.axes, next.orientation);
   for (let i = 0; i < 5; i++) {
     local.oldStrain[i] = mul(old.strain[i], inverseStretch);
@@ -156,21 +200,19 @@ export function updateCrystal(point: Point): bool {
     local.stress[1],
     minus(swelling, mul(volume, energy), crystal.gruneisenAnisotropy),
   );
-  if (count > 0 && isVoce) prepareVoce(point, crystal, local.slip);
-  else if (count > 0) prepareKocksMecking(point, crystal, local.slip);
-  if (count > 0 && point.trend != 0) followTrend(point, crystal, local);
-  if (!solveSlip(point, crystal, local)) return false;
-  if (count > 0 && isVoce) finishVoce(point, crystal, local.slip);
+  if (!(count > 0 ? slipAndHarden(point, crystal, local) : solveSlip(point, crystal, local)))
+    return false;
 
   sampleBasis(basis, local.axes);
   const meanStress = sub(
     times(1.0 / 3.0, mul(mul(crystal.coupling, local.strain[1]), inverseVolume)),
     pressure,
   );
+  const oldStress = startStress(point, crystal, local);
   let power = both(0);
   for (let i = 0; i < 6; i++) {
     const deviator = mul(inverseVolume, dot5(basis.from(5 * i), local.stress));
-    const term = mul(add(point.old[i], deviator), local.stretch[i]);
+    const term = mul(add(oldStress[i], deviator), local.stretch[i]);
     power = add(power, i < 3 ? term : add(term, term));
     point.next[i] = i < 3 ? add(deviator, meanStress) : deviator;
   }
@@ -183,7 +225,11 @@ export function updateCrystal(point: Point): bool {
     dot5(local.stress, local.flow),
   );
   writeRates(point, crystal, local, basis, count);
+  const isStiffened = count > 0 && !point.laggedHardening;
+  const rise = local.room;
+  for (let i = 0; i < 6; i++) if (isStiffened) rise[i] = dot5(basis.from(5 * i), local.byStrength);
   writeTangent(point, crystal, local.factor, basis, inverseVolume);
+  if (isStiffened) addDyad(point.tangent, rise, mul(local.stiffening, inverseVolume));
   return true;
 }
 

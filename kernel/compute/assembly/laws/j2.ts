@@ -1,6 +1,5 @@
 // Von Mises plasticity with isotropic hardening, by radial return on the Kirchhoff stress. The
-// strain and rotation increments are those of the step's midpoint (Hughes and Winget), which makes
-// the update exact under a rigid rotation.
+// old stress is turned with the step, and then strained by its logarithmic stretch.
 import { exp, log } from '../exponential';
 import {
   Pair,
@@ -19,8 +18,9 @@ import {
   sub,
   times,
 } from '../pairs';
-import { columnOf, componentOf, dot6, multiply, pushForward, resolvent, rowOf } from '../tensor';
+import { columnOf, componentOf, dot6, resolvent, rowOf } from '../tensor';
 import { COMMON_STATE, PLASTIC_WORK, Point, tangentIndex } from './point';
+import { logStretch, rigidTurn, turnSymmetric } from './polar';
 
 const PLASTIC_STRAIN = COMMON_STATE;
 const LOG_VOLUME = COMMON_STATE + 1;
@@ -38,25 +38,19 @@ class J2 {
 }
 
 /** Writes the trial Kirchhoff deviator: the old one, rotated, plus an elastic increment. */
-function trialDeviator(trial: Pairs, point: Point, law: J2): void {
-  const midpoint = trial.from(6),
-    spin = trial.from(15),
-    rotation = trial.from(24),
-    push = trial.from(33);
-  resolvent(spin, point.increment, 0.5);
-  multiply(midpoint, point.increment, spin);
-  for (let i = 0; i < 9; i++) spin[i] = times(0.5, sub(midpoint[i], midpoint[3 * (i % 3) + i / 3]));
-  // The Cayley transform (I − W/2)⁻¹ (I + W/2) equals 2 (I − W/2)⁻¹ − I.
-  resolvent(rotation, spin, 0.5);
-  for (let i = 0; i < 9; i++) rotation[i] = sub(times(2, rotation[i]), both(i % 4 == 0 ? 1 : 0));
-  pushForward(push, rotation);
+function trialDeviator(trial: Pairs, point: Point, law: J2): bool {
+  const strain = trial.from(6),
+    quaternion = trial.from(12),
+    room = trial.from(16);
+  if (!logStretch(strain, point.increment, room)) return false;
+  rigidTurn(quaternion, point.increment);
+  turnSymmetric(trial, quaternion, point.old, room);
   const oldVolume = exp(point.old[LOG_VOLUME]);
-  for (let i = 0; i < 6; i++) {
-    const shear = add(midpoint[3 * rowOf(i) + columnOf(i)], midpoint[3 * columnOf(i) + rowOf(i)]);
-    trial[i] = plus(mul(oldVolume, dot6(push.from(6 * i), point.old)), law.shear, shear);
-  }
+  for (let i = 0; i < 6; i++)
+    trial[i] = plus(mul(oldVolume, trial[i]), times(2, law.shear), strain[i]);
   const mean = meanOf3(trial);
   for (let i = 0; i < 3; i++) trial[i] = sub(trial[i], mean);
+  return true;
 }
 
 /** Turns a tangent for the Jaumann rate into the spatial one, by taking away σ D + D σ. */
@@ -85,7 +79,7 @@ export function updateJ2(point: Point): bool {
   if (!all(f64x2.gt(shrinkage, both(0)))) return false;
   const logVolume = sub(point.old[LOG_VOLUME], log(shrinkage));
   const inverseVolume = exp(f64x2.neg(logVolume));
-  trialDeviator(trial, point, law);
+  if (!trialDeviator(trial, point, law)) return false;
   let squares = dot6(trial, trial);
   for (let i = 3; i < 6; i++) squares = plus(squares, trial[i], trial[i]);
   const equivalent = max(

@@ -100,9 +100,9 @@ function lawOf(crystal: Crystal): KocksMecking {
 }
 
 /** One backward-Euler step of d ln ρ = (k₁/√ρ − k₂) Γ dt. */
-function harden(law: KocksMecking, density: Pair, rate: Pair, timeStep: f64): Pair {
+function harden(law: KocksMecking, density: Pair, rate: Pair, duration: Pair): Pair {
   const held = max(density, law.leastDensity);
-  const slip = times(timeStep, rate);
+  const slip = mul(duration, rate);
   const slowness = div(law.recoveryRate, max(rate, both(TINY)));
   const recovery = mul(mul(slip, law.k2), pow(slowness, law.recoveryExponent));
   const storage = div(mul(slip, law.k1), f64x2.sqrt(held));
@@ -117,11 +117,16 @@ function harden(law: KocksMecking, density: Pair, rate: Pair, timeStep: f64): Pa
   return mul(held, exp(growth));
 }
 
-/** Advances ρ with the last step's slip rate, and returns about how much stronger that makes it. */
-export function hardenKocksMecking(point: Point, crystal: Crystal): Pair {
+/** Advances ρ by the slip rate Γ, kept up for `duration`. Returns about how much stronger it is. */
+export function hardenKocksMecking(
+  point: Point,
+  crystal: Crystal,
+  rate: Pair,
+  duration: Pair,
+): Pair {
   const law = lawOf(crystal);
   const old = crystalState(point.old);
-  const density = harden(law, old.hardness, old.slipRate, point.timeStep);
+  const density = harden(law, old.hardness, rate, duration);
   crystalState(point.next).hardness = density;
   const own = crystal.systems.from(SYSTEM_OWN);
   const fixed = add(law.tauA, own[0]);

@@ -47,6 +47,14 @@ export function turn(turned: Pairs, start: Pairs, x: Pair, y: Pair, z: Pair): vo
   turned[3] = plus(mul(d, w), sine, plus(cross(b, y, c, x), a, z));
 }
 
+/** product = p q, for quaternions. */
+export function compose(product: Pairs, p: Pairs, q: Pairs): void {
+  product[0] = sub(mul(p[0], q[0]), dot3(p[1], p[2], p[3], q[1], q[2], q[3]));
+  product[1] = plus(plus(cross(p[2], q[3], p[3], q[2]), p[0], q[1]), q[0], p[1]);
+  product[2] = plus(plus(cross(p[3], q[1], p[1], q[3]), p[0], q[2]), q[0], p[2]);
+  product[3] = plus(plus(cross(p[1], q[2], p[2], q[1]), p[0], q[3]), q[0], p[3]);
+}
+
 /** The crystal's axes in the sample frame, one after another: the columns of R. */
 export function axesOf(axes: Pairs, quaternion: Pairs): void {
   const w = quaternion[0],

@@ -1,6 +1,6 @@
 // What every law sees. Symmetric tensors are stored 11 22 33 23 13 12, full ones by rows, and a
 // tangent as the upper triangle of its 6 × 6 matrix, by rows.
-import { Pair, Pairs } from '../pairs';
+import { Pairs } from '../pairs';
 
 export const TANGENT_SIZE = 21;
 /** Every state begins with the Cauchy stress, then the plastic work per volume. */
@@ -36,8 +36,11 @@ export class Point {
   warm: bool;
   /** Otherwise, if `next` holds the state before `old`: this step's size over that step's. Or 0. */
   trend: f64;
+  /** ExaConstit's schemes: a crystal takes `increment` as its Δt L, or hardens with the last Γ. */
+  endKinematics: bool;
+  laggedHardening: bool;
   law: Law;
-  /** Δt L, with L the velocity gradient on the end-of-step configuration. */
+  /** I − f⁻¹, for the step's own deformation gradient f: Δt L on the end-of-step configuration. */
   increment: Pairs;
   old: Pairs;
   next: Pairs;
@@ -46,15 +49,10 @@ export class Point {
   /** Out: the plastic rate of deformation in the sample frame, then the slip rates. */
   rates: Pairs;
   work: Pairs;
-
-  @inline
-  get trace(): Pair {
-    return f64x2.add(f64x2.add(this.increment[0], this.increment[4]), this.increment[8]);
-  }
 }
 
 const RATE_ROOM = 64;
-const WORK_ROOM = 640;
+const WORK_ROOM = 704;
 /** Pairs of scratch space that `layOutPoint` takes. */
 export const POINT_ROOM = 4 + TANGENT_SIZE + RATE_ROOM + WORK_ROOM;
 

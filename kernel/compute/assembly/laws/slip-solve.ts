@@ -1,6 +1,7 @@
 // The local problem of crystal plasticity: find the Kirchhoff deviator τ and the lattice rotation ξ
 // with
 //   ε(τ) − εₙ + Σ Δγ P = Rᵀ Δt D′ R,    ξ = Rᵀ Δt w − Σ Δγ q + axial(ε εₙ − εₙ ε)/2,    R = Rₙ exp ξ.
+// With objective kinematics Rₙ has been turned with the step, w is zero, and Δt D is ln V.
 // For a given ξ the first equation minimises a convex function of τ, so Newton's method with a
 // limited step is reliable. ξ is small, and converges as a fixed point once the steps are short.
 import {
@@ -93,7 +94,7 @@ function rotateLattice(point: Point, local: Local): Pair {
   local.turnY = y;
   local.turnZ = z;
   const orientation = crystalState(point.next).orientation;
-  turn(orientation, crystalState(point.old).orientation, x, y, z);
+  turn(orientation, local.startOrientation, x, y, z);
   axesOf(axes, orientation);
   return dot3(dx, dy, dz, dx, dy, dz);
 }

@@ -24,6 +24,7 @@ import {
 } from '../pairs';
 import {
   Crystal,
+  CrystalState,
   MOST_SYSTEMS,
   SYSTEM_OWN,
   SYSTEM_SIZE,
@@ -94,30 +95,48 @@ function harden(voce: Voce, strength: Pair, slip: Pair, totalRate: Pair): Pair {
   );
 }
 
-/** Advances the hardness with the last step's slip rates, and returns how much stronger it is. */
-export function hardenVoce(point: Point, crystal: Crystal): Pair {
+/**
+ * Advances the hardness by the slip rates of `source`, kept up for `duration`. Returns how much
+ * stronger the systems that slip have become.
+ */
+export function hardenVoce(
+  point: Point,
+  crystal: Crystal,
+  source: CrystalState,
+  duration: Pair,
+): Pair {
   const voce = voceOf(crystal);
   const old = crystalState(point.old);
   const next = crystalState(point.next);
   const count = crystal.count;
+  const total = source.slipRate;
   if (!whole(voce.perSystem)) {
-    next.hardness = harden(voce, old.hardness, times(point.timeStep, old.slipRate), old.slipRate);
+    next.hardness = harden(voce, old.hardness, mul(duration, total), total);
     return div(next.hardness, old.hardness);
   }
   const planes = crystal.systems.from(SYSTEM_OWN + 1);
-  let sum = both(0);
+  const rates = source.perSystem.from(2 * count);
+  let sum = both(0),
+    gain = sum;
   for (let system = 0; system < count; system++) {
     let coplanar = both(0);
     for (let other = 0; other < count; other++) {
       if (whole(planes[other * SYSTEM_SIZE]) != whole(planes[system * SYSTEM_SIZE])) continue;
-      coplanar = add(coplanar, abs(old.perSystem[2 * count + other]));
+      coplanar = add(coplanar, abs(rates[other]));
     }
-    const slip = times(point.timeStep, plus(coplanar, voce.latent, sub(old.slipRate, coplanar)));
-    next.perSystem[system] = harden(voce, old.perSystem[system], slip, old.slipRate);
-    sum = add(sum, next.perSystem[system]);
+    const slip = mul(duration, plus(coplanar, voce.latent, sub(total, coplanar)));
+    const strength = harden(voce, old.perSystem[system], slip, total);
+    next.perSystem[system] = strength;
+    sum = add(sum, strength);
+    gain = plus(gain, abs(rates[system]), sub(div(strength, old.perSystem[system]), both(1)));
   }
   next.hardness = times(1.0 / count, sum);
-  return both(1);
+  return add(both(1), div(gain, max(total, both(1e-200))));
+}
+
+/** How many systems keep a strength of their own. */
+export function voceStrengthCount(crystal: Crystal): i32 {
+  return whole(voceOf(crystal).perSystem) ? crystal.count : 0;
 }
 
 export function prepareVoce(point: Point, crystal: Crystal, slip: Slip): void {
@@ -209,42 +228,59 @@ export function slipVoce(point: Point, crystal: Crystal, slip: Slip): void {
 }
 
 /**
- * The back stress is implicit, χ = χₙ + H Δγ, since a lagging one oscillates at low rate
- * sensitivity. Then y = |τ − χ|/g solves g y + H Δt γ̇₀ yⁿ = |τ − χₙ|, which is convex in y.
+ * The back stress is implicit: χ = χₙ + H Δγ, with H = (c − d χₙ sign Δγ)/(1 + d |Δγ|). Then
+ * y = |τ − χ|/g solves g y + H Δt γ̇₀ yⁿ = |τ − χₙ|, whose left side rises with y.
  */
 function slipWithBackStress(point: Point, crystal: Crystal, slip: Slip): void {
   const voce = voceOf(crystal);
   const reference = times(point.timeStep, voce.referenceRate);
-  const lastRates = crystalState(point.old).perSystem.from(2 * crystal.count);
+  const recovery = mul(voce.backRecovery, reference);
   const moduli = slip.prepared.from(MOST_SYSTEMS);
-  const bending = times(slip.isSmooth ? 0.5 : 0, sub(voce.n, both(1)));
+  const bending = times(0.5, sub(voce.n, both(1)));
   for (let system = 0; system < crystal.count; system++) {
     const overstress = sub(slip.stress[system], slip.centre[system]);
-    const drive = minus(
-      voce.backModulus,
-      voce.backRecovery,
-      withSignOf(slip.centre[system], overstress),
+    const drive = max(
+      minus(voce.backModulus, voce.backRecovery, withSignOf(slip.centre[system], overstress)),
+      times(1e-12, voce.backModulus),
     );
-    const damping = plus(both(1), voce.backRecovery, times(point.timeStep, abs(lastRates[system])));
-    const modulus = max(div(drive, damping), times(1e-12, voce.backModulus));
     const target = max(mul(abs(overstress), slip.prepared[system]), voce.floor);
-    const c = mul(mul(modulus, reference), slip.prepared[system]);
-    let y = min(target, pow(div(target, c), voce.m));
+    const c = mul(mul(drive, reference), slip.prepared[system]);
+    let low = both(0);
+    let high = min(
+      target,
+      pow(div(target, max(minus(c, recovery, target), times(1e-100, c))), voce.m),
+    );
+    let y = high;
     let power = pow(y, voce.n);
-    for (let iteration = 0; iteration < 50; iteration++) {
-      const excess = sub(plus(y, c, power), target);
-      if (all(f64x2.le(excess, times(1e-13, target)))) break;
-      y = sub(y, div(excess, plus(both(1), mul(c, voce.n), div(power, y))));
+    let undamped = inverse(plus(both(1), recovery, power));
+    for (let iteration = 0; iteration < 100; iteration++) {
+      const back = mul(mul(c, power), undamped);
+      const excess = sub(add(y, back), target);
+      const isDone = f64x2.le(abs(excess), times(1e-12, target));
+      if (all(isDone)) break;
+      const isAbove = f64x2.gt(excess, both(0));
+      high = choose(isAbove, y, high);
+      low = choose(isAbove, low, y);
+      const newton = sub(y, div(excess, plus(both(1), mul(back, voce.n), div(undamped, y))));
+      const isInside = v128.and(f64x2.gt(newton, low), f64x2.lt(newton, high));
+      y = choose(isDone, y, choose(isInside, newton, times(0.5, add(low, high))));
       power = pow(y, voce.n);
+      undamped = inverse(plus(both(1), recovery, power));
     }
     const amount = choose(f64x2.gt(target, voce.floor), mul(reference, power), both(0));
     const free = div(mul(mul(amount, voce.n), slip.prepared[system]), y);
-    slip.amount[system] = withSignOf(amount, overstress);
+    moduli[system] = mul(drive, undamped);
+    const modulus = mul(moduli[system], undamped);
     const kept = inverse(plus(both(1), modulus, free));
-    const bend = div(mul(mul(bending, slip.prepared[system]), free), y);
-    slip.slope[system] = mul(free, kept);
-    slip.bend[system] = withSignOf(mul(mul(bend, kept), mul(kept, kept)), overstress);
-    moduli[system] = modulus;
+    const slope = mul(free, kept);
+    const ofPower = mul(div(mul(mul(bending, slip.prepared[system]), slope), y), mul(kept, kept));
+    const ofRecovery = mul(
+      mul(mul(modulus, slope), mul(voce.backRecovery, undamped)),
+      mul(slope, slope),
+    );
+    slip.amount[system] = withSignOf(amount, overstress);
+    slip.slope[system] = slope;
+    slip.bend[system] = slip.isSmooth ? withSignOf(add(ofPower, ofRecovery), overstress) : both(0);
   }
 }
 
