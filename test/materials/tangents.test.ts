@@ -100,7 +100,9 @@ test.each<[string, Material, number]>([
   ['Voce in hcp', preset('titanium'), 1e-4],
   ['Kocks–Mecking', preset('inconel625'), 5e-5],
 ])('the tangent of %s matches finite differences', (_, material, size) => {
-  const point = pointOf(material, 3);
+  // Latent hardening by the step's own slip has no symmetric tangent.
+  const laggedHardening = 'strengths' in material.law.fields;
+  const point = pointOf(material, 3, 1e-10, { endKinematics: false, laggedHardening });
   const increment = DIRECTION.map((entry) => size * entry);
   const { tangent: atRest } = point.update(increment, 0);
   for (let step = 0; step < (material.law.rateCount > 0 ? 100 : 12); step++) {

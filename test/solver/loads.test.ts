@@ -228,7 +228,8 @@ test('phases of different laws share one mesh, and each reports its own fields',
     expect(slipRates.subarray(24 * element, 24 * element + 24).filter(Number.isFinite).length).toBe(
       [12, 24, 0][phase - 1],
     );
-    expect(plasticStrain[element] > 0).toBe(phase === 3);
+    expect(plasticStrain[element] >= 0).toBe(true);
+    if (phase === 3) expect(plasticStrain[element]).toBeGreaterThan(0);
     if (phase === 3) expect(mises[element]).toBeLessThan(50.1);
   });
 });

@@ -84,7 +84,7 @@ export const QUANTITIES: Quantity[] = [
 ];
 
 /** The averages that the solver does not keep for the whole body. */
-export const MEASURED = ['accumulatedSlip', 'plasticStrain', 'sampleElasticStrain'];
+export const MEASURED = ['plasticStrain', 'sampleElasticStrain'];
 
 /** The name of an average over one phase, or over the whole body. */
 export const averageName = (name: string, phase?: number): string =>

@@ -7,6 +7,9 @@ import {
   add,
   all,
   both,
+  choose,
+  copy,
+  min,
   div,
   dot5,
   inverse,
@@ -21,12 +24,15 @@ import { Crystal, CrystalState, crystalState } from './crystal-layout';
 import { hardenKocksMecking, prepareKocksMecking } from './kocks-mecking';
 import { Local } from './local';
 import { LawKind, Point } from './point';
-import { followTrend, solveSlip } from './slip-solve';
+import { advance, followTrend, solveSlip } from './slip-solve';
 import { sumFlow } from './slip-sums';
 import { solve5 } from './symmetric5';
 import { finishVoce, hardenVoce, prepareVoce, voceStrengthCount } from './voce';
 
-const MOST_ROUNDS = 100;
+const MOST_ROUNDS = 300;
+/** From this round on, what still changes by less than this is the rounding of the slips. */
+const LATE_ROUND = 20;
+const ROUNDING: f64 = 1e-7;
 const TINY: f64 = 1e-200;
 
 /** Writes the next hardness for the slip rates of `source`, and returns the gain in strength. */
@@ -71,7 +77,7 @@ export function slipAndHarden(point: Point, crystal: Crystal, local: Local): boo
   const next = crystalState(point.next);
   const strengthCount = point.law.kind == LawKind.Voce ? voceStrengthCount(crystal) : 0;
   const used = local.room.from(8);
-  const tolerance = both(Math.max(0.25 * point.tolerance, 1e-13));
+  let moved = both(0), lastGap = moved;
   for (let round = 0; round < MOST_ROUNDS; round++) {
     if (!slipAtHardness(point, crystal, local, round == 0)) return false;
     if (point.laggedHardening) return true;
@@ -89,10 +95,20 @@ export function slipAndHarden(point: Point, crystal: Crystal, local: Local): boo
     let change = abs(div(sub(next.hardness, usedHardness), usedHardness));
     for (let i = 0; i < strengthCount; i++)
       change = max(change, abs(div(sub(next.perSystem[i], used[i]), used[i])));
-    if (all(f64x2.le(change, tolerance))) return true;
-    // Where the estimate of the modulus is poor, ever shorter steps end any oscillation.
-    const taken = times(round < 8 ? 1 : 8.0 / round, share);
-    next.hardness = plus(usedHardness, taken, sub(next.hardness, usedHardness));
+    const tolerance = Math.max(0.25 * point.tolerance, round < LATE_ROUND ? 1e-13 : ROUNDING);
+    if (all(f64x2.le(change, both(tolerance)))) return true;
+    // The estimate knows nothing of drag, so a single hardness goes on by the secant rule.
+    const gap = sub(next.hardness, usedHardness);
+    const secant = div(moved, sub(lastGap, gap));
+    let taken = share;
+    if (round > 0 && strengthCount == 0) taken = choose(f64x2.gt(secant, both(0)), min(secant, both(4)), both(1));
+    moved = max(mul(taken, gap), times(-0.75, usedHardness));
+    lastGap = gap;
+    next.hardness = add(usedHardness, moved);
+    // The stress keeps its place within the yield surface, beyond which slip rates overflow.
+    const growth = div(moved, usedHardness);
+    copy(local.step, local.stress, 5);
+    advance(local, crystal, point.law.kind == LawKind.Voce ? growth : min(growth, both(0)));
     for (let i = 0; i < strengthCount; i++)
       next.perSystem[i] = plus(used[i], taken, sub(next.perSystem[i], used[i]));
   }

@@ -49,7 +49,7 @@ const ROUNDING: f64 = 1e-11;
 const MOST_SLIP: f64 = 16;
 
 /** Moves τ by `share` of the step, and ε with it. */
-function advance(local: Local, crystal: Crystal, share: Pair): void {
+export function advance(local: Local, crystal: Crystal, share: Pair): void {
   for (let i = 0; i < 5; i++) {
     const change = mul(share, local.step[i]);
     local.stress[i] = add(local.stress[i], change);

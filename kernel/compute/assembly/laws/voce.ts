@@ -145,7 +145,7 @@ export function prepareVoce(point: Point, crystal: Crystal, slip: Slip): void {
   const weaknesses = crystal.systems.from(SYSTEM_OWN);
   const isPerSystem = whole(voceOf(crystal).perSystem) != 0;
   const inverseStrength = inverse(next.hardness);
-  slip.isSmooth = laneOf(voceOf(crystal).n, 0) >= 3;
+  slip.isSmooth = laneOf(voceOf(crystal).n, 0) >= 3 && laneOf(voceOf(crystal).backModulus, 0) == 0;
   for (let system = 0; system < count; system++) {
     const own = isPerSystem ? inverse(next.perSystem[system]) : inverseStrength;
     slip.prepared[system] = mul(own, weaknesses[system * SYSTEM_SIZE]);
@@ -236,7 +236,6 @@ function slipWithBackStress(point: Point, crystal: Crystal, slip: Slip): void {
   const reference = times(point.timeStep, voce.referenceRate);
   const recovery = mul(voce.backRecovery, reference);
   const moduli = slip.prepared.from(MOST_SYSTEMS);
-  const bending = times(0.5, sub(voce.n, both(1)));
   for (let system = 0; system < crystal.count; system++) {
     const overstress = sub(slip.stress[system], slip.centre[system]);
     const drive = max(
@@ -263,24 +262,18 @@ function slipWithBackStress(point: Point, crystal: Crystal, slip: Slip): void {
       low = choose(isAbove, low, y);
       const newton = sub(y, div(excess, plus(both(1), mul(back, voce.n), div(undamped, y))));
       const isInside = v128.and(f64x2.gt(newton, low), f64x2.lt(newton, high));
-      y = choose(isDone, y, choose(isInside, newton, times(0.5, add(low, high))));
+      // Newton's method can cycle on this S-shaped curve, so later on it takes turns with bisection.
+      const isTaken = iteration > 5 && iteration % 2 == 0 ? both(0) : isInside;
+      y = choose(isDone, y, choose(isTaken, newton, times(0.5, add(low, high))));
       power = pow(y, voce.n);
       undamped = inverse(plus(both(1), recovery, power));
     }
     const amount = choose(f64x2.gt(target, voce.floor), mul(reference, power), both(0));
     const free = div(mul(mul(amount, voce.n), slip.prepared[system]), y);
     moduli[system] = mul(drive, undamped);
-    const modulus = mul(moduli[system], undamped);
-    const kept = inverse(plus(both(1), modulus, free));
-    const slope = mul(free, kept);
-    const ofPower = mul(div(mul(mul(bending, slip.prepared[system]), slope), y), mul(kept, kept));
-    const ofRecovery = mul(
-      mul(mul(modulus, slope), mul(voce.backRecovery, undamped)),
-      mul(slope, slope),
-    );
     slip.amount[system] = withSignOf(amount, overstress);
-    slip.slope[system] = slope;
-    slip.bend[system] = slip.isSmooth ? withSignOf(add(ofPower, ofRecovery), overstress) : both(0);
+    slip.slope[system] = div(free, plus(both(1), mul(moduli[system], undamped), free));
+    slip.bend[system] = both(0);
   }
 }
 
@@ -293,9 +286,10 @@ export function voceStressScale(crystal: Crystal, stressNorm: Pair): Pair {
 export function limitVoce(point: Point, crystal: Crystal, slip: Slip, amount: Pair): void {
   const voce = voceOf(crystal);
   const ratio = pow(div(amount, times(point.timeStep, voce.referenceRate)), voce.m);
-  const backStress = mul(voce.backModulus, amount);
+  const damped = div(amount, plus(both(1), voce.backRecovery, amount));
   for (let system = 0; system < crystal.count; system++) {
-    slip.ceiling[system] = add(div(ratio, slip.prepared[system]), backStress);
+    const drive = minus(voce.backModulus, voce.backRecovery, withSignOf(slip.centre[system], slip.change[system]));
+    slip.ceiling[system] = plus(div(ratio, slip.prepared[system]), drive, damped);
   }
 }
 

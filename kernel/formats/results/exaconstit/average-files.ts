@@ -22,7 +22,7 @@ const KINDS: Kind[] = [
   { word: 'pl_work', name: 'plasticWork', components: 1 },
   { word: 'dp_tensor', name: 'plasticDeformationRate', components: 6 },
   { word: 'euler_strain', name: 'eulerStrain', components: 6 },
-  { word: 'eq_pl_strain', name: 'accumulatedSlip', components: 1 },
+  { word: 'eq_pl_strain', name: 'plasticStrain', components: 1 },
   { word: 'elastic_strain', name: 'meanElasticStrain', components: 6 },
 ];
 const STEP_FILES = ['auto_dt_out.txt', 'custom_dt.txt'];

@@ -17,8 +17,11 @@ const NAMES = [
   ['orientation', 'LatticeOrientation', 'Crystal Orientations'],
   ['elasticStrain', 'XtalElasticStrain', 'Elastic Strains'],
   ['hardness', 'Hardness'],
-  ['slipRate', 'DpEff', 'Equivalent Plastic Strain Rate'],
-  ['accumulatedSlip', 'EffPlasticStrain', 'Equivalent Plastic Strain'],
+  ['slipRate', 'DpEff'],
+  ['accumulatedSlip', 'EffPlasticStrain'],
+  // Unlike the two above, which sum the slips, these later ones are von Mises equivalents.
+  ['plasticStrainRate', 'plasticStrainRate', 'Equivalent Plastic Strain Rate'],
+  ['plasticStrain', 'plasticStrain', 'Equivalent Plastic Strain'],
   ['slipRates', 'ShearRate', 'Shearing Rate'],
 ];
 
