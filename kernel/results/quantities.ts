@@ -29,7 +29,10 @@ const QUANTITIES: Record<string, Quantity> = {
   slipRate: { unit: '1/time', description: 'Sum of the absolute slip rates' },
   slipRates: { unit: '1/time', description: 'Slip rate of each system, counted from 1' },
   accumulatedSlip: { unit: '1', description: 'Time integral of slipRate' },
-  plasticStrain: { unit: '1', description: 'Equivalent plastic strain, the integral of √(⅔ Dp : Dp)' },
+  plasticStrain: {
+    unit: '1',
+    description: 'Equivalent plastic strain, the integral of √(⅔ Dp : Dp)',
+  },
   plasticWork: { unit: 'stress', description: 'Plastic work per volume' },
   plasticDeformationRate: { unit: '1/time', description: 'Plastic rate of deformation' },
   newtonIterations: { unit: '1', description: 'Newton iterations that the step took' },

@@ -22,7 +22,11 @@ test.each([
     (options) =>
       simulate({
         mesh: Mesh.box({ cells: [3, 1, 1], size: [3, 1, 1], grains: [1, 2, 3] }),
-        material: [preset('copper'), preset('ferrite'), j2({ E: 200e3, nu: 0.3, yieldStress: 100 })],
+        material: [
+          preset('copper'),
+          preset('ferrite'),
+          j2({ E: 200e3, nu: 0.3, yieldStress: 100 }),
+        ],
         phases: [1, 2, 3],
         orientations,
         loading: [pull, pull],
@@ -32,7 +36,12 @@ test.each([
   [
     'taylor',
     (options) =>
-      taylor({ material: preset('copper'), orientations, loading: [automatic, automatic], ...options }),
+      taylor({
+        material: preset('copper'),
+        orientations,
+        loading: [automatic, automatic],
+        ...options,
+      }),
   ],
 ])('a checkpoint of format 1 goes on as an unbroken run does: %s', async (name, run) => {
   const notices = collectNotices();
@@ -42,7 +51,9 @@ test.each([
   expectClose(resumed.times.at(-1), 4, 1e-9);
   expectClose(resumed.averagesAt().stress, unbroken.averagesAt().stress, 5e-3);
   for (const field of ['accumulatedSlip', 'orientation']) {
-    const [ours, theirs] = [resumed, unbroken].map((each) => each.field(field).values.subarray(0, 2));
+    const [ours, theirs] = [resumed, unbroken].map((each) =>
+      each.field(field).values.subarray(0, 2),
+    );
     expectClose(ours, theirs, 0.02);
   }
   expect(notices()).toContain('plasticStrain counts from here');

@@ -77,7 +77,8 @@ export function slipAndHarden(point: Point, crystal: Crystal, local: Local): boo
   const next = crystalState(point.next);
   const strengthCount = point.law.kind == LawKind.Voce ? voceStrengthCount(crystal) : 0;
   const used = local.room.from(8);
-  let moved = both(0), lastGap = moved;
+  let moved = both(0),
+    lastGap = moved;
   for (let round = 0; round < MOST_ROUNDS; round++) {
     if (!slipAtHardness(point, crystal, local, round == 0)) return false;
     if (point.laggedHardening) return true;
@@ -101,7 +102,8 @@ export function slipAndHarden(point: Point, crystal: Crystal, local: Local): boo
     const gap = sub(next.hardness, usedHardness);
     const secant = div(moved, sub(lastGap, gap));
     let taken = share;
-    if (round > 0 && strengthCount == 0) taken = choose(f64x2.gt(secant, both(0)), min(secant, both(4)), both(1));
+    if (round > 0 && strengthCount == 0)
+      taken = choose(f64x2.gt(secant, both(0)), min(secant, both(4)), both(1));
     moved = max(mul(taken, gap), times(-0.75, usedHardness));
     lastGap = gap;
     next.hardness = add(usedHardness, moved);

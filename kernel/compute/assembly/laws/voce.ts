@@ -288,7 +288,11 @@ export function limitVoce(point: Point, crystal: Crystal, slip: Slip, amount: Pa
   const ratio = pow(div(amount, times(point.timeStep, voce.referenceRate)), voce.m);
   const damped = div(amount, plus(both(1), voce.backRecovery, amount));
   for (let system = 0; system < crystal.count; system++) {
-    const drive = minus(voce.backModulus, voce.backRecovery, withSignOf(slip.centre[system], slip.change[system]));
+    const drive = minus(
+      voce.backModulus,
+      voce.backRecovery,
+      withSignOf(slip.centre[system], slip.change[system]),
+    );
     slip.ceiling[system] = plus(div(ratio, slip.prepared[system]), drive, damped);
   }
 }
