@@ -33,7 +33,11 @@ export default {
       from: { path: `^kernel/${folder}/` },
       to: {
         path: '^(kernel|widgets|labextension)/',
-        pathNot: `^kernel/(${[...new Set(['base', ...reachable(folder)])].join('|')})/`,
+        pathNot: [
+          `^kernel/(${[...new Set(['base', ...reachable(folder)])].join('|')})/`,
+          // A format's library may be fetched into the private environment on first use.
+          ...(folder === 'formats' ? ['^kernel/setup/python\\.ts$'] : []),
+        ],
       },
     })),
     {

@@ -104,20 +104,34 @@ export function hasWidgetManager(dataFolder: string): boolean {
 }
 
 /**
- * A Jupyter data folder with the widget manager alone, for a JupyterLab that lacks it, so that the
- * user's own environment is left as it is. Undefined if there is no pip to fetch it with.
+ * One Python package without its dependencies, in the folder `name` of the cache. It is fetched if
+ * `find` finds nothing there. Returns what `find` finds, or undefined if pip cannot fetch it.
  */
-export async function privateWidgetManager(): Promise<string | undefined> {
-  const folder = join(cacheFolder(), 'widgets');
-  const data = join(folder, 'share', 'jupyter');
-  if (hasWidgetManager(data)) return data;
+export async function privatePackage(
+  name: string,
+  requirement: string,
+  find: (folder: string) => string | undefined,
+  reason: string,
+): Promise<string | undefined> {
+  const folder = join(cacheFolder(), name);
+  if (find(folder)) return find(folder);
   const found = (await prerequisites()).findPython();
   if ('problem' in found) return undefined;
   return alone(folder, async () => {
-    if (hasWidgetManager(data)) return data;
-    notice(`your JupyterLab lacks jupyterlab_widgets, so a private copy goes into ${folder}.`);
-    const install = [...PIP_INSTALL, '--no-deps', '--upgrade', '--target', folder, WIDGETS];
-    await succeeds(found.python.path, ['-m', 'pip', ...install]);
-    return hasWidgetManager(data) ? data : undefined;
+    if (find(folder)) return find(folder);
+    notice(`${reason}, so a private copy goes into ${folder}.`);
+    const wheel = ['--no-deps', '--only-binary', ':all:', '--upgrade', '--target', folder];
+    await succeeds(found.python.path, ['-m', 'pip', ...PIP_INSTALL, ...wheel, requirement]);
+    return find(folder);
   });
+}
+
+/**
+ * A Jupyter data folder with the widget manager alone, for a JupyterLab that lacks it, so that the
+ * user's own environment is left as it is. Undefined if there is no pip to fetch it with.
+ */
+export function privateWidgetManager(): Promise<string | undefined> {
+  const dataIn = (folder: string): string | undefined =>
+    [join(folder, 'share', 'jupyter')].find(hasWidgetManager);
+  return privatePackage('widgets', WIDGETS, dataIn, 'your JupyterLab lacks jupyterlab_widgets');
 }

@@ -124,8 +124,9 @@ describe('the switches of [Visualizations]', () => {
     expectRowsClose(stress(written), stress(run), 1e-9);
   });
 
-  it('adios2 gets a notice that names the others', async () => {
-    const { notices } = await runInScratch(smallDeck({ 'Visualizations.adios2': true }).file);
-    expect(notices).toEqual([expect.stringMatching(/adios2.*paraview/i)]);
+  it.runIf(process.platform === 'linux')('adios2 writes a .bp file', async () => {
+    const { run, out } = await runInScratch(smallDeck({ 'Visualizations.adios2': true }).file);
+    const written = await openRun(join(out, 'visit', 'exaconstit.bp'));
+    expect(written.field('stress', 10).values).toEqual(run.field('stress', 10).values);
   });
 });

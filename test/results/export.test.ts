@@ -183,7 +183,6 @@ describe('the switches of an options file', () => {
     writeFileSync(join(folder, 'out_000000.mfem_root'), '{}');
     await writeVisualizations(syntheticRun({}, 1), join(folder, 'out'), {
       visit: true,
-      adios2: true,
     });
     const { fields } = JSON.parse(
       readFileSync(join(folder, 'out-grainbook_000001.mfem_root'), 'utf8'),
@@ -193,6 +192,6 @@ describe('the switches of an options file', () => {
         'LatticeOrientation ShearRate Stress Velocity VonMisesStress XtalElasticStrain',
     );
     expect(existsSync(join(folder, 'out_000000.mfem_root'))).toBe(true);
-    expect(notices()).toMatch(/ADIOS2 .* paraview, visit or conduit/);
+    expect(notices()).toMatch(/written by another program/);
   });
 });

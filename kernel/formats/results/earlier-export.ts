@@ -9,12 +9,16 @@ const PIECES: Record<string, RegExp> = { '.mfem_root': /\.\d{6}$/, '.root': /_\d
 
 /** The files that an export to `base` with this ending would replace or be mixed up with. */
 export function filesInTheWay(base: string, ending: string): string[] {
-  const cycles = ending === '.csv' ? [] : cycleFiles(base, ending === '.pvd' ? '.vtu' : ending);
+  const cycles = ['.csv', '.bp'].includes(ending)
+    ? []
+    : cycleFiles(base, ending === '.pvd' ? '.vtu' : ending);
   return [base + ending, ...cycles.map(({ file }) => file)].filter(existsSync);
 }
 
 /** Removes the cycles of an earlier export, which would otherwise pass for part of the new one. */
 export function removeExport(base: string, ending: string): void {
+  // Its writer replaces the whole folder, once the new one is complete.
+  if (ending === '.bp') return;
   for (const file of filesInTheWay(base, ending)) {
     const folder = withoutEnding(file);
     writing(file, () => {

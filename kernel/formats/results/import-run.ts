@@ -1,6 +1,7 @@
 import { resolve } from 'node:path';
 import { InputError } from '../../base/errors.ts';
 import type { Run } from '../../results/run.ts';
+import { withAdios2Series } from './adios2/read.ts';
 import { blueprintSeries } from './blueprint/read.ts';
 import { readAverageFiles } from './exaconstit/average-files.ts';
 import { importFepx } from './fepx/read.ts';
@@ -13,22 +14,11 @@ import { paraviewSeries } from './paraview/read.ts';
 import type { Series } from './series.ts';
 import { visitSeries } from './visit/read.ts';
 
-function seriesAt(file: string): Series {
-  if (endingOf(file) === '.pvd') return paraviewSeries(file);
-  return endingOf(file) === '.mfem_root' ? visitSeries(file) : blueprintSeries(file);
-}
-
-async function importAt(location: Location, { steps, timeSteps }: OpenRunOptions): Promise<Import> {
-  if (steps?.length === 0) throw new InputError('openRun: steps must list at least one step.');
-  if (location.kind !== 'files') return importFepx(location.folder, steps);
-  const { averages, collection } = location;
-  const rows = averages === undefined ? [] : readAverageFiles(averages, timeSteps);
-  if (collection === undefined)
-    return { header: { order: 1, phases: [{ name: 'phase 1' }] }, steps: rows };
-  return importSeries(
-    chosenSteps(seriesAt(collection), ({ cycle }) => cycle, steps),
-    rows,
-  );
+function withSeries(file: string, use: (series: Series) => Promise<Run>): Promise<Run> {
+  const ending = endingOf(file);
+  if (ending === '.bp') return withAdios2Series(file, use);
+  if (ending === '.pvd') return use(paraviewSeries(file));
+  return use(ending === '.mfem_root' ? visitSeries(file) : blueprintSeries(file));
 }
 
 /** The run that another code's output describes. */
@@ -37,9 +27,20 @@ export async function importRun(
   location: Location,
   options: OpenRunOptions,
 ): Promise<Run> {
-  const { header, steps } = await importAt(location, options);
-  return recordImport(
-    { header: { ...header, inputs: { importedFrom: resolve(path) } }, steps },
-    options,
-  );
+  const record = ({ header, steps }: Import): Promise<Run> =>
+    recordImport(
+      { header: { ...header, inputs: { importedFrom: resolve(path) } }, steps },
+      options,
+    );
+  const { steps, timeSteps } = options;
+  if (steps?.length === 0) throw new InputError('openRun: steps must list at least one step.');
+  if (location.kind !== 'files') return record(await importFepx(location.folder, steps));
+  const { averages, collection } = location;
+  const rows = averages === undefined ? [] : readAverageFiles(averages, timeSteps);
+  if (collection === undefined)
+    return record({ header: { order: 1, phases: [{ name: 'phase 1' }] }, steps: rows });
+  return withSeries(collection, async (series) => {
+    const chosen = chosenSteps(series, ({ cycle }) => cycle, steps);
+    return record(await importSeries(chosen, rows));
+  });
 }

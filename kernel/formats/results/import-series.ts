@@ -37,9 +37,10 @@ class FrameReader {
 
   /** ExaConstit writes the deformed mesh beside the displacement. Others write one or the other. */
   undeformedMesh(): Mesh {
-    const displacement = this.#isExaconstit
-      ? this.fields(this.first).get('displacement')
-      : undefined;
+    const displacement =
+      this.#isExaconstit && !this.first.isUndeformed
+        ? this.fields(this.first).get('displacement')
+        : undefined;
     if (!displacement) return this.mesh;
     const mesh = movedMesh(displacement, -1);
     // The sides of the box are found anew, now that they are flat.

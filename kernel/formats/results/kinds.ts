@@ -10,6 +10,7 @@ export const RESULT_FORMATS = [
   'sidre',
   'json',
   'csv',
+  'adios2',
 ] as const;
 
 /** A format that results are written in. */
@@ -24,6 +25,7 @@ export const ENDINGS: Record<ResultFormat, string> = {
   sidre: '.root',
   json: '.json',
   csv: '.csv',
+  adios2: '.bp',
 };
 
 /** For messages. */
@@ -69,5 +71,5 @@ export function namesIn(folder: string): string[] {
 /** Whether a path to be read names results, and not a mesh. */
 export const isResultInput = (path: string): boolean =>
   isFolder(path) ||
-  ['.pvd', '.mfem_root', '.sim', ...BLUEPRINT_ENDINGS].includes(endingOf(path)) ||
+  ['.pvd', '.mfem_root', '.sim', '.bp', ...BLUEPRINT_ENDINGS].includes(endingOf(path)) ||
   /(stress|avg_).*\.txt(\.gz)?$/i.test(basename(path));

@@ -9,12 +9,16 @@ import { isSimFolder } from './fepx/sim-folder.ts';
 import { BLUEPRINT_ENDINGS, endingOf, isFolder, namesIn } from './kinds.ts';
 
 /** Best first: VisIt's and Blueprint's files keep the elements and the boundary as they were. */
-const COLLECTIONS = ['.mfem_root', '.root', '.pvd'];
+const COLLECTIONS = ['.mfem_root', '.root', '.pvd', '.bp'];
 const DEEPEST = 3;
 
 export type Location =
   | { kind: 'grainbook' | 'fepx'; folder: string }
   | { kind: 'files'; collection?: string; averages?: string };
+
+/** An ADIOS2 file is a folder too. */
+const isPlainFolder = (path: string): boolean =>
+  isFolder(path) && (endingOf(path) !== '.bp' || holdsRun(path));
 
 /** The root files nearest below a folder. */
 function rootsBelow(folder: string): string[] {
@@ -22,7 +26,9 @@ function rootsBelow(folder: string): string[] {
     const paths = level.flatMap((each) =>
       namesIn(each).flatMap((name) => (name === 'node_modules' ? [] : join(each, name))),
     );
-    const roots = paths.filter((path) => COLLECTIONS.includes(endingOf(path)) && !isFolder(path));
+    const roots = paths.filter(
+      (path) => COLLECTIONS.includes(endingOf(path)) && !isPlainFolder(path),
+    );
     if (roots.length > 0) return roots;
     // A folder with results of its own is another run.
     level = paths.filter(
@@ -65,7 +71,9 @@ function locateInFolder(folder: string): Location {
 }
 
 export function locate(path: string): Location {
-  if (isFolder(path)) return locateInFolder(path);
+  if (isPlainFolder(path)) return locateInFolder(path);
+  if (endingOf(dirname(path)) === '.bp' && !holdsRun(dirname(path)) && existsSync(path))
+    return locate(dirname(path));
   if ([INDEX, JOURNAL, '.sim'].includes(basename(path)) && existsSync(path))
     return locateInFolder(dirname(path));
   if ([...COLLECTIONS, ...BLUEPRINT_ENDINGS].includes(endingOf(path))) {

@@ -32,6 +32,8 @@ export interface Frame {
   arrays: Map<string, FrameArray>;
   /** Whether the file has no place for boundary attributes, so that any were found by position. */
   isUntagged?: boolean;
+  /** Whether the positions are those of the undeformed mesh, whatever program wrote them. */
+  isUndeformed?: boolean;
   /** An `Origin` as JSON. */
   origin?: string;
 }

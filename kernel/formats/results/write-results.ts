@@ -22,8 +22,8 @@ import {
 export interface WriteResultsOptions {
   /**
    * Default: by the path's ending. `.pvd` is 'paraview', `.mfem_root` 'visit' (GLVis reads it too),
-   * `.root` 'conduit' (or ask for 'sidre'), `.json` Blueprint as 'json', `.csv` the averages as
-   * 'csv', and no ending a run's folder, 'grainbook'.
+   * `.root` 'conduit' (or ask for 'sidre'), `.json` Blueprint as 'json', `.bp` 'adios2', `.csv`
+   * the averages as 'csv', and no ending a run's folder, 'grainbook'.
    */
   format?: ResultFormat;
   /** The steps whose fields are written. Default: all saved steps. */
@@ -123,6 +123,7 @@ async function writeCollections(format: ResultFormat, job: Export, count: number
   // The file that the user named points to the last cycle.
   const named = job.base + ENDINGS[format];
   if (format === 'paraview') return (await import('./paraview/write.ts')).writeParaview(job, true);
+  if (format === 'adios2') return (await import('./adios2/write.ts')).writeAdios2(job, count);
   if (format === 'visit')
     return writeAtomically(named, (await import('./visit/write.ts')).writeVisit(job));
   const { writeBlueprintHdf5, writeBlueprintJson } = await import('./blueprint/write.ts');
@@ -142,8 +143,8 @@ export function chooseFormat(path: string, given?: ResultFormat): ResultFormat {
 }
 
 /**
- * Writes a run, or data collections, for ParaView, VisIt, GLVis, Conduit or Sidre, or as a folder
- * that `openRun` opens. The files of each step go beside `path`. The mesh is the undeformed one.
+ * Writes a run, or data collections, for ParaView, VisIt, GLVis, Conduit, Sidre or ADIOS2, or as a
+ * folder that `openRun` opens. The files of each step go beside `path`. The mesh is undeformed.
  * @example await writeResults(run, 'out/copper.pvd')
  */
 export async function writeResults(
@@ -178,9 +179,10 @@ export async function writeResults(
   if (format === 'csv') return writeCsv(run.averages, base + ending);
   makeFolder(dirname(base));
   removeExport(base, ending);
+  const derived = ['vonMises', 'strain', ...(format === 'adios2' ? ['hydrostatic'] : [])];
   function* collections(): Generator<DataCollection> {
     for (const step of steps)
-      yield addResolvedFields(withDerivedFields(run, step, ['vonMises', 'strain']), run, given);
+      yield addResolvedFields(withDerivedFields(run, step, derived), run, given);
   }
   await writeCollections(
     format,

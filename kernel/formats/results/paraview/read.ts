@@ -1,5 +1,6 @@
 // A ParaView collection: a .pvd file that lists the grids of each time.
 import { dirname, isAbsolute, join } from 'node:path';
+import type { VtkGrid } from '../../meshes/vtk/grid.ts';
 import { vtkArrays, vtkMesh } from '../../meshes/vtk/read-mesh.ts';
 import { readVtuGrids } from '../../meshes/vtk/read-xml.ts';
 import { parseNumber } from '../../text.ts';
@@ -10,12 +11,12 @@ import type { Frame, FrameArray, Series } from '../series.ts';
 /** No array of a file has this name. */
 const POSITIONS = '';
 
-async function readFrame(
-  files: string[],
+/** One cycle, from the grids of its pieces. */
+export async function frameOfGrids(
+  grids: VtkGrid[],
+  file: string,
   facts: Pick<Frame, 'cycle' | 'time' | 'origin'>,
 ): Promise<Frame> {
-  const [file] = files;
-  const grids = (await Promise.all(files.map((each) => readVtuGrids(each)))).flat();
   for (const grid of grids)
     grid.pointArrays.set(POSITIONS, { components: 3, read: () => grid.points });
   const arrays = new Map<string, FrameArray>();
@@ -57,7 +58,11 @@ export function paraviewSeries(file: string): Series {
     const cycle = isNumbered ? named[at] : at;
     return {
       cycle,
-      read: () => readFrame(files, { cycle, time, origin: collection.attributes.grainbook }),
+      async read() {
+        const grids = (await Promise.all(files.map((each) => readVtuGrids(each)))).flat();
+        const origin = collection.attributes.grainbook;
+        return frameOfGrids(grids, files[0], { cycle, time, origin });
+      },
     };
   });
 }
