@@ -1,5 +1,8 @@
 import { describe, expect, test } from 'vitest';
+import { startOf } from '../../kernel/base/processes.ts';
 import { startKernel } from '../support/kernel.ts';
+import { orphanedKernel } from '../support/orphan.ts';
+import { scratchFolder } from '../support/scratch.ts';
 import { sharedKernel } from '../support/shared-kernel.ts';
 
 const { kernel, valueOf } = sharedKernel();
@@ -138,3 +141,8 @@ function isRunning(pid: number) {
     return false;
   }
 }
+
+test('a kernel ends when its Jupyter has crashed', async () => {
+  const pid = await orphanedKernel(scratchFolder());
+  await expect.poll(() => startOf(pid)).toBeUndefined();
+});
