@@ -4,6 +4,9 @@ import { packagePath } from '../base/paths.ts';
 
 const SOURCE = packagePath('notebooks');
 
+/** Data that a lesson's code reads, and the diagrams and solutions that its text links to. */
+const NAMED_FILES = /(?:(?<=')data|(?<=\]\()(?:images|solutions))\/[\w-][\w.-]*/g;
+
 /** The files at or below a path of the course, with `/` between their parts, as in a URL. */
 function filesAt(path: string): string[] {
   const found = statSync(join(SOURCE, path), { throwIfNoEntry: false });
@@ -22,7 +25,7 @@ export function copyCourse(extensionFolder: string): void {
   const lessons = notebooks.map((file) => {
     // Searched as text, so that a notebook that was damaged in a checkout does not stop JupyterLab.
     const text = readFileSync(join(SOURCE, file), 'utf8');
-    const named = text.match(/(?<=')data\/[\w-][\w.-]*/g) ?? [];
+    const named = text.match(NAMED_FILES) ?? [];
     for (const path of named.flatMap(filesAt)) files.add(path);
     return { file, title: /"# ([^"\\]+)/.exec(text)?.[1] ?? file };
   });

@@ -1,6 +1,5 @@
 // `npm start`: from a fresh clone to the first notebook. Its arguments go to `grainbook lab`.
 import { spawnSync } from 'child_process';
-import { readdirSync } from 'fs';
 import { join } from 'path';
 import { build, installDependencies, root } from './checkout.mjs';
 import { OLDEST_NODE_TO_RUN, fail, findPython, requireNode } from './prerequisites.mjs';
@@ -12,9 +11,5 @@ if (problem && spawnSync('jupyter-lab', ['--version']).status !== 0) fail(proble
 installDependencies();
 build([]);
 
-const folder = join(root, 'notebooks');
-const [first] = readdirSync(folder)
-  .filter((name) => name.endsWith('.ipynb'))
-  .sort();
-process.argv.splice(2, 0, 'lab', join(folder, first));
+process.argv.splice(2, 0, 'lab', join(root, 'notebooks', '01-first-polycrystal.ipynb'));
 import('../../dist/kernel/cli/main.js');

@@ -31,7 +31,7 @@ test(
       expect((await cards.allInnerTexts()).map((text) => parseInt(text))).toEqual(
         readdirSync(packagePath('notebooks'))
           .map((name) => parseInt(name))
-          .filter(Boolean),
+          .filter(Number.isInteger),
       );
       await cards.filter({ hasText: title }).click();
       await page.locator('.lm-TabBar-tab.jp-mod-current', { hasText: file }).waitFor();
@@ -42,6 +42,8 @@ test(
     expect(copied('11-exaconstit.ipynb')).toBe(shipped('11-exaconstit.ipynb'));
     expect(copied('03-meshes-and-boundaries.ipynb')).toBe('my answers');
     expect(copied('01-first-polycrystal.ipynb')).toBe(shipped('01-first-polycrystal.ipynb'));
+    for (const path of ['solutions/11-exaconstit.md', 'images/bragg.svg'])
+      expect(copied(path)).toBe(shipped(path));
     expect(copied(options)).toBe(annotated);
     expect(copied('data/exaconstit/quats.ori')).toBe(shipped('data/exaconstit/quats.ori'));
 

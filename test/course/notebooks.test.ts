@@ -1,10 +1,13 @@
-// Runs the course. With `--mode save`, which is `npm run notebooks`, the results replace the notebooks.
-import { cpSync, readFileSync, readdirSync, writeFileSync } from 'node:fs';
+// Runs each lesson, and after it its worked solutions.
+// With `--mode save`, which is `npm run notebooks`, the results replace the notebooks.
+import { cpSync, existsSync, readFileSync, readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { packagePath } from '../../kernel/base/paths.ts';
 import { Project } from '../../kernel/jupyter/language/project.ts';
 import { typeWarnings } from '../../kernel/jupyter/language/warnings.ts';
+import { CLAIM, unchecked, withClaims } from '../package/claims.ts';
+import { blocksOf } from '../package/manual.ts';
 import { runPython } from '../support/python.ts';
 import { scratchFolder } from '../support/scratch.ts';
 
@@ -20,6 +23,20 @@ const sourceOf = (cell): string => [cell.source].flat().join('');
 const picturesOf = (notebook) => outputsOf(notebook).filter(({ data }) => data?.['image/png']);
 const warningsOf = (notebook): string[] =>
   outputsOf(notebook).flatMap(({ name, text }) => (name === 'stderr' ? text : []));
+
+const solutionsOf = (name: string) => {
+  const page = `notebooks/solutions/${name.replace('.ipynb', '.md')}`;
+  return existsSync(packagePath(page)) ? blocksOf(page).map(({ code }) => code) : [];
+};
+
+function withSolutions(name: string) {
+  const notebook = JSON.parse(textOf(name));
+  const cells = [CLAIM, ...solutionsOf(name).map(withClaims)].map((code, i) => ({
+    ...{ cell_type: 'code', id: `solution-${i}`, source: unchecked(code) },
+    ...{ execution_count: null, metadata: {}, outputs: [] },
+  }));
+  return JSON.stringify({ ...notebook, cells: [...notebook.cells, ...cells] });
+}
 
 const EXECUTE = `import nbclient, nbformat, sys
 notebook = nbformat.read(sys.argv[1], 4)
@@ -39,13 +56,13 @@ function forKeeping(notebook) {
 
 test.each(names)('%s runs through nbclient', { timeout: 600_000 }, async (name) => {
   const folder = scratchFolder();
-  for (const path of [name, 'data']) {
-    cpSync(packagePath('notebooks', path), join(folder, path), { recursive: true });
-  }
+  cpSync(packagePath('notebooks', 'data'), join(folder, 'data'), { recursive: true });
+  writeFileSync(join(folder, name), withSolutions(name));
   // Each notebook ends with a check that throws.
   const { status, stderr } = await runPython(['-c', EXECUTE, name], folder);
   expect(status, stderr).toBe(0);
   const notebook = JSON.parse(readFileSync(join(folder, name), 'utf8'));
+  notebook.cells = notebook.cells.filter(({ id }) => !id.startsWith('solution-'));
   expect(warningsOf(notebook).filter((line) => !line.startsWith('Notice: '))).toEqual([]);
   for (const line of warningsOf(notebook)) {
     const said = line.slice('Notice: '.length).trim();
@@ -68,12 +85,12 @@ test.each(names)('%s is saved whole, small, and free of this machine', (name) =>
   expect(sourceOf(notebook.cells.at(-1))).toMatch(/^## Exercises/);
   expect(textOf(name).length).toBeLessThan(700_000);
   expect(textOf(name)).not.toContain('grainbook test-');
-  for (const [, linked] of textOf(name).matchAll(/\]\(([\w-]+\.ipynb)\)/g))
-    expect(names).toContain(linked);
+  for (const [, linked] of textOf(name).matchAll(/\]\(([\w/-]+\.(?:ipynb|md|svg))\)/g))
+    expect(existsSync(packagePath('notebooks', linked)), linked).toBe(true);
 });
 
 // The kernel sends a slow warning after its cell has ended, when nbclient no longer listens.
-test('no cell has a type warning, also with the lines for your own files', () => {
+test('no cell or solution has a type warning, also with the lines for your own files', () => {
   const types = packagePath('dist', 'kernel', 'index.d.ts');
   const project = new Project({ name: 'grainbook', types, version: '', module: '' });
   const wrong = project.draft('Mesh.box({ cells: "many" })');
@@ -83,7 +100,7 @@ test('no cell has a type warning, also with the lines for your own files', () =>
   const swapped = (source: string) => source.split(/^\/\/ .*:\n\/\/ (?=.*;$)/m);
   const warnings = names.flatMap((name) => {
     const sources: string[] = codeOf(JSON.parse(textOf(name))).map(sourceOf);
-    return [sources, sources.flatMap(swapped)].flatMap((cells) => {
+    return [[...sources, ...solutionsOf(name)], sources.flatMap(swapped)].flatMap((cells) => {
       project.forgetCells();
       return cells.flatMap((source) => {
         const draft = project.draft(source);

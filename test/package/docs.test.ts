@@ -1,11 +1,9 @@
 // The ```ts blocks of a page run in order, as the cells of a notebook, among the sample files. Each
-// example of the API reference runs by itself, after the block at the top of api.md. A statement
-// such as `mesh.volume; // 3` claims its value: to a millionth if it has one or two digits, and
-// otherwise to the digits given. Code that cannot run here is marked ```ts check-only, and has only
-// its types checked. Python runs last, in the same folder.
-import { cpSync } from 'node:fs';
+// example of the API reference runs by itself, after the block at the top of api.md. Code that
+// cannot run here is marked ```ts check-only, and has only its types checked. Python runs last, in
+// the same folder. With `--mode save`, which is `npm run gallery`, the pictures are saved.
+import { cpSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import ts from 'typescript';
 import { expect, test } from 'vitest';
 import { packagePath } from '../../kernel/base/paths.ts';
 import { Project } from '../../kernel/jupyter/language/project.ts';
@@ -13,6 +11,7 @@ import { typeWarnings } from '../../kernel/jupyter/language/warnings.ts';
 import { runPython } from '../support/python.ts';
 import { fixture } from '../support/reference.ts';
 import { sharedKernel } from '../support/shared-kernel.ts';
+import { CLAIM, unchecked, withClaims } from './claims.ts';
 import { blocksOf, PAGES, type Block } from './manual.ts';
 
 const { kernel, valueOf } = sharedKernel();
@@ -38,30 +37,10 @@ const pages = PAGES.filter((page) => !isReference(page))
   }))
   .filter(({ cells }) => cells.length > 0);
 
-const CLAIM = `function __claim(value, stated) {
-  const [, whole, decimals = '', exponent = 0] = /(\\d+)(?:\\.(\\d+))?(?:e(.*))?/.exec(stated);
-  const tolerance = (whole + decimals).length < 3 ? 1e-6 * Math.max(1, whole) : 0.5 * 10 ** -decimals.length;
-  if (Math.abs(value - Number(stated)) <= tolerance * 10 ** exponent) return;
-  throw new Error('The page says ' + stated + ', but the value is ' + value);
-}`;
-
-function withClaims(code: string) {
-  const { statements } = ts.createSourceFile('cell.ts', code, ts.ScriptTarget.Latest, true);
-  return statements.filter(ts.isExpressionStatement).reduceRight((text, { expression, end }) => {
-    const stated = /^ \/\/ (-?\d[\d.]*(?:e-?\d+)?)(?:\r?\n|$)/.exec(code.slice(end))?.[1];
-    if (stated === undefined) return text;
-    const claim = `__claim(${expression.getText()}, '${stated}');`;
-    return text.slice(0, expression.getStart()) + claim + text.slice(end);
-  }, code);
-}
-
-// The checks are made here and not in the kernel, so that no page sees the names of another.
-const unchecked = (code: string) => `// @ts-nocheck\n${code}`;
-
 test('a wrong claim is noticed', async () => {
   await valueOf(unchecked(CLAIM), unchecked(withClaims('Math.PI; // 3.14\n')));
-  for (const code of ['Math.PI; // 3.15\n', 'Math.PI; // 3\n']) {
-    const { traceback } = await kernel.run(unchecked(withClaims(code)));
+  for (const stated of ['3.15', '3', 'about 3.4', 'true']) {
+    const { traceback } = await kernel.run(unchecked(withClaims(`Math.PI; // ${stated}\n`)));
     expect(traceback).toContain('but the value is 3.14159');
   }
 });
@@ -87,7 +66,7 @@ async function startAfresh(folder: string) {
 }
 
 /** With `isAlone`, what the block declares is gone afterwards. */
-async function tryOut({ code, language, place }: Block, folder: string, isAlone: boolean) {
+async function tryOut({ code, language, place, picture }: Block, folder: string, isAlone: boolean) {
   if (language === 'python') {
     const { status, stderr } = await runPython(['-c', code], folder);
     return expect(status, `${place}: ${stderr}`).toBe(0);
@@ -97,6 +76,7 @@ async function tryOut({ code, language, place }: Block, folder: string, isAlone:
   if (language === 'ts check-only') return;
   if (!isAlone) project.keep(draft);
 
+  // Types are checked here and not in the kernel, so that no page sees the names of another.
   const { id, done } = kernel.start(
     unchecked(isAlone ? `{${withClaims(code)}\n}` : withClaims(code)),
   );
@@ -111,6 +91,11 @@ async function tryOut({ code, language, place }: Block, folder: string, isAlone:
   if (!traceback) expect.soft(said, place).not.toContain('"ename"');
   // So does a sweep whose jobs fail.
   expect.soft(said, place).not.toContain('jobs failed');
+  if (!picture) return;
+  const drawn = outputs.findLast(({ content }) => content.data?.['image/png']);
+  const png = Buffer.from(drawn?.content.data['image/png'] ?? '', 'base64');
+  expect.soft(png.length, `${place} draws ${picture}`).toBeGreaterThan(3000);
+  if (process.env.MODE === 'save') writeFileSync(packagePath('docs', picture), png);
 }
 
 test.each(pages)(

@@ -1,9 +1,10 @@
 import { existsSync } from 'node:fs';
 import { posix } from 'node:path';
 import { expect, test } from 'vitest';
-import { packagePath } from '../../kernel/base/paths.ts';
+import { parse } from 'yaml';
+import { grainbookVersion, packagePath } from '../../kernel/base/paths.ts';
 import { grainbook } from '../support/cli.ts';
-import { blocksOf, PAGES, textOf } from './manual.ts';
+import { blocksOf, PAGES, SOLUTIONS, textOf } from './manual.ts';
 
 /** As GitHub makes them from the headings. */
 function anchorsOf(page: string) {
@@ -19,7 +20,7 @@ function anchorsOf(page: string) {
   });
 }
 
-const links = PAGES.flatMap((page) =>
+const links = [...PAGES, ...SOLUTIONS].flatMap((page) =>
   [...textOf(page).matchAll(/\]\((?!https?:)([\w./-]*)(?:#([^\s)]+))?\)/g)].map(
     ([, path, anchor]) => ({
       page,
@@ -41,6 +42,23 @@ test('every page is linked from the README or from the API reference', () => {
   expect(['README.md', ...listed.map(({ target }) => target)]).toEqual(
     expect.arrayContaining(PAGES),
   );
+});
+
+test('every work that the theory pages cite is in the bibliography, with a DOI', () => {
+  const entries = textOf('docs/bibliography.md').match(/^- .*/gm)!;
+  expect(entries.filter((entry) => !/<https:\/\/doi\.org\/10\.\d+\/\S+>$/.test(entry))).toEqual([]);
+  const theory = PAGES.filter((page) => page.startsWith('docs/theory/'))
+    .map(textOf)
+    .join();
+  const cited = [...theory.matchAll(/\((\p{Lu}\p{L}+)[^()]*?\s(\d{4})\)/gu)];
+  expect(cited.length).toBeGreaterThan(10);
+  const isListed = ([, name, year]: string[]) =>
+    entries.some((entry) => entry.startsWith(`- ${name}`) && entry.includes(`(${year})`));
+  expect(cited.filter((citation) => !isListed(citation)).map(([text]) => text)).toEqual([]);
+});
+
+test('CITATION.cff names this version', () => {
+  expect(parse(textOf('CITATION.cff')).version).toBe(grainbookVersion());
 });
 
 const lines = PAGES.flatMap(blocksOf)

@@ -49,13 +49,13 @@ afterAll(() => fs.rmSync(home, { recursive: true, force: true, maxRetries: 5 }))
 
 test('it holds types, WebAssembly and the extension, and nothing that is not needed', () => {
   const kinds = [
-    /^(package\.json|LICENSE|README\.md)$/,
+    /^(package\.json|LICENSE|CITATION\.cff|README\.md)$/,
     /^kernel\/setup\/(grainbook|prerequisites)\.mjs$/,
     /^dist\/kernel\/compute\/kernels\.wasm$/,
     /^dist\/kernel\/compute\/worker\.cjs$/,
     /^dist\/kernel\/cli\/run\/\w+\.js$/,
     /^dist\/labextension\/(package\.json|static\/[^/]+\.js(on)?)$/,
-    /^notebooks\/([^/]+\.ipynb|data\/[^.].*)$/,
+    /^notebooks\/([^/]+\.ipynb|(data|images|solutions)\/[^.].*)$/,
   ];
   expect(kinds.filter((kind) => !files.some((file) => kind.test(file)))).toEqual([]);
   const hasSource = (file: string) =>
