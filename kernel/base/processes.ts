@@ -16,7 +16,8 @@ const printedBy = (command: string, args: string[]): string =>
 
 /** In clock ticks since the boot. */
 function startOnLinux(pid: number): string | undefined {
-  const stat = readFileSync(`/proc/${pid}/stat`, 'latin1');
+  // QEMU, as in Docker on another processor, makes up a process's own /proc/PID/stat.
+  const stat = readFileSync(`/proc/${pid}/task/${pid}/stat`, 'latin1');
   const fields = stat.slice(stat.lastIndexOf(')') + 2).split(' ');
   return fields[0] === 'Z' ? undefined : fields[19];
 }
