@@ -20,7 +20,7 @@ const direct = {
 };
 
 /** What the kernel and the browser both use. */
-const SHARED = '^kernel/display/(payload\\.ts$|shared/)';
+const SHARED = '^kernel/(display/payload\\.ts$|display/shared/|jupyter/extension\\.ts$)';
 
 const reachable = (folder) => [folder, ...direct[folder].flatMap(reachable)];
 

@@ -7,23 +7,12 @@ import type {
   ViewSettings,
 } from '../kernel/display/payload.ts';
 import { download } from './dom.ts';
+import { announce } from './live-models.ts';
 
 /**
  * Moving a cell replaces its views, so a figure is given up only when none came back in this time.
  */
 const RELEASE_DELAY_MS = 3000;
-
-type Watcher = (model: FigureModel | undefined) => void;
-const liveModels = new Map<string, FigureModel>();
-const watchers = new Set<{ id: string; notify: Watcher }>();
-
-/** Calls `notify` with a model when it can be drawn, and without one when it no longer can. */
-export function watchModel(id: string, notify: Watcher): () => void {
-  const watcher = { id, notify };
-  watchers.add(watcher);
-  if (liveModels.has(id)) notify(liveModels.get(id));
-  return () => watchers.delete(watcher);
-}
 
 /** The latest frame of a chart or view, and the way back to the kernel. Triggers `frame`. */
 export class FigureModel extends DOMWidgetModel {
@@ -97,18 +86,12 @@ export class FigureModel extends DOMWidgetModel {
       if (this.waiting) this.change({});
     }
     this.trigger('frame');
-    if (liveModels.get(this.model_id) !== this) this.announce(this);
+    announce(this.model_id, this, true);
   }
 
   private retire(): void {
     this.tables.clear();
     this.frame = this.sent = this.waiting = undefined;
-    if (liveModels.get(this.model_id) === this) this.announce(undefined);
-  }
-
-  private announce(model: FigureModel | undefined): void {
-    if (model) liveModels.set(this.model_id, model);
-    else liveModels.delete(this.model_id);
-    for (const { id, notify } of [...watchers]) if (id === this.model_id) notify(model);
+    announce(this.model_id, this, false);
   }
 }

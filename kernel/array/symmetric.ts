@@ -4,6 +4,11 @@ import { IDENTITY, multiply, transpose } from './matrix3.ts';
 /** The components in their stored order, by axes and by digits. */
 export const TENSOR_COMPONENTS = ['xx', 'yy', 'zz', 'yz', 'xz', 'xy'] as const;
 export const TENSOR_DIGITS = ['11', '22', '33', '23', '13', '12'];
+export type TensorDigits = '11' | '22' | '33' | '23' | '13' | '12';
+
+/** 'zz' for '33' and 'yx' for '21'. Any other text stays as it is. */
+export const inLetters = (component: string): string =>
+  component.replace(/^([123])([123])$/, (_, i, j) => 'xyz'[i - 1] + 'xyz'[j - 1]);
 /** Where each stored component lies in the full tensor, and the reverse. */
 export const STORED = [0, 4, 8, 5, 2, 1];
 export const FULL = [0, 5, 4, 5, 1, 3, 4, 3, 2];

@@ -4,6 +4,11 @@ import type { Table } from 'apache-arrow';
 import type { ColumnTable } from 'arquero';
 import { type Check, isRecord, reject } from './options.ts';
 
+// Arquero reads the tables of apache-arrow, but its types name only those of another library.
+declare module 'arquero/dist/types/format/from-arrow.js' {
+  export function fromArrow(input: Table, options?: { columns?: string[] }): ColumnTable;
+}
+
 /** An Arrow table, an Arquero table, or a list of rows such as `{ grain: 1, stress: 80 }`. */
 export type TableLike =
   Table | { columnNames(): string[]; numRows(): number; objects(): unknown } | readonly object[];
@@ -70,9 +75,8 @@ export function asTabular(value: unknown): Tabular | undefined {
   if (typeof table?.columnNames === 'function' && typeof table.indices === 'function') {
     return ofArquero(table);
   }
-  const isRow = (row: unknown): boolean =>
-    isRecord(row) ||
-    (typeof row === 'object' && row !== null && !Array.isArray(row) && 'toJSON' in row);
+  // The rows that Arrow hands out are no plain objects.
+  const isRow = (row: unknown): boolean => isRecord(row) || row?.constructor?.name === 'StructRow';
   return Array.isArray(value) && value.every(isRow) ? ofRows(value) : undefined;
 }
 

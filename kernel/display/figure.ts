@@ -5,7 +5,7 @@ import * as check from '../base/options.ts';
 import { type DisplayHandle, display } from '../jupyter/output/display.ts';
 import type { MimeBundle } from '../jupyter/protocol.ts';
 import { type Task, currentTask, inKernel } from '../jupyter/task.ts';
-import { Widget } from '../jupyter/widgets/widget.ts';
+import { Widget, ownKind } from '../jupyter/widgets/widget.ts';
 import {
   type ChartFocus,
   type ColorScale,
@@ -17,7 +17,6 @@ import {
   type SavedFile,
   type TableKey,
   type ViewSettings,
-  WIDGET_MODULE,
 } from './payload.ts';
 import { DEFAULT_FONT, type FontName } from './picture/fonts.ts';
 import { PIXELS_PER_INCH, Page, checkPixelCount, pageFields, scaleOfType } from './picture/page.ts';
@@ -73,6 +72,10 @@ const saveOptions = check.object({
 });
 const FORMATS: FileFormat[] = ['png', 'svg', 'pdf'];
 
+/** @internal A narrow figure is also lower, but not in proportion, since its text stays as large. */
+export const heightOnPaper = (own: number, width: number): number =>
+  Math.min(own, own * Math.sqrt(width / PICTURE_WIDTH), 0.9 * width);
+
 /** A chart or a view: live in JupyterLab, and a picture everywhere else. */
 export abstract class Figure<Spec = unknown> extends Widget {
   /** @internal What holds for its picture, and for its files unless `save` is told otherwise. */
@@ -81,12 +84,12 @@ export abstract class Figure<Spec = unknown> extends Widget {
   private isWatched = false;
   private output?: DisplayHandle;
   private shownBy?: WeakRef<Task>;
+  private keptPicture?: MimeBundle;
   private pictureTimer?: NodeJS.Timeout;
 
   /** @internal */
-  constructor(private readonly liveView: 'ChartView' | 'FieldView' | null) {
-    const { name, version } = WIDGET_MODULE;
-    super({ module: name, version: `^${version}`, model: 'FigureModel', view: liveView }, {});
+  constructor(view: 'ChartView' | 'FieldView' | null) {
+    super(ownKind('FigureModel', view), {});
   }
 
   /** @internal */
@@ -101,7 +104,7 @@ export abstract class Figure<Spec = unknown> extends Widget {
   /** @internal The height that suits a width on paper. */
   heightFor({ width }: Room): number {
     const { height } = this.content().spec as { height: number };
-    return height * Math.min(1, Math.sqrt(width / PICTURE_WIDTH));
+    return heightOnPaper(height, width);
   }
 
   /** @internal Applies what the user changed in the browser. */
@@ -197,12 +200,28 @@ export abstract class Figure<Spec = unknown> extends Widget {
     clearTimeout(this.pictureTimer);
     this.pictureTimer = undefined;
     if (this.closed) return;
+    this.keptPicture = undefined;
+    this.looksChanged(true);
     const metadata = { 'image/png': { width: this.pictureWidth } };
     this.output?.update({ ...this.bundle(), ...this.picture() }, { raw: true, metadata });
   }
 
+  /** @internal */
+  override withdraw(): void {
+    if (this.shownBy?.deref() !== currentTask()) return;
+    this.output?.update('');
+    this.output = this.shownBy = undefined;
+  }
+
+  /** @internal */
+  protected override fallback(): MimeBundle {
+    const picture = this.closed ? this.keptPicture : this.picture();
+    return { 'text/plain': this.toString(), ...picture };
+  }
+
   /** @internal Sends the browser what has changed. */
   protected refresh(answer?: Frame<Spec>['answer']): void {
+    this.keptPicture = undefined;
     if (!this.isWatched) return;
     const [frame, buffers] = this.frame(this.sent);
     this.sent = new Set(frame.tables);
@@ -248,7 +267,7 @@ export abstract class Figure<Spec = unknown> extends Widget {
 
   private bundle(): MimeBundle {
     const text = { 'text/plain': this.toString() };
-    if (!inKernel() || this.closed || !this.liveView) return text;
+    if (!inKernel() || this.closed || !this.hasView) return text;
     const id = this.toJSON().replace('IPY_MODEL_', '');
     const output: FigureOutput = { model_id: id, width: PICTURE_WIDTH };
     return { ...text, [FIGURE_MIME_TYPE]: output };
@@ -261,6 +280,9 @@ export abstract class Figure<Spec = unknown> extends Widget {
   private picture(): MimeBundle {
     const scale = Math.min(PICTURE_PIXELS / this.pictureWidth, 2);
     const font = this.pageSettings.font ?? DEFAULT_FONT;
-    return { 'image/png': notebookPng((ratio) => this.page({}, ratio).svg(), scale, font) };
+    const drawSvg = (ratio: number): string => this.page({}, ratio).svg();
+    // Panels do not hear when their parts change.
+    if (!this.hasView) this.keptPicture = undefined;
+    return (this.keptPicture ??= { 'image/png': notebookPng(drawSvg, scale, font) });
   }
 }

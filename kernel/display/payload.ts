@@ -1,5 +1,6 @@
 // The whole contract between the kernel and the browser. The kernel decides what a figure holds and
 // describes it as small JSON; its numbers travel beside that as Arrow IPC in binary comm buffers.
+// A change that an older extension could not read raises the version in jupyter/extension.ts.
 
 /**
  * A figure's output holds this type, a PNG and a text. It never holds the standard widget type,
@@ -8,8 +9,8 @@
  */
 export const FIGURE_MIME_TYPE = 'application/vnd.grainbook.figure.v1+json';
 
-/** The version is raised with every change to this file that an older extension could not read. */
-export const WIDGET_MODULE = { name: 'grainbook', version: '2.0.0' };
+/** plotly's own type, which other front ends know too. */
+export const PLOTLY_MIME_TYPE = 'application/vnd.plotly.v1+json';
 
 /** The data stored under FIGURE_MIME_TYPE. */
 export interface FigureOutput {

@@ -8,6 +8,8 @@ export { plotStressStrain, type StressStrainPlotOptions } from './chart/stress-s
 export type { ColorMap } from './color-maps.ts';
 export type { Figure, FigureOptions, FontOptions, SaveFigureOptions } from './figure.ts';
 export type { FontName } from './picture/fonts.ts';
+export { panels, type Panels, type PanelsOptions } from './panels/panels.ts';
+export { plotly, type PlotlyFigure } from './plotly.ts';
 export type { Length } from './picture/page.ts';
 export type { CameraOptions, CutOptions, FibreOptions, ViewOptions } from './field/options.ts';
 export type { Viewable } from './field/subject.ts';

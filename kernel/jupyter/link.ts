@@ -64,6 +64,7 @@ export type Question =
   | Execution
   | { kind: 'comm'; request: Header; content: Json; buffers: Uint8Array[] }
   | { kind: 'properties'; path: string[] }
+  | { kind: 'names'; subjects: string[][]; callee: string }
   | { kind: 'interrupt' };
 
 export type ToRuntime =

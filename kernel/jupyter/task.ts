@@ -7,6 +7,8 @@ import type { Broadcast, Header } from './protocol.ts';
 
 /** What a running kernel does for the library. A script has no host. */
 export interface Host {
+  /** False for a client that runs a notebook with no one at it, and so can ask for no input. */
+  readonly isAttended: boolean;
   broadcast(message: Broadcast, parent: Header | undefined): void;
   ask(prompt: string, password: boolean, task: Task): Promise<string>;
   /** Shows an error, with the user's own part of its stack. */

@@ -7,6 +7,7 @@ import { chartOptions, showChart, type Chart, type ChartOptions } from '../displ
 import { fitPanels, paretoLayout } from '../display/studies/calibration.ts';
 import { sweepLayout } from '../display/studies/sweep.ts';
 import { yieldLayout, type YieldDrawing } from '../display/studies/yield-surface.ts';
+import { componentName } from '../post/components.ts';
 import type { StressComponent } from '../solver/loads/mean-control.ts';
 import { Calibration } from '../studies/calibration/result.ts';
 import { Sweep } from '../studies/sweep-result.ts';
@@ -67,7 +68,9 @@ export interface YieldSurfacePlotOptions extends ChartOptions {
   sections?: readonly (readonly [StressComponent, StressComponent])[];
 }
 
-const checkSections = check.optional(check.list(check.list(check.oneOf(TENSOR_COMPONENTS), 2)));
+const checkComponent: check.Check<(typeof TENSOR_COMPONENTS)[number]> = (value, name) =>
+  check.oneOf(TENSOR_COMPONENTS)(componentName(String(value)), name);
+const checkSections = check.optional(check.list(check.list(checkComponent, 2)));
 
 /**
  * Charts sections of both fitted surfaces, with the simulated points and each microstructure's own

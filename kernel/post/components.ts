@@ -2,6 +2,7 @@
 import { determinant, invert, multiply, transform, transpose } from '../array/matrix3.ts';
 import {
   TENSOR_COMPONENTS,
+  type TensorDigits,
   fullTensor,
   henckyStrain,
   hydrostatic,
@@ -14,10 +15,11 @@ import { sampleDirection } from '../crystal/direction.ts';
 const INVARIANTS = ['vonMises', 'hydrostatic'] as const;
 
 /**
- * A tensor component such as `'zz'` or `'xy'`; a vector, for the normal component along it;
+ * A tensor component such as `'zz'`, `'33'` or `'xy'`; a vector, for the normal component along it;
  * `'vonMises'`, with the equivalent strain; or `'hydrostatic'`, with the volumetric strain.
  */
-export type Component = (typeof TENSOR_COMPONENTS | typeof INVARIANTS)[number] | readonly number[];
+export type Component =
+  (typeof TENSOR_COMPONENTS | typeof INVARIANTS)[number] | TensorDigits | readonly number[];
 
 /** An invariant, or the two unit vectors between which a tensor is taken. */
 export interface Projection {

@@ -35,7 +35,13 @@ const targets = {
     ],
   },
   extension: {
-    sources: ['labextension', 'widgets', 'kernel/display/payload.ts', 'kernel/display/shared'],
+    sources: [
+      'labextension',
+      'widgets',
+      'kernel/display/payload.ts',
+      'kernel/display/shared',
+      'kernel/jupyter/extension.ts',
+    ],
     command: ['labextension/build.mjs'],
   },
 };

@@ -13,6 +13,7 @@ import { scratchFolder } from '../support/scratch.ts';
 
 const FIGURE = 'application/vnd.grainbook.figure.v1+json';
 const CONTROLS = 'application/vnd.jupyter.widget-view+json';
+const WIDGET = 'application/vnd.grainbook.widget.v1+json';
 const isSaving = process.env.MODE === 'save';
 
 const names = readdirSync(packagePath('notebooks')).filter((name) => /^\d\d-.*\.ipynb$/.test(name));
@@ -47,9 +48,9 @@ nbformat.write(notebook, sys.argv[1])`;
 function forKeeping(notebook) {
   delete notebook.metadata.widgets;
   for (const output of outputsOf(notebook)) {
-    if (output.data?.[FIGURE]) output.data[FIGURE].model_id = 'saved';
-    else if (output.data?.[CONTROLS])
-      output.data = { 'text/plain': ['Run this cell to get its controls.'] };
+    for (const type of [FIGURE, WIDGET])
+      if (output.data?.[type]) output.data[type].model_id = 'saved';
+    delete output.data?.[CONTROLS];
   }
   return `${JSON.stringify(notebook, null, 1)}\n`;
 }

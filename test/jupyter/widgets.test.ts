@@ -25,7 +25,7 @@ const textIn = (area: string) =>
 async function show(code: string, metadata = {}) {
   const { outputs, traceback } = await kernel.run(code, {}, metadata);
   expect(traceback).toBeUndefined();
-  const views = outputs.filter((m) => m.content.data?.[VIEW]);
+  const views = outputs.filter((m) => m.type !== 'update_display_data' && m.content.data?.[VIEW]);
   expect(views).toHaveLength(1);
   return views[0].content.data[VIEW].model_id as string;
 }
@@ -178,4 +178,34 @@ test("a slider's default step reaches its value", () => {
     slider(options).get('step'),
   );
   expect(steps).toEqual([1, 0.01, 0.1]);
+});
+
+describe('what a saved notebook keeps of widgets', () => {
+  const chart = 'plot({ x: [0, 1], y: [0, n] }, { height: 120, title: `n is ${n}` })';
+  /** The outputs of a cell, each as it was last updated. */
+  const keptBy = (cell: string) => {
+    const displays = kernel.output(cell).outputs.filter((m) => m.content.transient);
+    return [
+      ...new Map(displays.map((m) => [m.content.transient.display_id, m.content.data])).values(),
+    ];
+  };
+
+  test('interact has its picture when the cell ends, and follows the controls', async () => {
+    const { id } = await kernel.run(`interact({ n: slider({ value: 2 }) }, ({ n }) => ${chart})`);
+    const [first] = keptBy(id);
+    expect(first['text/plain']).toBe('n: 2\nChart: n is 2');
+    expect(first['text/html']).toContain(first['image/png']);
+    await change(childrenOf(first[VIEW].model_id)[0], { value: 3 });
+    await expect.poll(() => keptBy(id)[0]['text/plain']).toBe('n: 3\nChart: n is 3');
+    expect(keptBy(id)[0]['image/png']).not.toBe(first['image/png']);
+  });
+
+  test('a box shows its figures once, and without a browser only as pictures', async () => {
+    const code = `const [a, b] = [1, 2].map((n) => ${chart}); vbox(hbox(a, b), '<i>')`;
+    const { id } = await kernel.run(code, { allow_stdin: false });
+    const [box, ...others] = keptBy(id).filter((data) => data['image/png']);
+    expect([others, box[VIEW]]).toEqual([[], undefined]);
+    expect(box['text/html'].match(/<img|&lt;i&gt;/g)).toEqual(['<img', '<img', '&lt;i&gt;']);
+    expect(Buffer.from(box['image/png'], 'base64').readUInt32BE(16)).toBe(2 * 950);
+  });
 });

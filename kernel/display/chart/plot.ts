@@ -1,3 +1,4 @@
+import { inLetters } from '../../array/symmetric.ts';
 import { InputError } from '../../base/errors.ts';
 import * as check from '../../base/options.ts';
 import { type TableLike, type Tabular, checkTabular } from '../../base/tabular.ts';
@@ -99,13 +100,9 @@ function fromSeries(given: unknown[], settings: Settings): Plotted {
 
 /** The column of that name, where `stress_zz` is also `stress_33` and the reverse. */
 function columnNamed({ names }: Tabular, given: string | undefined, option: string): string {
-  const inDigits = (name = ''): string =>
-    name.replace(/_[xyz]{1,2}$/, (axes) =>
-      axes.replace(/[xyz]/g, (axis) => `${'xyz'.indexOf(axis) + 1}`),
-    );
+  const spelt = (name = ''): string => name.replace(/(?<=_)\d\d$/, inLetters);
   const found =
-    names.find((name) => name === given) ??
-    names.find((name) => inDigits(name) === inDigits(given));
+    names.find((name) => name === given) ?? names.find((name) => spelt(name) === spelt(given));
   return check.oneOf(names)(found ?? given, `plot: ${option}`);
 }
 

@@ -1,10 +1,13 @@
 import { ts } from '../cells/typescript.ts';
 import { HIDDEN, type Project } from './project.ts';
+import { type OpenText, openText } from './strings.ts';
 
 export interface Completions {
   /** Each item replaces the text from here to the cursor. */
   start: number;
   items: { text: string; type: string }[];
+  /** Set if the cursor is in a text, for which there may be names or files besides. */
+  text?: OpenText;
 }
 
 const { ScriptElementKind: Kind } = ts;
@@ -40,8 +43,10 @@ export function complete(project: Project, code: string, cursor: number): Comple
   const exact = offered.filter(({ name }) => name.startsWith(typed));
   const loose = offered.filter(({ name }) => name.toLowerCase().startsWith(typed.toLowerCase()));
   const kinds = new Map((exact.length > 0 ? exact : loose).map(({ name, kind }) => [name, kind]));
+  const text = openText(project.service.getProgram()!, path, offset + cursor);
   return {
     start,
+    text: text && { ...text, start: text.start - offset },
     items: [...kinds].map(([text, kind]) => ({
       text,
       type: Object.hasOwn(JUPYTER_TYPES, kind) ? JUPYTER_TYPES[kind] : kind,

@@ -1,8 +1,10 @@
 import { statSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname } from 'node:path';
+import { fileURLToPath } from 'node:url';
 import { declarations, parse, type DeclarationKind } from '../cells/syntax.ts';
 import { ts } from '../cells/typescript.ts';
+import { LENT_PACKAGES, lentFile } from '../lent-packages.ts';
 import type { Library } from '../link.ts';
 
 /** The cell that is being checked or typed, as a file of the project. */
@@ -21,6 +23,15 @@ const ROOT = `${FOLDER}/.cell-root.ts`;
 
 /** The start of the names that the project makes up, which are not for users to see. */
 export const HIDDEN = '__earlier_';
+
+function lentTypes(): Record<string, string[]> {
+  const entries = LENT_PACKAGES.filter((name) => lentFile(name, ROOT)).map((name) => {
+    const options = { module: ts.ModuleKind.Preserve };
+    const found = ts.resolveModuleName(name, fileURLToPath(import.meta.url), options, ts.sys);
+    return [name, [found.resolvedModule!.resolvedFileName]];
+  });
+  return Object.fromEntries(entries);
+}
 
 /**
  * A notebook as TypeScript sees it. Each cell is a module that imports the newest declaration of
@@ -106,7 +117,7 @@ export class Project {
       noEmit: true,
       skipLibCheck: true,
       types: [],
-      paths: { [this.library.name]: [forward(this.library.types)] },
+      paths: { [this.library.name]: [forward(this.library.types)], ...lentTypes() },
     };
     const roots = [ROOT, DRAFT, `${forward(dirname(nodeTypes))}/index.d.ts`];
     const isFixed = (path: string): boolean =>

@@ -4,7 +4,7 @@ import { escapeMarkup } from '../../base/summary.ts';
 import type { MimeBundle } from '../protocol.ts';
 import { currentTask } from '../task.ts';
 import type { Outlet, PendingEvent } from './outlet.ts';
-import { plainText, withBundle } from './represent.ts';
+import { plainText, represent, withBundle } from './represent.ts';
 
 /** Options of `display`. */
 export interface DisplayOptions {
@@ -27,6 +27,14 @@ const displayOptions = check.object({
   raw: check.optional(check.boolean, false),
   metadata: check.optional(record, {}),
 });
+
+/** A value with this method is given a way to show itself anew, whenever its look has changed. */
+export const KEEPS_UP = Symbol('keeps up');
+
+export const keepsUp = (
+  value: unknown,
+): value is { [KEEPS_UP](update: () => Promise<void>): void } =>
+  typeof value === 'object' && value !== null && KEEPS_UP in value;
 
 /** An output that can be changed after it is shown. */
 export interface DisplayHandle {
@@ -62,8 +70,20 @@ export function display(value: unknown, options?: DisplayOptions): DisplayHandle
     else if (isUpdate) outlet.enqueue(event());
     else outlet.show(event);
   };
-  put(value, options, false);
-  const handle: DisplayHandle = { update: (next, given = options) => put(next, given, true) };
+  let current: unknown;
+  const show = (shown: unknown, given: DisplayOptions | undefined, isUpdate: boolean): void => {
+    const isNew = shown !== current;
+    current = keepsUp(shown) ? shown : undefined;
+    if (outlet && isNew && keepsUp(shown)) {
+      shown[KEEPS_UP](async () => {
+        const bundle = await represent(shown);
+        if (current === shown) put(bundle, { ...given, raw: true }, true);
+      });
+    }
+    put(shown, given, isUpdate);
+  };
+  show(value, options, false);
+  const handle: DisplayHandle = { update: (next, given = options) => show(next, given, true) };
   return alreadyShown(handle);
 }
 

@@ -7,6 +7,7 @@ import { isAbsolute } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { emitOptions } from '../cells/emit-options.ts';
 import type { ts as TypeScript } from '../cells/typescript.ts';
+import { lentFile } from '../lent-packages.ts';
 
 interface HookData {
   /** The URL from which cells import. */
@@ -82,6 +83,8 @@ function renewIfStale({ specifier, failures, reloads }: CellImport): void {
 }
 
 function resolveLocal(specifier: string, parentURL: string): Resolved | undefined {
+  const lent = lentFile(specifier, parentURL);
+  if (lent) return { url: pathToFileURL(lent).href, shortCircuit: true };
   if (!isLocal(specifier)) return undefined;
   const asked = isAbsolute(specifier) ? pathToFileURL(specifier) : new URL(specifier, parentURL);
   const path = localFile(asked);

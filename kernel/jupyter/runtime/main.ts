@@ -7,6 +7,7 @@ import { Widget } from '../widgets/widget.ts';
 import { captureConsole } from './console.ts';
 import { defineGlobals, propertiesAt } from './globals.ts';
 import { Importer } from './importer.ts';
+import { namesIn } from './names.ts';
 import { Runtime } from './runtime.ts';
 import { Stopper } from './stop.ts';
 import { installStackTraces } from './traceback.ts';
@@ -49,6 +50,8 @@ async function answer(question: Question & { id: number }): Promise<unknown> {
       return runtime.deliverComm(question.request, question.content, question.buffers);
     case 'properties':
       return propertiesAt(question.path);
+    case 'names':
+      return namesIn(question.subjects, question.callee);
     case 'interrupt':
       return stopper.interrupt(question.id);
   }

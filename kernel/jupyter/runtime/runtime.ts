@@ -3,7 +3,7 @@ import { GrainbookError } from '../../base/errors.ts';
 import { Comm } from '../comm.ts';
 import { FROM_RUNTIME_FD, frame } from '../link.ts';
 import type { CompiledCell, Execution, FromRuntime, Outcome } from '../link.ts';
-import { isWorthShowing } from '../output/display.ts';
+import { display, isWorthShowing, keepsUp } from '../output/display.ts';
 import { Outlet } from '../output/outlet.ts';
 import { represent, withBundle } from '../output/represent.ts';
 import type { Broadcast, Header, Json } from '../protocol.ts';
@@ -18,6 +18,7 @@ import { reportOf } from './traceback.ts';
 export class Runtime implements Host {
   /** A message is half written, so this is no moment to terminate the thread's code. */
   isSending = false;
+  isAttended = true;
   private latest: Task | undefined;
   /** The running cell, if its client can be asked for input. */
   private asking: Task | undefined;
@@ -94,14 +95,17 @@ export class Runtime implements Host {
     this.forget([cellKey]);
     const outlet = silent ? new Outlet(() => {}) : this.outletFor(request, cellKey);
     const task = new Task(request, outlet);
-    if (!silent) this.latest = task;
+    if (!silent) [this.latest, this.isAttended] = [task, execution.allowInput];
     this.asking = execution.allowInput ? task : undefined;
     const outcome: Outcome = { expressions: {} };
     const declarations = new Declarations();
     try {
       await task.perform(async () => {
         const [value] = await runCell(cell, this.importer, declarations);
-        if (!silent && isWorthShowing(value)) {
+        const isShown = !silent && isWorthShowing(value);
+        // JupyterLab can update a display, but not a result.
+        if (isShown && keepsUp(value)) display(value);
+        else if (isShown) {
           outlet.enqueue(
             withBundle(value, (data) => {
               outcome.resultText = String(data['text/plain']);

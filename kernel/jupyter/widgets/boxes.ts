@@ -1,26 +1,39 @@
-import { represent } from '../output/represent.ts';
 import type { MimeBundle } from '../protocol.ts';
 import { layoutOf, standardKind } from './control.ts';
+import { Holder } from './holder.ts';
 import { outputArea } from './output-area.ts';
+import { joined } from './still.ts';
 import { Widget } from './widget.ts';
 
 /** Widgets side by side, or one below the other. */
-export class WidgetBox extends Widget<{ children: Widget[] }> {
+export class WidgetBox extends Holder<{ children: Widget[] }> {
   /** @internal */
-  constructor(model: 'HBox' | 'VBox', items: unknown[]) {
+  constructor(
+    private readonly model: 'HBox' | 'VBox',
+    items: unknown[],
+  ) {
     const state = { children: items.flat().map(asWidget), layout: layoutOf() };
     super(standardKind(model), state);
+    const adopt = (children: Widget[]): void => children.forEach((child) => child.putInto(this));
+    adopt(this.get('children'));
+    this.observe('children', adopt);
+  }
+
+  /** @internal */
+  override withdraw(): void {
+    for (const child of this.get('children')) child.withdraw?.();
   }
 
   /** @internal */
   protected override async fallback(): Promise<MimeBundle> {
-    const bundles = await Promise.all(this.get('children').map(represent));
-    return { 'text/plain': bundles.map((bundle) => bundle['text/plain'] ?? '').join('\n') };
+    const stills = await Promise.all(this.get('children').map((child) => child.still()));
+    return joined(stills, this.model === 'HBox' ? 'row' : 'column');
   }
 }
 
 function asWidget(item: unknown): Widget {
-  if (item instanceof Widget) return item;
+  if (item instanceof Widget && item.hasView) return item;
+  if (item instanceof Widget) item.withdraw?.();
   const area = outputArea();
   area.append(item);
   return area;

@@ -4,7 +4,9 @@ import { Outlet, type DisplayEvent, type OutputEvent } from '../output/outlet.ts
 import type { Json, MimeBundle } from '../protocol.ts';
 import { currentTask, inKernel, withOutlet } from '../task.ts';
 import { layoutOf } from './control.ts';
+import { Holder } from './holder.ts';
 import { ShownWidgets } from './shown.ts';
+import { joined } from './still.ts';
 import { Widget } from './widget.ts';
 
 /** Changes are gathered for this long, since the browser redraws the whole area for each. */
@@ -26,7 +28,7 @@ function entryOf({ data, metadata, transient }: DisplayEvent['content']): Entry 
 /**
  * A widget that shows output, as a cell does. The kernel holds it, so it survives a page reload.
  */
-export class OutputArea extends Widget {
+export class OutputArea extends Holder {
   private entries: Entry[] = [];
   private readonly shown = new ShownWidgets();
   private readonly outlet = new Outlet((event) => this.take(event));
@@ -76,6 +78,7 @@ export class OutputArea extends Widget {
     else if ('data' in content) this.entries.push(entryOf(content));
     else if (type !== 'clear_output')
       this.entries.push({ output: { output_type: type, ...content } });
+    this.looksChanged('data' in content && 'image/png' in content.data);
     this.sendSoon();
   }
 
@@ -88,10 +91,9 @@ export class OutputArea extends Widget {
 
   /** @internal */
   protected override fallback(): MimeBundle {
-    const texts = this.entries.map(
-      ({ output }) => output.text ?? (output.data as Json)?.['text/plain'],
-    );
-    return { 'text/plain': texts.join('\n') };
+    const bundleOf = ({ output: { data, text, ename, evalue } }: Entry): MimeBundle =>
+      (data as MimeBundle) ?? { 'text/plain': text ?? `${ename}: ${evalue}` };
+    return joined(this.entries.map(bundleOf), 'column');
   }
 
   private update(event: DisplayEvent): void {
@@ -101,6 +103,7 @@ export class OutputArea extends Widget {
     const before = Widget.shownIn(this.entries[index].output.data as MimeBundle);
     this.entries[index] = entry;
     this.shown.note(event);
+    this.looksChanged('image/png' in event.content.data);
     this.isDirty = true;
     // A live widget draws itself. Sending its new picture would only make the browser rebuild it.
     if (!before || before !== Widget.shownIn(event.content.data)) this.sendSoon();

@@ -1,7 +1,9 @@
 import { bytesOf, type Binary } from '../../base/bytes.ts';
 import { Comm, type CommMessage } from '../comm.ts';
+import { WIDGET_MIME_TYPE, WIDGET_MODULE } from '../extension.ts';
+import { represent } from '../output/represent.ts';
 import { WIDGET_VIEW, type Json, type MimeBundle } from '../protocol.ts';
-import { inKernel } from '../task.ts';
+import { currentHost, inKernel } from '../task.ts';
 import { packState, unpackState } from './state.ts';
 
 /** Names the classes in the browser that hold and draw a widget. */
@@ -18,6 +20,14 @@ export interface WidgetKind {
 }
 
 const PROTOCOL_VERSION = '2.1.0';
+
+/** @internal A widget of our JupyterLab extension. */
+export const ownKind = (model: string, view: string | null): WidgetKind => ({
+  module: WIDGET_MODULE.name,
+  version: `^${WIDGET_MODULE.version}`,
+  model,
+  view,
+});
 
 // The browser alone does not keep a widget alive: the outputs that show it and the user's variables
 // do. So running a cell again frees its old widgets, and the results that they hold.
@@ -37,6 +47,10 @@ export class Widget<State extends object = object> {
   private isClosed = false;
   private readonly listeners = new Set<(changes: object) => unknown>();
   private readonly state: State;
+  /** The boxes that it is in. */
+  private readonly holders = new Set<WeakRef<Widget>>();
+  /** Tells our extension that this widget is live. */
+  private herald?: Widget;
 
   constructor(
     private readonly kind: WidgetKind,
@@ -60,6 +74,7 @@ export class Widget<State extends object = object> {
     const changed = this.assign(changes);
     if (Object.keys(changed).length === 0) return;
     this.sendState('update', changed);
+    this.looksChanged();
     this.notify(changed);
   }
 
@@ -97,9 +112,17 @@ export class Widget<State extends object = object> {
   [Symbol.for('Jupyter.display')](): MimeBundle | Promise<MimeBundle> {
     if (!inKernel() || this.isClosed) return this.fallback();
     const view = { model_id: this.connect().id, version_major: 2, version_minor: 0 };
+    const isAttended = currentHost()!.isAttended;
+    if (isAttended) this.herald ??= new Widget(ownKind('HeraldModel', null), { widget: this });
+    const own = { [WIDGET_MIME_TYPE]: { model_id: this.herald?.connect().id ?? 'saved' } };
     const fallback = this.fallback();
-    const withView = (formats: MimeBundle): MimeBundle =>
-      this.isClosed ? formats : { ...formats, [WIDGET_VIEW]: view };
+    const withView = (formats: MimeBundle): MimeBundle => {
+      // nbconvert would prefer the standard type to the picture, and need the network to show it.
+      const isStandard = isAttended || !formats['image/png'];
+      return this.isClosed
+        ? formats
+        : { ...formats, ...own, ...(isStandard && { [WIDGET_VIEW]: view }) };
+    };
     return fallback instanceof Promise ? fallback.then(withView) : withView(fallback);
   }
 
@@ -107,6 +130,30 @@ export class Widget<State extends object = object> {
   [Symbol.for('nodejs.util.inspect.custom')](): string {
     return `[${this.constructor.name}]`;
   }
+
+  /** @internal Whether a browser can draw it by itself, as the child of a box. */
+  get hasView(): boolean {
+    return this.kind.view !== null;
+  }
+
+  /** @internal Its `fallback`, fit to send. */
+  still(): MimeBundle | Promise<MimeBundle> {
+    return represent({ [Symbol.for('Jupyter.display')]: () => this.fallback() });
+  }
+
+  /** @internal */
+  putInto(holder: Widget): void {
+    for (const known of this.holders) if (!known.deref()) this.holders.delete(known);
+    this.holders.add(new WeakRef(holder));
+  }
+
+  /** @internal Tells the boxes around it that their stills are out of date. */
+  looksChanged(hasPicture = false): void {
+    for (const holder of this.holders) holder.deref()?.looksChanged(hasPicture);
+  }
+
+  /** @internal Takes back what it has shown by itself in this cell, since another now shows it. */
+  withdraw?(): void;
 
   /** @internal How another widget's state refers to this one. */
   toJSON(): string {
@@ -178,6 +225,7 @@ export class Widget<State extends object = object> {
     const changes = unpackState(data.state as Json, (data.buffer_paths ?? []) as [], buffers);
     // The echo tells other open pages, and tells the sender that its change has arrived.
     this.sendState('echo_update', changes);
+    this.looksChanged();
     return Promise.all(this.notify(this.assign(changes)));
   }
 

@@ -1,9 +1,10 @@
 // Control of the mean velocity gradient and the mean stress, component by component.
-import { TENSOR_COMPONENTS } from '../../array/symmetric.ts';
+import { TENSOR_COMPONENTS, type TensorDigits, inLetters } from '../../array/symmetric.ts';
 import { AXES } from '../../array/vector3.ts';
 import { InputError } from '../../base/errors.ts';
 import { formatNumber } from '../../base/format.ts';
 import {
+  isRecord,
   list,
   number,
   object,
@@ -17,7 +18,7 @@ import {
 /** An axis of the sample. */
 export type Axis = (typeof AXES)[number];
 /** A component of a symmetric tensor, in sample axes. */
-export type StressComponent = (typeof TENSOR_COMPONENTS)[number];
+export type StressComponent = (typeof TENSOR_COMPONENTS)[number] | TensorDigits;
 
 export const BOUNDARIES = ['symmetry', 'minimal', 'periodic', 'affine'] as const;
 /**
@@ -39,7 +40,7 @@ export interface MeanLoadOptions {
    * Components of the mean velocity gradient, with xz = ∂vₓ/∂z. Giving xz alone makes zx zero.
    * Default: none.
    */
-  rate?: Partial<Record<`${Axis}${Axis}`, number>>;
+  rate?: Partial<Record<`${Axis}${Axis}` | `${1 | 2 | 3}${1 | 2 | 3}`, number>>;
   /** Components of the mean Cauchy stress. Default: zero for those that have no rate. */
   stress?: Partial<Record<StressComponent, StressTarget>>;
   /** Default: 'symmetry', or 'affine' if a shear component is given. */
@@ -69,8 +70,16 @@ export const checkStressTarget: Check<StressTarget> = (value, name) =>
 export const byComponent = <T>(
   keys: readonly string[],
   item: Check<T>,
-): Check<Record<string, T | undefined>> =>
-  object(Object.fromEntries(keys.map((key) => [key, optional(item)])));
+): Check<Record<string, T | undefined>> => {
+  const checked = object(Object.fromEntries(keys.map((key) => [key, optional(item)])));
+  return (value, name) => {
+    if (!isRecord(value)) return checked(value, name);
+    const entries = Object.entries(value).map(([key, given]) => [inLetters(key), given] as const);
+    const twice = entries.find(([key], i) => entries.findIndex(([other]) => other === key) < i);
+    if (twice) throw new InputError(`${name} has ${twice[0]} twice, in letters and in digits.`);
+    return checked(Object.fromEntries(entries), name);
+  };
+};
 
 const RATE_COMPONENTS = AXES.flatMap((row) => AXES.map((column) => row + column));
 const checkMean = object({

@@ -1,6 +1,5 @@
 // How loads and stages show themselves.
 import { inspect } from 'node:util';
-import { TENSOR_COMPONENTS } from '../../array/symmetric.ts';
 import { formatCount, formatNumber } from '../../base/format.ts';
 import { isList } from '../../base/options.ts';
 import { Summarized, type Summary } from '../../base/summary.ts';
@@ -17,8 +16,8 @@ function rowsOf({ loads, duration, endTime, steps = {}, until = {} }: Stage): Su
   const time = formatNumber(lengths?.reduce((a, b) => a + b, 0) ?? duration ?? endTime ?? 0);
   const span = `${endTime === undefined ? 'over a time of' : 'up to time'} ${time}`;
   rows.push(['Steps', `${typeof count === 'number' ? formatCount(count) : 'automatic'}, ${span}`]);
-  const target = TENSOR_COMPONENTS.find((key) => until[key] !== undefined);
-  if (target) rows.push(['Ends early', `at a stress ${target} of ${formatNumber(until[target]!)}`]);
+  const [target, value] = Object.entries(until).find(([, each]) => each !== undefined) ?? [];
+  if (target) rows.push(['Ends early', `at a stress ${target} of ${formatNumber(value!)}`]);
   return rows;
 }
 
