@@ -32,6 +32,11 @@ export abstract class Summarized {
 
   /** @internal */
   [Symbol.for('Jupyter.display')](): Record<string, string> {
+    return this.showInNotebook();
+  }
+
+  /** @internal */
+  showInNotebook(): Record<string, string> {
     const { title, rows } = this.summary();
     const cell = (tag: string, text: string): string =>
       `<${tag} style="text-align:left">${escapeMarkup(text)}</${tag}>`;

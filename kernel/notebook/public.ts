@@ -1,3 +1,4 @@
+import './tensile-test.ts';
 import './weak-form.ts';
 
 export * from './simulate.ts';

@@ -1,5 +1,5 @@
 import { InputError } from '../base/errors.ts';
-import type { Summary } from '../base/summary.ts';
+import { escapeMarkup, type Summary } from '../base/summary.ts';
 import { StressStrainCurve, type CurveData, type Measure } from './curve.ts';
 import { branchesOf } from './cycles.ts';
 import { mainLoad, type Points } from './elastic-range.ts';
@@ -40,6 +40,8 @@ function bothMeasures(points: Points, measure: Measure): Pick<CurveData, Measure
 
 /** A measured stress-strain curve, in MPa. Its true values end where necking begins. */
 export class TensileTest extends StressStrainCurve {
+  /** @internal Draws the curve with its fitted line. */
+  static drawPng?: (test: TensileTest) => Uint8Array;
   /** The columns, units and sizes that were taken. */
   readonly source: TensileSource;
   /** The measure that the file holds, from which the other is derived. */
@@ -130,6 +132,16 @@ export class TensileTest extends StressStrainCurve {
       stress: stress.map((value) => -value),
     };
     return copy.changed(bothMeasures(negated, this.recorded));
+  }
+
+  /** @internal */
+  override showInNotebook(): Record<string, string> {
+    const bundle = super.showInNotebook();
+    if (!TensileTest.drawPng) return bundle;
+    const png = Buffer.from(TensileTest.drawPng(this)).toString('base64');
+    const description = escapeMarkup(`Stress against ${this.source.strain}, with the fitted line`);
+    const picture = `<img src="data:image/png;base64,${png}" alt="${description}" width="760">`;
+    return { ...bundle, 'text/html': bundle['text/html'] + picture };
   }
 
   protected override summary(): Summary {

@@ -45,9 +45,14 @@ function isHeading({ cells }: Row, next: Row | undefined): boolean {
 
 /**
  * Whether a row amid the data is one of them with a number misspelt, to be reported if it is used.
+ * Bluehill begins the headings of each specimen with its number.
  */
 const isDamaged = ({ cells }: Row, neighbour: Row): boolean =>
-  cells.length === neighbour.cells.length && /^[+-]?\.?\d/.test(cells[0]);
+  cells.length === neighbour.cells.length &&
+  /^[+-]?\.?\d/.test(cells[0]) &&
+  cells.filter(
+    (cell, k) => /^\p{L}{3}/u.test(cell) && !isGap(cell) && isNumeric(neighbour.cells[k]),
+  ).length < 2;
 
 /** Whether a row with a slip in it stands within one record, and not between two. */
 function isAmid(row: Row, before: Row[], next: Row): boolean {

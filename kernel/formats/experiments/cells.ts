@@ -152,7 +152,8 @@ async function workbookSheets(bytes: Buffer, file: string): Promise<Sheet[]> {
     typeof cell === 'number' && /\.\d{3}$/.test(String(cell))
       ? cell.toExponential()
       : String(cell ?? '');
-  return sheets.map(({ sheet, data }) => ({
+  // A sheet that is a chart has no cells.
+  return sheets.map(({ sheet, data = [] }) => ({
     name: sheet,
     rows: toRows(
       data.map((row) => row.map(spelt)),

@@ -48,6 +48,12 @@ export function describe({ column, name, unit }: Channel): string {
   return `column ${column + 1}${name && ` '${name}'`}${unit ? ` in ${unit.name}` : ''}`;
 }
 
+/** Those that pass `test`, or all if none does. */
+export function preferring<T>(items: T[], test: (item: T) => boolean): T[] {
+  const passing = items.filter(test);
+  return passing.length > 0 ? passing : items;
+}
+
 /** The end of a message: what there is to choose from. */
 export function listed(channels: Channel[]): string {
   const shown = channels.slice(0, 30).map((channel) => `\n  ${describe(channel)}`);

@@ -167,17 +167,26 @@ export class DataTable {
   }
 
   private findDecimalMark(separator?: string): DecimalMark {
-    let doubtful: Row | undefined;
-    for (const row of this.rows) {
-      const mark = row.cells.map(provenMark).find(Boolean);
+    for (const { cells } of this.rows) {
+      const mark = cells.map(provenMark).find(Boolean);
       if (mark) return mark;
-      if (row.cells.some((cell) => /^-?\d+,\d{3}$/.test(cell))) doubtful ??= row;
     }
-    if (!doubtful || separator === ';') return doubtful ? ',' : '.';
-    const cell = doubtful.cells.find((each) => each.includes(','))!;
+    // Every mark now stands before three digits. Decimals would be written on all of a column.
+    const isMarked = (cell: string): boolean => /^[+\-−]?\d+[.,]\d{3}%?$/.test(cell);
+    const marked = this.rows.filter(({ cells }) => cells.some(isMarked));
+    if (marked.length === 0) return '.';
+    const columns = new Set(
+      marked.flatMap(({ cells }) => cells.flatMap((cell, k) => (isMarked(cell) ? k : []))),
+    );
+    const isMixed = this.rows.some(({ cells }) =>
+      cells.some((cell, k) => columns.has(k) && /^[+\-−]?[1-9]\d+$/.test(cell)),
+    );
+    const cell = marked[0].cells.find(isMarked)!;
+    const mark = cell.includes(',') ? ',' : '.';
+    if (!isMixed && (mark === ',') === (separator === ';')) return mark;
     return this.fail(
-      `the comma in ${quoted(cell)} may mark decimals or thousands. Give decimal: ',' or '.'.`,
-      doubtful.line,
+      `the ${mark === ',' ? 'comma' : 'point'} in ${quoted(cell)} may mark decimals or thousands. Give decimal: ',' or '.'.`,
+      marked[0].line,
     );
   }
 }

@@ -1,8 +1,17 @@
 // Which columns of a test machine's table make the curve.
 import { peakOf } from '../../post/line-fit.ts';
 import type { Row } from './cells.ts';
-import { channelNamed, channelsOf, describe, listed, type Channel } from './channels.ts';
+import {
+  channelNamed,
+  channelsOf,
+  describe,
+  listed,
+  preferring,
+  type Channel,
+} from './channels.ts';
+import { firstLoading } from './response.ts';
 import { isDead } from './strain-signal.ts';
+import { chooseStretch, type StretchChoice } from './stretch-choice.ts';
 import type { DataTable } from './table.ts';
 import {
   dimensionNamed,
@@ -59,12 +68,6 @@ function headingRows({ above, width }: DataTable): Row[] {
   return headings;
 }
 
-/** Those that pass `test`, or all if none does. */
-function preferring(channels: Channel[], test: (channel: Channel) => boolean): Channel[] {
-  const passing = channels.filter(test);
-  return passing.length > 0 ? passing : channels;
-}
-
 /** Whether two channels are one signal, perhaps in different units. */
 function areAlike(a: Channel, b: Channel): boolean {
   const [first, second] = [a, b].map(({ values, unit }) =>
@@ -89,14 +92,26 @@ function marginOf(table: DataTable, headings: Row[], channels: Channel[]): Row[]
   }));
 }
 
-/**
- * The channels of load and stretch, and of time if there is one; and the rows that are notes: first
- * those above the data, then those beside and below them.
- */
-export function chooseChannels(
-  table: DataTable,
-  choices: Choices,
-): { load: Channel; stretch: Channel; clock?: Channel; notes: Row[][]; remarks: string[] } {
+/** Whether the newest reading comes first, as some loggers and database exports have it. */
+function runsBackwards({ values, words }: Channel): boolean {
+  const times = values.filter(Number.isFinite);
+  const falls = times[0] > times.at(-1)! && times.every((time, i) => !(time > times[i - 1]));
+  return falls && !/remain|left|rest/.test(words);
+}
+
+/** What makes the curve of a table. */
+export interface Curve extends StretchChoice {
+  load: Channel;
+  clock?: Channel;
+  /** The rows from the start of the test. */
+  order: number[];
+  /** The rows that are notes: first those above the data, then those beside and below them. */
+  notes: Row[][];
+  /** Asks which of some channels is meant. */
+  ask(channels: Channel[], reason: string): never;
+}
+
+export function chooseChannels(table: DataTable, choices: Choices): Curve {
   const headings = headingRows(table);
   const channels = channelsOf(table, headings);
   const remarks: string[] = [];
@@ -107,21 +122,21 @@ export function chooseChannels(
       ({ dimension, words }) => dimension === DIMENSIONS[role] && !WORDS.other.test(words),
     );
 
-  function choose(roles: [Role, Role], isTrue = false): Channel {
+  /** The channel that the user names for one of the roles, or else all that might fill them. */
+  function candidates(roles: [Role, Role]): Channel[] {
     const named = roles.filter((role) => choices[role] !== undefined);
     if (named.length > 1) table.fail(`give either ${roles.join(' or ')}, not both.`);
     for (const role of named) {
-      return {
-        ...channelNamed(table, channels, choices[role]!, role),
-        dimension: DIMENSIONS[role],
-      };
+      return [
+        { ...channelNamed(table, channels, choices[role]!, role), dimension: DIMENSIONS[role] },
+      ];
     }
-    const role = roles.find((each) => ofRole(each).some(isAlive));
-    const dead = roles.flatMap(ofRole).filter((channel) => !isAlive(channel));
-    if (!role) {
+    const alive = roles.flatMap(ofRole).filter(isAlive);
+    const dead = roles.flatMap(ofRole).filter((channel) => !alive.includes(channel));
+    if (alive.length === 0) {
       const why =
         dead.length > 0 ? `${dead.map(describe).join(' and ')} holds no signal, and ` : '';
-      return table.fail(
+      table.fail(
         `${why}no column is recognized as ${roles.join(' or ')}. Name one by its heading or ` +
           `number, as in ${roles[0]}: 2. ${listed(channels)}`,
       );
@@ -133,39 +148,60 @@ export function chooseChannels(
     )) {
       remarks.push(`The signal of ${describe(channel)} is dead.`);
     }
-    let found = ofRole(role).filter(isAlive);
-    found = preferring(found, ({ words }) => WORDS.true.test(words) === isTrue);
-    found = preferring(found, ({ words }) => !WORDS.crosshead.test(words));
-    found = preferring(found, ({ words }) => WORDS.extensometer.test(words));
-    found = preferring(found, ({ words }) => dimensionNamed(words) === DIMENSIONS[role]);
-    found = preferring(found, ({ unit }) => !!unit);
-    // Beside another strain, the nominal one is the crosshead's (ISO 527).
-    if (role === 'strain') found = preferring(found, ({ words }) => !/nomin/.test(words));
-    if (found.every((channel) => areAlike(channel, found[0]))) return found[0];
+    return alive;
+  }
+
+  function ask(found: Channel[], reason: string): never {
+    const [{ dimension, column }] = found;
+    const role = dimension === 'length' ? 'extension' : dimension;
+    const numbers = found.slice(0, 12).map((channel) => channel.column + 1);
     return table.fail(
-      `${found.length} columns could be the ${role}. Choose one by its heading or number, as in ` +
-        `${role}: ${found[0].column + 1}. ${listed(channels)}`,
+      `the columns ${numbers.join(', ')} ${reason}. Choose one by its heading or number, as in ` +
+        `${role}: ${column + 1}. ${listed(channels)}`,
     );
   }
 
-  const load = choose(choices.area ? ['force', 'stress'] : ['stress', 'force']);
-  const stretch = choose(['strain', 'extension'], WORDS.true.test(load.words));
+  let loads = candidates(choices.area ? ['force', 'stress'] : ['stress', 'force']);
+  loads = loads.filter(({ dimension }) => dimension === loads[0].dimension);
+  loads = preferring(loads, ({ words }) => !WORDS.true.test(words));
+  loads = preferring(loads, ({ words, dimension }) => dimensionNamed(words) === dimension);
+  loads = preferring(loads, ({ unit }) => !!unit);
+  const [load] = loads;
+  if (!loads.every((channel) => areAlike(channel, load)))
+    ask(loads, `could each be the ${load.dimension}`);
+
+  const clock = channels.find(({ unit }) => unit?.dimension === 'time');
+  const order = [...table.rows.keys()];
+  const isBackwards = clock && runsBackwards(clock);
+  if (isBackwards) order.reverse();
+  const said = remarks.length;
+  const stretches = candidates(['strain', 'extension']);
+  const choice = chooseStretch(stretches, {
+    loading: firstLoading(load.values, order),
+    times: clock?.values,
+    isTrue: WORDS.true.test(load.words),
+    lacksExtensometer: remarks.length > said,
+    ask,
+  });
+  const { stretch } = choice;
+  remarks.push(...choice.remarks);
   if (choices.area && load.dimension === 'stress') {
     remarks.push(`The area is not used, since ${describe(load)} is a stress already.`);
   }
   if (choices.gauge && stretch.dimension === 'strain') {
     remarks.push(`The gauge length is not used, since ${describe(stretch)} is a strain already.`);
   }
-  if (
-    WORDS.crosshead.test(stretch.words) ||
-    (stretch.dimension === 'length' && ofRole('strain').length > 0)
-  ) {
-    remarks.push("The strain is the crosshead's, so the machine's own give lowers the modulus.");
+  if (choice.place === 'machine') {
+    remarks.push(
+      "The strain is the crosshead's, so the machine's own give lowers the modulus and may shift the yield strength.",
+    );
   }
-  const clock = channels.find(({ unit }) => unit?.dimension === 'time');
+  if (isBackwards) {
+    remarks.push('The time runs backwards, so the rows are taken from the last to the first.');
+  }
   const notes = [
     [...table.above.filter((row) => !headings.includes(row)), ...table.elsewhere],
     [...marginOf(table, headings, channels), ...table.below],
   ];
-  return { load, stretch, clock, notes, remarks };
+  return { ...choice, load, clock, order, notes, remarks, ask };
 }

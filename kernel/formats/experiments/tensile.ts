@@ -7,6 +7,7 @@ import { mainLoad } from '../../post/elastic-range.ts';
 import { peakOf } from '../../post/line-fit.ts';
 import { TensileTest } from '../../post/tensile-test.ts';
 import { describe, inBaseUnit, requireUnit, unitOf, type Channel } from './channels.ts';
+import { doubtsAbout, STIFFER_THAN_DIAMOND, STIFFER_THAN_METALS } from './plausibility.ts';
 import { Specimen, type Size } from './specimen.ts';
 import { extensometerLoss, spikeIn } from './strain-signal.ts';
 import {
@@ -16,7 +17,7 @@ import {
   type DataTable,
   type TableOptions,
 } from './table.ts';
-import { chooseChannels } from './tensile-columns.ts';
+import { chooseChannels, type Curve } from './tensile-columns.ts';
 import { parseUnit, scaledBy, WORDS, type Unit } from './vocabulary.ts';
 
 /** Options of `readTensileTest`. The default of each is what the file says. */
@@ -66,8 +67,6 @@ interface Signal {
 }
 
 const FEWEST_POINTS = 3;
-/** In MPa, with room for noise. */
-const STIFFER_THAN_DIAMOND = 2e6;
 
 const given = (value: number | undefined): Size | undefined =>
   value === undefined ? undefined : { value, origin: 'as given' };
@@ -112,7 +111,7 @@ const bareUnit = ({ name }: Channel): Unit => scaledBy(name, parseUnit('fraction
 
 function strainOf(
   table: DataTable,
-  channel: Channel,
+  { stretch: channel, place }: Curve,
   [above, beside]: Specimen[],
   settings: Settings,
 ): Signal {
@@ -123,7 +122,7 @@ function strainOf(
     return signalOf(table, channel, requireUnit(table, channel, 'strain', ['strainUnit', unit]));
   }
   const unit = requireUnit(table, channel, 'length', ['extensionUnit', settings.extensionUnit]);
-  const isExtensometer = WORDS.extensometer.test(channel.words);
+  const isExtensometer = place === 'specimen';
   const gauge =
     given(settings.gauge) ??
     above.gauge(isExtensometer) ??
@@ -156,29 +155,28 @@ function checkBareStrain(table: DataTable, channel: Channel, test: TensileTest):
   notice(`${table.file}: ${describe(channel)} has no unit, and is taken as a fraction.`);
 }
 
-/** Whether the newest reading comes first, as some loggers and database exports have it. */
-function runsBackwards({ values, words }: Channel): boolean {
-  const times = values.filter(Number.isFinite);
-  const falls = times[0] > times.at(-1)! && times.every((time, i) => !(time > times[i - 1]));
-  return falls && !/remain|left|rest/.test(words);
-}
-
-/** A workbook's cell that shows 1 % holds 0.01, which a heading in % makes a hundred times less. */
+/** Asks where an impossible modulus leaves another reading of the file. */
 function checkStiffness(
   table: DataTable,
-  channel: Channel,
+  curve: Curve,
   test: TensileTest,
   isStated: boolean,
 ): void {
+  const { stretch, rivals } = curve;
   const modulus = test.elastic.line?.modulus ?? 0;
-  if (modulus <= STIFFER_THAN_DIAMOND) return;
-  const doubt = `the modulus comes to ${rounded(modulus / 1e3)} GPa, which no solid has.`;
-  if (channel.unit?.name === '%' && !isStated) {
+  const found = `the modulus comes to ${rounded(modulus / 1e3)} GPa`;
+  // A workbook's cell that shows 1 % holds 0.01, which a heading in % makes a hundred times less.
+  if (modulus > STIFFER_THAN_DIAMOND && stretch.unit?.name === '%' && !isStated) {
     table.fail(
-      `${doubt} Is ${describe(channel)} a fraction? Give its unit, as in strainUnit: 'fraction'.`,
+      `${found}, which no solid has. Is ${describe(stretch)} a fraction? Give its unit, as in strainUnit: 'fraction'.`,
     );
   }
-  notice(`${table.file}: ${doubt} Check the units and the specimen's size.`);
+  if (modulus > STIFFER_THAN_METALS && rivals.length > 0) {
+    curve.ask(
+      [stretch, ...rivals],
+      `follow the load, but with the first ${found}, which no metal has`,
+    );
+  }
 }
 
 /**
@@ -192,17 +190,14 @@ export async function readTensileTest(
 ): Promise<TensileTest> {
   const settings = tensileOptions(options, 'readTensileTest');
   const table = await readDataTable(path, settings);
-  const { load, stretch, clock, notes, remarks } = chooseChannels(table, settings);
+  const curve = chooseChannels(table, settings);
+  const { load, stretch, clock, notes, remarks } = curve;
   const specimens = notes.map((rows) => new Specimen(table, rows));
   const signals = [
     stressOf(table, load, specimens, settings),
-    strainOf(table, stretch, specimens, settings),
+    strainOf(table, curve, specimens, settings),
   ];
-  const rows = [...table.rows.keys()].filter((row) => !Number.isNaN(signals[0].values[row]));
-  if (clock && runsBackwards(clock)) {
-    rows.reverse();
-    remarks.push('The time runs backwards, so the rows are taken from the last to the first.');
-  }
+  const rows = curve.order.filter((row) => !Number.isNaN(signals[0].values[row]));
   const pick = (values: Float64Array): Float64Array =>
     Float64Array.from(rows, (row) => values[row]);
   const [stress, strain] = signals.map(({ values }) => pick(values));
@@ -258,7 +253,8 @@ export async function readTensileTest(
   const test = new TensileTest(basename(path), { strain, stress, measure, time }, source);
   const isBare = !stretch.unit && !settings.strainUnit && bareUnit(stretch).factor === 1;
   if (stretch.dimension === 'strain' && isBare) checkBareStrain(table, stretch, test);
-  checkStiffness(table, stretch, test, settings.strainUnit !== undefined);
+  checkStiffness(table, curve, test, settings.strainUnit !== undefined);
+  remarks.push(...doubtsAbout(test, curve.place === 'machine'));
   for (const remark of remarks) notice(`${path}: ${remark}`);
   return test;
 }

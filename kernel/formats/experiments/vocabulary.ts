@@ -131,11 +131,14 @@ export const WORDS = {
   extensometer: anyOf(
     'extensom ekstensom estensim video \\bave\\b \\bdic\\b gauge gage strain~\\d clip 伸ひ計 引伸 变形',
   ),
-  crosshead: anyOf(`crosshead displac position stroke travel actuator traverse przemieszcz
+  /** Zwick's "standard travel" is whichever sensor gives the strain, so it says nothing. */
+  crosshead:
+    anyOf(`cross~head displac position stroke (?<!standard~)travel actuator traverse przemieszcz
+    \\bgrips?\\b machine maschine kolben piston einspann ecartement
     \\(extension\\) deplacement desplaz 位移 ストローク`),
   /** Channels that have the right unit and are still not what a tensile curve is made of. */
   other:
-    anyOf(`transv lateral quer poprzecz radial diamet width breite thick poisson plastic elastic
+    anyOf(`(?<![a-z])(std|stdev|sd)\\b transv lateral quer poprzecz radial diamet width breite thick poisson plastic elastic
     rate\\b speed modul temp(?!s\\b|o\\b) humid pressure command setpoint error gauge~length gage~length`),
 };
 
