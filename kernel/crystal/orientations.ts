@@ -1,5 +1,6 @@
 import { InputError } from '../base/errors.ts';
 import * as check from '../base/options.ts';
+import { seededRandom } from '../base/random.ts';
 import { Summarized, type Summary } from '../base/summary.ts';
 import { ANGLE_UNITS, FORMS, toQuaternions } from './descriptors.ts';
 import type { AngleUnit, Descriptor, Reading } from './descriptors.ts';
@@ -50,10 +51,20 @@ function flatRows(rows: unknown, size: number, name: string): ArrayLike<number> 
 export class Orientations extends Summarized {
   /** Four numbers for each orientation: unit quaternions, scalar first. */
   readonly quaternions: Float64Array;
+  /**
+   * Each orientation's share of the volume, if the list is a weighted texture. They add up to 1.
+   * `taylor` and pole figures use them; for a mesh, draw its grains with `resampled`.
+   */
+  declare readonly weights?: Float64Array;
 
-  private constructor(quaternions: Float64Array) {
+  private constructor(quaternions: Float64Array, weights?: ArrayLike<number>) {
     super();
     this.quaternions = quaternions;
+    if (!weights) return;
+    const amounts = Float64Array.from(weights);
+    const total = amounts.reduce((sum, amount) => sum + amount, 0);
+    if (!(total > 0)) throw new InputError('The weights of the orientations are all zero.');
+    this.weights = amounts.map((amount) => amount / total);
   }
 
   /** @internal For readers: flat values, with faults reported at their place in the file. */
@@ -61,10 +72,14 @@ export class Orientations extends Summarized {
     return new Orientations(toQuaternions(values, reading));
   }
 
-  private static generate(length: number, sample: Sampler): Orientations {
+  private static generate(
+    length: number,
+    sample: Sampler,
+    weights?: ArrayLike<number>,
+  ): Orientations {
     const quaternions = new Float64Array(4 * length);
     for (let index = 0; index < length; index++) quaternions.set(sample(index), 4 * index);
-    return new Orientations(quaternions);
+    return new Orientations(quaternions, weights);
   }
 
   private static fromRows(
@@ -93,7 +108,7 @@ export class Orientations extends Summarized {
     return Orientations.generate(count(n, 'Orientations.component: n'), componentTexture(options));
   }
 
-  /** The lists one after another, as for a texture of several components. */
+  /** The lists one after another, as for a texture of several components. Each counts by its length. */
   static concat(...parts: Orientations[]): Orientations {
     check.list(orientationList)(parts, 'Orientations.concat: parts');
     const quaternions = new Float64Array(4 * parts.reduce((sum, part) => sum + part.length, 0));
@@ -102,7 +117,11 @@ export class Orientations extends Summarized {
       quaternions.set(part.quaternions, offset);
       offset += part.quaternions.length;
     }
-    return new Orientations(quaternions);
+    if (!parts.some(({ weights }) => weights)) return new Orientations(quaternions);
+    const amounts = parts.flatMap(({ length, weights }) =>
+      Array.from({ length }, (_, i) => (weights ? length * weights[i] : 1)),
+    );
+    return new Orientations(quaternions, amounts);
   }
 
   /** From rows [w, x, y, z] of unit length. */
@@ -191,12 +210,46 @@ export class Orientations extends Summarized {
   /** The orientations with these indices, counted from 0, in this order. */
   select(indices: ArrayLike<number>): Orientations {
     const chosen = check.list(check.integer())(indices, 'Orientations.select: indices');
-    return Orientations.generate(chosen.length, (i) => this.at(chosen[i]));
+    const weights = this.weights && chosen.map((index) => this.weights![index]);
+    return Orientations.generate(chosen.length, (i) => this.at(chosen[i]), weights);
+  }
+
+  /** The same orientations with these volumes, in any unit. With none, they all count alike. */
+  weighted(weights?: ArrayLike<number>): Orientations {
+    const checked = check.optional(check.list(check.nonNegative, this.length));
+    return new Orientations(this.quaternions, checked(weights, 'Orientations.weighted: weights'));
+  }
+
+  /**
+   * `n` orientations that count alike and have this texture, in random order, as the grains of a
+   * mesh need. Each is drawn as often as its weight asks, to within one.
+   */
+  resampled(n: number, options?: RandomTextureOptions): Orientations {
+    const name = 'Orientations.resampled';
+    const { seed } = check.object({ seed: check.optional(check.integer(), 1) })(options, name);
+    const { uniform } = seededRandom(seed);
+    const shuffled = (list: number[]): number[] => {
+      for (let i = list.length - 1; i > 0; i--) {
+        const other = Math.floor((i + 1) * uniform());
+        [list[i], list[other]] = [list[other], list[i]];
+      }
+      return list;
+    };
+    // Even steps along the summed weights. A file's own order, often a grid, would beat with them.
+    const drawn: number[] = [];
+    let reached = uniform();
+    count(n, `${name}: n`);
+    for (const index of shuffled([...Array(this.length).keys()])) {
+      reached += n * (this.weights?.[index] ?? 1 / this.length);
+      while (drawn.length + 1 <= reached) drawn.push(index);
+    }
+    shuffled(drawn);
+    return Orientations.generate(n, (i) => this.at(drawn[i % drawn.length]));
   }
 
   /** The opposite rotations. */
   inverse(): Orientations {
-    return Orientations.generate(this.length, (i) => conjugate(this.at(i)));
+    return Orientations.generate(this.length, (i) => conjugate(this.at(i)), this.weights);
   }
 
   /** The orientations after the whole sample is turned about one of its directions. */
@@ -205,13 +258,17 @@ export class Orientations extends Summarized {
       sampleDirection(axis, 'Orientations.rotated: axis'),
       check.number()(degrees, 'Orientations.rotated: degrees') * DEGREE,
     );
-    return Orientations.generate(this.length, (i) => multiply(turn, this.at(i)));
+    return Orientations.generate(this.length, (i) => multiply(turn, this.at(i)), this.weights);
   }
 
   /** The same crystals, each by its smallest equivalent rotation: the fundamental zone. */
   reduced(lattice: Lattice): Orientations {
     const group = symmetries(check.oneOf(LATTICES)(lattice, 'Orientations.reduced: lattice'));
-    return Orientations.generate(this.length, (i) => leastRotation(this.at(i), group));
+    return Orientations.generate(
+      this.length,
+      (i) => leastRotation(this.at(i), group),
+      this.weights,
+    );
   }
 
   /**
@@ -237,6 +294,9 @@ export class Orientations extends Summarized {
       .asBunge()
       .map((angles, i) => [`grain ${i + 1}`, angles.map((a) => `${a.toFixed(1)}°`).join(', ')]);
     if (this.length > ROWS_SHOWN) rows.push(['…', `${this.length - ROWS_SHOWN} more`]);
+    this.weights?.subarray(0, ROWS_SHOWN).forEach((weight, i) => {
+      rows[i][1] += `; weight ${weight.toPrecision(3)}`;
+    });
     const noun = this.length === 1 ? 'orientation' : 'orientations';
     return { title: `${this.length} ${noun}, as Bunge angles φ₁, Φ, φ₂`, rows };
   }

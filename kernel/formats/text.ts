@@ -1,5 +1,5 @@
 // The one way in for users' text files. Every reader uses it, so a kind of fault is mended once.
-export { fileSize, readBytes, readText, textOf } from './text/file.ts';
+export { extensionOf, fileSize, readBytes, readText, textOf } from './text/file.ts';
 export { noticeNotData } from './text/header.ts';
 export { parseNumber, quoted, SPREADSHEET_ERROR } from './text/number.ts';
 export {
@@ -8,6 +8,7 @@ export {
   orderInHeading,
   QUATERNION_HEADINGS,
   readNumberRows,
+  scanCountedRows,
   scanNumberRows,
 } from './text/rows.ts';
 export type { NumberRowOptions, NumberRows } from './text/rows.ts';

@@ -11,7 +11,7 @@ import { transposed } from '../results/table.ts';
 import { Run } from '../results/run.ts';
 import { phaseOption } from './parts.ts';
 
-/** A run, or a list of orientations that all count alike. */
+/** A run, or a list of orientations. */
 export type TextureSource = Run | Orientations;
 
 /** Which crystals are meant, and their lattice. */
@@ -82,7 +82,7 @@ export function crystalsOf(
     return Array.from({ length }, (_, i) => ({
       grain: i + 1,
       orientation: source.at(i),
-      weight: 1 / length,
+      weight: source.weights?.[i] ?? 1 / length,
     }));
   }
   const { mesh } = source;

@@ -1,4 +1,5 @@
 import { InputError } from '../base/errors.ts';
+import { notice } from '../base/notice.ts';
 import { integer, list, optional, reject, type Check } from '../base/options.ts';
 import { orientationList, type Orientations } from '../crystal/orientations.ts';
 import { checkMaterial, type Material } from '../materials/material.ts';
@@ -60,6 +61,12 @@ export function microstructureOf(
         `${name}: the grains go up to ${last}, but there are only ${given.length} ${what}.`,
       );
     }
+  }
+  if (orientations?.weights?.some((weight, _, [first]) => weight !== first)) {
+    notice(
+      `${name}: the weights of the orientations are not used, since a grain counts by its volume ` +
+        `in the mesh. orientations.resampled(${last}) draws grains that have the texture.`,
+    );
   }
   const grainPhases = new Int32Array(last).fill(1);
   for (const grain of grains) {

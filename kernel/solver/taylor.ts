@@ -19,7 +19,7 @@ interface UniformOptions extends RunOptions {
 /** Options of `taylor`. */
 export interface TaylorOptions extends MicrostructureOptions, UniformOptions {
   orientations: Orientations;
-  /** Each grain's volume, in any unit. Default: all alike. */
+  /** Each grain's volume, in any unit. Default: the orientations' own weights, or all alike. */
   weights?: ArrayLike<number>;
 }
 
@@ -54,7 +54,8 @@ const checkPoint = object({
 
 function deformUniformly(given: ReturnType<typeof checkTaylor>, name: string): Promise<Run> {
   const count = given.orientations.length;
-  const { weights = new Array<number>(count).fill(1), solver } = given;
+  const { orientations, solver } = given;
+  const weights = given.weights ?? [...(orientations.weights ?? new Array<number>(count).fill(1))];
   const total = weights.reduce((sum, weight) => sum + weight, 0);
   if (weights.length !== count || total === 0) {
     throw new InputError(
@@ -67,7 +68,11 @@ function deformUniformly(given: ReturnType<typeof checkTaylor>, name: string): P
     size: [1, 1, 1],
     grains: weights.map((_, grain) => grain + 1),
   });
-  const microstructure = microstructureOf(mesh.grains, given, name);
+  const microstructure = microstructureOf(
+    mesh.grains,
+    { ...given, orientations: orientations.weighted() },
+    name,
+  );
   const shares = weights.map((weight) => weight / total);
   return conduct(
     {

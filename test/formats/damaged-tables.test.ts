@@ -3,7 +3,7 @@ import { expect, test } from 'vitest';
 import { InputError } from '../../kernel/base/errors.ts';
 import { readLatticeStrains } from '../../kernel/formats/experiments/lattice-strains.ts';
 import { readGrainMap } from '../../kernel/formats/grains/grain-map.ts';
-import { readOrientations } from '../../kernel/formats/grains/orientation-list.ts';
+import { readOrientations } from '../../kernel/formats/grains/public.ts';
 import { collectNotices, savedAs } from '../support/files.ts';
 import { scratchFolder } from '../support/scratch.ts';
 

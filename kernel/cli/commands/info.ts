@@ -2,15 +2,17 @@ import { Command } from 'commander';
 import { formatNumber } from '../../base/format.ts';
 import { Domain } from '../../fem/domain.ts';
 import { readMesh } from '../../formats/meshes/read-mesh.ts';
+import type { ReadMeshOptions } from '../../formats/meshes/registry.ts';
+import { withMapFlags } from '../map-flags.ts';
 
 const MEASURES = ['Points', 'Length', 'Area', 'Volume'];
 
-export const command = new Command('info')
+export const command = withMapFlags(new Command('info'))
   .description('Describe a mesh: its elements, faces, grains, volume and areas.')
-  .argument('<mesh>', 'a mesh, a voxel grid or an EBSD map')
+  .argument('<mesh>', 'a mesh, a voxel grid, an EBSD map or a folder of slices')
   .option('--json', 'print the figures as JSON')
-  .action(async (file: string, { json }: { json?: boolean }) => {
-    const mesh = await readMesh(file);
+  .action(async (file: string, { json, ...options }: ReadMeshOptions & { json?: boolean }) => {
+    const mesh = await readMesh(file, options);
     const facts = {
       dimension: mesh.dimension,
       elements: mesh.elementCount,

@@ -13,7 +13,7 @@ import { cellCount, checkGrid, largestId, wholeIds } from './voxels.ts';
 import type { MapPhase, VoxelMap } from './voxels.ts';
 
 interface Configuration {
-  material?: { constituents?: { phase?: unknown; O?: unknown }[] }[];
+  material?: { constituents?: { phase?: unknown; O?: unknown; V_e?: unknown }[] }[];
   phase?: Record<string, { lattice?: string; 'c/a'?: unknown } | null>;
 }
 
@@ -40,7 +40,7 @@ async function parseYaml(file: string): Promise<Configuration> {
  * DAMASK's quaternions are passive and use the product of opposite sign (P = −1). The two
  * cancel, so its four numbers are ours; its hexagonal axes are ours too.
  */
-async function readMaterials(file: string, count: number): Promise<Partial<VoxelMap>> {
+export async function readMaterials(file: string, count: number): Promise<Partial<VoxelMap>> {
   const fail = (cause: string): never => {
     throw new InputError(cause, { file });
   };
@@ -66,6 +66,12 @@ async function readMaterials(file: string, count: number): Promise<Partial<Voxel
     }
     return names.indexOf(name) + 1 || names.push(name);
   });
+  const isStretched = (stretch: unknown): boolean =>
+    Array.isArray(stretch) &&
+    stretch.flat().some((value, at) => Number(value) !== Number(at % 4 === 0));
+  if (material.slice(0, count).some(({ constituents }) => isStretched(constituents![0].V_e))) {
+    notice(`${file}: the initial elastic stretches, V_e, are not read.`);
+  }
   const phases = names.map((name): MapPhase => {
     const lattice = PEARSON_SYMBOLS.get(described?.[name]?.lattice);
     const cOverA = lattice === 'hcp' && parseNumber(String(described?.[name]?.['c/a']));

@@ -1,11 +1,13 @@
 // DREAM.3D's HDF5 files: an image geometry whose groups hold arrays by cell, grain and phase.
 // Version 7 files keep the geometry in a group of its own; DREAM3D-NX (8) keeps it in attributes.
 import { significant } from '../../base/format.ts';
+import { notice } from '../../base/notice.ts';
 import type { LaueClass } from '../../crystal/symmetry.ts';
 import { Orientations } from '../../crystal/orientations.ts';
 import { withHdf5, type Hdf5File } from '../hdf5/file.ts';
+import { indexedPhase } from './laue.ts';
 import type { GrainMapSettings } from './options.ts';
-import { findGrains, type IndexedPhase } from './segmentation.ts';
+import { findGrains, meanOrientations, type IndexedPhase } from './segmentation.ts';
 import { cellCount, checkGrid, largestId, wholeIds } from './voxels.ts';
 import type { VoxelGrid, VoxelMap } from './voxels.ts';
 
@@ -61,7 +63,12 @@ function imagesUnder(hdf5: Hdf5File, path: string, depth = 0): [string, VoxelGri
 }
 
 /** Entry 0 of the arrays by phase, as of those by grain, is a placeholder. */
-function readPhases(hdf5: Hdf5File, arrays: DataArray[], used: number): IndexedPhase[] {
+function readPhases(
+  hdf5: Hdf5File,
+  arrays: DataArray[],
+  used: number,
+  file: string,
+): IndexedPhase[] {
   const structures = arrays.find(({ name }) => name === 'crystalstructures');
   const beside = (pattern: RegExp): string | undefined =>
     arrays.find(({ group, name }) => group === structures?.group && pattern.test(name))?.path;
@@ -71,21 +78,17 @@ function readPhases(hdf5: Hdf5File, arrays: DataArray[], used: number): IndexedP
   const constants = constantsPath ? hdf5.numbers(constantsPath) : [];
   if (used >= (structures?.size ?? 1000)) hdf5.fail(`phase ${used} is used but not described.`);
   return Array.from({ length: Math.max(used, codes.length - 1) }, (_, index) => {
-    const laue = CRYSTAL_STRUCTURES[codes[index + 1]] ?? '-1';
-    const cOverA = constants[6 * index + 8] / constants[6 * index + 6] || undefined;
+    const stated = codes[index + 1];
+    const cell = [...constants.slice(6 * index + 6, 6 * index + 12)];
     const name = names[index + 1] || `phase ${index + 1}`;
-    return laue === '6/mmm' ? { name, laue, lattice: 'hcp', cOverA } : { name, laue };
+    return indexedPhase({ name, laue: CRYSTAL_STRUCTURES[stated], stated, cell }, file);
   });
 }
 
-/** The value of each grain's first cell. */
+/** The value of each grain's first cell that has one. */
 function firstOfEachGrain(grains: Int32Array, values: Float64Array, count: number): Float64Array {
-  const size = values.length / grains.length;
-  const firsts = new Float64Array(size * count);
-  for (let cell = grains.length - 1; cell >= 0; cell--) {
-    if (grains[cell] === 0) continue;
-    for (let k = 0; k < size; k++) firsts[size * (grains[cell] - 1) + k] = values[size * cell + k];
-  }
+  const firsts = new Float64Array(count);
+  grains.forEach((grain, cell) => grain > 0 && (firsts[grain - 1] ||= values[cell]));
   return firsts;
 }
 
@@ -107,32 +110,41 @@ function readImage(
   if (!ids) {
     if (!cellAngles || !cellPhases) return undefined;
     const pointPhases = wholeIds(hdf5.numbers(cellPhases.path), 'phases', file);
+    const mask = byCell(/^(mask|goodvoxels)$/);
+    if (mask) hdf5.numbers(mask.path).forEach((isGood, cell) => isGood || (pointPhases[cell] = 0));
     const angles = hdf5.numbers(cellAngles.path).map((x, i) => (pointPhases[(i / 3) | 0] ? x : 0));
-    const phases = readPhases(hdf5, arrays, largestId(pointPhases));
+    const phases = readPhases(hdf5, arrays, largestId(pointPhases), file);
     return findGrains({ ...grid, pointPhases, phases, points: inRadians(angles) }, settings);
   }
 
   const grains = wholeIds(hdf5.numbers(ids.path), 'feature ids', file);
   const count = largestId(grains);
-  /** From an array by grain if there is one, and else from the array by cell. */
-  const byGrain = (
-    pattern: RegExp,
-    size: number,
-    inCells?: DataArray,
-  ): Float64Array | undefined => {
+  const byGrain = (pattern: RegExp, size: number): Float64Array | undefined => {
     const array = arrays.find(({ group, name }) => group !== ids.group && pattern.test(name));
     if (count >= (array ? array.size / size : 100 * cells)) {
       hdf5.fail(`feature ${count} is in ${ids.path}, but not in the arrays by feature.`);
     }
-    if (array) return hdf5.numbers(array.path).subarray(size, size * (count + 1));
-    return inCells && firstOfEachGrain(grains, hdf5.numbers(inCells.path), count);
+    return array && hdf5.numbers(array.path).subarray(size, size * (count + 1));
   };
-  const angles = byGrain(/^(avg|average)?eulerangles$/, 3, cellAngles);
-  const phaseIds = byGrain(/^phases$/, 1, cellPhases);
+  const angles = byGrain(/^(avg|average)?eulerangles$/, 3);
+  const pointPhases = cellPhases && hdf5.numbers(cellPhases.path);
+  const phaseIds =
+    byGrain(/^phases$/, 1) ?? (pointPhases && firstOfEachGrain(grains, pointPhases, count));
   // A feature that has no cells left has phase 0.
   const grainPhases = phaseIds && wholeIds(phaseIds, 'phases', file).map((phase) => phase || 1);
-  const phases = grainPhases && readPhases(hdf5, arrays, largestId(grainPhases));
-  return { ...grid, grains, orientations: angles && inRadians(angles), grainPhases, phases };
+  const needsMeans = cellAngles && !angles;
+  const phases =
+    grainPhases || needsMeans
+      ? readPhases(hdf5, arrays, grainPhases ? largestId(grainPhases) : 1, file)
+      : undefined;
+  const map = { ...grid, grains, grainPhases, phases };
+  if (!needsMeans) return { ...map, orientations: angles && inRadians(angles) };
+  const measured = grains.map((grain, cell) => (pointPhases?.[cell] === 0 ? 0 : grain));
+  const points = inRadians(
+    hdf5.numbers(cellAngles.path).map((x, i) => (measured[(i / 3) | 0] ? x : 0)),
+  );
+  const laueOf = (grain: number): LaueClass => phases![(grainPhases?.[grain - 1] ?? 1) - 1].laue;
+  return { ...map, orientations: meanOrientations(measured, count, points, laueOf) };
 }
 
 export function readDream3d(file: string, settings: GrainMapSettings): Promise<VoxelMap> {
@@ -140,7 +152,10 @@ export function readDream3d(file: string, settings: GrainMapSettings): Promise<V
     const images = imagesUnder(hdf5, '');
     for (const image of images) {
       const map = readImage(hdf5, image, file, settings);
-      if (map) return map;
+      if (!map) continue;
+      if (images.length > 1)
+        notice(`${file} has ${images.length} images, of which ${image[0]} is read.`);
+      return map;
     }
     return hdf5.fail(
       images.length === 0

@@ -3,9 +3,16 @@ import { InputError } from '../../base/errors.ts';
 import { notice } from '../../base/notice.ts';
 import type { Orientations } from '../../crystal/orientations.ts';
 import { byteSize, decodeNumbers, type NumberType } from '../binary.ts';
-import { orderInHeading, parseNumber, quoted, readNumberRows, TextScanner } from '../text.ts';
+import {
+  openText,
+  orderInHeading,
+  parseNumber,
+  quoted,
+  readNumberRows,
+  TextScanner,
+} from '../text.ts';
+import { orientationsIn, scanTable } from './lists/table.ts';
 import type { GrainMapSettings } from './options.ts';
-import { orientationsInRows } from './orientation-list.ts';
 import { cellCount, checkGrid, type VoxelGrid, type VoxelMap } from './voxels.ts';
 
 const AXES = [0, 1, 2];
@@ -18,11 +25,9 @@ const VTK_TYPES = new Map<string, NumberType>([
 
 /** ExaCA's own list holds the crystal's axes as rows; ExaConstit's copy of it, quaternions. */
 function readOrientationPool(file: string): Orientations {
-  const rows = readNumberRows(file);
-  const isMatrices = rows.values.length > 8 * (rows.rowCount - 1) + 1;
-  const isAngles = rows.values.length <= 3 * rows.rowCount;
-  if (isMatrices) return orientationsInRows(rows, file, { rotation: 'sampleToCrystal' });
-  return orientationsInRows(rows, file, isAngles ? { descriptor: 'bunge' } : {});
+  const table = scanTable(openText(file));
+  if (table.columns >= 9) return orientationsIn(table, { rotation: 'sampleToCrystal' });
+  return orientationsIn(table, table.columns === 3 ? { descriptor: 'bunge' } : {});
 }
 
 /**
@@ -43,6 +48,11 @@ function numberGrains(grid: VoxelGrid, ids: Int32Array, pool?: string | Orientat
 export function readExacaTable(file: string, settings: GrainMapSettings): VoxelMap {
   const { values, rowCount, header, lineOf } = readNumberRows(file, { columns: 4, integers: true });
   const order = orderInHeading(header, [/^x$/i, /^y$/i, /^z$/i, /^(?:grain_?)?id$/i]);
+  if (!order && header.length > 0) {
+    notice(
+      `${file}: no heading names X, Y, Z and the grain's ID, so the columns are taken in that order.`,
+    );
+  }
   for (let at = 0; order && at < values.length; at += 4)
     values.set(
       order.map((k) => values[at + k]),
@@ -77,7 +87,8 @@ export function readExacaTable(file: string, settings: GrainMapSettings): VoxelM
     }
     ids[cell] = values[at + 3];
   }
-  return numberGrains(grid, ids, settings.orientations);
+  const lengthUnit = /1 cell\s*=\s*\S+\s+micron/i.test(header.join('\n')) ? 'µm' : undefined;
+  return { ...numberGrains(grid, ids, settings.orientations), lengthUnit };
 }
 
 /** The values of one SCALARS section, from its type onward. */

@@ -3,12 +3,12 @@ import { notice } from '../../base/notice.ts';
 import type { Orientations } from '../../crystal/orientations.ts';
 import { boxData } from '../../mesh/generators/grid.ts';
 import { Mesh } from '../../mesh/mesh.ts';
-import { readAng } from './ang.ts';
-import { readCtf } from './ctf.ts';
 import { readDamask } from './damask.ts';
 import { readDream3d } from './dream3d.ts';
-import { mapOfScan } from './ebsd.ts';
+import type { ScanFormat } from './ebsd/formats.ts';
+import { readEbsdMap, readEbsdStack } from './ebsd/map.ts';
 import { readExacaTable, readExacaVtk } from './exaca.ts';
+import { readTesr } from './neper/tesr.ts';
 import { grainMapOptions, type GrainMapOptions, type GrainMapSettings } from './options.ts';
 import { fillUnassigned, type MapPhase, type VoxelMap } from './voxels.ts';
 
@@ -19,6 +19,7 @@ export interface GrainMap {
   /** The phase of each grain, from 1. */
   grainPhases?: Int32Array;
   phases?: MapPhase[];
+  lengthUnit?: string;
 }
 
 type VoxelReader = (file: string, settings: GrainMapSettings) => VoxelMap | Promise<VoxelMap>;
@@ -28,11 +29,10 @@ const READERS = {
   exacaVtk: readExacaVtk,
   damask: readDamask,
   dream3d: readDream3d,
-  ang: (file, settings) => mapOfScan(readAng(file, settings.minConfidence), settings),
-  ctf: (file, settings) => mapOfScan(readCtf(file), settings),
+  tesr: readTesr,
 } satisfies Record<string, VoxelReader>;
 
-export type GrainMapFormat = keyof typeof READERS;
+export type GrainMapFormat = keyof typeof READERS | ScanFormat;
 
 function meshOf({ cells, spacing, origin, grains }: VoxelMap, file: string): Mesh {
   const size = cells.map((count, axis) => count * spacing[axis]);
@@ -48,13 +48,18 @@ function meshOf({ cells, spacing, origin, grains }: VoxelMap, file: string): Mes
   });
 }
 
+/** `format` is that of `file`, or the slices that `file` stands for. */
 export async function readGrainMap(
-  format: GrainMapFormat,
+  format: GrainMapFormat | readonly string[],
   file: string,
   options?: GrainMapOptions,
 ): Promise<GrainMap> {
   const settings = grainMapOptions(options, 'readMicrostructure');
-  const map: VoxelMap = await READERS[format](file, settings);
+  const map: VoxelMap = await (typeof format !== 'string'
+    ? readEbsdStack(format, file, settings)
+    : format in READERS
+      ? READERS[format as keyof typeof READERS](file, settings)
+      : readEbsdMap(format as ScanFormat, file, settings));
   const cells = map.grains.length;
   const unassigned = map.grains.reduce((count, grain) => count + Number(grain === 0), 0);
   if (unassigned === cells) throw new InputError('none of its cells belongs to a grain.', { file });
@@ -65,7 +70,7 @@ export async function readGrainMap(
         "unassigned: 'remove' leaves them out.",
     );
   }
-  const { orientations, grainPhases } = map;
+  const { orientations, grainPhases, lengthUnit } = map;
   const phases = map.phases?.map(({ name, lattice, cOverA }) => ({ name, lattice, cOverA }));
-  return { mesh: meshOf(map, file), orientations, grainPhases, phases };
+  return { mesh: meshOf(map, file), orientations, grainPhases, phases, lengthUnit };
 }

@@ -1,2 +1,3 @@
+export type { OrientationListOptions } from './lists/options.ts';
+export { readOrientations } from './lists/read-orientations.ts';
 export type { GrainMapOptions } from './options.ts';
-export { readOrientations, type OrientationListOptions } from './orientation-list.ts';

@@ -1,6 +1,13 @@
 import { Orientations } from '../../crystal/orientations.ts';
-import { DEGREE, canonical, multiply, quaternionAt } from '../../crystal/rotation.ts';
+import {
+  DEGREE,
+  canonical,
+  multiply,
+  quaternionAt,
+  type Quaternion,
+} from '../../crystal/rotation.ts';
 import { disorientation, laueRotations, type LaueClass } from '../../crystal/symmetry.ts';
+import { entry } from '../meshes/lists.ts';
 import type { GrainMapSettings } from './options.ts';
 import { forEachNeighbour, type MapPhase, type VoxelGrid, type VoxelMap } from './voxels.ts';
 
@@ -54,4 +61,32 @@ export function findGrains(map: OrientationMap, settings: GrainMapSettings): Vox
   const orientations = Orientations.read(means, { descriptor: 'quaternion' });
   const grid = { cells, spacing, origin };
   return { ...grid, grains, orientations, grainPhases: Int32Array.from(grainPhases), phases };
+}
+
+/** The mean of each of `count` grains' points, under its symmetry. Points of grain 0 take no part. */
+export function meanOrientations(
+  grains: Int32Array,
+  count: number,
+  points: Orientations,
+  laueOf: (grain: number) => LaueClass,
+): Orientations {
+  const groups = new Map<LaueClass, Quaternion[]>();
+  const sums = new Float64Array(4 * count);
+  grains.forEach((grain, cell) => {
+    if (grain === 0) return;
+    const laue = laueOf(grain);
+    const group = entry(groups, laue, () => laueRotations(laue));
+    const sum = sums.subarray(4 * grain - 4, 4 * grain);
+    const own = quaternionAt(points.quaternions, cell);
+    const length = Math.hypot(...sum);
+    // Each point counts as its equivalent that is nearest to the mean so far.
+    const mean = Array.from(sum, (value) => value / length);
+    const near = length > 0 ? multiply(mean, disorientation(mean, own, group)) : own;
+    near.forEach((value, k) => (sum[k] += value));
+  });
+  for (let at = 0; at < sums.length; at += 4) {
+    const sum = quaternionAt(sums, at / 4);
+    sums.set(sum.some(Boolean) ? canonical(sum) : [1, 0, 0, 0], at);
+  }
+  return Orientations.read(sums, { descriptor: 'quaternion' });
 }

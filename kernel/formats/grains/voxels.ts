@@ -30,9 +30,11 @@ export interface VoxelMap extends VoxelGrid {
   /** The phase of each grain, from 1. */
   grainPhases?: Int32Array;
   phases?: MapPhase[];
+  lengthUnit?: string;
 }
 
-export const cellCount = ({ cells }: VoxelGrid): number => cells[0] * cells[1] * cells[2];
+export const cellCount = ({ cells }: Pick<VoxelGrid, 'cells'>): number =>
+  cells[0] * cells[1] * cells[2];
 
 /** Refuses a grid that a file cannot mean, before anything is allocated for it. */
 export function checkGrid(grid: VoxelGrid, file: string): VoxelGrid {
@@ -51,6 +53,19 @@ export function checkGrid(grid: VoxelGrid, file: string): VoxelGrid {
     fail(`the grid's origin cannot be ${origin.join(', ')}.`);
   }
   return grid;
+}
+
+/** A flat map as `layers` of cells from z = 0 up. Any other stays as it is. */
+export function extruded(map: VoxelMap, layers: number, file: string): VoxelMap {
+  const { cells, spacing, origin } = map;
+  if (cells[2] > 1) return map;
+  const grid = checkGrid(
+    { cells: cells.with(2, layers), spacing, origin: origin.with(2, 0) },
+    file,
+  );
+  const grains = new Int32Array(cellCount(grid));
+  for (let at = 0; at < grains.length; at += map.grains.length) grains.set(map.grains, at);
+  return { ...map, ...grid, grains };
 }
 
 /** Calls `visit` with each of the up to six cells that share a face with `cell`. */

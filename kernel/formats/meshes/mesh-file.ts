@@ -13,6 +13,7 @@ export interface MeshFile {
   /** The phase of each grain, from 1. */
   phases?: number[];
   phaseDetails?: MapPhase[];
+  lengthUnit?: string;
   /** Each is decoded when it is asked for. */
   fields?: Map<string, () => Field | Promise<Field>>;
 }

@@ -17,14 +17,21 @@ export class Microstructure extends Summarized {
   /** The phase of each grain, from 1. */
   declare readonly phases?: number[];
   readonly #phaseDetails: readonly MapPhase[];
+  readonly #lengthUnit?: string;
 
   /** @internal */
-  constructor({ mesh, orientations, phases, phaseDetails = [] }: MeshFile) {
+  constructor({ mesh, orientations, phases, phaseDetails = [], lengthUnit }: MeshFile) {
     super();
     this.mesh = mesh;
     if (orientations) this.orientations = orientations;
     if (phases) this.phases = phases;
     this.#phaseDetails = phaseDetails;
+    this.#lengthUnit = lengthUnit;
+  }
+
+  /** The unit of the coordinates, such as 'µm', if the format or the file states it. */
+  get lengthUnit(): string | undefined {
+    return this.#lengthUnit;
   }
 
   /** The name of each phase and its lattice, as far as the file gives them. */

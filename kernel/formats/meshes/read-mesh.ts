@@ -1,5 +1,5 @@
 import { notice } from '../../base/notice.ts';
-import { boolean, object, optional, string } from '../../base/options.ts';
+import { boolean, list, object, optional, reject, string } from '../../base/options.ts';
 import type { Mesh } from '../../mesh/mesh.ts';
 import { grainMapFields } from '../grains/options.ts';
 import type { MeshFile } from './mesh-file.ts';
@@ -12,18 +12,30 @@ const checkOptions = object({
   ...grainMapFields,
 });
 
-function read(caller: string, path: string, options?: ReadMeshOptions): Promise<MeshFile> {
+export function readChecked(
+  caller: string,
+  path: string | readonly string[],
+  options?: ReadMeshOptions,
+): Promise<MeshFile> {
   checkOptions(options, caller);
-  return readMeshFile(string(path, `${caller}: the path`), options);
+  const name = `${caller}: the path`;
+  if (!Array.isArray(path)) return readMeshFile(string(path, name), options);
+  return path.length > 0
+    ? readMeshFile(list(string)(path, name), options)
+    : reject(path, name, 'a file, or a list of slices');
 }
 
 /**
  * Reads a mesh from MFEM, GLVis, gmsh, Neper, VTK, Abaqus or Exodus, or a map of grains from ExaCA,
- * DAMASK, DREAM.3D or EBSD. An inverted or flat element is an error that names it.
+ * DAMASK, DREAM.3D or EBSD. A stack of EBSD slices is a list of files, a folder, or a name with `*`
+ * in it. An inverted or flat element is an error that names it.
  * @example const star = await readMesh('star.mesh')
  */
-export async function readMesh(path: string, options?: ReadMeshOptions): Promise<Mesh> {
-  return (await read('readMesh', path, options)).mesh;
+export async function readMesh(
+  path: string | readonly string[],
+  options?: ReadMeshOptions,
+): Promise<Mesh> {
+  return (await readChecked('readMesh', path, options)).mesh;
 }
 
 /** Orientations belong to grains, so elements that have their own each become a grain. */
@@ -43,8 +55,10 @@ export function byGrain(found: MeshFile, file: string): MeshFile {
  * @example await simulate({ ...(await readMicrostructure('neper.msh')), material, loading })
  */
 export async function readMicrostructure(
-  path: string,
+  path: string | readonly string[],
   options?: ReadMeshOptions,
 ): Promise<Microstructure> {
-  return new Microstructure(byGrain(await read('readMicrostructure', path, options), path));
+  return new Microstructure(
+    byGrain(await readChecked('readMicrostructure', path, options), String(path)),
+  );
 }

@@ -1,10 +1,12 @@
 // Every format that a mesh is read from. A reader is loaded only when a file needs it.
-import { extname } from 'node:path';
+import { existsSync } from 'node:fs';
 import { InputError } from '../../base/errors.ts';
+import { scanFormatOf } from '../grains/ebsd/formats.ts';
+import { slicesAt } from '../grains/ebsd/slices.ts';
 import type { GrainMapFormat } from '../grains/grain-map.ts';
-import type { GrainMapOptions } from '../grains/options.ts';
-import { isResultInput } from '../results/kinds.ts';
-import { quoted, readBytes } from '../text.ts';
+import { noticeUnused, type GrainMapOptions } from '../grains/options.ts';
+import { isFolder, isResultInput } from '../results/kinds.ts';
+import { extensionOf, quoted, readBytes } from '../text.ts';
 import { asciiCompatible } from '../text/decode.ts';
 import type { FormatOptions, MeshFile } from './mesh-file.ts';
 
@@ -20,24 +22,46 @@ interface Source {
 interface Format {
   /** What the start of such a file holds. */
   mark: RegExp;
+  isMap?: boolean;
+  /** The options of a mesh format, besides `materialFile`. */
+  takes?: string[];
   read(source: Source): Promise<MeshFile>;
 }
 
 const SNIFFED_BYTES = 2 ** 16;
 
+const SEGMENTATION = ['grainTolerance', 'minGrainSize'];
+const EBSD = [...SEGMENTATION, 'eulerAxes', 'partial', 'layers'];
+const MAP_OPTIONS: Record<GrainMapFormat | 'stack', string[]> = {
+  exaca: ['orientations'],
+  exacaVtk: ['orientations'],
+  damask: ['materialFile'],
+  dream3d: SEGMENTATION,
+  tesr: [...SEGMENTATION, 'layers'],
+  ang: [...EBSD, 'minConfidence'],
+  ctf: EBSD,
+  crc: EBSD,
+  hdf5: [...EBSD, 'minConfidence', 'scan'],
+  stack: [...SEGMENTATION, 'eulerAxes', 'minConfidence', 'scan', 'partial', 'sliceSpacing'],
+};
+
 async function readGrains(
-  format: GrainMapFormat,
+  format: GrainMapFormat | readonly string[],
   file: string,
   options: ReadMeshOptions,
 ): Promise<MeshFile> {
   const { readGrainMap } = await import('../grains/grain-map.ts');
+  noticeUnused(file, options, [
+    'unassigned',
+    ...MAP_OPTIONS[typeof format === 'string' ? format : 'stack'],
+  ]);
   const own = Object.entries(options).filter(([key]) => key !== 'grains' && key !== 'periodic');
-  const { mesh, orientations, grainPhases, phases } = await readGrainMap(
+  const { grainPhases, phases, ...found } = await readGrainMap(
     format,
     file,
     Object.fromEntries(own),
   );
-  return { mesh, orientations, phases: grainPhases && [...grainPhases], phaseDetails: phases };
+  return { ...found, phases: grainPhases && [...grainPhases], phaseDetails: phases };
 }
 
 /** The undeformed mesh of a run or a collection, with the fields of its last saved step. */
@@ -51,8 +75,25 @@ async function readResults(file: string): Promise<MeshFile> {
 const readAbaqus = async ({ bytes, file }: Source): Promise<MeshFile> =>
   (await import('./abaqus/read-mesh.ts')).readAbaqusMesh(bytes, file);
 
+/** In DAMASK's meshes, physical group g is entry g of the material file, counted from 1. */
+async function withMaterials(found: MeshFile, file: string): Promise<MeshFile> {
+  const { readMaterials } = await import('../grains/damask.ts');
+  const { orientations, grainPhases, phases } = await readMaterials(
+    file,
+    found.mesh.grains.at(-1)!,
+  );
+  return {
+    ...found,
+    orientations,
+    elementOrientations: undefined,
+    phases: [...grainPhases!],
+    phaseDetails: phases,
+  };
+}
+
 const grainMap = (mark: RegExp, format: GrainMapFormat): Format => ({
   mark,
+  isMap: true,
   read: ({ file, options }) => readGrains(format, file, options),
 });
 
@@ -65,8 +106,6 @@ const refused = (mark: RegExp, cause: string): Format => ({
 const BY_EXTENSION = new Map<string, GrainMapFormat>([
   ['.csv', 'exaca'],
   ['.dream3d', 'dream3d'],
-  ['.ang', 'ang'],
-  ['.ctf', 'ctf'],
 ]);
 
 /** The first whose mark is found is taken, whatever the file is called. */
@@ -82,6 +121,7 @@ const FORMATS: Format[] = [
   },
   {
     mark: /^\s*\$(?:MeshFormat|Comments)/,
+    takes: ['periodic'],
     read: async ({ bytes, file, options }) =>
       (await import('./gmsh/read-mesh.ts')).readGmshMesh(bytes, file, options),
   },
@@ -91,6 +131,7 @@ const FORMATS: Format[] = [
   ),
   {
     mark: /^\s*# vtk DataFile/i,
+    takes: ['grains'],
     async read({ bytes, file, options }) {
       const { readLegacyGrid } = await import('./vtk/read-legacy.ts');
       return (await import('./vtk/read-mesh.ts')).vtkMesh(
@@ -103,6 +144,7 @@ const FORMATS: Format[] = [
   grainMap(/<VTKFile\s[^>]{0,400}type\s*=\s*["']ImageData/, 'damask'),
   {
     mark: /<VTKFile\s/,
+    takes: ['grains'],
     async read({ bytes, file, options }) {
       const { readVtuGrids } = await import('./vtk/read-xml.ts');
       return (await import('./vtk/read-mesh.ts')).vtkMesh(
@@ -125,10 +167,12 @@ const FORMATS: Format[] = [
   grainMap(/^\s*Channel Text File/i, 'ctf'),
   grainMap(/^#[ \t]*MaterialName/m, 'ang'),
   grainMap(/^\s*Coordinates are in CA units/i, 'exaca'),
-  refused(
-    /^\s*\*\*\*tes[sr]/,
-    "this is a Neper tessellation. Mesh it with 'neper -M', and read the .msh file.",
-  ),
+  grainMap(/^\s*\*\*\*tesr/, 'tesr'),
+  {
+    mark: /^\s*\*\*\*tess/,
+    read: async ({ bytes, file }) =>
+      (await import('../grains/neper/tess.ts')).readTess(bytes, file),
+  },
   { mark: /^[ \t]*\*(?:heading|node|part|include|element)\b/im, read: readAbaqus },
   refused(
     /^\s*(?:MFEM )?FiniteElementSpace/,
@@ -146,24 +190,36 @@ const FORMATS: Format[] = [
   refused(/^\s*\(\d+ /, "Fluent's .msh format is not supported."),
 ];
 
-/** The ending of a file's name in lower case, before any `.gz`. */
-export const extensionOf = (file: string): string =>
-  extname(file.toLowerCase().replace(/\.gz$/, ''));
-
-export async function readMeshFile(file: string, options: ReadMeshOptions = {}): Promise<MeshFile> {
-  const grainFormat = BY_EXTENSION.get(extensionOf(file));
+/** `file` may also be the slices of a stack: as a list, a folder, or a name with * in it. */
+export async function readMeshFile(
+  file: string | readonly string[],
+  options: ReadMeshOptions = {},
+): Promise<MeshFile> {
+  if (typeof file !== 'string') return readGrains(file, `The stack from ${file[0]}`, options);
+  const grainFormat =
+    slicesAt(file) ??
+    BY_EXTENSION.get(extensionOf(file)) ??
+    (isFolder(file) || !existsSync(file) ? undefined : await scanFormatOf(file));
   if (grainFormat) return readGrains(grainFormat, file, options);
-  if (isResultInput(file)) return readResults(file);
+  if (isResultInput(file)) {
+    noticeUnused(file, options, []);
+    return readResults(file);
+  }
   const bytes = asciiCompatible(readBytes(file));
   const start = bytes.toString('latin1', 0, SNIFFED_BYTES);
   if (start.trim() === '') throw new InputError('the file is empty.', { file });
-  const read =
-    FORMATS.find(({ mark }) => mark.test(start))?.read ??
-    (extensionOf(file) === '.inp' && readAbaqus);
-  if (read) return read({ file, bytes, options });
+  const format =
+    FORMATS.find(({ mark }) => mark.test(start)) ??
+    (extensionOf(file) === '.inp' ? FORMATS.find(({ read }) => read === readAbaqus) : undefined);
+  if (format?.isMap) return format.read({ file, bytes, options });
+  if (format) {
+    const found = await format.read({ file, bytes, options });
+    noticeUnused(file, options, ['materialFile', ...(format.takes ?? [])]);
+    return options.materialFile ? withMaterials(found, options.materialFile) : found;
+  }
   throw new InputError(
     `it begins with ${quoted(start.trimStart().split(/[\r\n]/, 1)[0])}, which is no known mesh format. Those are MFEM, GLVis, gmsh, ` +
-      'Neper, VTK, Abaqus, Exodus, DAMASK (.vti), DREAM.3D (.dream3d), ExaCA (.csv) and EBSD (.ang, .ctf).',
+      'Neper, VTK, Abaqus, Exodus, DAMASK (.vti), DREAM.3D (.dream3d), ExaCA (.csv) and EBSD (.ang, .ctf, .cpr, HDF5).',
     { file },
   );
 }

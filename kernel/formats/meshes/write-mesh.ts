@@ -1,3 +1,4 @@
+import { extensionOf } from '../text.ts';
 import { InputError } from '../../base/errors.ts';
 import { instance, integer, list, object, optional, string } from '../../base/options.ts';
 import { orientationList, type Orientations } from '../../crystal/orientations.ts';
@@ -6,7 +7,6 @@ import { checkMesh } from '../../fem/space.ts';
 import { Mesh } from '../../mesh/mesh.ts';
 import type { MeshFile } from './mesh-file.ts';
 import { writeText } from './output.ts';
-import { extensionOf } from './registry.ts';
 
 /** Options of `writeMesh`. */
 export interface WriteMeshOptions {

@@ -16,6 +16,8 @@ const WINDOWS_FORMS: Record<string, string> = {
 function utf16Encoding(bytes: Buffer): string | undefined {
   if (bytes[0] === 0xff && bytes[1] === 0xfe) return 'utf-16le';
   if (bytes[0] === 0xfe && bytes[1] === 0xff) return 'utf-16be';
+  // Text that is followed by 16-bit numbers has as many zeros, but none at its start.
+  if (/^[ -~\t\r\n]{12}/.test(bytes.toString('latin1', 0, 12))) return undefined;
   const pairs = Math.min(bytes.length, SAMPLE_BYTES) >> 1;
   let little = 0;
   let big = 0;

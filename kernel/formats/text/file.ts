@@ -1,4 +1,5 @@
 import { readFileSync, statSync } from 'node:fs';
+import { extname } from 'node:path';
 import { gunzipSync } from 'node:zlib';
 import { InputError } from '../../base/errors.ts';
 import { reject } from '../../base/options.ts';
@@ -32,6 +33,10 @@ function explained<T>(file: string, access: () => T): T {
     throw new InputError(CAUSES[code] ?? `the file cannot be read (${message}).`, { file });
   }
 }
+
+/** The ending of a file's name in lower case, before any `.gz`. */
+export const extensionOf = (file: string): string =>
+  extname(file.toLowerCase().replace(/\.gz$/, ''));
 
 /** The size in bytes of a file, which must exist and be an ordinary file. */
 export function fileSize(file: string): number {

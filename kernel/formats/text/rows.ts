@@ -117,6 +117,28 @@ export function scanNumberRows(scanner: TextScanner, options: NumberRowOptions =
   return { values: values.subarray(0, count), rowCount, columns: columns ?? 0, header, lineOf };
 }
 
+/** Reads the next `count` rows of numbers, whatever follows them, and moves past them. */
+export function scanCountedRows(
+  scanner: TextScanner,
+  count: number,
+  things: string,
+  namedAfter?: number,
+): NumberRows {
+  const start = scanner.position;
+  const header = readHeader(scanner);
+  const first = scanner.position;
+  scanner.setSyntax(SYNTAX);
+  for (let row = 0; row < count; row++) {
+    if (scanner.atEnd()) {
+      scanner.fail(`it promises ${count} ${things}, but ${row} rows follow.`, start - 1);
+    }
+    scanner.skipLine();
+  }
+  const part = new TextScanner(scanner.bytes.subarray(0, scanner.position), scanner.file);
+  part.position = first;
+  return { ...scanNumberRows(part, { columns: 'same', namedAfter }), header };
+}
+
 /** Whether the first column of `rowCount` rows of `width` values counts them, from 0 or from 1. */
 export function areNumbered(values: Float64Array, rowCount: number, width: number): boolean {
   const [start] = values;

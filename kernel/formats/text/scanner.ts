@@ -38,13 +38,19 @@ export class TextScanner {
     bytes: Buffer,
     readonly file: string,
     syntax: Syntax = {},
+    isRaw = false,
   ) {
-    this.bytes = asciiCompatible(bytes);
+    this.bytes = isRaw ? bytes : asciiCompatible(bytes);
     this.setSyntax(syntax);
   }
 
   static open(file: string, syntax?: Syntax): TextScanner {
     return new TextScanner(readBytes(file), file, syntax);
+  }
+
+  /** For bytes that may all be binary data, which can look like UTF-16. */
+  static raw(bytes: Buffer, file: string): TextScanner {
+    return new TextScanner(bytes, file, {}, true);
   }
 
   setSyntax({ comments = [], separators = '', decimalComma = false }: Syntax): void {

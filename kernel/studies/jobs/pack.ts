@@ -60,6 +60,9 @@ export class Packer {
         if (!this.#known.has(value)) this.#known.set(value, tag('mesh', value.asData()));
         return this.#known.get(value)!;
       }
+      if (value instanceof Orientations && value.weights) {
+        return tag('weighted', [value.weighted(), value.weights]);
+      }
       if (value instanceof Orientations) return tag('orientations', value.quaternions);
       if (ArrayBuffer.isView(value)) {
         const type = value.constructor.name;
@@ -140,6 +143,8 @@ export function unpack(json: Json, folder: string): unknown {
     }
     case 'orientations':
       return Orientations.fromQuaternions(from as Float64Array);
+    case 'weighted':
+      return (name as Orientations).weighted(rest[0]);
     case 'made':
       return (makers as unknown as Record<string, Maker>)[name](rest[0]);
     case 'meanLoad':

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { Orientations } from '../../../kernel/crystal/orientations.ts';
-import { readOrientations } from '../../../kernel/formats/grains/orientation-list.ts';
+import { readOrientations } from '../../../kernel/formats/grains/public.ts';
 import { savedAs } from '../../support/files.ts';
 import { describePublic, publicFile } from '../../support/reference.ts';
 

@@ -71,7 +71,6 @@ test('convert goes from a mesh to results and back', async () => {
 test.each([
   ['a.mesh', '', /the file is empty/],
   ['a.mesh', 'MeshVersionFormatted 2\n', /Medit/],
-  ['a.tess', '***tess\n', /Neper tessellation/],
   ['a.stl', 'solid cube\n', /begins with 'solid cube', which is no known mesh format/],
   ['a.gf', 'FiniteElementSpace\n', /readField/],
 ])('%s holding %j is refused by name', async (name, content, message) => {

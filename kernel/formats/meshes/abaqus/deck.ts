@@ -1,4 +1,4 @@
-import { quoted, type TextScanner } from '../../text.ts';
+import { parseNumber, quoted, type TextScanner } from '../../text.ts';
 import { Cells } from '../cells.ts';
 import { floatList, intList, NumberIndex } from '../lists.ts';
 import { abaqusLayout, isPassedOver, isPyramid } from './element-types.ts';
@@ -13,6 +13,12 @@ export interface Definition {
   items: (number | string)[];
 }
 
+/** An *ORIENTATION, with the numbers of its data lines. */
+export interface LocalAxes {
+  keyword: Keyword;
+  lines: number[][];
+}
+
 /** The nodes, elements and sets of a part, or of the file outside any part. */
 export class Part {
   readonly points = floatList();
@@ -25,6 +31,8 @@ export class Part {
   /** The numbers of elements that are passed over. Sets may still hold them. */
   readonly passedOver = new Set<number>();
   readonly definitions: Definition[] = [];
+  /** By their names in capitals. */
+  readonly localAxes = new Map<string, LocalAxes>();
   readonly positions = intList();
   /** The file of each run of elements. */
   readonly sources: { first: number; scanner: TextScanner }[] = [];
@@ -65,6 +73,10 @@ export class Deck {
   readonly root = new Part();
   readonly instances: Instance[] = [];
   readonly parts = new Map<string, Instance>();
+  readonly materials: string[] = [];
+  /** The keywords that join nodes, which a mesh does not hold. */
+  readonly constraints = new Set<string>();
+  hasOrientations = false;
   private part = this.root;
 
   constructor(bytes: Buffer, file: string) {
@@ -105,6 +117,23 @@ export class Deck {
       case 'SHELLSECTION':
       case 'MEMBRANESECTION':
         this.define(keyword, 'section', need('ELSET'));
+        return undefined;
+      case 'MATERIAL':
+        this.materials.push(parameters.get('NAME') ?? '');
+        return undefined;
+      case 'ORIENTATION': {
+        const lines: number[][] = [];
+        this.hasOrientations = true;
+        this.part.localAxes.set(need('NAME').toUpperCase(), { keyword, lines });
+        return (scanner) => {
+          const fields = fieldsOf(scanner.restOfLine().replace(/,$/, ''));
+          lines.push(fields.map((field) => (field === '' ? 0 : parseNumber(field))));
+        };
+      }
+      case 'TIE':
+      case 'EQUATION':
+      case 'MPC':
+        this.constraints.add(`*${name}`);
         return undefined;
       case 'SYSTEM':
         return () => fail('*SYSTEM is not supported. Give the nodes in global coordinates.');
@@ -182,7 +211,9 @@ export class Deck {
       fail(
         isPyramid(type)
           ? `${type} is a pyramid. Pyramids are not supported.`
-          : `the element type ${quoted(type)} is not supported.`,
+          : /^COH/.test(type)
+            ? `${type} is a cohesive element. Those are not supported.`
+            : `the element type ${quoted(type)} is not supported.`,
       );
     }
     return (scanner) => {

@@ -9,11 +9,21 @@ export interface Candidate {
 }
 
 const LAST_NUMBER = /\d+(?=\D*$)/;
+/** A number that a name calls a grain's, as in DREAM.3D's Grain12_Phase1_set. */
+const GRAIN_NUMBER = /(?<=(?:grain|poly|feature)[-_ ]?)\d+/i;
+
+/** The number in a set's name that may be its grain's. */
+const numberIn = (name: string): number =>
+  Number((GRAIN_NUMBER.exec(name) ?? LAST_NUMBER.exec(name))?.[0]);
+
+/** What the names of one family of sets share. */
+const patternOf = (name: string): string =>
+  name.toLowerCase().replace(GRAIN_NUMBER.test(name) ? /\d+/g : LAST_NUMBER, '#');
 
 /** The grain of each element, if the sets hold every element once. */
 function partition(sets: Candidate[], count: number): Int32Array | undefined {
   if (sets.reduce((sum, { elements }) => sum + elements.length, 0) !== count) return undefined;
-  const numbers = sets.map(({ name }) => Number(LAST_NUMBER.exec(name)?.[0]));
+  const numbers = sets.map(({ name }) => numberIn(name));
   const areNumbered =
     numbers.every((number) => number < 2 ** 31) && new Set(numbers).size === sets.length;
   const grains = new Int32Array(count).fill(-1);
@@ -31,8 +41,7 @@ function partition(sets: Candidate[], count: number): Int32Array | undefined {
 export function grainsOf(sets: Candidate[], count: number): Int32Array | undefined {
   const byPattern = new Map<string, Candidate[]>();
   for (const set of sets) {
-    if (LAST_NUMBER.test(set.name))
-      entry(byPattern, set.name.toLowerCase().replace(LAST_NUMBER, '#'), () => []).push(set);
+    if (LAST_NUMBER.test(set.name)) entry(byPattern, patternOf(set.name), () => []).push(set);
   }
   const families = [...byPattern.values()].sort((a, b) => b.length - a.length);
   const divisions = [

@@ -9,6 +9,7 @@ import { Cells } from '../cells.ts';
 import { FaceTags, geometryOf, withoutStrayFaces, type Draft } from '../draft.ts';
 import { concatenate, intList } from '../lists.ts';
 import type { MeshFile } from '../mesh-file.ts';
+import { crystalsOf } from './crystals.ts';
 import { Deck, type Instance } from './deck.ts';
 import { FACES } from './element-types.ts';
 import { grainsOf } from './grains.ts';
@@ -141,7 +142,8 @@ function faceTags(
 }
 
 export function readAbaqusMesh(bytes: Buffer, file: string): MeshFile {
-  const placed = place(new Deck(bytes, file));
+  const deck = new Deck(bytes, file);
+  const placed = place(deck);
   const last = placed.at(-1)!;
   inFile(file, () =>
     checkSize(
@@ -166,6 +168,7 @@ export function readAbaqusMesh(bytes: Buffer, file: string): MeshFile {
     .map((set) => ({
       ...set,
       hasSection: sets.sections.has(set),
+      section: sets.sections.get(set),
       elements: set.members
         .map((cell) => model.elementOf.data[cell])
         .filter((element) => element >= 0),
@@ -185,5 +188,11 @@ export function readAbaqusMesh(bytes: Buffer, file: string): MeshFile {
     faceGroups: faceTags(model, sets, file).groups(),
     describeElement: (element) => model.describe(element, file),
   };
-  return { mesh: buildMesh(model.faces.count > 0 ? withoutStrayFaces(draft, file) : draft, file) };
+  const mesh = buildMesh(model.faces.count > 0 ? withoutStrayFaces(draft, file) : draft, file);
+  if (deck.constraints.size > 0) {
+    notice(
+      `${file}: its ${[...deck.constraints].join(' and ')} is not read, so the nodes that it joins stay apart.`,
+    );
+  }
+  return { mesh, ...crystalsOf(mesh, elementSets, deck, file) };
 }

@@ -19,13 +19,19 @@ export interface NamedSet {
   members: Int32Array;
 }
 
+/** A section's keyword, and the instance that it is in. */
+export interface Section {
+  keyword: Definition['keyword'];
+  scope: Placed;
+}
+
 type Kind = 'node' | 'element';
 
 /** The sets, surfaces and sections of a model, as indices among all its nodes and cells. */
 export class Sets {
   readonly node = new Map<string, NamedSet>();
   readonly element = new Map<string, NamedSet>();
-  readonly sections = new Set<NamedSet>();
+  readonly sections = new Map<NamedSet, Section>();
   /** Each is the faces with one label, such as S3, of some cells. */
   readonly surfaces: { definition: Definition; name: string; label: string; cells: Int32Array }[] =
     [];
@@ -74,7 +80,7 @@ export class Sets {
     const { kind, name, items } = definition;
     if (kind === 'section') {
       const set = this.element.get(keyOf(name, scope));
-      if (set) this.sections.add(set);
+      if (set) this.sections.set(set, { keyword: definition.keyword, scope });
     }
     for (let at = 0; at < items.length; at += 2) {
       const cells = this.resolve([items[at]], 'element', scope, definition);

@@ -21,7 +21,7 @@ interface OrientationTable extends Numbered {
   orientations: Orientations;
 }
 
-function scanOrientations(scanner: TextScanner, version?: string): OrientationTable {
+export function scanOrientations(scanner: TextScanner, version?: string): OrientationTable {
   const { file } = scanner;
   const count = scanner.count('orientations');
   const { position } = scanner;

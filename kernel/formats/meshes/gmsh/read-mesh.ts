@@ -10,6 +10,7 @@ import { GmshInput } from './input.ts';
 import { GmshModel } from './model.ts';
 import { NeperSections } from './neper.ts';
 import { joinPeriodic } from './periodic.ts';
+import { explainRefusal } from './refusals.ts';
 import { VERSION_2_SECTIONS } from './version2.ts';
 import { VERSION_4_SECTIONS } from './version4.ts';
 
@@ -121,7 +122,12 @@ export function readGmshMesh(bytes: Buffer, file: string, options: FormatOptions
   if (model.periodicPairs.length > 0 && options.periodic !== false) {
     draft = joinPeriodic(draft, model.periodicPairs.values(), file);
   }
-  const found = buildWithAnnex(draft, annex, file);
+  let found: MeshFile;
+  try {
+    found = buildWithAnnex(draft, annex, file);
+  } catch (error) {
+    explainRefusal(error, model, dimension, isNeper);
+  }
   const { order } = found.mesh;
   return {
     ...found,
