@@ -47,7 +47,7 @@ export async function sampleArguments() {
     [Space.discontinuous(mesh, 0), 'Space'],
     [domain, 'Domain<Kind>'],
     [field, 'Interpolant<V>'],
-    ['vonMises', 'string', 'string | Field', 'unknown'],
+    ['vonMises', 'string', 'string | readonly string[]', 'string | Field', 'unknown'],
     ['zmax', 'Region', 'Surface', "Surface | 'all'"],
     [1, 'number', 'number | ((x: Point, normal: Vector3, t: number) => number)'],
     [[1], 'ArrayLike<number>', 'Store', 'readonly number[]'],
