@@ -59,6 +59,12 @@ const HEXAGONAL = laueRotations('6/mmm');
 export const symmetries = (lattice: Lattice): readonly Quaternion[] =>
   lattice === 'hcp' ? HEXAGONAL : CUBIC;
 
+const ORTHOTROPIC = laueRotations('mmm');
+
+/** The rotations that leave a sample as it was: the identity, and for a sheet three half turns. */
+export const sampleSymmetries = (isOrthotropic: boolean): readonly Quaternion[] =>
+  isOrthotropic ? ORTHOTROPIC : ORTHOTROPIC.slice(0, 1);
+
 /** Of the rotations q s that describe the same crystal, the one that turns least. */
 export function leastRotation(q: ArrayLike<number>, group: readonly Quaternion[]): Quaternion {
   let best = group[0];

@@ -40,7 +40,7 @@ export interface FibreTextureOptions extends ScatteredTextureOptions {
 }
 
 /** {hkl}⟨uvw⟩ of the usual components of rolled and annealed cubic metals. */
-const COMPONENTS = {
+export const COMPONENTS = {
   cube: ['001', '100'],
   rotatedCube: ['001', '110'],
   goss: ['011', '100'],
@@ -112,6 +112,23 @@ export function fibreTexture(options: FibreTextureOptions): Sampler {
   };
 }
 
+/** The orientation that has the normal of `plane` along z, and the direction `along` along x. */
+export function sheetOrientation(
+  plane: Miller,
+  along: Miller,
+  { lattice, cOverA }: { lattice: Lattice; cOverA?: number },
+  where: string,
+): Quaternion {
+  const toZ = planeNormal(plane, lattice, cOverA);
+  const toX = crystalDirection(along, lattice, cOverA);
+  if (Math.abs(dot(toX, toZ)) > 1e-9) {
+    throw new InputError(
+      `${where}: the direction [${along}] does not lie in the plane (${plane}).`,
+    );
+  }
+  return aligning(toX, toZ);
+}
+
 export function componentTexture(options: ComponentTextureOptions): Sampler {
   const where = 'Orientations.component';
   const { name, hkl, uvw, orthotropic, spread, lattice, cOverA, seed } = check.object({
@@ -125,15 +142,8 @@ export function componentTexture(options: ComponentTextureOptions): Sampler {
   if (!plane || !along || (name && (hkl || uvw || lattice === 'hcp'))) {
     throw new InputError(`${where} needs either the name of a cubic component, or hkl and uvw.`);
   }
-  const toZ = planeNormal(plane, lattice, cOverA);
-  const toX = crystalDirection(along, lattice, cOverA);
-  if (Math.abs(dot(toX, toZ)) > 1e-9) {
-    throw new InputError(
-      `${where}: the direction [${along}] does not lie in the plane (${plane}).`,
-    );
-  }
   const random = seededRandom(seed);
-  const ideal = aligning(toX, toZ);
+  const ideal = sheetOrientation(plane, along, { lattice, cOverA }, where);
   const each = spread / Math.sqrt(3);
   return (index) => {
     // The identity, and half turns about x, y and z.

@@ -67,6 +67,8 @@ export interface ChartAxis {
   label: string;
   range: [number, number];
   log?: boolean;
+  /** Ticks lie at round multiples of this, such as 30 for angles. Default: 1. */
+  tickUnit?: number;
   /** Its numbers and its label are left to the panel that shares it. */
   isBare?: boolean;
 }
@@ -171,6 +173,10 @@ export interface ViewSettings {
   field: string;
   component: string;
   step: number;
+  resolved: boolean;
+  smooth: boolean;
+  /** Of a tensor's components; '' where there is no choice. */
+  frame: string;
   colorMap: string;
   range: 'step' | 'run' | [number | null, number | null];
   log: boolean;
@@ -179,7 +185,11 @@ export interface ViewSettings {
   edges: boolean;
   grainBoundaries: boolean;
   axes: boolean;
+  scaleBar: boolean;
+  lit: boolean;
   contours: number;
+  /** How many, or their values. */
+  isosurfaces: number | number[];
   arrows: string | false;
   cut: { normal: Vector; position: number } | false;
   threshold: [number | null, number | null] | false;
@@ -195,6 +205,8 @@ export interface Surface {
   local: TableKey;
   /** Float32 triples `position`, a row for each vertex, patch after patch. */
   positions: TableKey;
+  /** The same before the body was deformed, if it was. */
+  undeformed?: TableKey;
   /** A Float32 column `value`, a row for each vertex. */
   values?: TableKey;
   /**
@@ -208,6 +220,7 @@ export interface Surface {
   sides: [number, number, number, number][];
   /** A `body` ends at the cutting plane and a `cap` lies in it. A `ghost` is see-through. */
   role: 'body' | 'cap' | 'ghost' | 'glyph';
+  isLit: boolean;
 }
 
 /** A text, or the end of a line, at a point of the scene moved by `offset` pixels (right, down). */
@@ -217,10 +230,14 @@ export interface Anchor {
 }
 
 export interface Scene {
-  /** The body lies in the x-y plane: it is not lit, and cannot be turned. */
+  /** The body lies in the x-y plane: it cannot be turned. */
   flat: boolean;
   /** Half the size of the box that the camera fits. All positions are relative to its centre. */
   extent: Vector;
+  /** Where that centre is in the mesh. */
+  origin: Vector;
+  /** Empty if it is not known. */
+  lengthUnit: string;
   /** Pixels to keep free beside that box, and above and below it. */
   margin: [number, number];
   height: number;
@@ -231,6 +248,7 @@ export interface Scene {
   axes: { lines: [Anchor, Anchor][]; labels: (Anchor & { text: string })[] };
   /** The colour bar or key, as an SVG element whose text is in `currentColor`. */
   legend?: { svg: string; width: number; height: number };
+  /** A label as in shared/label.ts. */
   caption: string;
   warning: string;
   /** What the values are, for the probe. */
@@ -246,6 +264,9 @@ export interface Scene {
     arrows: string[];
     colorMaps: string[];
     steps: number[];
+    canResolve: boolean;
+    canSmooth: boolean;
+    canSeeInside: boolean;
     canDeform: boolean;
     canCut: boolean;
     canDiffract: boolean;
@@ -254,8 +275,6 @@ export interface Scene {
   /** Names the run that is shown, so that a chart of the same run can move the view. */
   run?: string;
 }
-
-// What the numbers of a scene mean on screen, for the browser and the kernel's pictures alike.
 
 /** Line half-widths in pixels, opacities, and light in the camera's frame (right, up, out). */
 export const LOOK = {
@@ -272,67 +291,3 @@ export const LOOK = {
   ambient: 0.68,
   diffuse: 0.39,
 };
-
-/** How a camera maps a position p to the pixel center + scale (right · p, −up · p). */
-export interface Projection {
-  right: Vector;
-  up: Vector;
-  /** Points at the viewer. */
-  out: Vector;
-  scale: number;
-  center: [number, number];
-}
-
-export function cameraAxes({ azimuth, elevation }: Camera): [Vector, Vector, Vector] {
-  const [a, e] = [azimuth, elevation].map((degrees) => (degrees * Math.PI) / 180);
-  const { sin, cos } = Math;
-  return [
-    [-sin(a), cos(a), 0],
-    [-sin(e) * cos(a), -sin(e) * sin(a), cos(e)],
-    [cos(e) * cos(a), cos(e) * sin(a), sin(e)],
-  ];
-}
-
-/** The scale fits the box as the home camera sees it, so that turning does not zoom. */
-export function projection(scene: Scene, camera: Camera, width: number): Projection {
-  const [right, up, out] = cameraAxes(camera);
-  const room = [width - (scene.legend?.width ?? 0), scene.height];
-  const fits = room.map((pixels, i) => {
-    const axis = cameraAxes(scene.home)[i];
-    const reach = scene.extent.reduce((sum, half, k) => sum + half * Math.abs(axis[k]), 0);
-    return Math.max(pixels / 2 - scene.margin[i], pixels / 4) / reach;
-  });
-  const center: [number, number] = [
-    room[0] / 2 + camera.pan[0] * scene.height,
-    room[1] / 2 - camera.pan[1] * scene.height,
-  ];
-  return { right, up, out, scale: Math.min(...fits) * camera.zoom, center };
-}
-
-function pixelOf(view: Projection, { position: p, offset }: Anchor): [number, number] {
-  const along = (axis: Vector): number => axis[0] * p[0] + axis[1] * p[1] + axis[2] * p[2];
-  return [
-    view.center[0] + view.scale * along(view.right) + offset[0],
-    view.center[1] - view.scale * along(view.up) + offset[1],
-  ];
-}
-
-/** The lines and labels drawn over a scene, in pixels: its axes, and a triad in one corner. */
-export function overlay(
-  scene: Scene,
-  view: Projection,
-): { lines: number[][]; labels: { at: number[]; text: string }[] } {
-  const lines = scene.axes.lines.map((ends) => ends.flatMap((end) => pixelOf(view, end)));
-  const labels = scene.axes.labels.map((label) => ({ at: pixelOf(view, label), text: label.text }));
-  const corner = [42, scene.height - 42];
-  for (let k = 0; k < 3 && !scene.settings.axes; k++) {
-    const tip = (length: number): [number, number] => [
-      corner[0] + length * view.right[k],
-      corner[1] - length * view.up[k],
-    ];
-    if (Math.abs(view.out[k]) > 0.97) continue;
-    lines.push([...corner, ...tip(24)]);
-    labels.push({ at: tip(24 + 9 / Math.hypot(view.right[k], view.up[k])), text: 'xyz'[k] });
-  }
-  return { lines, labels };
-}

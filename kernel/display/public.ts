@@ -13,7 +13,14 @@ export { plotly, type PlotlyFigure } from './plotly.ts';
 export type { Length } from './picture/page.ts';
 export type { CameraOptions, CutOptions, FibreOptions, ViewOptions } from './field/options.ts';
 export type { Viewable } from './field/subject.ts';
-export { view, type View } from './field/view.ts';
+export type { OwnValues } from './field/own-values.ts';
+export { view, type AnimationOptions, type View } from './field/view.ts';
+export {
+  plotAlongLine,
+  type LinePlotOptions,
+  type RunLinePlotOptions,
+} from './chart/along-line.ts';
+export { plotOdf, type OdfPlotOptions } from './chart/odf.ts';
 export { plotDistribution, type DistributionPlotOptions } from './chart/distribution.ts';
 export { plotInversePoleFigure, plotPoleFigure, plotRotationPaths } from './chart/texture.ts';
 export type {

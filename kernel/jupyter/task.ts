@@ -45,6 +45,8 @@ export class Task {
   readonly signal: AbortSignal = this.controller.signal;
   /** Code may be polling the signal, or have combined it with another, with no listener to show. */
   signalWasTaken = false;
+  /** What one run of `interact`'s action leaves for the next. */
+  memory?: Map<string, unknown>;
   private readonly awaited = new Set<Promise<unknown>>();
   private readonly waits = new Set<() => void>();
   private outcome: Promise<unknown> = Promise.resolve();

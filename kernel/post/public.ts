@@ -11,6 +11,8 @@ export {
   type ElasticRangeOptions,
 } from './lattice-moduli.ts';
 export type { LatticeStrainData } from './lattice-strain-data.ts';
+export { alongLine, type LineOptions, type RunLineOptions } from './line.ts';
+export { odfSections, type OdfOptions } from './odf.ts';
 export { inversePoleFigure, poleFigure, rotationPaths } from './pole-figures.ts';
 export type {
   InversePoleFigureOptions,
@@ -31,4 +33,9 @@ export {
   type LankfordOptions,
   type StressStrainOptions,
 } from './stress-strain.ts';
+export {
+  textureComponents,
+  type TextureComponent,
+  type TextureComponentOptions,
+} from './texture-components.ts';
 export type { TensileTest } from './tensile-test.ts';

@@ -38,6 +38,9 @@ const QUANTITIES: Record<string, Quantity> = {
   newtonIterations: { unit: '1', description: 'Newton iterations that the step took' },
 };
 
+export const isQuantity = (name: string): boolean =>
+  Object.hasOwn(QUANTITIES, name) || name === 'plasticStrain';
+
 export const NODAL = ['displacement', 'velocity'];
 export const STRESSES = Object.keys(QUANTITIES).filter(
   (name) => QUANTITIES[name].unit === 'stress',

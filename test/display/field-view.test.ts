@@ -21,7 +21,9 @@ describe('a field in the plane', () => {
       count(picture, (color, x) => x > picture.width - 90 && distance(color, VIRIDIS[4]) < 9),
     ).toBeGreaterThan(10);
     const hit = await probe(figure, body.pixel(0.6, 0.4));
-    expect(hit.text).toMatch(/^ramp = [\d.]+ K\nelement 6, grain 1$/);
+    expect(hit.text).toMatch(
+      /^ramp = [\d.]+ K\nelement 6, grain 1\nat \(0\.(59|60?)\d*, 0\.(39|40?)\d*\)$/,
+    );
     expect(hit.value).toBeCloseTo(0.6, 1);
     await figure.locator('canvas').click({ position: body.pixel(0.9, 0.9) });
     await figure.locator('.gb-reading', { hasText: 'element 15' }).waitFor();
@@ -229,6 +231,56 @@ describe('a run', () => {
     await type(figure, 'Scale of the deformation', '30');
     const stretched = bodyIn(await canvasOf(figure));
     expect(stretched.height / stretched.width).toBeGreaterThan(1.3);
+  });
+
+  test('is resolved, smoothed and turned by its controls, and probed where it was undeformed', async () => {
+    const body = await show(
+      `view(run, 'elasticStrain', { ...front, component: 'zz', deformation: 20, subdivision: 8 })`,
+    );
+    const read = async (options: string) => {
+      const { text, value } = await probe(figure, body.pixel(0.8, 0.7));
+      const point = /at \((.*)\), undeformed/.exec(text)![1];
+      const exact = await number(
+        `run.field('elasticStrain', ${options}).component(2).at([${point}])`,
+      );
+      expect(value / exact).toBeCloseTo(1, 1.7);
+      return text;
+    };
+    expect(await read(`{ frame: 'sample' }`)).toContain('33, sample frame');
+    await press(figure, 'Resolved');
+    await read(`{ frame: 'sample', resolved: true }`);
+    await press(figure, 'Smooth');
+    await figure.getByLabel('Frame', { exact: true }).selectOption('crystal frame');
+    expect(await read('{ resolved: true, smooth: true }')).toContain('33, crystal frame');
+    await press(figure, 'Options');
+    await type(figure, 'Isosurfaces: how many, or their values in brackets', '[2e-4]');
+    await settled(figure);
+    expect(await evaluate(page, 'String(v)')).toContain('isosurfaces at 2×10⁻⁴');
+  });
+
+  test('keeps the camera and the cut that were set by hand when a slider moves', async () => {
+    await runCell(
+      page,
+      1,
+      `let latest: View;
+      interact({ step: slider({ min: 1, max: 4, step: 1, value: 1 }), zoom: false }, ({ step, zoom }) => {
+        latest = view(run, { ...small, step, camera: { zoom: zoom ? 2 : 1 } });
+      });`,
+    );
+    await settled(figure);
+    for (const name of ['x', 'c', ']']) {
+      await key(name);
+      await settled(figure);
+    }
+    const state = () => evaluate(page, 'JSON.stringify([latest.camera, latest.cut])');
+    const before = await state();
+    expect(before).toMatch(/"azimuth":0,"elevation":0.*"position":0.525/);
+    await page.locator('.noUi-handle').press('ArrowRight');
+    await figure.getByText('step 2 of 4').waitFor();
+    expect(await state()).toBe(before);
+    // A camera that the code itself changes goes first.
+    await page.getByRole('checkbox', { name: 'zoom' }).check();
+    await expect.poll(state).toMatch(/"azimuth":-55.*"zoom":2.*"position":0.525/);
   });
 
   test('plays its steps, and is moved from its chart by the keyboard', async () => {

@@ -3,7 +3,6 @@ import { join } from 'node:path';
 import { tableFromIPC } from 'apache-arrow';
 import { describe, expect, test } from 'vitest';
 import { componentsOf } from '../../kernel/display/field/components.ts';
-import { notebookPng } from '../../kernel/display/picture/png.ts';
 import { sceneSvg } from '../../kernel/display/field/scene-svg.ts';
 import {
   Domain,
@@ -103,7 +102,7 @@ describe('a view of a run', () => {
     const figure = view(run, { deformation: 100, subdivision: 1 });
     expect(sceneOf(figure)).toMatchObject({
       quantity: { name: 'von Mises stress', unit: 'MPa' },
-      caption: 'step 4, time 2  ·  deformation × 100',
+      caption: 'step 4, time 2, overall strain zz 0.399 %  ·  element means  ·  deformation × 100',
     });
     const heights = sent(figure, 'body', 'positions', 'position').filter((_, at) => at % 3 === 2);
     expect(Math.max(...heights) - Math.min(...heights)).toBeCloseTo(1.4, 5);
@@ -228,8 +227,8 @@ describe('the picture that needs no browser', () => {
   test('stays within a tenth of 2 MB even if it is noise', () => {
     const mesh = Mesh.rectangle({ cells: [300, 200], size: [3, 2] });
     const noise = new Float64Array(60_000).map((_, i) => Math.sin(i * i));
-    const content = view(Field.ofElements(mesh, noise), { axes: false }).content();
-    const png = notebookPng((scale) => sceneSvg(content, 760, scale));
+    const figure = view(Field.ofElements(mesh, noise), { axes: false });
+    const png = figure[Symbol.for('Jupyter.display')]()['image/png'];
     expect(Buffer.from(png).toString('base64').length).toBeLessThan(190_000);
     expect(count(decode(png), isColorful)).toBeGreaterThan(200_000);
   });

@@ -16,8 +16,8 @@ test('pole densities stand side by side on one scale, with their axes named', ()
   expect(
     spec.panels.map(({ title, labels }) => [title, ...labels.map(({ text }) => text)]),
   ).toEqual([
-    ['{0001}', 'y', 'z'],
-    ['{10-10}', 'y', 'z'],
+    ['{0001}', 'y', 'z', 'max 45.6'],
+    ['{10-10}', 'y', 'z', expect.stringMatching(/^max /)],
   ]);
   // All the basal poles coincide, so the peak is that of the kernel.
   expect(spec.colorBar.min).toBe(0);

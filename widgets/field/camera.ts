@@ -1,4 +1,5 @@
-import type { Camera, Projection, Scene } from '../../kernel/display/payload.ts';
+import type { Camera, Scene } from '../../kernel/display/payload.ts';
+import type { Projection } from '../../kernel/display/shared/framing.ts';
 
 const DEGREES_PER_PIXEL = 0.4;
 

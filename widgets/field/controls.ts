@@ -32,8 +32,32 @@ export const SWITCHES: Record<string, (settings: ViewSettings) => Change> = {
   e: ({ edges }) => ({ edges: !edges }),
   g: ({ grainBoundaries }) => ({ grainBoundaries: !grainBoundaries }),
   a: ({ axes }) => ({ axes: !axes }),
+  l: ({ lit }) => ({ lit: !lit }),
   c: ({ cut }) => ({ cut: !cut as never }),
 };
+
+const flag = (
+  inputs: Inputs,
+  text: string,
+  title: string,
+  name: 'resolved' | 'smooth' | 'lit' | 'scaleBar',
+): HTMLElement =>
+  inputs.toggle(
+    text,
+    title,
+    () => inputs.settings[name],
+    () => ({ [name]: !inputs.settings[name] }),
+  );
+
+/** A count, or values in brackets. The kernel says what is wrong with anything else. */
+function parseLevels(text: string): ViewSettings['isosurfaces'] {
+  const numbers = text
+    .split(/[\s,;[\]]+/)
+    .filter(Boolean)
+    .map(Number);
+  if (!numbers.every(Number.isFinite)) return text as never;
+  return text.includes('[') || numbers.length > 1 ? numbers : (numbers[0] ?? 0);
+}
 
 export function mainControls(inputs: Inputs): HTMLElement[] {
   const choices = (): Inputs['scene']['choices'] => inputs.scene.choices;
@@ -61,6 +85,28 @@ export function mainControls(inputs: Inputs): HTMLElement[] {
   return [
     choice('Field', 'fields', 'field'),
     choice('Component', 'components', 'component'),
+    inputs.shownIf(
+      () => inputs.settings.frame,
+      inputs.select(
+        'Frame',
+        () => ['sample frame', 'crystal frame'],
+        () => `${inputs.settings.frame} frame`,
+        (name) => ({ frame: name.split(' ')[0] }),
+      ),
+    ),
+    inputs.shownIf(
+      () => choices().canResolve,
+      flag(
+        inputs,
+        'Resolved',
+        'The field as it varies inside elements, in place of their means',
+        'resolved',
+      ),
+    ),
+    inputs.shownIf(
+      () => choices().canSmooth,
+      flag(inputs, 'Smooth', 'Average between the elements of each grain', 'smooth'),
+    ),
     toggle('Edges', 'e', 'edges'),
     inputs.shownIf(() => choices().hasGrains, toggle('Grain boundaries', 'g', 'grainBoundaries')),
     toggle('Axes', 'a', 'axes'),
@@ -135,11 +181,23 @@ function colorControls(inputs: Inputs): HTMLElement[] {
     () => inputs.settings.contours,
     (count) => ({ contours: count ?? 0 }),
   );
+  const isosurfaces = inputs.text(
+    'Isosurfaces: how many, or their values in brackets',
+    () => {
+      const levels = inputs.settings.isosurfaces;
+      return Array.isArray(levels) ? `[${levels.join(', ')}]` : `${levels}`;
+    },
+    (text) => ({ isosurfaces: parseLevels(text) }),
+  );
   return [
     bar('Colours', map, log),
     bar('Range', mode, ...ends),
     bar('Threshold', threshold[0], 'to', threshold[1]),
-    bar('Contours', contours),
+    bar(
+      'Contours',
+      contours,
+      inputs.shownIf(() => inputs.scene.choices.canSeeInside, bar('Isosurfaces', isosurfaces)),
+    ),
   ].map((group) => inputs.shownIf(() => inputs.scene.colorScale, group));
 }
 
@@ -198,5 +256,17 @@ export function moreControls(inputs: Inputs): HTMLElement[] {
     inputs.shownIf(() => inputs.scene.choices.arrows.length, bar('Arrows', arrows)),
     bar('Subdivision', subdivision),
     fibreControls(inputs),
+    bar(
+      inputs.shownIf(
+        () => !inputs.scene.flat,
+        flag(inputs, 'Light', 'Shade the surface, which changes its colours (l)', 'lit'),
+      ),
+      flag(inputs, 'Scale bar', 'A bar of a round length', 'scaleBar'),
+    ),
+    inputs.keep(element('code', { title: 'The option that gives this camera' }), (node) => {
+      const { azimuth, elevation, zoom, pan } = inputs.settings.camera;
+      const [a, e, z, x, y] = [azimuth, elevation, zoom, ...pan].map((value) => +value.toFixed(3));
+      node.textContent = `camera: { azimuth: ${a}, elevation: ${e}, zoom: ${z}, pan: [${x}, ${y}] }`;
+    }),
   ];
 }

@@ -1,4 +1,5 @@
 import type { Scene } from '../../kernel/display/payload.ts';
+import { plainLabel } from '../../kernel/display/shared/label.ts';
 import { button, element, takeKeys } from '../dom.ts';
 import type { FigureModel } from '../figure-model.ts';
 import type { Painter } from '../painter.ts';
@@ -12,7 +13,7 @@ const PLAY_PAUSE_MS = 90;
 const KEYS =
   'Drag or arrow keys turn, with Shift they slide. After a click the wheel zooms, as + and − do. ' +
   'x, y, z look along an axis; r resets. o and O refine and coarsen. [ and ] move the cut. ' +
-  'Space plays; comma and full stop step. p probes the centre.';
+  'Space plays; comma and full stop step. p probes the centre; l switches the light.';
 
 /** A field view: its controls, its picture and its time line. */
 export class FieldPainter implements Painter {
@@ -104,7 +105,7 @@ export class FieldPainter implements Painter {
     this.stage.show(scene, this.model.tables);
     this.host.ariaBusy = 'true';
     const subject = [scene.quantity.name, scene.caption, scene.warning].filter(Boolean).join('. ');
-    this.stage.node.ariaLabel = `View of ${subject}`;
+    this.stage.node.ariaLabel = `View of ${plainLabel(subject)}`;
   }
 
   private showError(message?: string): void {

@@ -1,5 +1,6 @@
 import * as THREE from 'three';
-import type { Projection, Scene } from '../../kernel/display/payload.ts';
+import type { Scene } from '../../kernel/display/payload.ts';
+import type { Projection } from '../../kernel/display/shared/framing.ts';
 import { type Patches, patchGeometry } from './patches.ts';
 import { FRAGMENT_SHADER, VERTEX_SHADER } from './shaders.ts';
 
@@ -42,7 +43,7 @@ function uniformsOf(
     sides: Float32Array.from({ length: 24 }, (_, i) => sides[i >> 2]?.[i & 3] ?? 0),
     sideCount: sides.length,
     contours: settings.contours,
-    lit: !scene.flat && role !== 'ghost',
+    lit: surface.isLit,
     edges: settings.edges && (role !== 'ghost' || scene.flat),
     ghost: role === 'ghost',
   };
@@ -60,7 +61,7 @@ export class GpuScene {
     this.meshes = new Map();
     this.surfaces = surfaces.map((patches) => {
       const key = JSON.stringify(patches.surface);
-      const mesh = previous.get(key) ?? this.makeMesh(patches, scene);
+      const mesh = previous.get(key) ?? this.makeMesh(patches);
       previous.delete(key);
       this.meshes.set(key, mesh);
       return { patches, mesh };
@@ -106,7 +107,7 @@ export class GpuScene {
     this.surfaces = [];
   }
 
-  private makeMesh(patches: Patches, scene: Scene): SurfaceMesh {
+  private makeMesh(patches: Patches): SurfaceMesh {
     const ghost = patches.surface.role === 'ghost';
     const material = new THREE.RawShaderMaterial({
       glslVersion: THREE.GLSL3,
@@ -117,7 +118,7 @@ export class GpuScene {
       transparent: ghost,
       depthWrite: !ghost,
     });
-    const mesh = new THREE.Mesh(patchGeometry(patches, !scene.flat && !ghost), material);
+    const mesh = new THREE.Mesh(patchGeometry(patches), material);
     mesh.frustumCulled = false;
     return mesh;
   }

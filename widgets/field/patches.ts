@@ -10,6 +10,7 @@ export interface Patches {
   corners: Int32Array;
   local: Float32Array;
   positions: Float32Array;
+  undeformed?: Float32Array;
   values?: Float32Array;
   element: Int32Array;
   grain: Int32Array;
@@ -31,6 +32,7 @@ export function readPatches(surface: Surface, tables: Map<string, Uint8Array>): 
     corners: column(tables.get(surface.triangles), 'corner')!,
     local: column(tables.get(surface.local), 'local')!,
     positions,
+    undeformed: column(tables.get(surface.undeformed ?? ''), 'position'),
     values: column(tables.get(surface.values ?? ''), 'value'),
     element,
     grain,
@@ -40,7 +42,7 @@ export function readPatches(surface: Surface, tables: Map<string, Uint8Array>): 
 }
 
 /** Spells out for each vertex and triangle what the payload gives once for each patch. */
-export function patchGeometry(patches: Patches, lit: boolean): BufferGeometry {
+export function patchGeometry(patches: Patches): BufferGeometry {
   const { size, corners, positions, values, color, bold } = patches;
   const count = color.length;
   const index = new Uint32Array(count * corners.length);
@@ -60,6 +62,6 @@ export function patchGeometry(patches: Patches, lit: boolean): BufferGeometry {
     .setAttribute('local', new BufferAttribute(local, 3))
     .setAttribute('paint', new BufferAttribute(new Uint8Array(paint.buffer), 4))
     .setAttribute('value', new BufferAttribute(values ?? new Float32Array(count * size), 1));
-  if (lit) geometry.computeVertexNormals();
+  if (patches.surface.isLit) geometry.computeVertexNormals();
   return geometry;
 }

@@ -1,4 +1,5 @@
-import type { Projection, Scene, Vector } from '../../kernel/display/payload.ts';
+import type { Scene, Vector } from '../../kernel/display/payload.ts';
+import type { Projection } from '../../kernel/display/shared/framing.ts';
 import { shortNumber } from '../dom.ts';
 import type { Patches } from './patches.ts';
 
@@ -6,6 +7,9 @@ export interface Hit {
   element: number;
   grain: number;
   value?: number;
+  /** In the undeformed mesh, as `field.at` takes it. */
+  position: number[];
+  isMoved: boolean;
   /** Towards the viewer. */
   depth: number;
 }
@@ -22,7 +26,16 @@ export function probe(
     (view.center[1] - pixel[1]) / view.scale,
   ];
   let nearest: Hit | undefined;
-  for (const { surface, size, corners, positions, values, element, grain } of surfaces) {
+  for (const {
+    surface,
+    size,
+    corners,
+    positions,
+    undeformed,
+    values,
+    element,
+    grain,
+  } of surfaces) {
     if (surface.role === 'ghost' || surface.role === 'glyph') continue;
     const along = (axis: number[], vertex: number): number =>
       axis[0] * positions[3 * vertex] +
@@ -53,16 +66,28 @@ export function probe(
         if (nearest && depth <= nearest.depth) continue;
         if (plane && blend((vertex) => along(plane, vertex)) + plane[3] > 0) continue;
         const value = values && blend((vertex) => values[vertex]);
-        nearest = { element: element[patch], grain: grain[patch], value, depth };
+        const position = scene.origin.map(
+          (middle, k) => middle + blend((vertex) => (undeformed ?? positions)[3 * vertex + k]),
+        );
+        const isMoved = !!undeformed;
+        nearest = { element: element[patch], grain: grain[patch], value, position, isMoved, depth };
       }
     }
   }
   return nearest;
 }
 
-export function describeHit({ element, grain, value }: Hit, { quantity }: Scene): string[] {
-  const place = `element ${element}, grain ${grain}`;
-  if (value === undefined) return [place];
+/** `pixelSize` is in the mesh's lengths, and sets how many digits the position is worth. */
+export function describeHit(hit: Hit, scene: Scene, pixelSize: number): string[] {
+  const { element, grain, value, position, isMoved } = hit;
+  const { quantity, flat, lengthUnit } = scene;
+  const last = 10 ** Math.floor(Math.log10(pixelSize));
+  const coordinates = position
+    .slice(0, flat ? 2 : 3)
+    .map((x) => Number((Math.round(x / last) * last).toPrecision(12)) + 0);
+  const point = `at (${coordinates.join(', ')}) ${lengthUnit}`.trim();
+  const place = [`element ${element}, grain ${grain}`, isMoved ? `${point}, undeformed` : point];
+  if (value === undefined) return place;
   const amount = Number.isFinite(value) ? `${shortNumber(value)} ${quantity.unit}` : 'no value';
-  return [`${quantity.name} = ${amount}`.trim(), place];
+  return [`${quantity.name} = ${amount}`.trim(), ...place];
 }

@@ -1,11 +1,11 @@
+import { type Camera, LOOK, type Scene } from '../../kernel/display/payload.ts';
 import {
-  type Camera,
-  LOOK,
+  type Overlay,
   type Projection,
-  type Scene,
   overlay,
   projection,
-} from '../../kernel/display/payload.ts';
+} from '../../kernel/display/shared/framing.ts';
+import { FONT_SIZE, spansOf } from '../../kernel/display/shared/label.ts';
 import { download, element } from '../dom.ts';
 import { currentTheme } from '../theme.ts';
 import { dragged, zoomed } from './camera.ts';
@@ -19,6 +19,26 @@ export interface StageListener {
   cameraMoved(camera: Camera): void;
   drawn(): void;
   failed(message: string): void;
+}
+
+/** Writes a label with its subscripts and italics, centred on y. */
+function write(
+  pen: CanvasRenderingContext2D,
+  { at: [x, y], text, anchor }: Overlay['labels'][number],
+  family: string,
+): void {
+  const spans = spansOf(text).map((span) => {
+    const font =
+      (pen.font = `${span.isItalic ? 'italic ' : ''}${FONT_SIZE * span.size}px ${family}`);
+    return { ...span, font, width: pen.measureText(span.text).width };
+  });
+  const whole = spans.reduce((sum, { width }) => sum + width, 0);
+  let left = x - (anchor === 'start' ? 0 : anchor === 'end' ? whole : whole / 2);
+  for (const span of spans) {
+    pen.font = span.font;
+    pen.fillText(span.text, left, y + FONT_SIZE * (0.36 - span.rise));
+    left += span.width;
+  }
 }
 
 /** The picture of a view, and what the pointer does on it. */
@@ -104,7 +124,7 @@ export class Stage {
 
   private describe(pixel: Pixel): string[] {
     const hit = probe(this.scene!, this.surfaces, this.view, pixel);
-    return hit ? describeHit(hit, this.scene!) : [];
+    return hit ? describeHit(hit, this.scene!, 1 / this.view.scale) : [];
   }
 
   private onPointerMove({ offsetX: x, offsetY: y, shiftKey, buttons }: PointerEvent): void {
@@ -176,20 +196,22 @@ export class Stage {
       pen.drawImage(this.legend.image, width - across, (height - down) / 2, across, down);
     }
 
-    const { lines, labels } = overlay(scene, view);
-    pen.fillStyle = pen.strokeStyle = theme.ink;
+    const { boxes, lines, labels } = overlay(scene, view, width);
+    for (const { box, isInk } of boxes) {
+      pen.fillStyle = isInk ? theme.ink : theme.paper;
+      pen.fillRect(...box);
+    }
+    pen.strokeStyle = theme.ink;
     pen.beginPath();
     for (const [x1, y1, x2, y2] of lines) {
       pen.moveTo(x1, y1);
       pen.lineTo(x2, y2);
     }
     pen.stroke();
-    Object.assign(pen, { font: `12px ${theme.font}`, textAlign: 'center', textBaseline: 'middle' });
-    for (const { at, text } of labels) pen.fillText(text, at[0], at[1]);
-    pen.textAlign = 'left';
-    pen.fillText(scene.caption, 8, 12);
-    pen.fillStyle = LOOK.warningColor;
-    pen.fillText(scene.warning, 8, scene.caption ? 28 : 12);
+    for (const label of labels) {
+      pen.fillStyle = label.isWarning ? LOOK.warningColor : theme.ink;
+      write(pen, label, theme.font);
+    }
 
     if (!mark) return;
     pen.beginPath();

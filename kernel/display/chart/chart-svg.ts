@@ -52,7 +52,8 @@ function gridSvg(chart: Chart, grid: ChartGrid, toX: ToPixel, toY: ToPixel, rati
   const rgba = new Uint8Array(4 * width * height);
   for (let pixel = 0; pixel < width * height; pixel++) {
     const u = ((pixel % width) + 0.5) / parts - 0.5;
-    const v = (height - Math.floor(pixel / width) - 0.5) / parts - 0.5;
+    const down = Math.floor(pixel / width) + 0.5;
+    const v = (dy < 0 ? down : height - down) / parts - 0.5;
     const value = interpolated(values, grid, u, v);
     if (Number.isNaN(value)) continue;
     const color = colorAt(scale, fractionOf(scale, value));
@@ -60,9 +61,9 @@ function gridSvg(chart: Chart, grid: ChartGrid, toX: ToPixel, toY: ToPixel, rati
   }
   const image = tag('image', {
     x: toX(grid.x[0]) - dx / 2,
-    y: toY(grid.y[1]) - dy / 2,
+    y: Math.min(...grid.y.map(toY)) - Math.abs(dy) / 2,
     width: dx * columns,
-    height: dy * rows,
+    height: Math.abs(dy) * rows,
     preserveAspectRatio: 'none',
     href: pixelsToDataUrl(rgba, width, height),
   });

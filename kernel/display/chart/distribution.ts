@@ -47,8 +47,12 @@ export function plotDistribution(
       style: 'bars',
     };
   });
+  const [quantity, frame] = ['field', 'frame'].map((key) => whole.schema.metadata.get(key));
   const x = {
-    label: withUnit(inWords(whole.schema.metadata.get('field')!), unitOf(whole, 'middle')),
+    label: withUnit(
+      inWords(quantity!) + (frame ? `, ${frame} frame` : ''),
+      unitOf(whole, 'middle'),
+    ),
   };
   const y = { label: byPhase ? "Share of the phase's volume (%)" : 'Share of the volume (%)' };
   return showChart({ panels: [{ x, y, series }], height: 340 }, settings);

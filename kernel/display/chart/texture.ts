@@ -9,17 +9,17 @@ import * as post from '../../post/pole-figures.ts';
 import { toDisc, type DiscProjection } from '../../post/sphere.ts';
 import { fibreChecks } from '../../results/fibre.ts';
 import type { Run } from '../../results/run.ts';
-import { COLOR_MAP_NAMES, type ColorMap } from '../color-maps.ts';
-import { type Chart, type Panel, type Series, showChart } from './chart.ts';
+import { checkLabel } from '../label.ts';
+import { textWidth } from '../shared/label.ts';
+import type { Chart, Panel, Series } from './chart.ts';
 import { numbersOf } from './columns.ts';
-import { type ChartFrameOptions, chartOptions, frameFields } from './options.ts';
+import { type DensityChartOptions, densityFields, maximumOf, showDensities } from './density.ts';
+import { frameFields } from './options.ts';
 
 /** The options of a chart whose axes are not shown. */
-export interface DiscChartOptions extends ChartFrameOptions {
-  /** For a density. Default: `'viridis'`. */
-  colorMap?: ColorMap;
-  /** For a density: the ends of the colour bar. Default: 0 and the largest density. */
-  range?: [number, number];
+export interface DiscChartOptions extends DensityChartOptions {
+  /** The names of x, y and z, such as `['RD', 'TD', 'ND']`. Default: those letters. */
+  sampleAxes?: readonly string[];
 }
 
 /** Options of `plotPoleFigure`. */
@@ -35,12 +35,11 @@ export interface InversePoleFigurePlotOptions
 
 /** Options of `plotRotationPaths`. */
 export interface RotationPathPlotOptions
-  extends post.RotationPathOptions, Omit<DiscChartOptions, 'colorMap' | 'range'> {}
+  extends post.RotationPathOptions, Omit<DiscChartOptions, 'colorMap' | 'range' | 'contours'> {}
 
-const colorFields = {
-  colorMap: check.optional(check.oneOf(COLOR_MAP_NAMES)),
-  range: chartOptions.xRange,
-};
+const AXES = ['x', 'y', 'z'];
+const sampleAxes = check.optional(check.list(checkLabel, 3), AXES);
+export const discFields = { ...densityFields, sampleAxes };
 const OUTLINE_POINTS = 90;
 
 /** The options in `settings` that `fields` check. */
@@ -53,23 +52,33 @@ const outline = (points: number[][]): Series => ({
   style: 'guide',
 });
 
-/** The points or the density of a table, under a frame. */
-function filled(table: Table, frame: Panel): Panel {
+/** Only a density has contours, so they stand for `as: 'density'`. */
+const withKind = <Options extends { contours?: unknown; as?: string }>(
+  options?: Options,
+): unknown =>
+  check.isRecord(options) && options.contours && !options.as
+    ? { ...options, as: 'density' }
+    : options;
+
+/** The points or the density of a table, within the first line of a frame. */
+function filled(table: Table, frame: Panel, corner: { x: number; y: number }): Panel {
   const [x, y] = ['x', 'y'].map((name) => numbersOf(table, name));
   if (!table.getChild('density'))
     return { ...frame, series: [{ x, y, style: 'dots' }, ...frame.series] };
   const ends: [number, number] = [x[0], x.at(-1)!];
-  const grid = {
-    values: numbersOf(table, 'density'),
-    columns: Math.sqrt(x.length),
-    x: ends,
-    y: ends,
+  const values = numbersOf(table, 'density');
+  const clip = { x: frame.series[0].x, y: frame.series[0].y };
+  return {
+    ...frame,
+    grid: { values, columns: Math.sqrt(x.length), x: ends, y: ends, clip },
+    labels: [...frame.labels!, { ...corner, text: maximumOf(values) }],
   };
-  return { ...frame, grid };
 }
 
-function discFrame(table: Table): Panel {
-  const [hkl, right, up] = ['hkl', 'right', 'up'].map((key) => table.schema.metadata.get(key)!);
+/** A table such as `poleFigure` gives, in its disc. `names` are those of x, y and z. */
+export function discPanel(table: Table, names: readonly string[] = AXES): Panel {
+  const [hkl, ...axes] = ['hkl', 'right', 'up'].map((key) => table.schema.metadata.get(key)!);
+  const [right, up] = axes.map((axis) => names[AXES.indexOf(axis)] ?? axis);
   const angles = Array.from(
     { length: 2 * OUTLINE_POINTS + 1 },
     (_, i) => (Math.PI * i) / OUTLINE_POINTS,
@@ -81,18 +90,24 @@ function discFrame(table: Table): Panel {
     [0, -0.03],
     [0, 0.03],
   ];
-  const reach = { label: '', range: [-1.16, 1.16] as [number, number] };
-  return {
-    ...{ title: `{${hkl}}`, axes: 'none', x: reach, y: reach },
+  // The names must also fit beside a disc whose radius is only this many pixels.
+  const radius = 70;
+  const reach = 1.07 + Math.min(textWidth(right) / radius, 1);
+  const frame: Panel = {
+    title: `{${hkl}}`,
+    axes: 'none',
+    x: { label: '', range: [-reach, reach] },
+    y: { label: '', range: [table.getChild('density') ? -1.24 : -1.06, 1.24] },
     series: [outline(angles.map((angle) => [Math.cos(angle), Math.sin(angle)])), outline(cross)],
     labels: [
-      { x: 1.09, y: 0, text: right },
-      { x: 0, y: 1.09, text: up },
+      { x: 1.05, y: 0, text: right, anchor: 'start' },
+      { x: 0, y: 1.12, text: up },
     ],
   };
+  return filled(table, frame, { x: 0, y: -1.13 });
 }
 
-function triangleFrame(table: Table, direction: number[]): Panel {
+function triangleFrame(table: Table, direction: number[], axisNames: string[]): Panel {
   const lattice = table.schema.metadata.get('lattice') as Lattice;
   const projection = table.schema.metadata.get('projection') as DiscProjection;
   const names = triangleCorners(lattice);
@@ -110,7 +125,8 @@ function triangleFrame(table: Table, direction: number[]): Panel {
     [width, -gap],
     [topX, topY + gap],
   ];
-  const along = 'xyz'[direction.indexOf(1)] ?? `[${direction.map((x) => Number(x.toFixed(2)))}]`;
+  const along =
+    axisNames[direction.indexOf(1)] ?? `[${direction.map((x) => Number(x.toFixed(2)))}]`;
   return {
     title: `Sample direction ${along}`,
     axes: 'none',
@@ -121,39 +137,20 @@ function triangleFrame(table: Table, direction: number[]): Panel {
   };
 }
 
-function showDiscs(
-  panels: Panel[],
-  { colorMap, range, ...options }: Pick<DiscChartOptions, 'colorMap' | 'range' | 'title'>,
-  note = '',
-): Chart {
-  const densities = panels.flatMap(({ grid }) => Array.from(grid?.values ?? []));
-  const largest = densities.reduce((most, density) => (density > most ? density : most), 0);
-  const colorBar = {
-    label: 'Multiples of random',
-    colorMap,
-    range: range ?? ([0, largest] as [number, number]),
-  };
-  const height = panels.length > 2 ? 290 : 380;
-  return showChart(
-    { arrangement: 'row', panels, colorBar, height, note },
-    only(options, frameFields),
-  );
-}
+const heightOf = ({ length }: Panel[]): number => (length > 2 ? 290 : 380);
 
 /**
  * Draws pole figures of a run or of orientations, as points or as densities.
  * @example plotPoleFigure(run, { hkl: ['111', '200', '220'], as: 'density' })
  */
 export function plotPoleFigure(source: TextureSource, options: PoleFigurePlotOptions): Chart {
-  const fields = { ...post.poleFigureFields, hkl: fibreChecks.hkl, ...colorFields, ...frameFields };
-  const settings = check.object(fields)(options, 'plotPoleFigure');
+  const fields = { ...post.poleFigureFields, hkl: fibreChecks.hkl, ...discFields };
+  const settings = check.object(fields)(withKind(options), 'plotPoleFigure');
   const tables = settings.hkl.map((indices) =>
     post.poleFigure(source, { ...only<object>(settings, post.poleFigureFields), hkl: indices }),
   );
-  return showDiscs(
-    tables.map((table) => filled(table, discFrame(table))),
-    settings,
-  );
+  const panels = tables.map((table) => discPanel(table, settings.sampleAxes));
+  return showDensities({ panels, height: heightOf(panels) }, settings);
 }
 
 /**
@@ -164,10 +161,13 @@ export function plotInversePoleFigure(
   source: TextureSource,
   options?: InversePoleFigurePlotOptions,
 ): Chart {
-  const fields = { ...post.inversePoleFigureFields, ...colorFields, ...frameFields };
-  const settings = check.object(fields)(options, 'plotInversePoleFigure');
+  const fields = { ...post.inversePoleFigureFields, ...discFields };
+  const settings = check.object(fields)(withKind(options), 'plotInversePoleFigure');
   const table = post.inversePoleFigure(source, only(settings, post.inversePoleFigureFields));
-  return showDiscs([filled(table, triangleFrame(table, settings.direction))], settings);
+  const frame = triangleFrame(table, settings.direction, settings.sampleAxes);
+  const corner = { x: frame.x!.range![1] / 5, y: (2 * frame.y!.range![1]) / 3 };
+  const panels = [filled(table, frame, corner)];
+  return showDensities({ panels, height: heightOf(panels) }, settings);
 }
 
 /**
@@ -175,7 +175,7 @@ export function plotInversePoleFigure(
  * @example plotRotationPaths(run, { direction: 'z' })
  */
 export function plotRotationPaths(run: Run, options?: RotationPathPlotOptions): Chart {
-  const settings = check.object({ ...post.rotationPathFields, ...frameFields })(
+  const settings = check.object({ ...post.rotationPathFields, ...frameFields, sampleAxes })(
     options,
     'plotRotationPaths',
   );
@@ -184,12 +184,10 @@ export function plotRotationPaths(run: Run, options?: RotationPathPlotOptions): 
   const isLast = (_: number, row: number): boolean => grains[row + 1] !== grains[row];
   const broken = (values: number[]): number[] =>
     values.flatMap((value, row) => (isLast(value, row) ? [value, NaN] : value));
-  const frame = triangleFrame(table, settings.direction);
+  const frame = triangleFrame(table, settings.direction, settings.sampleAxes);
   const paths: Series = { x: broken(x), y: broken(y), style: 'guide', color: 0 };
   const ends: Series = { x: x.filter(isLast), y: y.filter(isLast), style: 'dots', color: 1 };
-  return showDiscs(
-    [{ ...frame, series: [paths, ends, ...frame.series] }],
-    settings,
-    'Each path ends at its dot.',
-  );
+  const panels = [{ ...frame, series: [paths, ends, ...frame.series] }];
+  const note = 'Each path ends at its dot.';
+  return showDensities({ panels, height: heightOf(panels), note }, settings);
 }

@@ -1,6 +1,8 @@
 import { dot, scale, subtract } from '../../array/vector3.ts';
-import { type Anchor, type Camera, type Scene, type Vector, cameraAxes } from '../payload.ts';
+import { withUnit } from '../chart/columns.ts';
+import type { Anchor, Camera, Scene, Vector } from '../payload.ts';
 import { textWidth } from '../picture/svg.ts';
+import { cameraAxes } from '../shared/framing.ts';
 import { ticks, typeset } from '../shared/ticks.ts';
 
 /** Pixels between the body's box and an axis. */
@@ -24,6 +26,7 @@ export function boxAxes(
   extent: Vector,
   camera: Camera,
   height: number,
+  unit: string,
 ): Scene['axes'] {
   const [right, up] = cameraAxes(camera);
   const axes: Scene['axes'] = { lines: [], labels: [] };
@@ -56,7 +59,8 @@ export function boxAxes(
       axes.labels.push({ ...at(along, GAP + 7 + room(label) / 2), text: label });
     }
     const labelRoom = Math.max(0, ...marks.map(({ label }) => room(label)));
-    axes.labels.push({ ...at(0, GAP + 18 + labelRoom), text: 'xyz'[axis] });
+    const name = withUnit('xyz'[axis], unit);
+    axes.labels.push({ ...at(0, GAP + 13 + labelRoom + room(name) / 2), text: name });
   }
   return axes;
 }

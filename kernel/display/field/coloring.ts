@@ -3,7 +3,8 @@ import { InputError } from '../../base/errors.ts';
 import type { Lattice } from '../../crystal/lattice.ts';
 import { canonical } from '../../crystal/rotation.ts';
 import { ipfColour } from '../../crystal/standard-triangle.ts';
-import type { Field } from '../../fem/field.ts';
+import { Field } from '../../fem/field.ts';
+import { MeasuredField } from '../../fem/measured-field.ts';
 import { type Scalar, nodalValues } from '../../fem/tessellation/sheet.ts';
 import { referenceElement } from '../../mesh/reference/shapes.ts';
 import { type ColorMap, colorScale, labelColor, packColor } from '../color-maps.ts';
@@ -11,6 +12,7 @@ import { type ColorScale, LOOK, type Scene, type ViewSettings } from '../payload
 import { extremes, typeset } from '../shared/ticks.ts';
 import { componentsOf, quantityOf } from './components.ts';
 import { type Legend, listLegend, orientationLegend } from './legends.ts';
+import { OwnField } from './own-values.ts';
 import type { Subject } from './subject.ts';
 
 const PLAIN = 0xb9cbe0;
@@ -28,10 +30,18 @@ export interface Coloring {
 export const isOrientation = (field: Field): boolean =>
   field.name === 'orientation' && field.components === 4;
 
-export const scalarOf = (field: Field, component: string): Scalar => ({
-  field: nodalValues(field),
-  pick: componentsOf(field).get(component)!,
-});
+/** Whether a field's colours stand for numbers, and not for labels or orientations. */
+export const isScalable = (field: Field): boolean =>
+  field instanceof OwnField
+    ? !field.categories
+    : !isOrientation(field) &&
+      field.name !== 'grain' &&
+      !(field.name === 'phase' && field.order === 0 && field.values.every(Number.isInteger));
+
+export const scalarOf = (field: Field, component: string): Scalar =>
+  field instanceof MeasuredField
+    ? { field: nodalValues(field.source), pick: field.measure }
+    : { field: nodalValues(field), pick: componentsOf(field).get(component)! };
 
 export function valuesAtCenter(field: Field, element: number): Float64Array {
   const { center } = referenceElement(field.mesh.shape(element));
@@ -62,11 +72,16 @@ function orientationColoring(
   };
 }
 
-function labelColoring(name: string, labels: Int32Array, names: [number, string][]): Coloring {
+function labelColoring(
+  name: string,
+  labels: ArrayLike<number>,
+  names: [number, string][],
+): Coloring {
   const isListed = names.length > 1 && names.length <= MOST_LISTED;
   return {
     quantity: { name, unit: '' },
-    colorOf: (element) => labelColor(labels[element]),
+    colorOf: (element) =>
+      Number.isNaN(labels[element]) ? LOOK.missingColor : labelColor(labels[element]),
     legend: isListed
       ? listLegend(names.map(([label, text]) => [text, labelColor(label)]))
       : undefined,
@@ -80,36 +95,63 @@ export function coloringOf(
   { component }: ViewSettings,
   { lattice, isPart }: { lattice?: Lattice; isPart: boolean },
 ): Coloring {
-  const { mesh, run } = subject;
+  const { mesh, elementPhases, phases } = subject;
   if (!field)
     return { quantity: { name: 'mesh', unit: '' }, colorOf: () => (isPart ? ACCENT : PLAIN) };
   if (isOrientation(field)) {
-    return orientationColoring(field, component, subject.lattices(lattice), run?.elementPhases);
+    return orientationColoring(field, component, subject.lattices(lattice), elementPhases);
   }
+  if (field instanceof OwnField && field.categories) {
+    return labelColoring(
+      field.name,
+      field.values,
+      field.categories.map((name, i) => [i + 1, name]),
+    );
+  }
+  if (isScalable(field))
+    return { quantity: quantityOf(field, component), scalar: scalarOf(field, component) };
   if (field.name === 'grain') {
     const names = Array.from(mesh.grains, (grain): [number, string] => [grain, `grain ${grain}`]);
     return labelColoring('grains', mesh.attributes, names);
   }
-  if (field.name === 'phase' && run) {
-    return labelColoring(
-      'phases',
-      run.elementPhases,
-      run.phases.map(({ name }, i) => [i + 1, name]),
-    );
-  }
-  return { quantity: quantityOf(field, component), scalar: scalarOf(field, component) };
+  const present = [...new Set(field.values)].sort((a, b) => a - b);
+  const names = present.map((phase): [number, string] => [
+    phase,
+    phases[phase - 1]?.name ?? `phase ${phase}`,
+  ]);
+  return labelColoring('phases', field.values, names);
 }
 
-/** The scalar at the nodes of the whole field, so that cutting does not change the colours. */
+/**
+ * The scalar at the nodes of the whole field, so that cutting does not change the colours. A field
+ * at quadrature points has its extremes beyond them, on the sides of the elements.
+ */
 export function valuesAtNodes(field: Field, component: string): Float64Array {
-  const { values, components } = field;
+  const { space, mesh, order, components } = field;
+  const isAtPoints = space.kind === 'quadrature';
+  const { values } = isAtPoints ? Field.project(mesh, { order, continuous: false }, field) : field;
   if (components === 1) return values;
-  const { pick } = scalarOf(field, component);
+  const pick = componentsOf(field).get(component)!;
   return new Float64Array(values.length / components).map((_, node) =>
     typeof pick === 'number'
       ? values[node * components + pick]
       : pick(values.subarray(node * components, (node + 1) * components)),
   );
+}
+
+/** Whether a field differs anywhere within one element, by more than rounding. */
+export function variesInside({ space, values, components }: Field): boolean {
+  const { elementOffsets, elementNodes } = space;
+  for (let element = 0; element + 1 < elementOffsets.length; element++) {
+    const first = components * elementNodes[elementOffsets[element]];
+    for (let at = elementOffsets[element] + 1; at < elementOffsets[element + 1]; at++) {
+      for (let k = 0; k < components; k++) {
+        const difference = values[components * elementNodes[at] + k] - values[first + k];
+        if (Math.abs(difference) > 1e-9 * Math.abs(values[first + k])) return true;
+      }
+    }
+  }
+  return false;
 }
 
 /** A logarithmic scale spans at most this ratio by itself, or round-off would take most of it. */

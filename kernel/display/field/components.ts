@@ -3,6 +3,7 @@ import { determinant } from '../../array/matrix3.ts';
 import { hydrostatic, principalValues, TENSOR_DIGITS, vonMises } from '../../array/symmetric.ts';
 import type { Field } from '../../fem/field.ts';
 import type { Scalar } from '../../fem/tessellation/sheet.ts';
+import { frameOf } from '../../results/frames.ts';
 import { inWords } from '../chart/columns.ts';
 
 type Pick = Scalar['pick'];
@@ -89,7 +90,7 @@ export function componentsOf(field: Field): Map<string, Pick> {
 
 /** The listed spelling of a component: 'zz' is '33', and '21' of a symmetric tensor is '12'. */
 export function spellComponent(given: string, listed: string[]): string {
-  const digits = given.replace(/[xyz]/g, (axis) => `${'xyz'.indexOf(axis) + 1}`);
+  const digits = given.toLowerCase().replace(/[xyz]/g, (axis) => `${'xyz'.indexOf(axis) + 1}`);
   const spellings = [given, digits, [...digits].reverse().join(''), 'xyz'[+given - 1]];
   return spellings.find((spelling) => listed.includes(spelling)) ?? given;
 }
@@ -97,9 +98,18 @@ export function spellComponent(given: string, listed: string[]): string {
 /** What a component of a field is called, and its unit. */
 export function quantityOf(field: Field, component: string): { name: string; unit: string } {
   const isOfStress = field.name === 'vonMises' || field.name === 'hydrostatic';
-  const own = inWords(field.name) + (isOfStress ? ' stress' : '');
+  const own =
+    field.name
+      .split(/_(?=[123]{2}$)/)
+      .map(inWords)
+      .join(' ') + (isOfStress ? ' stress' : '');
   const comesLast = /^(\d+|[xyz]|magnitude|determinant|triaxiality)?$/.test(component);
   const name = comesLast ? `${own} ${component}` : `${inWords(component)} ${own}`;
+  const isInvariant = !/^\d*$/.test(component);
+  const frame = isInvariant ? undefined : frameOf(field);
   const hasUnit = component !== 'triaxiality' && component !== 'determinant';
-  return { name: name.trim(), unit: (hasUnit && field.unit) || '' };
+  return {
+    name: name.trim() + (frame ? `, ${frame} frame` : ''),
+    unit: (hasUnit && field.unit) || '',
+  };
 }

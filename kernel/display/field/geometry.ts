@@ -6,6 +6,7 @@ import { formatCount } from '../../base/format.ts';
 import type { Domain } from '../../fem/domain.ts';
 import type { Field } from '../../fem/field.ts';
 import { type Plane, cutSheets } from '../../fem/tessellation/cut.ts';
+import { isoSheets } from '../../fem/tessellation/isosurface.ts';
 import {
   type Patches,
   type SideMarks,
@@ -29,6 +30,8 @@ export interface Part {
   marks?: Partial<SideMarks>;
   /** A colour for each patch, whatever the field. */
   colors?: Int32Array;
+  /** Where the mesh was put to make the sheet. */
+  placement?: Placement;
 }
 
 /** The faces to draw. They stay the same as the body deforms. */
@@ -97,6 +100,7 @@ export function surfaceParts(
       role,
       sheet: group.shape === 'segment' ? tubes(sheet, radius) : sheet,
       marks: selection.marks[i],
+      placement,
     };
   });
 }
@@ -109,14 +113,23 @@ export function capParts(
   const { attributes, faces } = placement.mesh;
   return cutSheets(placement, plane, detail).map((sheet) => {
     const { length } = referenceElement(placement.mesh.shape(sheet.elements[0])).faces;
-    const grainBoundaries = Uint8Array.from(sheet.elements, (element) => {
-      let bits = 0;
-      for (let face = 0; face < length; face++) {
-        const neighbor = faces.neighbor(element, face);
-        if (neighbor >= 0 && attributes[neighbor] !== attributes[element]) bits |= 1 << face;
-      }
-      return bits;
-    });
-    return { role: 'cap', sheet, marks: { grainBoundaries } };
+    const sidesWhere = (test: (element: number, neighbor: number) => boolean): Uint8Array =>
+      Uint8Array.from(sheet.elements, (element) => {
+        let bits = 0;
+        for (let face = 0; face < length; face++)
+          if (test(element, faces.neighbor(element, face))) bits |= 1 << face;
+        return bits;
+      });
+    const marks = {
+      grainBoundaries: sidesWhere(
+        (own, other) => other >= 0 && attributes[other] !== attributes[own],
+      ),
+      outline: sidesWhere((_, other) => other < 0),
+    };
+    return { role: 'cap', sheet, marks, placement };
   });
+}
+
+export function isoParts(...given: Parameters<typeof isoSheets>): Part[] {
+  return isoSheets(...given).map((sheet) => ({ role: 'body', sheet, placement: given[0] }));
 }

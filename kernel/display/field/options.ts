@@ -5,11 +5,15 @@ import { LATTICES, type Lattice } from '../../crystal/lattice.ts';
 import { type Miller, millerIndices, millerLabel } from '../../crystal/miller.ts';
 import { type Orientations, orientationList } from '../../crystal/orientations.ts';
 import { type Domain, checkDomain } from '../../fem/domain.ts';
-import { Field } from '../../fem/field.ts';
+import { Field, type Frame } from '../../fem/field.ts';
 import { fibreChecks } from '../../results/fibre.ts';
+import { runFieldChecks } from '../../results/saved-step.ts';
 import { COLOR_MAP_NAMES, type ColorMap } from '../color-maps.ts';
 import { type FigureOptions, figureOptions } from '../figure.ts';
-import { type Camera, type Vector, type ViewSettings, cameraAxes } from '../payload.ts';
+import { checkLabel } from '../label.ts';
+import type { Camera, Vector, ViewSettings } from '../payload.ts';
+import { cameraAxes } from '../shared/framing.ts';
+import { OWNERS, type OwnValues, isOwnValues } from './own-values.ts';
 
 /** A plane that cuts a solid open. What lies on the side of its normal is taken away. */
 export interface CutOptions {
@@ -49,9 +53,17 @@ export interface CameraOptions {
 export interface ViewOptions extends FigureOptions {
   /**
    * The name of a field of the run, `'grain'`, `'phase'`, `'orientation'` (inverse-pole-figure
-   * colours), `'none'`, or any Field on the same mesh. Default: von Mises stress, or the grains.
+   * colours), `'none'`, any Field on the same mesh, or a list or a table with a value for each
+   * element or each grain. Default: von Mises stress, or the grains.
    */
-  field?: string | Field;
+  field?: string | Field | OwnValues;
+  /** Of a table: the column to colour by. Needed only if it has several. */
+  column?: string;
+  /**
+   * Whose values a list or a table holds. Default: as the table's column `element` or `grain`
+   * says, or else the number of values.
+   */
+  by?: 'element' | 'grain';
   /**
    * Of a vector: `'magnitude'`, `'x'`, `'y'`, `'z'`. Of a tensor: `'11'`, `'23'` and so on,
    * `'vonMises'` (`'equivalent'` for a strain), `'hydrostatic'`, `'maxPrincipal'`, `'tresca'` and
@@ -60,6 +72,18 @@ export interface ViewOptions extends FigureOptions {
   component?: string | number;
   /** A saved step. Default: the latest, which follows a running simulation. */
   step?: number;
+  /**
+   * Draws a run's field as it varies inside the elements, in place of their means. Default: true
+   * for a run that keeps it at every saved step.
+   */
+  resolved?: boolean;
+  /**
+   * Averages the field between elements, but never across a grain boundary. Default: only where
+   * contours or isosurfaces are asked of one value for each element.
+   */
+  smooth?: boolean;
+  /** The axes of the components of a run's tensor. Default: 'sample'. */
+  frame?: Frame;
   /** Default: 'viridis'. */
   colorMap?: ColorMap;
   /**
@@ -83,8 +107,22 @@ export interface ViewOptions extends FigureOptions {
   grainBoundaries?: boolean;
   /** Rulers beside the body, in place of the small triad. Default: true in 2-D, false in 3-D. */
   axes?: boolean;
+  /** A bar of a round length. Default: true for a 2-D map of grains. */
+  scaleBar?: boolean;
+  /** The unit of the mesh's lengths, such as `'µm'`. Default: that of a map's file, or none. */
+  lengthUnit?: string;
+  /**
+   * Shades the surface by its slope, which changes its colours. Default: only where they do not
+   * stand for numbers or orientations, and for isosurfaces.
+   */
+  lit?: boolean;
   /** The number of evenly spaced contour lines; true means 10. Default: 0. */
   contours?: number | boolean;
+  /**
+   * Surfaces of equal value inside a solid: a list of values, or the number of evenly spaced ones;
+   * true means 3. Default: none.
+   */
+  isosurfaces?: number | boolean | readonly number[];
   /** A vector field, or its name, to draw as arrows. Default: none, or a vector Field itself. */
   arrows?: boolean | string | Field;
   /** A cutting plane, or just its normal. Default: none. */
@@ -102,10 +140,16 @@ export interface ViewOptions extends FigureOptions {
   orientations?: Orientations;
   /** For those orientations, or for an imported run that does not state it. Default: cubic. */
   lattice?: Lattice;
-  /** Default: obliquely from above, or straight down on a body in 2-D. */
+  /** Default: obliquely from above, or straight down on a body in 2-D and on a map. */
   camera?: CameraOptions;
   /** Text in the top left corner. Default: none. */
   title?: string;
+  /** Text after the title, or false for none. Default: the step, its strain and what is shown. */
+  caption?: string | boolean;
+  /** Beside the colour bar, such as `'$\\sigma_{33}$ (MPa)'`. Default: the quantity and its unit. */
+  label?: string;
+  /** Whether the colour bar or the key is drawn. Default: true. */
+  legend?: boolean;
 }
 
 const { optional } = check;
@@ -136,6 +180,23 @@ const nameOrField = check.satisfying<string | Field>(
   (value) => typeof value === 'string' || value instanceof Field,
 );
 
+export const isColoring = (value: unknown): value is string | Field | OwnValues =>
+  typeof value === 'string' || value instanceof Field || isOwnValues(value);
+
+const MOST_ISOSURFACES = 20;
+
+const levels: check.Check<number | number[]> = (value, name) => {
+  if (!check.isList(value)) {
+    const expected = `a list of values such as [50], or how many surfaces, up to ${MOST_ISOSURFACES}`;
+    const isCount =
+      Number.isInteger(value) && Number(value) >= 0 && Number(value) <= MOST_ISOSURFACES;
+    return isCount ? Number(value) : check.reject(value, name, expected);
+  }
+  if (value.length > MOST_ISOSURFACES)
+    check.reject(value, name, `at most ${MOST_ISOSURFACES} values`);
+  return value.length > 0 ? check.list(check.number())(value, name) : 0;
+};
+
 /** A normal, and whether it is still to be turned to face the camera. */
 const cutNormal: check.Check<{ direction: Vector; facesCamera: boolean }> = (value, name) => {
   const [, sign, axis] = (typeof value === 'string' && /^([+-]?)([xyz])$/i.exec(value)) || [];
@@ -160,7 +221,15 @@ const fibreFields = check.object({
 
 export const viewOptions = check.object({
   ...figureOptions,
-  field: optional(nameOrField),
+  field: optional(
+    check.satisfying<string | Field | OwnValues>(
+      'the name of a field, a Field, a list of values, or a table',
+      isColoring,
+    ),
+  ),
+  column: optional(check.string),
+  by: optional(check.oneOf(OWNERS)),
+  ...runFieldChecks,
   component: optional((value, name) =>
     check.string(typeof value === 'number' ? `${value}` : value, name),
   ),
@@ -175,6 +244,10 @@ export const viewOptions = check.object({
   grainBoundaries: optional(check.boolean),
   axes: optional(check.boolean),
   contours: optional(besides([true, false], check.integer({ min: 0, max: 200 }))),
+  isosurfaces: optional(besides([true, false], levels)),
+  scaleBar: optional(check.boolean),
+  lengthUnit: optional(check.string),
+  lit: optional(check.boolean),
   arrows: optional(besides([true, false], nameOrField)),
   cut: optional(
     besides([true, false], (value, name) => {
@@ -195,7 +268,10 @@ export const viewOptions = check.object({
       pan: optional(check.list(check.number(), 2)),
     }),
   ),
-  title: optional(check.string),
+  title: optional(checkLabel),
+  caption: optional(besides([true, false], checkLabel)),
+  label: optional(checkLabel),
+  legend: optional(check.boolean),
 });
 
 export type CheckedOptions = Partial<ReturnType<typeof viewOptions>>;

@@ -1,6 +1,7 @@
 // Draws the surfaces of a scene without a graphics card, as the browser's shaders do. First it
 // finds the nearest triangle at four samples in each pixel; then it shades each patch seen there.
-import type { Projection, Scene } from '../payload.ts';
+import type { Scene } from '../payload.ts';
+import type { Projection } from '../shared/framing.ts';
 import { type Content, columnOf } from '../tables.ts';
 import { type Placed, Shader } from './shader.ts';
 

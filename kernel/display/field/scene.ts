@@ -3,28 +3,32 @@ import type { Field } from '../../fem/field.ts';
 import type { Plane } from '../../fem/tessellation/cut.ts';
 import { type Placement, type Sheet, nodalValues } from '../../fem/tessellation/sheet.ts';
 import { automaticSubdivision } from '../../fem/tessellation/subdivision.ts';
+import type { RunFieldOptions } from '../../results/saved-step.ts';
 import { runName } from '../chart/chart.ts';
 import { withUnit } from '../chart/columns.ts';
 import type { ColorScale, Scene, ViewSettings } from '../payload.ts';
+import { CAPTION_JOINT } from '../shared/framing.ts';
 import { extremes, typeset } from '../shared/ticks.ts';
 import type { Content } from '../tables.ts';
 import { arrowGlyphs } from './arrows.ts';
 import { boxAxes } from './axes.ts';
+import { stepNote, thresholdNote, valuesNote } from './caption.ts';
+import { type Coloring, coloringOf, isOrientation, isScalable, scaleFor } from './coloring.ts';
+import { valuesAtCenter, valuesAtNodes, variesInside } from './coloring.ts';
+import { componentsOf, quantityOf } from './components.ts';
 import {
-  type Coloring,
-  coloringOf,
-  isOrientation,
-  scalarOf,
-  scaleFor,
-  valuesAtCenter,
-  valuesAtNodes,
-} from './coloring.ts';
-import { quantityOf } from './components.ts';
-import { type Box, type Part, boxAround, capParts, select, surfaceParts } from './geometry.ts';
+  type Box,
+  type Part,
+  boxAround,
+  capParts,
+  isoParts,
+  select,
+  surfaceParts,
+} from './geometry.ts';
 import { scaleLegend } from './legends.ts';
 import { Memo } from './memo.ts';
 import { type CheckedOptions, reachAlong, settleCut } from './options.ts';
-import { homeCamera, settle } from './settings.ts';
+import { homeCamera, readingOf, settle } from './settings.ts';
 import { NO_FIELD, type Subject } from './subject.ts';
 import { pack } from './surfaces.ts';
 
@@ -49,53 +53,64 @@ export class SceneBuilder {
     const { mesh, run } = subject;
     const { settings, choices } = settle(subject, options);
     Object.assign(this, { options, settings, notes: [] });
-    const field = this.field('shown', settings.field, settings.step);
+    const stored = this.field('stored', settings.field, settings.step);
+    const { resolved, smooth, frame } = readingOf(subject, options, settings, stored);
+    const field =
+      resolved || smooth || frame
+        ? this.field('shown', settings.field, settings.step, { resolved, smooth, frame })
+        : stored;
     const isPart = !!options.domain;
     const coloring = memo.keep(
       'coloring',
       [field, settings.component, options.lattice, isPart],
       () => coloringOf(subject, field, settings, { lattice: options.lattice, isPart }),
     );
-    const { parts, box, plane, factor, order, count } = this.geometry(field, choices);
+    const { parts, box, plane, factor, order, count, isWhole } = this.geometry(
+      field,
+      coloring,
+      choices,
+    );
     const isBare = !coloring.scalar && !(field && isOrientation(field));
+    const flat = mesh.spaceDimension < 3;
+    // Without light a solid shows its shape by its folds, or if those are ragged by its edges.
+    const needsLines = mesh.dimension === 3 && !settings.lit;
     settings.edges =
       options.edges ??
       (isBare
-        ? count <= MOST_WITH_EDGES.bare
-        : count <= MOST_WITH_EDGES.field && !choices.hasGrains);
+        ? count <= MOST_WITH_EDGES.bare && !subject.isMap
+        : (needsLines && !isWhole) || (count <= MOST_WITH_EDGES.field && !choices.hasGrains));
 
-    const flat = mesh.spaceDimension < 3;
-    const { extent } = box;
+    const { extent, origin } = box;
     const planeEquation: Scene['plane'] = plane && [...plane.normal, -plane.offset];
     const arrows = this.arrows(parts, { extent, flat, plane: planeEquation });
-    const packed = [...parts, ...arrows].map((part) =>
-      pack(part, mesh, coloring, settings.grainBoundaries),
-    );
-    const colorScale = this.colorScale(
-      field,
-      coloring,
-      packed.flatMap(({ values }) => (values ? [values] : [])),
-    );
-    const { height = HEIGHT, title } = options;
+    const finish = { ...settings, outlined: needsLines && isWhole };
+    const packed = [...parts, ...arrows].map((part) => pack(part, mesh, coloring, finish));
+    const drawn = settings.isosurfaces
+      ? []
+      : packed.flatMap(({ values }) => (values ? [values] : []));
+    const colorScale = this.colorScale(field, coloring, drawn);
+    const { height = HEIGHT, lengthUnit = '' } = options;
     const { quantity } = coloring;
     const warnings = [
       factor < order &&
+        !settings.isosurfaces &&
         `Not fully resolved: order ${order} is drawn with subdivision ${factor}. The key o refines.`,
-      !field && settings.field !== NO_FIELD && `This step has no ${settings.field}.`,
+      ...this.lacks(field, parts),
       count === 0 && 'Nothing is left to show.',
     ];
+    const label = options.label ?? withUnit(quantity.name, quantity.unit);
+    const legend = colorScale ? scaleLegend(colorScale, label, height) : coloring.legend;
+    const border = Math.max(Math.min(30, height / 12), settings.scaleBar ? 24 : 0);
     const spec: Scene = {
-      ...{ flat, extent, height, colorScale, quantity, settings, choices },
-      margin: settings.axes ? [84, 56] : [30, 30],
+      ...{ flat, extent, origin, lengthUnit, height, colorScale, quantity, settings, choices },
+      margin: settings.axes ? [84, settings.scaleBar ? 72 : 56] : [border, border],
       surfaces: packed.map(({ surface }) => surface),
       plane: planeEquation,
       axes: settings.axes
-        ? boxAxes(box.origin, extent, settings.camera, height)
+        ? boxAxes(origin, extent, settings.camera, height, lengthUnit)
         : { lines: [], labels: [] },
-      legend: colorScale
-        ? scaleLegend(colorScale, withUnit(quantity.name, quantity.unit), height)
-        : coloring.legend,
-      caption: [title, this.stepNote(), ...this.notes].filter(Boolean).join('  ·  '),
+      legend: options.legend === false ? undefined : legend,
+      caption: this.caption(stored),
       warning: warnings.filter(Boolean).join(' '),
       home: homeCamera(subject),
       subdivision: factor,
@@ -104,31 +119,84 @@ export class SceneBuilder {
     return { spec, tables: packed.flatMap(({ tables }) => tables) };
   }
 
-  /** The same object for as long as the same field is asked for in this `slot`. */
-  private field(slot: string, name: string, step: number): Field | undefined {
-    const { subject, options } = this;
-    const inputs = [
-      name,
-      step,
-      subject.run?.savedSteps[0],
-      options.displacement,
-      options.orientations,
-    ];
-    return this.memo.keep(slot, inputs, () => subject.field(name, step));
+  private field(
+    slot: string,
+    name: string,
+    step: number,
+    reading?: RunFieldOptions,
+  ): Field | undefined {
+    const { subject } = this;
+    const inputs = [subject.identityOf(name), step, subject.run?.savedSteps[0], json(reading)];
+    return this.memo.keep(slot, inputs, () => subject.field(name, step, reading));
   }
 
-  private stepNote(): string {
-    const { run } = this.subject;
-    const { step } = this.settings;
-    return run?.savedSteps.length
-      ? `step ${step}, time ${typeset(run.times[run.steps.indexOf(step)])}`
-      : '';
+  private caption(stored: Field | undefined): string {
+    const { subject, settings } = this;
+    const { title, caption = true } = this.options;
+    const own = (): string[] => [
+      stepNote(subject.run, settings.step),
+      valuesNote(stored, settings, subject.isOfRun(settings.field, settings.step)),
+      ...this.notes,
+    ];
+    return [title, ...(caption === true ? own() : [caption])].filter(Boolean).join(CAPTION_JOINT);
+  }
+
+  /** What was asked for, and cannot be drawn. */
+  private lacks(field: Field | undefined, parts: Part[]): (string | false)[] {
+    const { subject, options, settings } = this;
+    const { field: name, step } = settings;
+    if (!field && name !== NO_FIELD) return [`This step has no ${name}.`];
+    const levels = options.isosurfaces ? 'isosurfaces' : options.contours && 'contours';
+    const isOfMeans =
+      field &&
+      subject.isOfRun(name, step) &&
+      !settings.resolved &&
+      field.space.kind === 'discontinuous' &&
+      !subject.run!.isUniform;
+    const unresolved =
+      !!options.resolved &&
+      !!isOfMeans &&
+      (subject.run!.saved(step).isResolved
+        ? `Only means of ${name} can be drawn.`
+        : 'This step holds only element means. Simulate with resolved: true to keep more.');
+    if (!levels) return [unresolved];
+    if (!field || !isScalable(field)) return [unresolved, `Only a field of numbers has ${levels}.`];
+    const varies = this.memo.keep('varies', [field], () => variesInside(field));
+    const where = settings.smooth ? 'grain' : 'element';
+    return [
+      unresolved,
+      !varies && `There are no ${levels}, since the field is constant in each ${where}.`,
+      varies &&
+        !!settings.isosurfaces &&
+        !parts.some(({ role }) => role === 'body') &&
+        'The field does not take these values inside any element.',
+    ];
+  }
+
+  /** The values of the isosurfaces. A number of them is spaced as contours are. */
+  private levels(field: Field, coloring: Coloring): number[] {
+    const { isosurfaces } = this.settings;
+    if (Array.isArray(isosurfaces)) return isosurfaces;
+    const { min, max, log } = this.colorScale(field, coloring, [])!;
+    return Array.from({ length: isosurfaces }, (_, i) => {
+      const share = (i + 1) / (isosurfaces + 1);
+      return log ? min * (max / min) ** share : min + share * (max - min);
+    });
   }
 
   private geometry(
     field: Field | undefined,
-    { canDeform, steps }: Scene['choices'],
-  ): { parts: Part[]; box: Box; plane?: Plane; factor: number; order: number; count: number } {
+    coloring: Coloring,
+    { canDeform, canSeeInside, steps }: Scene['choices'],
+  ): {
+    parts: Part[];
+    box: Box;
+    plane?: Plane;
+    factor: number;
+    order: number;
+    count: number;
+    isWhole: boolean;
+  } {
     const { memo, settings, options } = this;
     const { mesh, run } = this.subject;
     const scale = canDeform ? settings.deformation : 0;
@@ -156,12 +224,22 @@ export class SceneBuilder {
     const { count } = selection;
     const factor =
       settings.subdivision === 'auto' ? automaticSubdivision(count, order) : settings.subdivision;
-    const body = memo.keep('body', [placement, selection, factor], () =>
-      surfaceParts('body', placement, selection, factor, box),
-    );
-    const ghost = memo.keep('ghost', [placement, isPart], () => {
-      const detail = isPart && shapeOrder > 1 ? automaticSubdivision(whole().count, shapeOrder) : 1;
-      return isPart ? surfaceParts('ghost', placement, whole(), detail, box) : [];
+    const { scalar } = coloring;
+    const levels = scalar && settings.isosurfaces ? this.levels(field!, coloring) : undefined;
+    if (levels) this.notes.push(`isosurfaces at ${levels.map((x) => typeset(x, 3)).join(', ')}`);
+    const parts = settings.subdivision === 'auto' ? undefined : factor;
+    const body = levels
+      ? memo.keep('isosurfaces', [placement, scalar, json(levels), parts, shown], () =>
+          isoParts(placement, scalar!, levels, { parts, shown }),
+        )
+      : memo.keep('body', [placement, selection, factor], () =>
+          surfaceParts('body', placement, selection, factor, box),
+        );
+    const hasGhost = isPart || !!levels;
+    const ghost = memo.keep('ghost', [placement, hasGhost], () => {
+      const detail =
+        hasGhost && shapeOrder > 1 ? automaticSubdivision(whole().count, shapeOrder) : 1;
+      return hasGhost ? surfaceParts('ghost', placement, whole(), detail, box) : [];
     });
 
     const cut = (settings.cut = settleCut(options.cut, settings.camera, box));
@@ -170,11 +248,19 @@ export class SceneBuilder {
     const plane = cut
       ? { normal: cut.normal, offset: along * reachAlong(box.extent, cut.normal) }
       : undefined;
-    const isSolid = mesh.dimension === 3 && (options.domain?.kind ?? 'elements') === 'elements';
+    const isSolid = canSeeInside && !levels;
     const caps = memo.keep('caps', [placement, json(plane), isSolid, shown, factor, order], () =>
       plane && isSolid ? capParts(placement, plane, { factor, order, shown }) : [],
     );
-    return { parts: [...body, ...caps, ...ghost], box, plane, factor, order, count };
+    return {
+      parts: [...body, ...caps, ...ghost],
+      box,
+      plane,
+      factor,
+      order,
+      count,
+      isWhole: !hasGhost,
+    };
   }
 
   /** 1 for each element that is in the domain, within the threshold and in the fibre. */
@@ -199,7 +285,7 @@ export class SceneBuilder {
       if (lists.length === 0 && !threshold) return undefined;
       const votes = new Uint8Array(mesh.elementCount);
       for (const list of lists) for (const element of list) votes[element]++;
-      const pick = threshold && scalarOf(field, component).pick;
+      const pick = threshold && componentsOf(field).get(component)!;
       return votes.map((count, element) => {
         if (count < lists.length || !threshold || pick === false) return +(count === lists.length);
         const values = valuesAtCenter(field, element);
@@ -211,12 +297,7 @@ export class SceneBuilder {
       const direction = fibre.direction.map((x) => typeset(x, 2)).join(', ');
       this.notes.push(`{${fibre.hkl}} within ${fibre.tolerance}° of (${direction})`);
     }
-    if (threshold) {
-      const [from, to] = threshold.map((end) => end !== null && typeset(end));
-      this.notes.push(
-        ['values', from && `from ${from}`, to && `up to ${to}`].filter(Boolean).join(' '),
-      );
-    }
+    if (threshold) this.notes.push(thresholdNote(threshold));
     if (shown) {
       const count = shown.reduce((sum, one) => sum + one, 0);
       this.notes.push(`${formatCount(count)} of ${formatCount(mesh.elementCount)} elements`);
@@ -251,20 +332,37 @@ export class SceneBuilder {
     drawn: Float32Array[],
   ): ColorScale | undefined {
     if (!scalar) return undefined;
-    const { subject, settings, memo } = this;
+    const { subject, settings, options, memo } = this;
     const { component, log, range } = settings;
     const ends = (lists: ArrayLike<number>[]): number[] => extremes(lists, log ? 0 : -Infinity);
-    const here = memo.keep('ends', [scalar, log, drawn.length, ...drawn], () =>
-      ends([valuesAtNodes(field!, component), ...drawn]),
+    const atNodes = memo.keep('nodal ends', [scalar, log], () =>
+      ends([valuesAtNodes(field!, component)]),
     );
-    const others = (range === 'run' ? subject.steps : []).map((step) => {
-      const key = json([settings.field, component, log, step]);
+    const here = memo.keep('ends', [atNodes, drawn.length, ...drawn], () =>
+      ends([atNodes, ...drawn]),
+    );
+    const isOverRun = range === 'run' && subject.isOfRun(settings.field, settings.step);
+    const { resolved, smooth, frame, contours, isosurfaces } = options;
+    const others = (isOverRun ? subject.steps : []).map((step) => {
+      const key = json([
+        settings.field,
+        component,
+        log,
+        step,
+        resolved,
+        smooth,
+        frame,
+        !contours,
+        !isosurfaces,
+      ]);
       if (!this.stepRanges.has(key)) {
-        const then = subject.field(settings.field, step);
+        const stored = subject.field(settings.field, step);
+        const reading = readingOf(subject, options, { ...settings, step }, stored);
+        const then = subject.field(settings.field, step, reading);
         this.stepRanges.set(key, then ? ends([valuesAtNodes(then, component)]) : []);
       }
       return this.stepRanges.get(key)!;
     });
-    return scaleFor(settings, range === 'run' ? others : [here]);
+    return scaleFor(settings, isOverRun ? others : [here]);
   }
 }

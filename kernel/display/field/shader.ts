@@ -54,7 +54,7 @@ export class Shader {
     private readonly placed: Placed,
     private readonly pixelRatio: number,
   ) {
-    if (!scene.flat && placed.surface.role !== 'ghost') this.normals = vertexNormals(placed);
+    if (placed.surface.isLit) this.normals = vertexNormals(placed);
   }
 
   patchOf(triangle: number): number {

@@ -4,7 +4,7 @@ import { colorBarParts } from './color-bar.ts';
 import { FONT_SIZE, LINE_HEIGHT, textWidth, wrapped } from './label.ts';
 import { CORNERS, inCorner, isClear, legendOf } from './legend.ts';
 import type { Box, Legend, LegendMetrics, Points } from './legend.ts';
-import { type Tick, shareAlong, ticks } from './ticks.ts';
+import { type Tick, shareAlong, ticks, typeset } from './ticks.ts';
 
 export const TICK_LENGTH = 4;
 /** From the frame to the numbers of an axis. */
@@ -79,7 +79,14 @@ function ticksAlong(
   spacing: number,
   extent: (label: string) => number,
 ): Tick[] {
-  const of = (count: number): Tick[] => ticks(...axis.range, count, axis.log);
+  const { range, log, tickUnit } = axis;
+  const of = (count: number): Tick[] =>
+    tickUnit
+      ? ticks(range[0] / tickUnit, range[1] / tickUnit, count).map(({ value }) => ({
+          value: value * tickUnit,
+          label: typeset(value * tickUnit),
+        }))
+      : ticks(...range, count, log);
   const place = ({ value }: Tick): number => length * shareAlong(axis, value);
   const areApart = (a: Tick, b: Tick): boolean =>
     Math.abs(place(a) - place(b)) > (extent(a.label) + extent(b.label)) / 2 + 6;

@@ -59,6 +59,23 @@ export function sidesOf(shape: Shape): Side[] {
   });
 }
 
+/** The positions of a sheet's vertices before the displacement, relative to the same origin. */
+export function undeformedPositions(
+  sheet: Pick<Sheet, 'sample'>,
+  placement: Placement,
+): Float32Array {
+  const [[coordinates]] = positionTerms(placement);
+  const { origin } = placement;
+  const field: NodalValues = {
+    ...coordinates,
+    ofElement: (element) => coordinates.ofElement(element).map((x, at) => x - origin[at % 3]),
+  };
+  const axes = [0, 1, 2].map((pick) => sheet.sample({ field, pick }));
+  const positions = new Float32Array(3 * axes[0].length);
+  for (let at = 0; at < positions.length; at++) positions[at] = axes[at % 3][(at - (at % 3)) / 3];
+  return positions;
+}
+
 /** What adds up to the drawn position, each with its factor. */
 export function positionTerms({ mesh, displacement, scale }: Placement): [NodalValues, number][] {
   const coordinates: NodalValues = {

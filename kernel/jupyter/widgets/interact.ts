@@ -42,6 +42,7 @@ function controlFor(given: unknown, description: string): Control<unknown> {
 /** Runs an action for the newest values of some controls, and never two runs at once. */
 class Interaction {
   readonly area = outputArea();
+  private readonly memory = new Map<string, unknown>();
   private newest = 0;
   private running: Task | undefined;
   private idle: Promise<void> = Promise.resolve();
@@ -62,6 +63,7 @@ class Interaction {
   private async run(turn: number): Promise<void> {
     const outlet = new Outlet((event) => turn === this.newest && this.area.take(event));
     const task = (this.running = new Task(currentTask()?.request, outlet));
+    task.memory = this.memory;
     const values = Object.fromEntries(this.controls.map(([name, { value }]) => [name, value]));
     const act = async (): Promise<void> => {
       const result = await this.action.call(undefined, values, task.signal);
