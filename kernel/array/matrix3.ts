@@ -65,11 +65,15 @@ export function transformTransposed(a: Entries, v: Entries): [number, number, nu
 /** exp(a) − I, with all its digits when a is small. */
 export function exponentialMinusOne(a: Entries): Float64Array {
   const sum = Float64Array.from(a);
-  let term: Float64Array = Float64Array.from(a);
-  for (let power = 2; power < 60; power++) {
-    term = multiply(term, a).map((entry) => entry / power);
-    if (term.every((entry, i) => sum[i] + entry === sum[i])) break;
-    term.forEach((entry, i) => (sum[i] += entry));
+  const [term, next] = [sum.slice(), new Float64Array(9)];
+  for (let power = 2, matters = true; matters && power < 60; power++) {
+    multiply(term, a, next);
+    matters = false;
+    for (let i = 0; i < 9; i++) {
+      term[i] = next[i] / power;
+      matters ||= sum[i] + term[i] !== sum[i];
+      sum[i] += term[i];
+    }
   }
   return sum;
 }

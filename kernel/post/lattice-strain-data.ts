@@ -148,6 +148,7 @@ function simulatedSeries(table: Table): LatticeSeries[] {
       lattice: notes.get('lattice'),
       direction,
       latticeStrain: column(hkl),
+      error: table.getChild(`${hkl}_error`) ? column(`${hkl}_error`) : undefined,
     },
     ...{ stress, strain, time, stressUnit: notes.get('stressUnit') },
   }));

@@ -142,12 +142,27 @@ export function forEachDiffracting(
 }
 
 /**
- * The volume-weighted mean and standard deviation of s·ε s, and the count and volume behind them.
+ * The standard error of a mean over grains, given each one's volume and its integral of the strain.
+ * A grain's elements strain alike, so it is the grains that count as samples.
+ */
+function standardError(grains: Iterable<[volume: number, integral: number]>, mean: number): number {
+  let [count, total, squares] = [0, 0, 0];
+  for (const [volume, integral] of grains) {
+    [count, total] = [count + 1, total + volume];
+    squares += (integral - mean * volume) ** 2;
+  }
+  return count < 2 ? NaN : Math.sqrt((squares * count) / (count - 1)) / total;
+}
+
+/**
+ * The volume-weighted mean and standard deviation of s·ε s, the elements, volume and grains behind
+ * them, and the mean's standard error.
  */
 export function measureFibre(
   fibre: Fibre,
-  crystals: Crystals & { elasticStrain: Float64Array; volume: Float64Array },
-): [mean: number, spread: number, count: number, volume: number] {
+  crystals: Crystals & { elasticStrain: Float64Array; volume: Float64Array; grain: Int32Array },
+): [mean: number, spread: number, count: number, volume: number, grains: number, error: number] {
+  const grains = new Map<number, [volume: number, integral: number]>();
   const e = crystals.elasticStrain;
   let [mean, squares, count, volume] = [0, 0, 0, 0];
   forEachDiffracting(fibre, crystals, (element, [x, y, z]) => {
@@ -161,8 +176,19 @@ export function measureFibre(
     mean += deviation * (weight / volume);
     squares += weight * deviation * (strain - mean);
     count++;
+    const grain = crystals.grain[element];
+    const sums = grains.get(grain) ?? grains.set(grain, [0, 0]).get(grain)!;
+    sums[0] += weight;
+    sums[1] += weight * strain;
   });
   return count === 0
-    ? [NaN, NaN, 0, 0]
-    : [mean, Math.sqrt(Math.max(0, squares) / volume), count, volume];
+    ? [NaN, NaN, 0, 0, 0, NaN]
+    : [
+        mean,
+        Math.sqrt(Math.max(0, squares) / volume),
+        count,
+        volume,
+        grains.size,
+        standardError(grains.values(), mean),
+      ];
 }

@@ -1,6 +1,7 @@
 import type { Table } from 'apache-arrow';
 import { henckyStrain } from '../array/symmetric.ts';
 import { InputError } from '../base/errors.ts';
+import { rounded } from '../base/format.ts';
 import { notice } from '../base/notice.ts';
 import type { DataCollection } from './collection/collection.ts';
 import { elementValues } from './element-values.ts';
@@ -11,7 +12,12 @@ import { makeTable, type Column } from './table.ts';
 
 const NEEDED_FIELDS = ['orientation', 'elasticStrain'];
 
-/** Mean, spread, count and volume by fibre; nothing if the step lacks the fields for them. */
+/** A mean over fewer grains than this gets a notice. */
+const FEW_GRAINS = 10;
+/** Where the count of grains is among a fibre's numbers. Runs of the first release end before it. */
+const GRAINS = 4;
+
+/** What `measureFibre` gives, by fibre; nothing if the step lacks the fields for them. */
 export function measureFibres(
   fibres: Fibre[],
   collection: DataCollection,
@@ -20,6 +26,7 @@ export function measureFibres(
   if (!NEEDED_FIELDS.every((name) => collection.has(name))) return undefined;
   const crystals = {
     phase,
+    grain: collection.mesh.attributes,
     orientation: elementValues(collection, 'orientation'),
     elasticStrain: elementValues(collection, 'elasticStrain'),
     volume: elementValues(collection, 'volume'),
@@ -46,6 +53,26 @@ function reportGaps(fibre: Fibre, counts: Int32Array, mayNotify: (key: string) =
   );
 }
 
+function reportFewGrains(fibres: Fibre[], { fibres: measured }: Step, source: Source): void {
+  const few = fibres.flatMap(({ key, label }) => {
+    const [mean, , , , grains, error] = measured![key];
+    if (
+      !(grains > 0 && grains < FEW_GRAINS) ||
+      !source.isPolycrystal() ||
+      !source.isNews(`few in ${key}`)
+    )
+      return [];
+    const share = (100 * error) / Math.abs(mean);
+    const scatter = Number.isFinite(share) ? ` (a standard error of ${rounded(share, 2)} %)` : '';
+    return `{${label}} on ${grains} grain${grains === 1 ? '' : 's'}${scatter}`;
+  });
+  if (few.length === 0) return;
+  notice(
+    `Lattice strains rest on few grains, and would change with another set of them: ${few.join(', ')}. ` +
+      'Widen the tolerance, or use more grains.',
+  );
+}
+
 interface Source {
   steps: readonly Step[];
   stressUnit?: string;
@@ -53,15 +80,19 @@ interface Source {
   elementPhases: () => Int32Array;
   /** Whether a notice about this fibre is still news. */
   mayNotify: (key: string) => boolean;
+  /** True once for each key. */
+  isNews: (key: string) => boolean;
+  isPolycrystal: () => boolean;
 }
 
 /** A row for each step at which the fibres were gathered, or can be measured on saved fields. */
 export function latticeStrainTable(fibres: Fibre[], source: Source): Table {
   const rows = source.steps.flatMap((step) => {
-    if (step.load && fibres.some(({ key }) => !step.fibres?.[key])) {
+    const lacking = fibres.filter(({ key }) => step.fibres?.[key]?.[GRAINS] === undefined);
+    if (step.load && lacking.length > 0) {
       step.fibres = {
-        ...measureFibres(fibres, step.load(), source.elementPhases()),
         ...step.fibres,
+        ...measureFibres(lacking, step.load(), source.elementPhases()),
       };
     }
     return fibres.every(({ key }) => step.fibres?.[key]) ? step : [];
@@ -75,7 +106,7 @@ export function latticeStrainTable(fibres: Fibre[], source: Source): Table {
   }
   const numbers = (of: (step: Step) => number): Float64Array => Float64Array.from(rows, of);
   const part = (fibre: Fibre, index: number): Float64Array =>
-    numbers((step) => step.fibres![fibre.key][index]);
+    numbers((step) => step.fibres![fibre.key][index] ?? NaN);
   const loaded = loadedComponent(source.steps);
   const component = componentLabels('stress', 6)[loaded];
   const columns: Column[] = [
@@ -119,8 +150,20 @@ export function latticeStrainTable(fibres: Fibre[], source: Source): Table {
         description: 'Volume that diffracts',
         values: part(fibre, 3),
       },
+      {
+        name: `${fibre.label}_grains`,
+        description: 'Grains that diffract',
+        values: part(fibre, GRAINS),
+      },
+      {
+        name: `${fibre.label}_error`,
+        unit: '1',
+        description: 'Standard error of the mean, from the scatter between those grains',
+        values: part(fibre, GRAINS + 1),
+      },
     );
   }
+  if (rows.length > 0) reportFewGrains(fibres, rows.at(-1)!, source);
   return makeTable(columns, {
     hkl: JSON.stringify(fibres.map(({ label }) => label)),
     direction: JSON.stringify(fibres[0].direction),

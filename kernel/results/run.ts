@@ -225,19 +225,22 @@ export class Run extends Summarized {
    * The elastic strain that diffraction measures: a row for each saved step, or for every step if
    * `simulate` gathered these reflections. The columns are step, time, the stress and logarithmic
    * strain of the most loaded component, the mean for each hkl (`111`), and then `111_spread`,
-   * `111_count` and `111_volume`. Where no crystal diffracts, the mean is null.
+   * `111_count` (of elements), `111_volume`, `111_grains` and `111_error`, the standard error of the
+   * mean. Where no crystal diffracts, the mean is null.
    * @example run.latticeStrains({ hkl: ['111', '200', '220', '311'], direction: 'z' })
    */
   latticeStrains(options: LatticeStrainOptions): Table {
     const fibres = fibresOf(options, this.phases, 'latticeStrains');
+    const isNews = (key: string): boolean => !this.#noticed.has(key) && !!this.#noticed.add(key);
     return latticeStrainTable(fibres, {
       steps: this.records,
       stressUnit: this.stressUnit,
       phaseName: this.phases[fibres[0].phase - 1].name,
       elementPhases: () => this.elementPhases,
       // A live chart asks again at every step, and should not repeat itself.
-      mayNotify: (key) =>
-        this.#status !== 'running' || (!this.#noticed.has(key) && !!this.#noticed.add(key)),
+      mayNotify: (key) => this.#status !== 'running' || isNews(key),
+      isNews,
+      isPolycrystal: () => !this.hasMesh || this.mesh.grainCount > 1,
     });
   }
 

@@ -14,6 +14,7 @@ import type { Pace } from '../compute/pace.ts';
 import type { Mesh } from '../mesh/mesh.ts';
 import type { Checkpoint, StepFields } from '../results/record.ts';
 import { pointStates, type Attempt, type Body } from './body.ts';
+import { hasHistory, spreadOver, type ProbeSite } from './control/probe.ts';
 import { SolveFailure } from './errors.ts';
 import { FieldColumns } from './field-columns.ts';
 import type { Load } from './loads/load.ts';
@@ -42,6 +43,7 @@ export type AggregateSolver = Required<
   Pick<NewtonOptions, 'tolerance' | 'maxIterations' | 'lineSearch'>
 >;
 
+const PROBE_COUNT = 12;
 const COMPONENTS = [0, 1, 2, 3, 4, 5];
 
 export class Aggregate implements Body {
@@ -61,6 +63,8 @@ export class Aggregate implements Body {
     unknowns: Float64Array;
     drive: Drive;
     logIncrement: Float64Array;
+    /** The step's own deformation gradient. */
+    gradient: Float64Array;
   };
   private reported!: { gradient: Float64Array; velocityGradient: Float64Array };
 
@@ -169,7 +173,8 @@ export class Aggregate implements Body {
       { unknowns, residual, evaluate, solveLinear },
       this.solver,
     );
-    this.solved = { unknowns, drive, logIncrement };
+    const gradient = exponentialMinusOne(logIncrement).map((entry, i) => entry + IDENTITY[i]);
+    this.solved = { unknowns, drive, logIncrement, gradient };
     return iterations;
   }
 
@@ -183,6 +188,25 @@ export class Aggregate implements Body {
   leastStress(): number {
     const rounding = 1e-13 * Math.abs(this.parts[0].points.records[2 * RECORD_TANGENT]);
     return Math.max(0.3 * this.history[0], rounding / this.solver.tolerance);
+  }
+
+  holdsForces(): boolean {
+    return this.predictor.holdsForces(this.solved!.drive);
+  }
+
+  probeSites(): ProbeSite[] {
+    const gradient = (): Float64Array => this.solved!.gradient;
+    return this.pointSets
+      .filter(({ material }) => hasHistory(material))
+      .flatMap(({ material, elements }) => {
+        const present = elements.filter((element) => this.weights[element] > 0);
+        const share = present.reduce((sum, element) => sum + this.weights[element], 0);
+        return spreadOver(present.length, Math.ceil(PROBE_COUNT * share - 1e-9)).map((index) => ({
+          material,
+          element: present[index],
+          gradient,
+        }));
+      });
   }
 
   commit(): void {

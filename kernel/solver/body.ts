@@ -1,6 +1,8 @@
 import type { Checkpoint, ResolvedFields, StepFields } from '../results/record.ts';
 import { InputError } from '../base/errors.ts';
 import { notice } from '../base/notice.ts';
+import type { ProbeSite } from './control/probe.ts';
+import type { SolveFailure } from './errors.ts';
 import type { Load } from './loads/load.ts';
 import type { VolumeAverages } from './output.ts';
 import type { Moment, PointSet } from './point-set.ts';
@@ -16,8 +18,11 @@ export interface Body {
   readonly pointSets: readonly PointSet[];
   /** Checks a stage's loads, without making them act. */
   prepare(loads: readonly Load[]): void;
-  /** Makes prepared loads act. `heldStress` is the mean stress that 'hold' stands for. */
-  enterStage(loads: readonly Load[], heldStress: readonly number[]): void;
+  /**
+   * Makes prepared loads act. `heldStress` is the mean stress that 'hold' stands for, and
+   * `heldTime` the time at which held forces were last what they stay.
+   */
+  enterStage(loads: readonly Load[], heldStress: readonly number[], heldTime: number): void;
   /** Finds equilibrium and returns the Newton iterations, or throws a `SolveFailure`. */
   solve(attempt: Attempt): Promise<number>;
   /** The mean stress of the last solve. */
@@ -27,6 +32,12 @@ export interface Body {
    * stresses.
    */
   leastStress(): number;
+  /** Whether the last solve moved nothing, under the same forces as the step before it. */
+  holdsForces(): boolean;
+  /** A few places that stand for the body's points, at which the error of the steps is estimated. */
+  probeSites(): ProbeSite[];
+  /** The deeper cause of a failure, if the accepted state has one. It completes "because". */
+  diagnose?(failure: SolveFailure): string | undefined;
   /** Accepts the last solve. */
   commit(): void;
   /** The averages of the accepted state. `fields` gives that state's until the next report. */

@@ -1,5 +1,5 @@
 // The lengths of a stage's steps.
-import type { AutomaticSteps, PlannedStage } from './loads/stage.ts';
+import { USUAL_ACCURACY, type AutomaticSteps, type PlannedStage } from './loads/stage.ts';
 import type { VolumeAverages } from './output.ts';
 
 /** Where a run stands: its last finished step, and the time at which that ended. */
@@ -40,7 +40,7 @@ export class StepAdvisor {
       Math.hypot(...before.averages.stress),
       leastStress,
     );
-    // Backward Euler's error follows the curve's bend. Hardening lags by one step of plastic flow.
+    // Backward Euler's error follows the curve's bend. Plastic flow is recorded as closely.
     const bend =
       before.stressRate && before.timeStep > 0
         ? (timeStep * gap(stressRate, before.stressRate)) / 2
@@ -93,7 +93,7 @@ function automaticClock(
   advisor: StepAdvisor,
   goesOn: boolean,
 ): Clock {
-  const { accuracy = 0.005, count = Infinity } = steps;
+  const { accuracy = USUAL_ACCURACY, count = Infinity } = steps;
   const {
     min = Math.min(duration / 1e6, steps.first ?? Infinity),
     max = Math.max(duration / 10, min, steps.first ?? 0),

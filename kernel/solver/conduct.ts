@@ -17,9 +17,11 @@ import { Recorder } from '../results/recorder.ts';
 import { recordingChecks, type RecordingOptions } from '../results/recording-options.ts';
 import type { Run } from '../results/run.ts';
 import type { Body } from './body.ts';
+import { ErrorWatch } from './control/error-watch.ts';
 import { SimulationError, SolveFailure } from './errors.ts';
 import type { Loading, PlannedStage } from './loads/stage.ts';
 import type { Microstructure } from './phases.ts';
+import type { Schemes } from './schemes.ts';
 import { Stepper } from './stepper.ts';
 
 /** What all simulations take. */
@@ -60,6 +62,9 @@ export interface Simulation {
   microstructure: Microstructure;
   stages: PlannedStage[];
   threads: number;
+  schemes: Schemes;
+  /** That of Newton's method. */
+  tolerance: number;
   /** How it is solved, for the record. */
   method: Record<string, unknown>;
   makeBody(machine: Machine, pace: Pace): Body;
@@ -84,7 +89,20 @@ function inputsOf({ microstructure, stages, method }: Simulation, notes: unknown
   };
 }
 
-function explain(error: unknown, { now }: Stepper, run: Run, signal?: AbortSignal): unknown {
+function watchOver(body: Body, machine: Machine, simulation: Simulation): ErrorWatch | undefined {
+  const { mesh, microstructure, schemes, tolerance } = simulation;
+  const sites = body.probeSites();
+  const setting = { machine, grains: mesh.attributes, orientations: microstructure.orientations };
+  return sites.length > 0 ? new ErrorWatch(body, sites, setting, schemes, tolerance) : undefined;
+}
+
+function explain(
+  error: unknown,
+  body: Body,
+  { now }: Stepper,
+  run: Run,
+  signal?: AbortSignal,
+): unknown {
   const kept =
     now.step === 0
       ? 'No step was finished.'
@@ -94,10 +112,13 @@ function explain(error: unknown, { now }: Stepper, run: Run, signal?: AbortSigna
   if (signal?.aborted && error === signal.reason)
     return new SimulationError(`The simulation was stopped. ${kept}`, run);
   if (!(error instanceof SolveFailure)) return error;
+  const collapse = body.diagnose?.(error);
+  const advice = collapse
+    ? 'The mesh is too distorted to go on. Try more elements to a grain, elements of order 2, or a mesh whose elements the loading makes more regular.'
+    : 'Check that the loads and the material use the same units, and that a force is not more than the body can carry. ' +
+      'Otherwise try more Newton iterations, a looser tolerance, B-bar integration, or a finer mesh where it distorts.';
   return new SimulationError(
-    `Step ${now.step + 1}, from time ${formatNumber(now.time)}, failed even when cut to a thousandth, because ${error.message}. ${kept} ` +
-      'Check that the loads and the material use the same units, and that a force is not more than the body can carry. ' +
-      'Otherwise try more Newton iterations, a looser tolerance, B-bar integration, or a finer mesh where it distorts.',
+    `Step ${now.step + 1}, from time ${formatNumber(now.time)}, failed even when cut to a thousandth, because ${collapse ?? error.message}. ${kept} ${advice}`,
     run,
   );
 }
@@ -132,8 +153,12 @@ export async function conduct(simulation: Simulation, options: RunOptions): Prom
       options,
     );
     const { run } = recorder;
-    const stepper = new Stepper(body, stages, recorder, (progress) =>
-      options.onStep?.(run, progress),
+    const stepper = new Stepper(
+      body,
+      stages,
+      recorder,
+      watchOver(body, machine, simulation),
+      (progress) => options.onStep?.(run, progress),
     );
     let status: Exclude<RunStatus, 'running'> = 'finished';
     let hasStarted = false;
@@ -145,7 +170,7 @@ export async function conduct(simulation: Simulation, options: RunOptions): Prom
       return run;
     } catch (error) {
       status = signal?.aborted ? 'stopped' : 'failed';
-      throw explain(error, stepper, run, signal);
+      throw explain(error, body, stepper, run, signal);
     } finally {
       const checkpoint = stepper.checkpoint();
       const { step } = stepper.now;

@@ -1,4 +1,5 @@
 import { inner } from '../array/dense.ts';
+import { rounded } from '../base/format.ts';
 import { boolean, integer, number, oneOf, optional } from '../base/options.ts';
 import { KRYLOV_METHODS, type KrylovMethod } from '../linalg/krylov.ts';
 import { SolveFailure } from './errors.ts';
@@ -107,7 +108,7 @@ export async function solveNewton(
     if (iteration === maxIterations) {
       throw new SolveFailure(
         `Newton's method did not converge in ${maxIterations} iteration${maxIterations === 1 ? '' : 's'} ` +
-          `(the relative residual was ${(size / scale).toPrecision(2)}, and the tolerance is ${tolerance})`,
+          `(the relative residual was ${(size / scale).toPrecision(2)}, and the tolerance is ${rounded(tolerance, 2)})`,
       );
     }
     const enough = (0.5 * tolerance * scale) / size;

@@ -57,6 +57,14 @@ export class Predictor {
     this.isStale = false;
   }
 
+  /** Whether a step moves nothing, under the forces of the last one, which are not all zero. */
+  holdsForces({ motion, loads }: Drive): boolean {
+    const last = this.last?.drive.loads;
+    const size = Math.sqrt(inner(loads, loads));
+    if (size === 0 || last?.length !== loads.length || inner(motion, motion) > 0) return false;
+    return loads.every((load, i) => Math.abs(load - last[i]) <= 1e-12 * size);
+  }
+
   /** Call when the unknowns take on another meaning. */
   forget(): void {
     this.isStale = true;

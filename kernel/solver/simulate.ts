@@ -8,6 +8,7 @@ import { Space, checkMesh } from '../fem/space.ts';
 import type { Mesh } from '../mesh/mesh.ts';
 import type { Run } from '../results/run.ts';
 import { conduct, runChecks, type RunOptions } from './conduct.ts';
+import { noteConstrainedCrystal } from './elements/constrained-crystal.ts';
 import { groupElements, type ElementGroup } from './elements/element-block.ts';
 import { MeshedBody } from './elements/meshed-body.ts';
 import { Nodes } from './elements/nodes.ts';
@@ -157,12 +158,14 @@ export async function simulate(options: SimulateOptions): Promise<Run> {
   checkSolvable(mesh);
   const microstructure = microstructureOf(mesh.grains, given, 'simulate');
   const stages = planStages(given.loading, mesh, 'simulate: loading');
+  noteConstrainedCrystal(mesh, microstructure, stages);
   const space = Space.continuous(mesh, order);
   const groups = groupElements(space, microstructure);
   const what = `A simulation of ${formatCount(mesh.elementCount)} elements of order ${order}`;
   checkFits(bytesNeeded(space, groups, solver.operator === 'assembled'), what);
   const isBbar = ({ rule }: ElementGroup): boolean =>
     rule.size > 1 && (integration ? integration === 'bbar' : order === 1);
+  const schemes = { endKinematics: kinematics === 'end', laggedHardening: hardening === 'lagged' };
   return conduct(
     {
       mesh,
@@ -171,12 +174,14 @@ export async function simulate(options: SimulateOptions): Promise<Run> {
       stages,
       threads:
         given.threads ?? threadsFor(total(groups, ({ rule }) => rule.size) / POINTS_PER_THREAD),
+      schemes,
+      tolerance: solver.tolerance,
       method: { integration: groups.some(isBbar) ? 'bbar' : 'full', kinematics, hardening, solver },
       makeBody: (machine, pace) =>
         new MeshedBody(machine, new Nodes(space), groups, {
           microstructure,
           isBbar,
-          schemes: { endKinematics: kinematics === 'end', laggedHardening: hardening === 'lagged' },
+          schemes,
           solver,
           reactions,
           firstLoads: stages[0].loads,

@@ -5,6 +5,7 @@ import type { Checkpoint } from '../results/record.ts';
 import type { Recorder } from '../results/recorder.ts';
 import { restoreState, type Attempt, type Body } from './body.ts';
 import { StepAdvisor, clockFor, isAutomatic, type Clock, type Instant } from './clock.ts';
+import type { ErrorWatch } from './control/error-watch.ts';
 import { meanControlOf } from './elements/constraints.ts';
 import { SolveFailure } from './errors.ts';
 import type { Load } from './loads/load.ts';
@@ -12,6 +13,14 @@ import type { PlannedStage } from './loads/stage.ts';
 
 /** A step is given up when this share of it fails too. */
 const SHORTEST_SHARE = 1 / 1000;
+/** No part is shorter than this share of its step. */
+const LEAST_SHARE = 1e-11;
+/** Where the error is controlled, a sudden load is put on within this share of the first step. */
+const SUDDEN_SHARE = 1 / 256;
+/** Creep magnifies the error of the state that it starts from, so the stage before it is stricter. */
+const BEFORE_CREEP = 0.25;
+/** After relaxation all of the error is one of the rate, with which creep then begins. */
+const RELAXING_BEFORE_CREEP = 0.05;
 /** How closely a stage ends at its target stress, as a share of the stress. */
 const TARGET_TOLERANCE = 1e-5;
 const MOST_TARGET_TRIES = 20;
@@ -26,6 +35,38 @@ function rateOf(loads: readonly Load[], component: number): number {
   return rate ? (rate[3 * row + column] + rate[3 * column + row]) / 2 : 0;
 }
 
+/** Whether a load can be at once far from the one before it, as a force can and a rate cannot. */
+function mayJump({ action }: Load): boolean {
+  if (action.kind !== 'mean') return action.kind === 'force' || !!action.isDisplacement;
+  return action.controls.some((control) => control !== undefined && control !== 'rate');
+}
+
+/** The components of the mean strain's deviator that the loads prescribe. */
+function confinedBy(loads: readonly Load[], isPlanar: boolean): number[] {
+  const controls = meanControlOf(loads)?.controls ?? [];
+  const isHeld = COMPONENT_INDICES.map(
+    ([, column], i) => controls[i] === 'rate' || (isPlanar && column === 2),
+  );
+  // Flow keeps the volume, so two normal strains set the third.
+  const normals = isHeld.slice(0, 3).filter(Boolean).length >= 2 ? [0, 1, 2] : [];
+  return [...normals, ...[3, 4, 5].filter((i) => isHeld[i])];
+}
+
+/** How a stage is being taken. */
+interface Course {
+  clock: Clock;
+  hasTarget: boolean;
+  /** How far a stress is from the target, and how near is near enough. */
+  toGo(stress: number[]): number;
+  slack: number;
+  /** Absent if the error is only watched. */
+  accuracy?: number;
+  mayJump: boolean;
+  confined: number[];
+  /** The share of the whole loading that is done. */
+  progress(): number;
+}
+
 export class Stepper {
   /** The last recorded step. */
   now: Instant = { step: 0, time: 0 };
@@ -34,6 +75,8 @@ export class Stepper {
   private time = 0;
   private stress: number[] = [0, 0, 0, 0, 0, 0];
   private stageStarts: number[] = [];
+  /** The longest part that is expected to be accurate enough. */
+  private reach = Infinity;
   private hasToldOfCut = false;
   private readonly advisor = new StepAdvisor();
 
@@ -41,6 +84,7 @@ export class Stepper {
     private readonly body: Body,
     private readonly stages: PlannedStage[],
     private readonly recorder: Recorder,
+    private readonly watch: ErrorWatch | undefined,
     private readonly onStep: (progress: number) => void,
   ) {}
 
@@ -54,6 +98,8 @@ export class Stepper {
     this.stageStarts = [...resumed.checkpoint.stageStarts];
     this.advisor.observe(0, this.body.report(), 0);
     this.advisor.state.set(resumed.checkpoint.advisor);
+    this.reach = resumed.checkpoint.reach?.[0] ?? Infinity;
+    this.watch?.restore(resumed.checkpoint.watch);
   }
 
   async run(): Promise<void> {
@@ -80,6 +126,7 @@ export class Stepper {
       const wasPassed = this.now.step === resumedAt && clock.endTime < this.time;
       start = [this.now.step, wasPassed ? clock.endTime : this.time, ...this.stress];
     }
+    if (this.now.step > resumedAt) this.watch?.tell();
     if (resumedAt > 0 && this.now.step === resumedAt) {
       notice(
         `The stored run has already reached the end of the loading, at time ${this.time}. To go on, add stages after those that it has been through.`,
@@ -94,6 +141,7 @@ export class Stepper {
       ...this.body.state(),
       stageStarts: Float64Array.from(this.stageStarts),
       advisor: this.advisor.state,
+      ...(this.watch && { reach: Float64Array.of(this.reach), watch: this.watch.save() }),
     };
   }
 
@@ -118,7 +166,31 @@ export class Stepper {
         `Stage ${index + 1} strains away from the stress ${until.value} at which it is to end. Check the signs: compression is negative.`,
       );
     }
-    this.body.enterStage(loads, heldStress);
+    this.body.enterStage(loads, heldStress, this.heldTimeOf(index));
+    if (this.now.step === firstStep) this.watch?.startStage();
+    const progress = (): number => {
+      const within = Array.isArray(stage.steps)
+        ? (this.now.step - firstStep) / stage.steps.length
+        : (this.time - startTime) / (clock.endTime - startTime);
+      return (index + Math.min(within, 1)) / this.stages.length;
+    };
+    const isControlled = this.watch && !this.watch.takesShortcuts && stage.accuracy;
+    const leadsToCreep = !loads.some(mayJump) && this.stages[index + 1]?.loads.some(mayJump);
+    const isStill = meanControlOf(loads)?.rate.every((rate) => rate === 0);
+    const strictness = !leadsToCreep ? 1 : isStill ? RELAXING_BEFORE_CREEP : BEFORE_CREEP;
+    const accuracy = isControlled ? strictness * stage.accuracy! : undefined;
+    const confined = confinedBy(loads, this.recorder.run.mesh.dimension === 2);
+    const course = {
+      clock,
+      hasTarget: !!until,
+      toGo,
+      slack,
+      progress,
+      accuracy,
+      mayJump: loads.some(mayJump),
+      confined,
+    };
+    if (!accuracy) this.reach = Infinity;
     for (
       let length = clock.next(this.now);
       toGo(this.stress) > slack;
@@ -131,40 +203,92 @@ export class Stepper {
           );
         return;
       }
-      const isSudden = this.now.step === firstStep;
-      let [left, part, iterations, taken] = [length, length, 0, 0];
-      while (left > 0 && toGo(this.stress) > slack) {
-        const attemptOf = (timeStep: number): Attempt => ({
-          step: this.now.step + 1,
-          time: this.time,
-          timeStep,
-          share: isSudden ? timeStep / left : 1,
-        });
-        part = left < 1.001 * part ? left : part;
-        try {
-          iterations += await this.body.solve(attemptOf(part));
-          if (until) part = await this.stopAtTarget(part, attemptOf, toGo, slack);
-        } catch (error) {
-          if (!(error instanceof SolveFailure) || part < SHORTEST_SHARE * length) throw error;
-          if (!clock.isAutomatic) this.tellOfCut(error);
-          part /= 4;
-          continue;
-        }
-        if (until) this.stress = this.body.meanStress();
-        this.body.commit();
-        this.isAtRecord = false;
-        [this.time, taken, left] = [this.time + part, taken + part, left - part];
-        part *= 2;
-        if (!clock.isAutomatic && left > 0 && toGo(this.stress) > slack) continue;
-        this.now = { step: this.now.step + 1, time: this.time };
-        this.record(taken, iterations);
-        const within = Array.isArray(stage.steps)
-          ? (this.now.step - firstStep) / stage.steps.length
-          : (this.time - startTime) / (clock.endTime - startTime);
-        this.onStep((index + Math.min(within, 1)) / this.stages.length);
-        [iterations, taken] = [0, 0];
-      }
+      await this.takeStep(length, this.now.step === firstStep, course);
     }
+  }
+
+  /** When the run of holds that this stage is part of began. */
+  private heldTimeOf(index: number): number {
+    const holdsForce = (stage?: PlannedStage): boolean =>
+      !!stage?.loads.some(({ action }) => action.kind === 'force' && action.isHeld);
+    while (holdsForce(this.stages[index]) && holdsForce(this.stages[index - 1])) index--;
+    return this.stageStarts[index * STAGE_START_SIZE + 1];
+  }
+
+  /** Takes one step of the clock, in as many parts as failures and its error demand. */
+  private async takeStep(length: number, isFirst: boolean, course: Course): Promise<void> {
+    const { clock, toGo, slack, accuracy } = course;
+    /** What is left of the time over which a sudden change of load is spread. */
+    let suddenLeft = !isFirst ? 0 : accuracy && course.mayJump ? SUDDEN_SHARE * length : length;
+    let [left, solvable, iterations, mostIterations, taken] = [length, Infinity, 0, 0, 0];
+    if (isFirst) this.reach = Infinity;
+    const attemptOf = (timeStep: number): Attempt => ({
+      step: this.now.step + 1,
+      time: this.time,
+      timeStep,
+      share: suddenLeft > 0 ? timeStep / suddenLeft : 1,
+    });
+    while (left > 0 && toGo(this.stress) > slack) {
+      const span = suddenLeft || left;
+      const accurate = span / Math.max(Math.ceil(span / this.reach - 1e-6), 1);
+      const isCut = 1.001 * solvable <= accurate;
+      let part = isCut ? solvable : accurate;
+      try {
+        const count = await this.body.solve(attemptOf(part));
+        [iterations, mostIterations] = [iterations + count, Math.max(mostIterations, count)];
+        if (course.hasTarget) part = await this.stopAtTarget(part, attemptOf, toGo, slack);
+      } catch (error) {
+        if (
+          !(error instanceof SolveFailure) ||
+          part < SHORTEST_SHARE * accurate ||
+          part < LEAST_SHARE * length
+        )
+          throw error;
+        if (!clock.isAutomatic) this.tellOfCut(error);
+        solvable = part / 4;
+        continue;
+      }
+      if (!this.isAccurate(attemptOf(part), length, isFirst, course)) continue;
+      if (course.hasTarget) this.stress = this.body.meanStress();
+      this.watch?.accept();
+      this.body.commit();
+      this.isAtRecord = false;
+      [this.time, taken, left] = [this.time + part, taken + part, left - part];
+      suddenLeft = Math.max(suddenLeft - part, 0);
+      if (left < 1e-13 * length) left = 0;
+      solvable *= 2;
+      const isOver = left === 0 || toGo(this.stress) <= slack;
+      if (!isOver && !(clock.isAutomatic && isCut)) continue;
+      this.now = { step: this.now.step + 1, time: this.time };
+      this.record(taken, iterations, mostIterations);
+      this.onStep(course.progress());
+      [iterations, mostIterations, taken] = [0, 0, 0];
+    }
+  }
+
+  /** Judges the last solve, and sets how long the next part may be. */
+  private isAccurate(attempt: Attempt, length: number, isFirst: boolean, course: Course): boolean {
+    const { body, watch } = this;
+    if (!watch) return true;
+    const { accuracy, clock, mayJump, confined } = course;
+    const keepsStress = (): boolean =>
+      Math.hypot(...body.meanStress().map((x, i) => x - this.stress[i])) <
+      1e-3 * Math.hypot(...this.stress);
+    const excess = watch.judge(attempt, {
+      accuracy,
+      isCreep: body.holdsForces() || (!accuracy && isFirst && mayJump && keepsStress()),
+      confined,
+      timeLeft: course.hasTarget ? 0 : Math.max(clock.endTime - attempt.time - attempt.timeStep, 0),
+    });
+    if (!accuracy) return true;
+    const passes = excess <= Math.SQRT2 || attempt.timeStep < LEAST_SHARE * length;
+    // Factors from a short ladder keep the result a smooth function of a material's parameters,
+    // but for rare jumps, and a calibration differentiates it.
+    const rungs = Math.floor(2 * Math.log2((passes ? 1.1 : 0.8) / excess));
+    const factor = 2 ** (Math.min(Math.max(rungs, -8), 3) / 2);
+    const wasShort = passes && factor >= 1 && this.reach > factor * attempt.timeStep;
+    if (!wasShort) this.reach = factor * attempt.timeStep;
+    return passes;
   }
 
   /**
@@ -194,17 +318,17 @@ export class Stepper {
     if (this.hasToldOfCut) return;
     this.hasToldOfCut = true;
     notice(
-      `Step ${this.now.step + 1} is being taken in shorter parts, because ${cause.message}. Later steps may be too.`,
+      `Step ${this.now.step + 1} is being taken in shorter parts, because ${this.body.diagnose?.(cause) ?? cause.message}. Later steps may be too.`,
     );
   }
 
-  private record(timeStep: number, newtonIterations: number): void {
+  private record(timeStep: number, newtonIterations: number, mostIterations = 0): void {
     const { body, recorder } = this;
     const { step } = this.now;
     const averages = body.report();
     this.stress = averages.stress;
     this.isAtRecord = true;
-    this.advisor.observe(timeStep, averages, newtonIterations, body.leastStress());
+    this.advisor.observe(timeStep, averages, mostIterations, body.leastStress());
     recorder.record({
       ...this.now,
       timeStep,

@@ -10,6 +10,7 @@ import { conduct, runChecks, type RunOptions } from './conduct.ts';
 import { planStages } from './loads/stage.ts';
 import { newtonChecks } from './newton.ts';
 import { microstructureChecks, microstructureOf, type MicrostructureOptions } from './phases.ts';
+import { NO_SHORTCUTS } from './schemes.ts';
 
 interface UniformOptions extends RunOptions {
   /** As for `simulate`, but the default tolerance is 1e-7. */
@@ -81,6 +82,8 @@ function deformUniformly(given: ReturnType<typeof checkTaylor>, name: string): P
       microstructure,
       stages: planStages(given.loading, mesh, `${name}: loading`),
       threads: given.threads ?? threadsFor(count / GRAINS_PER_THREAD),
+      schemes: NO_SHORTCUTS,
+      tolerance: solver.tolerance,
       method: { model: name, solver },
       makeBody: (machine, pace) =>
         new Aggregate(machine, mesh, microstructure, shares, solver, pace),

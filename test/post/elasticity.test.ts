@@ -4,7 +4,7 @@ import { describe, expect, test } from 'vitest';
 import { seededRandom } from '../../kernel/base/random.ts';
 import { Orientations } from '../../kernel/crystal/orientations.ts';
 import { readLatticeStrains } from '../../kernel/formats/experiments/lattice-strains.ts';
-import { crystal } from '../../kernel/materials/crystal.ts';
+import { crystal, voce } from '../../kernel/materials/public.ts';
 import { Mesh } from '../../kernel/mesh/mesh.ts';
 import {
   compare,
@@ -16,6 +16,8 @@ import {
 } from '../../kernel/post/public.ts';
 import { uniaxial } from '../../kernel/solver/loads/paths.ts';
 import { simulate } from '../../kernel/solver/simulate.ts';
+import { taylor } from '../../kernel/solver/taylor.ts';
+import { expectClose } from '../support/close.ts';
 import { savedAs } from '../support/files.ts';
 import { describePublic, publicFile } from '../support/reference.ts';
 
@@ -91,7 +93,6 @@ test('simulated copper lies within the Hashin-Shtrikman bounds, and tends to Kr�
     worstMiss(inGigapascals(latticeModuli(table), 'modulus'), [101.5, 122.5, 139.6, 159.6]),
   );
   expect(fine).toBeLessThan(coarse / 2);
-  expect(deviationFromLinearity(along).get(1).deviation).toBeCloseTo(0, 15);
 
   // A synthetic measurement of {002}, 3 microstrain above the run, whose {111} was not simulated
   // across.
@@ -114,9 +115,68 @@ test('simulated copper lies within the Hashin-Shtrikman bounds, and tends to Kr�
   ]);
 });
 
+test('lattice strains are linear while a crystal is elastic, and deviate by its plastic flow', async () => {
+  // Two [001] crystals strain alike. Once the soft one flows, the hard one takes all further load.
+  const elastic = { c11: 200e3, c12: 0, c44: 100e3 };
+  const soft = crystal({
+    lattice: 'fcc',
+    elastic,
+    slip: voce({ m: 0.002, h0: 0, g0: 40, gSat: 40, gammaDot0: 3e-4 }),
+  });
+  const run = await taylor({
+    material: [crystal({ lattice: 'fcc', elastic }), soft],
+    phases: [1, 2],
+    orientations: Orientations.fromQuaternions([1, 0, 0, 0, 1, 0, 0, 0]),
+    loading: { loads: uniaxial({ rate: 1e-3, strain: 1 }).loads, duration: 1, steps: 20 },
+  });
+  const hard = run.latticeStrains({ hkl: '200', direction: 'z', phase: 1 });
+  const deviations = [...deviationFromLinearity(hard, { maxStress: 90 }).getChild('deviation')];
+  // The soft one yields at √6 g. The shear modulus of the pair is then halved, and E falls to 3/5.
+  const yieldStrain = (Math.sqrt(6) * 40) / 200e3;
+  const lost = (strain: number) => (2 / 5) * Math.max(strain - yieldStrain, 0);
+  expectClose(
+    deviations,
+    run.times.map((t) => lost(1e-3 * t)),
+    0.02,
+  );
+  expect(Math.max(...deviations.slice(0, 10).map(Math.abs))).toBeLessThan(1e-6);
+});
+
+/** Kröner's moduli of the first of two cubic phases, from the strain in a sphere in the mean medium. */
+function kronerModuli(phases: number[][], share: number) {
+  const parts = phases.map(([c11, c12, c44]) => [(c11 + 2 * c12) / 3, (c11 - c12) / 2, c44]);
+  let [K, G] = [200, 70];
+  const strains = ([k, tetragonal, trigonal]: number[]) => {
+    const constraint = (G * (9 * K + 8 * G)) / (6 * (K + 2 * G));
+    return [
+      (K + (4 * G) / 3) / (k + (4 * G) / 3),
+      ...[tetragonal, trigonal].map((g) => (G + constraint) / (g + constraint)),
+    ];
+  };
+  for (let round = 0; round < 200; round++) {
+    const [first, second] = parts.map((moduli) =>
+      strains(moduli).map((strain, i) => strain * moduli[i]),
+    );
+    const [bulk, tetragonal, trigonal] = first.map(
+      (stress, i) => share * stress + (1 - share) * second[i],
+    );
+    [K, G] = [bulk, 0.4 * tetragonal + 0.6 * trigonal];
+  }
+  const [bulk, tetragonal, trigonal] = strains(parts[0]);
+  return hkl.map((indices) => {
+    const [h, k, l] = [...indices].map((index) => Number(index) ** 2);
+    const skew = (3 * (h * k + k * l + l * h)) / (h + k + l) ** 2;
+    return 1 / (bulk / (9 * K) + ((1 - skew) * tetragonal + skew * trigonal) / (3 * G));
+  });
+}
+
 describePublic('the two-phase alloy of Ren et al.', () => {
-  test('differs from an elastic simulation by what the manual states', async () => {
-    const materials = [cubic('fcc', 243.5, 170.3, 124.2), cubic('bcc', 285.3, 262.1, 131.8)];
+  test("is a little softer than Kröner's estimate, which a simulation approaches from above", async () => {
+    const constants = [
+      [243.5, 170.3, 124.2],
+      [285.3, 262.1, 131.8],
+    ] as [number, number, number][];
+    const materials = [cubic('fcc', ...constants[0]), cubic('bcc', ...constants[1])];
     const { uniform } = seededRandom(7);
     const phases = Array.from({ length: 1000 }, () => (uniform() < 0.67 ? 1 : 2));
     const run = await pulled(materials, 4e-3, { phases });
@@ -128,12 +188,20 @@ describePublic('the two-phase alloy of Ren et al.', () => {
       'modulus',
     );
     const measured = latticeModuli(data.select({ phase: 'fcc' }), { maxStress: 800 }).toArray();
-    const percentAbove = (values: number[]) =>
-      values.map((value, i) =>
-        Math.round((1e5 * value) / measured.find((row) => row.hkl === hkl[i]).modulus - 100),
-      );
-    expect(percentAbove(kroner)).toEqual([10, 6, 3, 4]);
-    expect(percentAbove(slopes)).toEqual([21, 10, 4, 3]);
+    const estimate = kronerModuli(constants, phases.filter((phase) => phase === 1).length / 1000);
+    expect(worstMiss(kroner, estimate)).toBeLessThan(1e-3);
+    const published = [138, 176, 209, 239];
+    const fitted = hkl.map((name) => measured.find((row) => row.hkl === name).modulus / 1e3);
+    expect(worstMiss(fitted, published)).toBeLessThan(0.005);
+    expect(worstMiss(estimate, published)).toBeLessThan(0.11);
+    // One element to a grain is too stiff, which lies between Kröner's estimate and Voigt's.
+    const [voigt] = inGigapascals(
+      diffractionConstants(run, { hkl, phase: 'fcc', model: 'voigt' }),
+      'modulus',
+    );
+    expect(slopes[0]).toBeGreaterThan(estimate[0]);
+    expect(slopes[0]).toBeLessThan((2 * estimate[0] + voigt) / 3);
+    expect(worstMiss(slopes.slice(1), estimate.slice(1))).toBeLessThan(0.05);
     expect(compare(simulated, data).parts.numRows).toBe(4);
   });
 });

@@ -5,6 +5,7 @@ import { multiply } from '../../kernel/array/matrix3.ts';
 import { henckyStrain, rotateTensor } from '../../kernel/array/symmetric.ts';
 import { fromAxisAngle, toMatrix } from '../../kernel/crystal/rotation.ts';
 import { Mesh } from '../../kernel/mesh/mesh.ts';
+import { latticeSeries } from '../../kernel/post/lattice-strain-data.ts';
 import { openFolder } from '../../kernel/results/folder/open.ts';
 import { Recorder } from '../../kernel/results/recorder.ts';
 import { collectNotices } from '../support/files.ts';
@@ -12,9 +13,12 @@ import { fixture } from '../support/reference.ts';
 import { scratchFolder } from '../support/scratch.ts';
 import { column, syntheticRun } from './synthetic.ts';
 
-/** A run of one step, with a grain for each of the elements. */
+/** A run of one step, with a grain for each of the elements that names none. */
 function runOf(elements, phases = [{ name: 'copper', lattice: 'fcc' }] as object[]) {
-  const mesh = Mesh.box({ cells: [elements.length, 1, 1], grains: elements.map((_, e) => e + 1) });
+  const mesh = Mesh.box({
+    cells: [elements.length, 1, 1],
+    grains: elements.map(({ grain }, e) => grain ?? e + 1),
+  });
   const grainPhases = elements.map(({ phase = 1 }) => phase);
   const recorder = Recorder.start({ mesh, order: 1, phases, grainPhases });
   const fields = {
@@ -64,6 +68,27 @@ test('the mean and the spread are weighted by volume, within the tolerance', () 
   expect(row['200_spread']).toBeCloseTo(Math.sqrt(3) * 1e-3, 15);
   expect([row['200_count'], row['200_volume']]).toEqual([2, 4]);
   expect([...run.diffracting({ hkl: [2, 0, 0], direction: 'z', tolerance: 6 })]).toEqual([0, 1, 2]);
+});
+
+test('the standard error counts grains and not their elements, and few of them get one notice', () => {
+  const notices = collectNotices();
+  const run = runOf(
+    [1, 1, 2, 2, 6, 6].map((strain, e) => ({ strain: even(strain), grain: 1 + (e >> 1) })),
+  );
+  const [table] = [0, 1].map(() => run.latticeStrains({ hkl: '200', direction: 'z' }));
+  const row = firstRow(table);
+  expect([row['200_count'], row['200_grains']]).toEqual([6, 3]);
+  // The values 1, 2 and 6 have a sample variance of 7.
+  expect(row['200_error']).toBeCloseTo(Math.sqrt(7 / 3), 13);
+  expect([...latticeSeries(table, 'table')[0].error]).toEqual([row['200_error']]);
+  expect(notices.each()).toEqual([
+    expect.stringContaining('{200} on 3 grains (a standard error of 51 %)'),
+  ]);
+  runOf(Array.from({ length: 10 }, () => ({ strain: even(1) }))).latticeStrains({
+    hkl: '200',
+    direction: 'z',
+  });
+  expect(notices.each()).toHaveLength(1);
 });
 
 test('any direction sees its own normal strain', () => {

@@ -7,8 +7,10 @@ import { QuadratureWalk } from '../../fem/quadrature-walk.ts';
 import type { Point } from '../../geometry/point.ts';
 import { lagrangeBasis, type BasisTable } from '../../mesh/reference/basis.ts';
 import { quadrature } from '../../mesh/reference/quadrature.ts';
+import { referenceElement, type ReferenceFace, type Shape } from '../../mesh/reference/shapes.ts';
 import type { Force, Load } from '../loads/load.ts';
 import { domainOf } from '../loads/region.ts';
+import { FaceScan } from './face-rules.ts';
 import type { Nodes } from './nodes.ts';
 
 /**
@@ -21,6 +23,31 @@ interface Patch {
   referenceNormal?: Vector3;
   /** Which of the element's nodes lie on the face. */
   faceNodes: readonly number[];
+  /** On a face whose load is a user's function: how to look for jumps in it. */
+  search?: Search;
+}
+
+interface Search {
+  scan: FaceScan;
+  /** The element's basis on the scan's grid. */
+  table: BasisTable;
+  tabulate(points: Float64Array): BasisTable;
+}
+
+/** The samples of one load in each step that are spent on looking for its edges. */
+const SCAN_POINTS = 8000;
+
+function searchFor(shape: Shape, order: number, face: ReferenceFace, faceCount: number): Search {
+  const corners = face.vertices.map((vertex) => referenceElement(shape).vertices[vertex]);
+  const [perFace, isEdge] = [SCAN_POINTS / faceCount, corners.length === 2];
+  const count = Math.min(
+    Math.max(Math.floor(isEdge ? perFace : Math.sqrt(perFace)), 2),
+    isEdge ? 64 : 16,
+  );
+  const scan = new FaceScan(corners, count);
+  const tabulate = (points: Float64Array): BasisTable =>
+    lagrangeBasis(shape, order).tabulate(points);
+  return { scan, table: tabulate(scan.grid), tabulate };
 }
 
 interface LoadedPoint {
@@ -38,7 +65,7 @@ export interface Coupling {
   block: Float64Array;
 }
 
-function patchesOf(nodes: Nodes, { on, isBodyForce }: Force, label: string): Patch[] {
+function patchesOf(nodes: Nodes, { on, isBodyForce, callsUser }: Force, label: string): Patch[] {
   const { mesh, order } = nodes.space;
   const domain =
     on === undefined ? Domain.ofElements(mesh) : domainOf(mesh, on, label, isBodyForce);
@@ -50,11 +77,15 @@ function patchesOf(nodes: Nodes, { on, isBodyForce }: Force, label: string): Pat
   // Faces are few, and a finer rule follows a load that varies within them.
   const exactness = 2 * order + (isBodyForce ? 1 : 3);
   const walk = new QuadratureWalk(mesh, isBodyForce ? 'elements' : 'boundary');
+  const searches = new Map<ReferenceFace, Search>();
   return Array.from(domain.members, (member) => {
     const { points, map } = walk.enter(member, exactness).sites[0];
     const shape = mesh.shape(map.element);
     const face = isBodyForce ? undefined : mesh.faces.reference(member);
+    if (face && callsUser && !searches.has(face))
+      searches.set(face, searchFor(shape, order, face, domain.size));
     return {
+      search: face && searches.get(face),
       nodes: nodes.renumber(nodes.space.nodesOf(map.element)),
       table: lagrangeBasis(shape, order).tabulate(points),
       weights: quadrature(face?.shape ?? shape, exactness).weights,
@@ -67,17 +98,22 @@ function patchesOf(nodes: Nodes, { on, isBodyForce }: Force, label: string): Pat
 }
 
 export class AppliedForces {
-  private readonly loads: { force: Force; label: string; patches: Patch[] }[];
+  /** The time at which held forces are taken. */
+  heldTime = 0;
+  private readonly jacobian = new Float64Array(9);
+  private readonly inverse = new Float64Array(9);
+  /** `patches` are those of `plain`, with the rules that `fitRules` last gave them. */
+  private readonly loads: { force: Force; label: string; plain: Patch[]; patches: Patch[] }[];
 
   constructor(
     private readonly nodes: Nodes,
     loads: readonly Load[],
   ) {
-    this.loads = loads.flatMap(({ action, label }) =>
-      action.kind === 'force'
-        ? [{ force: action, label, patches: patchesOf(nodes, action, label) }]
-        : [],
-    );
+    this.loads = loads.flatMap(({ action, label }) => {
+      if (action.kind !== 'force') return [];
+      const plain = patchesOf(nodes, action, label);
+      return [{ force: action, label, plain, patches: plain }];
+    });
   }
 
   get isEmpty(): boolean {
@@ -86,6 +122,28 @@ export class AppliedForces {
 
   get hasFollowers(): boolean {
     return this.loads.some(({ force }) => force.isFollower);
+  }
+
+  /** Gives a rule of its own to each face inside which a load jumps at time t. */
+  fitRules(t: number, positions: Float64Array): void {
+    for (const load of this.loads) {
+      const { force, plain } = load;
+      if (!plain[0].search) continue;
+      const coordinates = force.isFollower ? positions : this.nodes.reference;
+      const sample = (patch: Patch, table: BasisTable): Vector3[] =>
+        Array.from(
+          { length: table.values.length / patch.nodes.length },
+          (_, point) => this.loadAt(load, { ...patch, table }, point, t, coordinates).density,
+        );
+      const scanned = plain.map((patch) => sample(patch, patch.search!.table));
+      const greatest = scanned.flat().reduce((most, density) => Math.max(most, norm(density)), 0);
+      load.patches = plain.map((patch, index) => {
+        const { scan, tabulate } = patch.search!;
+        if (!scan.isRough(scanned[index], greatest)) return patch;
+        const { points, weights } = scan.ruleFor((at) => sample(patch, tabulate(at)), greatest);
+        return { ...patch, table: tabulate(points), weights };
+      });
+    }
   }
 
   /**
@@ -143,34 +201,43 @@ export class AppliedForces {
     positions: Float64Array | undefined,
     use: (load: Force, patch: Patch, point: number, at: LoadedPoint) => void,
   ): void {
-    const isPlanar = this.nodes.space.mesh.dimension === 2;
     const coordinates = positions ?? this.nodes.reference;
-    const jacobian = new Float64Array(9);
-    const inverse = new Float64Array(9);
-    for (const { force: load, label, patches } of this.loads) {
-      if (load.isFollower !== (positions !== undefined)) continue;
-      for (const patch of patches) {
-        const { nodes, table, weights, referenceNormal } = patch;
-        for (let point = 0; point < weights.length; point++) {
-          const x = mapPoint(jacobian, coordinates, nodes, table, point);
-          if (isPlanar) jacobian[8] = 1;
-          // Nanson's formula gives the normal and the area together.
-          const area =
-            referenceNormal && transformTransposed(invert(jacobian, inverse), referenceNormal);
-          const stretch = area ? norm(area) : 1;
-          // Adding 0 turns −0 into 0.
-          const normal = scale(area ?? [0, 0, 0], 1 / stretch).map((entry) => entry + 0) as Vector3;
-          const density = load.density(x, [...normal], t);
-          if (isPlanar && density[2] !== 0)
-            throw new InputError(`${label}: the mesh is plane, so a force cannot act along z.`);
-          use(load, patch, point, {
-            force: scale(density, weights[point] * determinant(jacobian) * stretch),
+    for (const load of this.loads) {
+      if (load.force.isFollower !== (positions !== undefined)) continue;
+      for (const patch of load.patches) {
+        patch.weights.forEach((weight, point) => {
+          const { density, measure, normal } = this.loadAt(load, patch, point, t, coordinates);
+          use(load.force, patch, point, {
+            force: scale(density, weight * measure),
             normal,
-            inverse,
+            inverse: this.inverse,
           });
-        }
+        });
       }
     }
+  }
+
+  /** `measure` is the area or volume there over that in the reference element. */
+  private loadAt(
+    { force, label }: { force: Force; label: string },
+    { nodes, table, referenceNormal }: Patch,
+    point: number,
+    t: number,
+    coordinates: Float64Array,
+  ): { density: Vector3; measure: number; normal: Vector3 } {
+    const { jacobian, inverse } = this;
+    const isPlanar = this.nodes.space.mesh.dimension === 2;
+    const x = mapPoint(jacobian, coordinates, nodes, table, point);
+    if (isPlanar) jacobian[8] = 1;
+    // Nanson's formula gives the normal and the area together.
+    const area = referenceNormal && transformTransposed(invert(jacobian, inverse), referenceNormal);
+    const stretch = area ? norm(area) : 1;
+    // Adding 0 turns −0 into 0.
+    const normal = scale(area ?? [0, 0, 0], 1 / stretch).map((entry) => entry + 0) as Vector3;
+    const density = force.density(x, [...normal], force.isHeld ? this.heldTime : t);
+    if (isPlanar && density[2] !== 0)
+      throw new InputError(`${label}: the mesh is plane, so a force cannot act along z.`);
+    return { density, measure: determinant(jacobian) * stretch, normal };
   }
 }
 

@@ -16,6 +16,9 @@ import { stopRigidMotion } from './rigid-motion.ts';
 /** Two loads agree on a node if they differ by less than this share of the largest increment. */
 const AGREEMENT = 1e-6;
 
+const NOT_A_BOX =
+  "The boundary 'symmetry' needs three flat lower faces, as a box has. For a cylinder or another shape, give the loading boundary: 'minimal'.";
+
 export function meanControlOf(loads: readonly Load[]): MeanControl | undefined {
   const means = loads.flatMap(({ action }) => (action.kind === 'mean' ? [action] : []));
   if (means.length > 1)
@@ -65,6 +68,7 @@ export class Constraints {
     private readonly nodes: Nodes,
     loads: readonly Load[],
     parts: Int32Array[],
+    private readonly isExplicit: boolean,
   ) {
     const { space, count, reference } = nodes;
     const isPlanar = space.mesh.dimension === 2;
@@ -86,7 +90,13 @@ export class Constraints {
     }
     for (let node = 0; node < count && isPlanar; node++) this.isHeld[3 * node + 2] = 1;
     if (this.mean?.boundary !== 'periodic')
-      stopRigidMotion(this.isHeld, reference, parts, this.mean?.boundary === 'minimal');
+      stopRigidMotion(
+        this.isHeld,
+        reference,
+        parts,
+        this.mean?.boundary === 'minimal',
+        this.mean?.boundary === 'symmetry' ? NOT_A_BOX : undefined,
+      );
     // Conflicts between constants show now, and not when the stage is reached.
     if (this.motions.every(({ motion }) => !motion.callsUser)) {
       this.prescribe(new Float64Array(3 * count), reference, { time: 0, timeStep: 1e-9, share: 1 });
@@ -97,9 +107,13 @@ export class Constraints {
   prescribe(
     increments: Float64Array,
     positions: Float64Array,
-    step: Omit<StepContext, 'lowestCorner'>,
+    step: Omit<StepContext, 'lowestCorner' | 'isExplicit'>,
   ): void {
-    const context = { ...step, lowestCorner: lowestCornerOf(positions) };
+    const context = {
+      ...step,
+      lowestCorner: lowestCornerOf(positions),
+      isExplicit: this.isExplicit,
+    };
     increments.fill(0);
     if (this.mean) {
       const gradient = exponentialMinusOne(this.mean.rate.map((rate) => rate * step.timeStep));

@@ -54,6 +54,7 @@ export class Equilibrium implements NonlinearSystem {
     this.prescribed = new Float64Array(positions.length);
     this.shapes = constraints.shapes(positions);
     constraints.prescribe(this.prescribed, positions, attempt);
+    applied.fitRules(attempt.time + attempt.timeStep, positions);
     applied.addTo(this.deadLoads, attempt.time + attempt.timeStep);
   }
 

@@ -4,6 +4,8 @@ import type { Machine } from '../../compute/machine.ts';
 import type { Pace } from '../../compute/pace.ts';
 import type { Checkpoint, ResolvedFields, StepFields } from '../../results/record.ts';
 import { pointStates, type Attempt, type Body } from '../body.ts';
+import type { ProbeSite } from '../control/probe.ts';
+import type { SolveFailure } from '../errors.ts';
 import { FieldColumns } from '../field-columns.ts';
 import type { Load } from '../loads/load.ts';
 import { stressAt } from '../loads/mean-control.ts';
@@ -13,12 +15,14 @@ import { localToleranceFor, type PointSet } from '../point-set.ts';
 import { Predictor, type Drive } from '../predictor.ts';
 import { AppliedForces } from './applied-forces.ts';
 import { Assembler, type AssemblerSettings } from './assembler.ts';
+import { describeCollapse } from './collapse.ts';
 import { Constraints, meanControlOf } from './constraints.ts';
 import type { ElementGroup } from './element-block.ts';
 import { Equations, type EquationSettings } from './equations.ts';
 import { Equilibrium } from './equilibrium.ts';
 import type { Nodes } from './nodes.ts';
 import { periodicRows } from './periodic.ts';
+import { probeSitesOf } from './probe-sites.ts';
 import { reactionReader, type Gauge } from './reactions.ts';
 import { resolvedFields } from './resolved-fields.ts';
 import { separateParts } from './rigid-motion.ts';
@@ -81,7 +85,7 @@ export class MeshedBody implements Body {
   constructor(
     private readonly machine: Machine,
     private readonly nodes: Nodes,
-    groups: ElementGroup[],
+    private readonly groups: ElementGroup[],
     private readonly settings: BodySettings,
   ) {
     const periodicity = periodicityOf(settings.firstLoads);
@@ -117,13 +121,19 @@ export class MeshedBody implements Body {
     }
     const applied = new AppliedForces(this.nodes, loads);
     this.prepared.set(loads, {
-      constraints: new Constraints(this.nodes, loads, this.parts),
+      constraints: new Constraints(
+        this.nodes,
+        loads,
+        this.parts,
+        this.settings.schemes.endKinematics,
+      ),
       applied,
     });
   }
 
-  enterStage(loads: readonly Load[], heldStress: readonly number[]): void {
+  enterStage(loads: readonly Load[], heldStress: readonly number[], heldTime: number): void {
     const conditions = this.prepared.get(loads)!;
+    conditions.applied.heldTime = heldTime;
     const { isHeld, stressed } = conditions.constraints;
     if (this.equations.hold(isHeld) || `${stressed}` !== `${this.stage.constraints.stressed}`)
       this.predictor.forget();
@@ -177,6 +187,18 @@ export class MeshedBody implements Body {
     );
   }
 
+  holdsForces(): boolean {
+    return this.predictor.holdsForces(this.solved!.drive);
+  }
+
+  probeSites(): ProbeSite[] {
+    return probeSitesOf(this.nodes, this.groups, this.settings.isBbar, this.assembler);
+  }
+
+  diagnose(failure: SolveFailure): string | undefined {
+    return describeCollapse(this.nodes, this.groups, this.assembler.positions, failure.message);
+  }
+
   commit(): void {
     const { step, drive } = this.solved!;
     this.accepted = { timeStep: drive.timeStep, external: step.external };
@@ -225,8 +247,7 @@ export class MeshedBody implements Body {
   }
 
   resolved(): ResolvedFields | undefined {
-    const sets = this.assembler.blocks.map(({ points }) => points);
-    return resolvedFields(this.nodes.space, sets);
+    return resolvedFields(this.nodes.space, this.pointSets);
   }
 
   get pointSets(): PointSet[] {

@@ -66,6 +66,7 @@ export function stopRigidMotion(
   reference: Float64Array,
   parts: Int32Array[],
   mayPin: boolean,
+  advice = 'Hold more components, for instance with Load.fixed on a face or at a point.',
 ): void {
   for (const part of parts) {
     const unknownAt = (i: number): number => 3 * part[Math.floor(i / 3)] + (i % 3);
@@ -83,8 +84,7 @@ export function stopRigidMotion(
           ? 'The body'
           : `The mesh has ${parts.length} separate parts, and the one with a node at (${reference.slice(3 * part[0], 3 * part[0] + 3).join(', ')})`;
       throw new InputError(
-        `${what} is free to drift: it can ${describeFreedom(stopped)} without straining. ` +
-          'Hold more components, for instance with Load.fixed on a face or at a point.',
+        `${what} is free to drift: it can ${describeFreedom(stopped)} without straining. ${advice}`,
       );
     }
     while (stopped.basis.length < MODES) {

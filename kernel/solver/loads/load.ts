@@ -1,5 +1,5 @@
-import { transform } from '../../array/matrix3.ts';
-import { AXES, scale, subtract, type Vector3 } from '../../array/vector3.ts';
+import { exponentialMinusOne, transform } from '../../array/matrix3.ts';
+import { AXES, norm, scale, subtract, type Vector3 } from '../../array/vector3.ts';
 import { InputError } from '../../base/errors.ts';
 import { boolean, list, number, object, oneOf, optional, type Check } from '../../base/options.ts';
 import { Summarized, type Summary } from '../../base/summary.ts';
@@ -69,6 +69,8 @@ export interface StepContext {
   /** The share of a sudden change that this step makes; below 1 when the step has been cut. */
   share: number;
   lowestCorner: Point;
+  /** Whether a velocity is that at the start of the step throughout, as in ExaConstit. */
+  isExplicit: boolean;
 }
 
 export interface Motion {
@@ -77,6 +79,8 @@ export interface Motion {
   axes: number[];
   overrides: boolean;
   callsUser: boolean;
+  /** Whether it prescribes where nodes are, and so can make them jump. */
+  isDisplacement?: boolean;
   /** The displacement in this step of the node that is at x and began at X. */
   increment(x: Point, X: Point, step: StepContext): ArrayLike<number>;
 }
@@ -88,6 +92,9 @@ export interface Force {
   isBodyForce: boolean;
   isPressure: boolean;
   isFollower: boolean;
+  callsUser: boolean;
+  /** Whether it stays what it was when the stage began. */
+  isHeld?: boolean;
   density: (x: Point, normal: Vector3, t: number) => Point;
 }
 
@@ -107,6 +114,24 @@ function checked<Args extends unknown[], T>(
   }
   const label = `${name}: what the callback ${given.name && !AXES.includes(given.name as Axis) ? `${given.name} ` : ''}returns`;
   return (...args) => check(given(...args), label);
+}
+
+type Components = (((x: Point, t: number) => number) | undefined)[];
+
+/** How far a velocity takes a node. The implicit midpoint rule keeps a spin from stretching. */
+function travel(velocity: Components, x: Point, _: Point, step: StepContext): number[] {
+  const { time, timeStep, isExplicit } = step;
+  const from = (place: Point): Point =>
+    velocity.map((value) => (value ? timeStep * value(place, time + timeStep / 2) : 0)) as Point;
+  const explicit = from(x);
+  if (isExplicit) return explicit;
+  for (let tries = 0, moved = explicit; tries < 50; tries++) {
+    const last = moved;
+    moved = from(x.map((start, axis) => start + last[axis] / 2) as Point);
+    if (norm(subtract(moved, last)) <= 1e-13 * (norm(moved) + norm(x))) return moved;
+  }
+  // A velocity that jumps with the position has no such point.
+  return explicit;
 }
 
 /** One condition on the body: a prescribed motion, a force, or control of the mean. */
@@ -136,18 +161,17 @@ export class Load extends Summarized {
   }
 
   /**
-   * Prescribes components of the velocity. A function gets the deformed position at the start of
-   * the step, and the time at its middle.
+   * Prescribes components of the velocity. A function gets the deformed position and the time at
+   * the middle of the step.
    * @example Load.velocity('zmax', { z: 1e-3 })
    */
   static velocity(on: Region, velocity: ComponentValues, options?: ConstraintOptions): Load {
-    return Load.byComponents(
-      'Load.velocity',
+    return Load.byComponents('Load.velocity', on, velocity, options, travel).madeBy(
+      'velocity',
       on,
       velocity,
       options,
-      (value, x, _, __, step) => step.timeStep * value(x, step.time + step.timeStep / 2),
-    ).madeBy('velocity', on, velocity, options);
+    );
   }
 
   /**
@@ -160,17 +184,14 @@ export class Load extends Summarized {
     displacement: ComponentValues,
     options?: ConstraintOptions,
   ): Load {
-    return Load.byComponents(
-      'Load.displacement',
-      on,
-      displacement,
-      options,
-      (value, x, X, axis, step) =>
-        step.share * (value(X, step.time + step.timeStep) - (x[axis] - X[axis])),
+    return Load.byComponents('Load.displacement', on, displacement, options, (values, x, X, step) =>
+      values.map((value, axis) =>
+        value ? step.share * (value(X, step.time + step.timeStep) - (x[axis] - X[axis])) : 0,
+      ),
     ).madeBy('displacement', on, displacement, options);
   }
 
-  /** Prescribes v = L (x − origin), with x the position at the start of each step. L is by rows. */
+  /** Prescribes v = L (x − origin), with x the current position. L is by rows. */
   static velocityGradient(
     on: Region,
     L: readonly (readonly number[])[],
@@ -183,12 +204,18 @@ export class Load extends Summarized {
         origin: optional(checkVector),
         ...checkOverrides,
       })(options, label);
+      let last: { step: StepContext; growth: ArrayLike<number> } | undefined;
       return {
         axes: axesOf(components),
         overrides,
         callsUser: false,
-        increment: (x, _, step) =>
-          scale(transform(gradient, subtract(x, origin ?? step.lowestCorner)), step.timeStep),
+        increment: (x, _, step) => {
+          if (last?.step !== step) {
+            const linear = gradient.map((entry) => entry * step.timeStep);
+            last = { step, growth: step.isExplicit ? linear : exponentialMinusOne(linear) };
+          }
+          return transform(last.growth, subtract(x, origin ?? step.lowestCorner));
+        },
       };
     }).madeBy('velocityGradient', on, L, options);
   }
@@ -211,7 +238,7 @@ export class Load extends Summarized {
     traction: readonly number[] | Traction,
     options?: ForceOptions,
   ): Load {
-    return Load.force('Load.traction', on, options, 'reference', (label) =>
+    return Load.force('Load.traction', on, traction, options, 'reference', (label) =>
       checked(traction, checkVector, label),
     ).madeBy('traction', on, traction, options);
   }
@@ -225,7 +252,7 @@ export class Load extends Summarized {
     pressure: number | ((x: Point, normal: Vector3, t: number) => number),
     options?: ForceOptions,
   ): Load {
-    return Load.force('Load.pressure', on, options, 'current', (label) => {
+    return Load.force('Load.pressure', on, pressure, options, 'current', (label) => {
       const value = checked<Parameters<Traction>, number>(pressure, number(), label);
       return (x, normal, t) => scale(normal, -value(x, normal, t));
     }).madeBy('pressure', on, pressure, options);
@@ -241,7 +268,7 @@ export class Load extends Summarized {
     force: readonly number[] | ((x: Point, t: number) => ArrayLike<number>),
     options?: ForceOptions,
   ): Load {
-    return Load.force('Load.bodyForce', on, options, 'reference', (label) => {
+    return Load.force('Load.bodyForce', on, force, options, 'reference', (label) => {
       const value = checked<[Point, number], Point>(force, checkVector, label);
       return (x, _, t) => value(x, t);
     }).madeBy('bodyForce', on, force, options);
@@ -263,13 +290,7 @@ export class Load extends Summarized {
     on: Region,
     values: ComponentValues,
     options: ConstraintOptions | undefined,
-    along: (
-      value: (x: Point, t: number) => number,
-      x: Point,
-      X: Point,
-      axis: number,
-      step: StepContext,
-    ) => number,
+    move: (values: Components, x: Point, X: Point, step: StepContext) => number[],
   ): Load {
     return Load.motion(name, on, (label) => {
       const component = optional((value, place) =>
@@ -284,8 +305,8 @@ export class Load extends Summarized {
         axes,
         ...object(checkOverrides)(options, label),
         callsUser: Object.values(values).some((value) => typeof value === 'function'),
-        increment: (x, X, step) =>
-          functions.map((value, axis) => (value ? along(value, x, X, axis, step) : 0)),
+        isDisplacement: name === 'Load.displacement',
+        increment: (x, X, step) => move(functions, x, X, step),
       };
     });
   }
@@ -293,6 +314,7 @@ export class Load extends Summarized {
   private static force(
     name: string,
     on: Surface,
+    given: unknown,
     options: ForceOptions | undefined,
     usual: 'reference' | 'current',
     density: (label: string) => Force['density'],
@@ -310,6 +332,7 @@ export class Load extends Summarized {
       isBodyForce,
       isPressure: name === 'Load.pressure',
       isFollower: per === 'current',
+      callsUser: typeof given === 'function',
       density: density(label),
     });
   }

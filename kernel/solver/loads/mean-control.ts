@@ -60,6 +60,17 @@ export interface MeanControl {
   controls: ('rate' | StressTarget | undefined)[];
   boundary: Boundary;
   period?: number[];
+  /** Marks the load of a hold, which takes what it was not given from the loading before it. */
+  hold?: Hold;
+}
+
+/** What `relaxation` or `creep` was given. */
+export interface Hold {
+  /** Absent in relaxation. */
+  stress?: StressTarget;
+  axis?: Axis;
+  boundary?: Boundary;
+  period?: number[];
 }
 
 export const checkStressTarget: Check<StressTarget> = (value, name) =>
@@ -119,7 +130,7 @@ export function meanControl(options: MeanLoadOptions, name: string): MeanControl
 }
 
 /** Such as "mean rate zz 0.001, stress xx 50; symmetry boundary". */
-export function describeMean({ rate, controls, boundary }: MeanControl): string {
+export function describeMean({ rate, controls, boundary, hold }: MeanControl): string {
   const parts = TENSOR_COMPONENTS.flatMap((key, component) => {
     const target = controls[component];
     if (target === undefined) return [];
@@ -130,7 +141,7 @@ export function describeMean({ rate, controls, boundary }: MeanControl): string 
     const names = moving.length > 0 ? moving : [key];
     return names.map((name) => `rate ${name} ${formatNumber(rateOf(name))}`);
   });
-  return `mean ${parts.join(', ') || 'stress 0'}; ${boundary} boundary`;
+  return `mean ${parts.join(', ') || 'stress 0'}; ${boundary} boundary${hold ? ', unless the loading before it differs' : ''}`;
 }
 
 /** The stress that a component must have at time t. `reached` is its value when the stage began. */

@@ -13,6 +13,7 @@ import {
   type Check,
 } from '../../base/options.ts';
 import { gradedSteps } from './graded-steps.ts';
+import { holdLoads } from './holds.ts';
 import { Load } from './load.ts';
 import {
   BOUNDARIES,
@@ -22,7 +23,7 @@ import {
   type MeanLoadOptions,
   type StressTarget,
 } from './mean-control.ts';
-import { stepCount, type Stage } from './stage.ts';
+import { ready, stepCount, type Stage } from './stage.ts';
 import { titled } from './summary.ts';
 
 interface PathOptions {
@@ -34,7 +35,7 @@ interface PathOptions {
    */
   period?: readonly number[];
   /**
-   * The number of steps. They start short, to resolve yield, and grow. Default: 40, and more above
+   * The number of recorded steps. They start short, to resolve yield, and grow. Default: 40, and more above
    * a strain of 0.05.
    */
   steps?: number;
@@ -105,6 +106,10 @@ export interface CyclicOptions extends AxialOptions {
 /** Options of `relaxation`. */
 export interface RelaxationOptions extends AxialOptions {
   duration: number;
+  /** Default: whatever the stage before it loads, or 'z' if there is none. */
+  axis?: Axis;
+  /** Default: that of the stage before it, or 'symmetry' if there is none. */
+  boundary?: Boundary;
   /** The number of steps, which start short and grow. Default: 30. */
   steps?: number;
 }
@@ -174,7 +179,7 @@ export function uniaxial(options: UniaxialOptions): Stage {
     throw new InputError('uniaxial: give the strain to add, or the stress to reach.');
   const loads = meanLoads({ rate: along(axis, signedRate(rate, strain ?? 1)), boundary, period });
   const until = stress === undefined ? undefined : along(axis, stress);
-  const stage = { loads, steps: strainSteps(rate, strain ?? FARTHEST_STRAIN, steps), until };
+  const stage = { loads, steps: ready(strainSteps(rate, strain ?? FARTHEST_STRAIN, steps)), until };
   const aim =
     strain === undefined ? `to a stress of ${stress}` : `by a strain of ${Math.abs(strain)}`;
   const title = `Uniaxial loading along ${axis}, ${aim}`;
@@ -203,7 +208,7 @@ export function biaxial(options: BiaxialOptions): Stage {
     boundary,
     period,
   });
-  return titled('Biaxial loading', { loads, steps: strainSteps(rate, strain, steps) });
+  return titled('Biaxial loading', { loads, steps: ready(strainSteps(rate, strain, steps)) });
 }
 
 /** Simple shear: every other component of the velocity gradient is zero. */
@@ -223,7 +228,7 @@ export function shear(options: ShearOptions): Stage {
     boundary,
     period,
   });
-  return titled('Simple shear', { loads, steps: strainSteps(rate, strain, steps) });
+  return titled('Simple shear', { loads, steps: ready(strainSteps(rate, strain, steps)) });
 }
 
 /**
@@ -268,27 +273,26 @@ export function cyclic(options: CyclicOptions): Stage[] {
 const holdSteps = (duration: number, count = 30): number[] =>
   gradedSteps(duration, count, 1e-4 * duration);
 
-/** Holds the axial strain, while the stress relaxes. */
+const holdChecks = { duration: positive, ...axialChecks, axis: optional(oneOf(AXES)) };
+
+/** Holds the strain of the loading before it, while the stress relaxes. */
 export function relaxation(options: RelaxationOptions): Stage {
-  const { axis, duration, boundary, period, steps } = object({
-    duration: positive,
-    ...axialChecks,
-  })(options, 'relaxation');
-  const loads = meanLoads({ rate: along(axis, 0), boundary, period });
-  return titled('Relaxation', { loads, steps: holdSteps(duration, steps) });
+  const { duration, steps, ...hold } = object(holdChecks)(options, 'relaxation');
+  return titled('Relaxation', {
+    loads: holdLoads(hold, 'relaxation'),
+    steps: ready(holdSteps(duration, steps)),
+  });
 }
 
 /**
- * Holds the axial stress, while the body creeps.
+ * Holds the stress of the loading before it, while the body creeps.
  * @example [uniaxial({ rate: 1e-3, stress: 60 }), creep({ duration: 3600 })]
  */
 export function creep(options: CreepOptions): Stage {
-  const checks = {
-    duration: positive,
-    stress: optional(checkStressTarget, 'hold'),
-    ...axialChecks,
-  };
-  const { axis, duration, stress, boundary, period, steps } = object(checks)(options, 'creep');
-  const loads = meanLoads({ stress: along(axis, stress), boundary, period });
-  return titled('Creep', { loads, steps: holdSteps(duration, steps) });
+  const checks = { ...holdChecks, stress: optional(checkStressTarget, 'hold') };
+  const { duration, steps, ...hold } = object(checks)(options, 'creep');
+  return titled('Creep', {
+    loads: holdLoads(hold, 'creep'),
+    steps: ready(holdSteps(duration, steps)),
+  });
 }

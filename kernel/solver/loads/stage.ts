@@ -14,6 +14,7 @@ import {
   type Check,
 } from '../../base/options.ts';
 import type { Mesh } from '../../mesh/mesh.ts';
+import { continuing, holdOf } from './holds.ts';
 import { Load } from './load.ts';
 import { byComponent, type StressComponent } from './mean-control.ts';
 
@@ -25,7 +26,7 @@ export interface AutomaticSteps {
   min?: number;
   /** Default: a tenth of the duration. */
   max?: number;
-  /** The error to aim for in each step, as a share of the mean stress. Default: 0.005. */
+  /** The error to keep the stress within, as a share of its peak. Default: 0.005. */
   accuracy?: number;
   /** End the stage after this many steps, if its time has not run out before. */
   count?: number;
@@ -58,8 +59,11 @@ export interface PlannedStage {
   steps: number | number[] | AutomaticSteps;
   until?: { component: number; value: number };
   downward?: readonly Load[];
+  /** The error to keep the stress within, by taking steps in parts. Absent if they are as given. */
+  accuracy?: number;
 }
 
+export const USUAL_ACCURACY = 0.005;
 export const MOST_STEPS = 10_000_000;
 
 export const stepCount = optional(integer({ min: 1, max: MOST_STEPS }));
@@ -92,12 +96,31 @@ const checkStage = object({
   downward: optional((value) => value as readonly Load[]),
 });
 
+const readyLists = new WeakSet<object>();
+
+/** Marks a list of steps as a ready path's own, whose error is controlled. A copy of it is not. */
+export function ready(steps: number[]): number[] {
+  readyLists.add(steps);
+  return steps;
+}
+
+export const isReady = (steps: unknown): boolean => readyLists.has(steps as object);
+
+function accuracyOf(steps: PlannedStage['steps'], given: unknown): number | undefined {
+  if (isReady(given)) return USUAL_ACCURACY;
+  if (typeof steps === 'number' || Array.isArray(steps)) return undefined;
+  return steps.accuracy ?? USUAL_ACCURACY;
+}
+
 /** Stages that share their loads share one list, so that a cycle's conditions are set up once. */
 export function planStages(loading: Loading, mesh: Mesh, name: string): PlannedStage[] {
   const stages = loading === undefined ? [] : ([loading] as unknown[]).flat(Infinity);
   if (stages.length === 0)
     reject(loading, name, 'a load path such as uniaxial({ … }), or a list of stages');
   const made = new Map<unknown, Load[]>();
+  const continued = new Map<readonly Load[], Map<readonly Load[], readonly Load[]>>();
+  /** The loads that a hold goes on from. */
+  let before: readonly Load[] | undefined;
   return stages.map((stage, index) => {
     const place = stages.length === 1 ? name : `${name}[${index}]`;
     if (stage instanceof Load) {
@@ -125,6 +148,23 @@ export function planStages(loading: Loading, mesh: Mesh, name: string): PlannedS
         list(instance(Load, 'a load, such as Load.velocity(…)'))(given, `${place}.loads`),
       );
     }
-    return { loads: made.get(loads)!, duration, endTime, steps, until: targets[0], downward };
+    let acting: readonly Load[] = made.get(loads)!;
+    const hold = holdOf(acting);
+    if (hold && before) {
+      const known = continued.get(before) ?? continued.set(before, new Map()).get(before)!;
+      acting =
+        known.get(acting) ?? known.set(acting, continuing(acting, before, place)).get(acting)!;
+    }
+    // A hold of all components no longer tells which of them were loaded.
+    if (!hold || hold.axis || hold.boundary || !before) before = acting;
+    return {
+      loads: acting,
+      duration,
+      endTime,
+      steps,
+      until: targets[0],
+      downward,
+      accuracy: accuracyOf(steps, (stage as Stage).steps),
+    };
   });
 }

@@ -7,7 +7,7 @@ import { gradedSteps } from './graded-steps.ts';
 import { Load, type LoadComponents } from './load.ts';
 import type { Axis } from './mean-control.ts';
 import { boundingPlane } from './region.ts';
-import { stepCount, type Stage } from './stage.ts';
+import { ready, stepCount, type Stage } from './stage.ts';
 import { titled } from './summary.ts';
 
 /** Options of `torsion`. */
@@ -61,6 +61,6 @@ export function torsion(options: TorsionOptions): Stage {
     return [foot, turn, Load.fixed({ nearest: center.with(k, min[k]) }, axis)];
   };
   const duration = Math.abs(angle) / rate;
-  const stage = { loads, steps: gradedSteps(duration, steps, 2e-3 * duration) };
+  const stage = { loads, steps: ready(gradedSteps(duration, steps, 2e-3 * duration)) };
   return titled(`Torsion about ${axis}, by ${angle}°`, stage);
 }

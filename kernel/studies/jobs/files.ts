@@ -84,6 +84,12 @@ export function readLog(path: string): string {
   }
 }
 
+/**
+ * Part of every job's key. Raise it with any change that gives other results for the same inputs, so
+ * that no study serves those of before. Folders of the first revision have no file that names it.
+ */
+export const MODEL_REVISION = '2';
+
 /** The key of an options file: the contents of it and of the files that it names. */
 export const hashOfFiles = (paths: string[]): string =>
-  hashOf(...paths.map((path) => hashOf(readBytes(path))));
+  hashOf(MODEL_REVISION, ...paths.map((path) => hashOf(readBytes(path))));

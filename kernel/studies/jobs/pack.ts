@@ -9,6 +9,7 @@ import { SlipLaw } from '../../materials/slip-law.ts';
 import { Mesh } from '../../mesh/mesh.ts';
 import { makeFolder, readBytes, writeAtomically } from '../../results/folder/files.ts';
 import { Load } from '../../solver/loads/load.ts';
+import { isReady, ready } from '../../solver/loads/stage.ts';
 
 export type Json = null | boolean | number | string | Json[] | { [key: string]: Json };
 
@@ -55,6 +56,7 @@ export class Packer {
         return Number.isFinite(value) ? value : tag('number', `${value}`);
       if (value === undefined) return tag('undefined', null);
       if (value === null || typeof value === 'string' || typeof value === 'boolean') return value;
+      if (isReady(value)) return tag('readySteps', [...(value as number[])]);
       if (Array.isArray(value)) return value.map((item, i) => visit(item, `${place}[${i}]`));
       if (value instanceof Mesh) {
         if (!this.#known.has(value)) this.#known.set(value, tag('mesh', value.asData()));
@@ -135,6 +137,8 @@ export function unpack(json: Json, folder: string): unknown {
   switch (json.$) {
     case 'number':
       return Number(from);
+    case 'readySteps':
+      return ready(from as number[]);
     case 'entries':
       return Object.fromEntries(from as [string, unknown][]);
     case 'array': {

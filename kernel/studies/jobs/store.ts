@@ -1,6 +1,9 @@
 import { randomUUID } from 'node:crypto';
+import { existsSync } from 'node:fs';
 import { join, resolve } from 'node:path';
-import { hashOfFiles, type Order } from './files.ts';
+import { notice } from '../../base/notice.ts';
+import { makeFolder, writeAtomically } from '../../results/folder/files.ts';
+import { MODEL_REVISION, hashOfFiles, readLog, type Order } from './files.ts';
 import { Job } from './job.ts';
 import { Packer, hashOf } from './pack.ts';
 
@@ -8,6 +11,7 @@ import { Packer, hashOf } from './pack.ts';
 export class JobStore {
   readonly folder: string;
   readonly #packer: Packer;
+  #isStamped = false;
 
   constructor(folder: string) {
     this.folder = resolve(folder);
@@ -16,10 +20,11 @@ export class JobStore {
 
   /** A job for the options of `simulate`, or of `taylor` if they have no mesh. */
   simulation(given: object, keeps: 'run' | 'averages'): Job {
+    this.#stamp();
     const { threads, ...options } = given as { threads?: number; mesh?: unknown };
     const { json, obstacle } = this.#packer.pack(options);
     // What a function has captured cannot be seen, so no two such jobs count as the same.
-    const key = hashOf(keeps, JSON.stringify(json), obstacle ? randomUUID() : '');
+    const key = hashOf(MODEL_REVISION, keeps, JSON.stringify(json), obstacle ? randomUUID() : '');
     const folder = join(this.folder, 'jobs', key);
     const order: Order = {
       key,
@@ -34,6 +39,7 @@ export class JobStore {
   async optionsFile(file: string, place?: { name: string; out: string }): Promise<Job> {
     const { readDeck } = await import('../../formats/exaconstit/deck.ts');
     const inputs = [...(await readDeck(file, {})).inputs].map((path) => resolve(path));
+    this.#stamp();
     const key = hashOfFiles(inputs);
     const folder = join(this.folder, 'jobs', place?.name ?? key);
     const out = place ? resolve(place.out) : join(folder, 'run');
@@ -42,5 +48,21 @@ export class JobStore {
       task: { kind: 'optionsFile', file: resolve(file), inputs },
       out,
     });
+  }
+
+  /** Notes the model's revision in the folder, and says so if its results are of another. */
+  #stamp(): void {
+    if (this.#isStamped) return;
+    const file = join(this.folder, 'model-revision');
+    if (readLog(file).trim() !== MODEL_REVISION) {
+      if (['jobs', 'fits'].some((name) => existsSync(join(this.folder, name)))) {
+        notice(
+          `The results in ${this.folder} come from another revision of Grainbook's model, whose answers may differ, so its jobs are run again.`,
+        );
+      }
+      makeFolder(this.folder);
+      writeAtomically(file, [Buffer.from(`${MODEL_REVISION}\n`)], { isShared: true });
+    }
+    this.#isStamped = true;
   }
 }

@@ -1,0 +1,125 @@
+// A probe is a copy of one of the body's material points, outside the body. It is led along the same
+// deformation, so that other steps or schemes can be tried on it at no cost in equilibrium.
+import { IDENTITY, invert } from '../../array/matrix3.ts';
+import type { Machine } from '../../compute/machine.ts';
+import type { Material } from '../../materials/material.ts';
+import type { Microstructure } from '../phases.ts';
+import { pointReader, type PointReader } from '../point-reader.ts';
+import { PointSet, type Moment } from '../point-set.ts';
+import type { Schemes } from '../schemes.ts';
+
+/** Where a probe sits. */
+export interface ProbeSite {
+  material: Material;
+  element: number;
+  /** The deformation gradient there of the last solve, from the accepted state. */
+  gradient(): Float64Array;
+}
+
+/** What the probes of one body share. */
+export interface ProbeSetting extends Pick<Microstructure, 'orientations'> {
+  machine: Machine;
+  /** The grain of each element. */
+  grains: Int32Array;
+}
+
+/** Far below the differences between probes that matter. */
+const LOCAL_TOLERANCE = 1e-7;
+
+/** The stress of an elastic law depends on the deformation alone, however long the steps are. */
+export const hasHistory = ({ law }: Material): boolean => law.rateCount > 0 || !!law.update;
+
+/** Up to `count` of the numbers below `total`, spread evenly but in step with no grid. */
+export function spreadOver(total: number, count: number): number[] {
+  if (total <= count) return Array.from({ length: total }, (_, i) => i);
+  const golden = (Math.sqrt(5) - 1) / 2;
+  return Array.from({ length: count }, (_, i) =>
+    Math.floor(((i + (((i + 1) * golden) % 1)) * total) / count),
+  );
+}
+
+export function unit(vector: number[]): number[] | undefined {
+  const size = Math.hypot(...vector);
+  return size > 0 ? vector.map((entry) => entry / size) : undefined;
+}
+
+export class Probe {
+  private readonly points: PointSet;
+  private readonly reader: PointReader;
+  private readonly increment: Float64Array;
+  /** The state that `advance` starts from after a `rewind`. */
+  readonly accepted: Float64Array;
+
+  constructor(
+    private readonly setting: ProbeSetting,
+    { material, element }: ProbeSite,
+    schemes: Schemes,
+  ) {
+    const { machine, grains, orientations } = setting;
+    this.points = new PointSet(
+      machine,
+      material,
+      Int32Array.of(element),
+      1,
+      grains,
+      orientations,
+      schemes,
+    );
+    this.reader = pointReader(this.points);
+    this.increment = machine.array(Float64Array, 18);
+    this.accepted = this.points.old.slice();
+  }
+
+  /** Goes back to the accepted state of this probe, or of another at the same site. */
+  rewind(to: Probe = this): void {
+    this.points.old.set(to.accepted);
+  }
+
+  accept(): void {
+    this.accepted.set(this.points.old);
+  }
+
+  /** Takes one step with this deformation gradient, or throws a `SolveFailure`. */
+  advance(gradient: Float64Array, moment: Moment): void {
+    const { points, increment } = this;
+    const inverse = invert(gradient);
+    for (let i = 0; i < 18; i++) increment[i] = IDENTITY[i >> 1] - inverse[i >> 1];
+    const pass = (): void => {
+      this.setting.machine.kernels.updateUniformly(
+        points.address,
+        increment.byteOffset,
+        moment.timeStep,
+        LOCAL_TOLERANCE,
+        false,
+      );
+      points.check();
+    };
+    pass();
+    if (points.law.update) {
+      points.updateOnHost(0, points.pairCount, moment, () => [0, 0, 0]);
+      pass();
+    }
+    points.commit();
+  }
+
+  /** The direction of plastic flow, as `deviator` lays it out, if the law tells it and there is any. */
+  flowDirection(): number[] | undefined {
+    const { rates, law } = this.points;
+    if (law.rateCount === 0) return undefined;
+    return unit([0, 1, 2, 3, 4, 5].map((i) => (i < 3 ? 1 : Math.SQRT2) * rates[2 * i]));
+  }
+
+  /** The stress deviator, with its shears times √2, so that its norm is that of a vector. */
+  deviator(): number[] {
+    const s = this.reader.read(0, 0);
+    const mean = (s[0] + s[1] + s[2]) / 3;
+    return [
+      s[0] - mean,
+      s[1] - mean,
+      s[2] - mean,
+      Math.SQRT2 * s[3],
+      Math.SQRT2 * s[4],
+      Math.SQRT2 * s[5],
+    ];
+  }
+}

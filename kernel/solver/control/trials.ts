@@ -1,0 +1,160 @@
+// Sets of probes that follow a body in different ways, and how far their stresses lie apart. No set is
+// ever put back on another, so a gap is the error of the whole run so far, and not of one step.
+import { IDENTITY, invert } from '../../array/matrix3.ts';
+import { SolveFailure } from '../errors.ts';
+import type { Moment } from '../point-set.ts';
+import type { Schemes } from '../schemes.ts';
+import { Probe, unit, type ProbeSetting, type ProbeSite } from './probe.ts';
+
+/** How a set differs from the body: it takes each step in halves, or leaves out a shortcut. */
+export type Variant = 'halved' | keyof Schemes;
+
+/** The square root of a deformation gradient, by the iteration of Denman and Beavers. */
+function halfOf(gradient: Float64Array): Float64Array {
+  const [root, inverseRoot] = [gradient.slice(), Float64Array.from(IDENTITY)];
+  for (let tries = 0, change = 1; change > 1e-8 && tries < 40; tries++) {
+    const [towards, inverseTowards] = [invert(inverseRoot), invert(root)];
+    change = 0;
+    for (let i = 0; i < 9; i++) {
+      change += Math.abs(towards[i] - root[i]);
+      root[i] = (root[i] + towards[i]) / 2;
+      inverseRoot[i] = (inverseRoot[i] + inverseTowards[i]) / 2;
+    }
+  }
+  return root;
+}
+
+/** A step as the probes take it. */
+export interface ProbedStep {
+  gradients: Float64Array[];
+  moment: Moment;
+  /** The share of the time in which the first half of the deformation happens. */
+  firstShare: number;
+  /** The components of the strain's deviator that the loads prescribe. */
+  confined: number[];
+}
+
+/** The probes of one site. `own` does as the body does, and `spare` keeps no state. */
+interface Team {
+  own: Probe;
+  spare: Probe;
+  others: Partial<Record<Variant, Probe>>;
+}
+
+/** A team that has taken the step, with the stress and the direction of flow of its `own`. */
+interface Followed {
+  team: Team;
+  stress: number[];
+  direction: number[];
+  takeHalves(probe: Probe): void;
+}
+
+export class Trials {
+  private readonly teams: Team[];
+  private followed: Followed[] = [];
+  private confined: number[] = [];
+
+  constructor(setting: ProbeSetting, sites: ProbeSite[], schemes: Schemes) {
+    const shortcuts = (Object.keys(schemes) as (keyof Schemes)[]).filter((key) => schemes[key]);
+    this.teams = sites.map((site) => {
+      const [own, spare, halved] = [0, 1, 2].map(() => new Probe(setting, site, schemes));
+      const without = shortcuts.map((key) => [
+        key,
+        new Probe(setting, site, { ...schemes, [key]: false }),
+      ]);
+      return { own, spare, others: { halved, ...Object.fromEntries(without) } };
+    });
+  }
+
+  /** Tries a step from the accepted states, and returns the mean size of the stress deviator. */
+  follow({ gradients, moment, firstShare, confined }: ProbedStep): number {
+    const first = { ...moment, timeStep: firstShare * moment.timeStep };
+    const second = {
+      ...moment,
+      time: moment.time + first.timeStep,
+      timeStep: moment.timeStep - first.timeStep,
+    };
+    let lastHalf!: Float64Array;
+    this.confined = confined;
+    // A team that misses a step does so together, and can still be compared afterwards.
+    this.followed = whereSolved(this.teams, (team, site) => {
+      const gradient = gradients[site];
+      const half = (lastHalf = gradient === gradients[site - 1] ? lastHalf : halfOf(gradient));
+      const takeHalves = (probe: Probe): void => {
+        probe.advance(half, first);
+        probe.advance(half, second);
+      };
+      for (const probe of probesOf(team)) {
+        probe.rewind();
+        if (probe === team.others.halved) takeHalves(probe);
+        else probe.advance(gradient, moment);
+      }
+      const stress = team.own.deviator();
+      return {
+        team,
+        stress,
+        direction: team.own.flowDirection() ?? unit(stress) ?? stress,
+        takeHalves,
+      };
+    });
+    return (
+      this.followed.reduce((sum, { stress }) => sum + Math.hypot(...stress), 0) /
+      (this.followed.length || 1)
+    );
+  }
+
+  /** By how much a variant has changed the stress, over the whole run. */
+  gap(variant: Variant): number {
+    return this.meanGap(({ team }) => team.others[variant]?.deviator());
+  }
+
+  /** By how much halving the last step alone changes the stress. */
+  gapOfLastStep(): number {
+    return this.meanGap(({ team: { own, spare }, takeHalves }) => {
+      spare.rewind(own);
+      takeHalves(spare);
+      return spare.deviator();
+    });
+  }
+
+  accept(): void {
+    for (const { team } of this.followed) for (const probe of probesOf(team)) probe.accept();
+  }
+
+  /** The arrays that hold the accepted states. */
+  get states(): Float64Array[] {
+    return this.teams.flatMap(probesOf).map((probe) => probe.accepted);
+  }
+
+  /**
+   * Across its flow a probe builds up stresses that the body's equilibrium would let go. So only the
+   * change along the flow counts, and that of components in which the body is confined too.
+   */
+  private meanGap(stressOf: (followed: Followed) => number[] | undefined): number {
+    const tensor = [0, 0, 0, 0, 0, 0];
+    let along = 0;
+    const { length } = whereSolved(this.followed, (followed) => {
+      stressOf(followed)?.forEach((entry, i) => {
+        tensor[i] += entry - followed.stress[i];
+        along += (entry - followed.stress[i]) * followed.direction[i];
+      });
+    });
+    return (
+      Math.max(Math.abs(along), Math.hypot(...this.confined.map((i) => tensor[i]))) / (length || 1)
+    );
+  }
+}
+
+const probesOf = ({ own, others }: Team): Probe[] => [own, ...Object.values(others)];
+
+/** Maps the items, and leaves out those at which a law finds no stress. */
+function whereSolved<T, U>(items: T[], map: (item: T, index: number) => U): U[] {
+  return items.flatMap((item, index) => {
+    try {
+      return [map(item, index)];
+    } catch (error) {
+      if (error instanceof SolveFailure) return [];
+      throw error;
+    }
+  });
+}

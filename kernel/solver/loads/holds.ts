@@ -1,0 +1,107 @@
+// The loads of `relaxation` and `creep`, which continue the loading before them.
+import { COMPONENT_INDICES, TENSOR_COMPONENTS } from '../../array/symmetric.ts';
+import { InputError } from '../../base/errors.ts';
+import { notice } from '../../base/notice.ts';
+import { Load } from './load.ts';
+import { meanControl, type Hold, type MeanControl, type StressTarget } from './mean-control.ts';
+
+/** A hold along its own axis, as it is where nothing comes before it. */
+function alongAxis({ axis = 'z', stress, boundary, period }: Hold, name: string): MeanControl {
+  const control =
+    stress === undefined ? { rate: { [axis + axis]: 0 } } : { stress: { [axis + axis]: stress } };
+  return meanControl({ ...control, boundary, period }, name);
+}
+
+export function holdLoads(hold: Hold, name: string): Load[] {
+  const isComplete = hold.axis !== undefined && hold.boundary !== undefined;
+  // A period alone is that of a periodic boundary before it.
+  const alone = alongAxis(
+    { ...hold, boundary: hold.boundary ?? (hold.period && 'periodic') },
+    name,
+  );
+  return [new Load('Load.mean', isComplete ? alone : { ...alone, hold })];
+}
+
+/** The components that a stage loads: those that it strains, or else stresses, or else holds. */
+function loadedBy({ rate, controls }: MeanControl): number[] {
+  const where = (holds: (component: number) => unknown): number[] =>
+    [0, 1, 2, 3, 4, 5].filter(holds);
+  const strained = where((component) => {
+    const [i, j] = COMPONENT_INDICES[component];
+    return rate[3 * i + j] + rate[3 * j + i] !== 0;
+  });
+  const stressed = where((component) => controls[component] && controls[component] !== 'rate');
+  const held = where((component) => controls[component] === 'rate');
+  return [strained, stressed, held].find(({ length }) => length > 0) ?? [2];
+}
+
+function afterMean(hold: Hold, before: MeanControl, name: string): MeanControl {
+  const { boundary = before.boundary } = hold;
+  const period = hold.period ?? (boundary === 'periodic' ? before.period : undefined);
+  const loaded = loadedBy(before);
+  const isAlongAxis =
+    hold.axis && TENSOR_COMPONENTS[loaded[0]] === hold.axis + hold.axis && loaded.length === 1;
+  if (hold.axis && !isAlongAxis) return alongAxis({ ...hold, boundary, period }, name);
+  if (loaded.length > 1 && hold.stress !== undefined && hold.stress !== 'hold') {
+    const names = loaded.map((component) => TENSOR_COMPONENTS[component]).join(' and ');
+    throw new InputError(
+      `${name}: the stage before this creep loads ${names}, but it has one stress. Give its axis, or leave out the stress to hold them all.`,
+    );
+  }
+  const rate: Record<string, number> = {};
+  const stress: Record<string, StressTarget> = {};
+  TENSOR_COMPONENTS.forEach((key, component) => {
+    const control = loaded.includes(component)
+      ? (hold.stress ?? 'rate')
+      : before.controls[component];
+    if (control === 'rate') rate[key] = 0;
+    else if (control !== undefined)
+      stress[key] = typeof control === 'function' && !loaded.includes(component) ? 'hold' : control;
+  });
+  return meanControl({ rate, stress, boundary, period }, name);
+}
+
+/** A motion that has stopped, or a force that stays as it was. */
+function stilled(load: Load): Load {
+  const { label, action } = load;
+  if (action.kind === 'force') return new Load(label, { ...action, isHeld: true });
+  if (action.kind !== 'motion') return load;
+  return new Load(label, {
+    ...action,
+    callsUser: false,
+    isDisplacement: false,
+    increment: () => [0, 0, 0],
+  });
+}
+
+/** What a stage's `loads` mean after the loads `before`: themselves, unless they are a hold's. */
+export function continuing(
+  loads: readonly Load[],
+  before: readonly Load[],
+  name: string,
+): readonly Load[] {
+  const hold = holdOf(loads);
+  if (!hold) return loads;
+  const added = loads.filter(({ action }) => action.kind !== 'mean');
+  const kept =
+    added.length > 0 ? added : before.filter(({ action }) => action.kind !== 'mean').map(stilled);
+  const mean = before.find(({ action }) => action.kind === 'mean')?.action as
+    MeanControl | undefined;
+  if (mean) return [new Load('Load.mean', afterMean(hold, mean, name)), ...kept];
+  if (hold.axis || hold.boundary) return loads;
+  const isRelaxation = hold.stress === undefined;
+  const canGoOn = isRelaxation
+    ? before.some(
+        ({ action, label }) => action.kind === 'motion' && !label.startsWith('Load.fixed'),
+      )
+    : hold.stress === 'hold' && before.some(({ action }) => action.kind === 'force');
+  if (canGoOn) return [...before.map(stilled), ...added];
+  notice(
+    `${name} holds the ${isRelaxation ? 'strain' : 'mean stress'} along z, with the boundary 'symmetry', since the stage before it has no ${isRelaxation ? 'motion' : 'force'} that it could hold. ` +
+      'Give it an axis and a boundary, or write the hold as a stage of your own.',
+  );
+  return loads;
+}
+
+export const holdOf = (loads: readonly Load[]): Hold | undefined =>
+  loads.map(({ action }) => (action.kind === 'mean' ? action.hold : undefined)).find(Boolean);
