@@ -1,36 +1,29 @@
 import { availableParallelism } from 'node:os';
-import { Worker } from 'node:worker_threads';
-import { packagePath } from '../base/paths.ts';
 import {
-  MOST_PAGES,
-  PAGE_BYTES,
-  compiledModule,
-  instantiate,
-  newMemory,
+  CACHE_LINE,
   type Address,
-  type Kernels,
-  type SharedMemory,
-} from './kernels.ts';
-import { checkFits, collectGarbage } from './memory-limit.ts';
+  type Backend,
+  type Engine,
+  type LoadedProgram,
+  type View,
+  type ViewType,
+} from './engine.ts';
+import * as core from './hot/core.ts';
+import type { Fields, Task } from './hot/language.ts';
+import { BOARD, LINE, POSTING, SIGNALS } from './hot/pool.ts';
+import { coreProgram, type Program } from './program.ts';
+import { SharedRecord, Slots, type FieldValues } from './record.ts';
 
-type View = Float64Array | Float32Array | Int32Array | Uint16Array;
-type ViewType<T> = {
-  new (buffer: SharedArrayBuffer, byteOffset: number, length: number): T;
-  BYTES_PER_ELEMENT: number;
-};
-
-const CACHE_LINE = 128;
-/** The module's constants lie in the first page. */
-const HEAP_START = PAGE_BYTES;
-/** A machine up to this size is kept for the next run, which then need not start threads. */
-const KEPT_BYTES = 96 * 2 ** 20;
 export const MOST_THREADS = 128;
-
-// Sizes and places that kernel/compute/assembly/threads.ts relies on.
+/** Tasks of one job at the most. */
 const MOST_TASKS = 1024;
-const BOARD_SCRATCH = 2;
-const BOARD_SCRATCH_STRIDE = 3;
-const BOARD_PAGES = 6;
+const TASKS_PER_THREAD = 32;
+const MOST_JOB_FIELDS = 32;
+/**
+ * How long a thread looks for work before it sleeps. With a core of its own, that outlasts most of the
+ * caller's work between two jobs; without, it is far shorter than a time slice.
+ */
+const SPIN_MICROSECONDS = { ownCore: 170, sharedCore: 25 };
 
 /**
  * The threads to use when the user names no number: one per core, as far as the work can feed them.
@@ -39,107 +32,146 @@ export function threadsFor(shares: number): number {
   return Math.max(1, Math.min(availableParallelism(), MOST_THREADS, Math.floor(shares)));
 }
 
-/** One shared memory, the compiled kernels, and the threads that run them. */
+/** Machines whose threads are running. Those must end before their memory and their code go. */
+const running = new Set<Machine>();
+
+/** One shared memory, the loaded programs, and the threads that run them. */
 export class Machine {
   private static idle?: Machine;
 
-  readonly kernels: Kernels;
-  private readonly memory: SharedMemory = newMemory(16);
-  private readonly workers: Worker[] = [];
-  private readonly board: Int32Array;
-  private readonly permanentEnd: Address;
-  private end: Address = HEAP_START;
-  /** Memory beyond this has never been handed out, and so is still zero. */
-  private touchedEnd: Address = HEAP_START;
+  /** How many elements are taken at a time. Their numbers alternate in the arrays of lanes. */
+  readonly lanes: number;
+  private readonly engine: Engine;
+  private readonly programs = new Map<string, LoadedProgram>();
+  private readonly routines: Map<object, Address>;
+  private readonly board: SharedRecord<typeof BOARD>;
+  private readonly posting: SharedRecord<typeof POSTING>;
+  private readonly job: Slots;
+  private frameBytes = 0;
   private scratchBytes = 0;
   private isReleased = false;
 
-  private constructor(readonly threads: number) {
-    const compiled = compiledModule();
-    this.kernels = instantiate(compiled, this.memory);
-    this.board = this.record({
+  private constructor(
+    readonly backend: Backend,
+    readonly threads: number,
+  ) {
+    const engine = (this.engine = backend.newEngine());
+    this.lanes = backend.lanes;
+    this.job = new Slots(engine, MOST_JOB_FIELDS);
+    const blank = { routine: 0, items: 0, tasks: 0, scratch: 0, scratchStride: 0, revision: 0 };
+    this.posting = this.record(POSTING, { ...blank, job: this.job.address });
+    const signals = this.array(Int32Array, SIGNALS.size + threads * LINE);
+    const patience =
+      SPIN_MICROSECONDS[threads <= availableParallelism() ? 'ownCore' : 'sharedCore'];
+    this.board = this.record(BOARD, {
       threads,
-      lines: this.allocate((3 + threads) * CACHE_LINE),
-      scratch: 0,
-      scratchStride: 0,
-      arguments: this.allocate(CACHE_LINE),
+      spins: patience * engine.spinsPerMicrosecond,
+      signals,
+      posting: this.posting.address,
       partials: this.array(Float64Array, MOST_TASKS),
-      pages: 0,
-      hasCores: threads <= availableParallelism(),
     });
-    this.permanentEnd = this.end;
-    const board = this.board.byteOffset;
-    this.kernels.join(board, 0);
-    for (let thread = 1; thread < threads; thread++) {
-      const workerData = { compiled, memory: this.memory, board, thread };
-      const script = packagePath('dist', 'kernel', 'compute', 'worker.cjs');
-      const worker = new Worker(script, { workerData, execArgv: [] });
-      // The others do the share of a thread that cannot start. One that traps fails the job itself.
-      worker.on('error', () => {}).unref();
-      this.workers.push(worker);
+    engine.keepAllocated();
+    const routines = this.load(coreProgram());
+    this.routines = new Map(Object.entries(core).map(([name, task]) => [task, routines[name]]));
+    for (let thread = 1; thread < threads; thread++)
+      engine.startThread(
+        routines.serve,
+        this.board.address,
+        thread,
+        signals.subarray(SIGNALS.isBroken),
+      );
+    if (backend.name === 'native') {
+      if (running.size === 0) process.once('exit', Machine.closeAll);
+      running.add(this);
     }
   }
 
   /** An empty machine. Call `release` when done with it. */
-  static acquire(threads: number): Machine {
+  static acquire(backend: Backend, threads: number): Machine {
     const { idle } = Machine;
     Machine.idle = undefined;
-    if (idle?.threads === threads) {
+    if (idle?.backend === backend && idle.threads === threads) {
       idle.isReleased = false;
+      idle.layOutScratch();
       return idle;
     }
     idle?.close();
-    return new Machine(threads);
+    return new Machine(backend, threads);
   }
 
-  /** Zeroed bytes that start on a cache line. A vector load may read a little past their end. */
-  allocate(bytes: number): Address {
-    const start = this.end;
-    const end = start + Math.ceil((bytes + 16) / CACHE_LINE) * CACHE_LINE;
-    const pages = this.memory.buffer.byteLength / PAGE_BYTES;
-    if (end > pages * PAGE_BYTES) {
-      checkFits(end, 'This problem');
-      // Pages cost nothing until they are touched, and each growth interrupts every thread.
-      this.board[BOARD_PAGES] = Math.min(MOST_PAGES, Math.ceil((1.5 * end) / PAGE_BYTES));
-      this.memory.grow(this.board[BOARD_PAGES] - pages);
+  private static closeAll(): void {
+    for (const machine of running) machine.close();
+  }
+
+  /** The routines of a program, by name. */
+  load(program: Program): Record<string, Address> {
+    if (!this.programs.has(program.key)) {
+      const loaded = this.engine.load(program);
+      this.programs.set(program.key, loaded);
+      // A task calls a law, and the frames of both lie before the scratch space.
+      this.frameBytes = Math.max(this.frameBytes, 2 * loaded.frameBytes);
+      this.layOutScratch();
     }
-    const reused = Math.min(end, this.touchedEnd) - start;
-    if (reused > 0) new Float64Array(this.memory.buffer, start, reused / 8).fill(0);
-    this.end = end;
-    this.touchedEnd = Math.max(this.touchedEnd, end);
-    return start;
+    return this.programs.get(program.key)!.routines;
   }
 
   /** A typed array in the shared memory, of a given length or with given values. */
   array<T extends View>(type: ViewType<T>, content: number | ArrayLike<number>): T {
-    const length = typeof content === 'number' ? content : content.length;
-    const address = this.allocate(length * type.BYTES_PER_ELEMENT);
-    const view = new type(this.memory.buffer, address, length);
+    const view = this.engine.allocate(type, typeof content === 'number' ? content : content.length);
     if (typeof content !== 'number') view.set(content);
     return view;
   }
 
-  /** Each value twice, for the two lanes of a vector. */
-  pairs(values: ArrayLike<number>): Float64Array {
-    const pairs = this.array(Float64Array, 2 * values.length);
-    for (let i = 0; i < pairs.length; i++) pairs[i] = values[i >> 1];
-    return pairs;
+  addressOf(view: View): Address {
+    return this.engine.addressOf(view);
   }
 
-  /** An instance of an unmanaged class whose 32-bit fields are these, in this order, then zeros. */
-  record(fields: Record<string, number | boolean | View>): Int32Array {
-    const words = Object.values(fields).map((field) =>
-      typeof field === 'object' ? field.byteOffset : Number(field),
-    );
-    return this.array(Int32Array, words);
+  record<F extends Fields>(fields: F, values: FieldValues<F>): SharedRecord<F> {
+    return new SharedRecord(this.engine, fields, values);
+  }
+
+  /** The place of a list of these records' addresses. */
+  addressList(records: readonly Slots[]): Address {
+    const list = new Slots(this.engine, records.length);
+    records.forEach(({ address }, index) => list.setWhole(index, address));
+    return list.address;
   }
 
   /** Makes sure that each thread has this much work space. */
   reserveScratch(bytes: number): void {
     if (bytes <= this.scratchBytes) return;
-    this.scratchBytes = Math.ceil(bytes / CACHE_LINE + 1) * CACHE_LINE;
-    this.board[BOARD_SCRATCH] = this.allocate(this.threads * this.scratchBytes);
-    this.board[BOARD_SCRATCH_STRIDE] = this.scratchBytes;
+    this.scratchBytes = bytes;
+    this.layOutScratch();
+  }
+
+  /**
+   * Runs a task of the core over `items` items, at least `grain` to a thread at a time, and returns the
+   * sum of what its parts return.
+   */
+  run<F extends Fields>(
+    task: Task<F>,
+    items: number,
+    grain: number,
+    values: FieldValues<F>,
+  ): number {
+    return this.runRoutine(this.routines.get(task)!, task.job, items, grain, values);
+  }
+
+  /** The same for a routine of any loaded program, whose job has these fields. */
+  runRoutine<F extends Fields>(
+    routine: Address,
+    fields: F,
+    items: number,
+    grain: number,
+    values: FieldValues<F>,
+  ): number {
+    const { threads, engine } = this;
+    let tasks = Math.min(Math.floor(items / grain), threads * TASKS_PER_THREAD, MOST_TASKS);
+    if (tasks > threads && grain > 1) tasks -= tasks % threads;
+    if (threads === 1 || tasks < 1) tasks = 1;
+    this.job.write(fields, values);
+    this.posting.set({ routine, items, tasks, revision: engine.revision });
+    return engine.call(this.routines.get(core.runPosted)!, this.board.address);
   }
 
   /**
@@ -149,19 +181,24 @@ export class Machine {
   release(reusable = true): void {
     if (this.isReleased) return;
     this.isReleased = true;
-    if (!reusable || Machine.idle || this.touchedEnd > KEPT_BYTES) return this.close();
-    this.end = this.permanentEnd;
     this.scratchBytes = 0;
-    Machine.idle = this;
+    if (this.engine.clear() && reusable && !Machine.idle) Machine.idle = this;
+    else this.close();
+  }
+
+  private layOutScratch(): void {
+    const [frame, rest] = [this.frameBytes, this.scratchBytes].map(
+      (bytes) => Math.ceil(bytes / CACHE_LINE + 1) * CACHE_LINE,
+    );
+    const stride = (frame + rest) / Int32Array.BYTES_PER_ELEMENT;
+    const room = this.array(Int32Array, this.threads * stride);
+    this.posting.set({ scratch: this.addressOf(room) + frame, scratchStride: stride });
   }
 
   private close(): void {
-    this.kernels.close();
-    void Promise.all(this.workers.map((worker) => worker.terminate())).then(collectLater);
+    this.engine.call(this.routines.get(core.closePool)!, this.board.address);
+    this.engine.close();
+    running.delete(this);
+    if (running.size === 0) process.off('exit', Machine.closeAll);
   }
-}
-
-/** Waits until the caller has let go of the machine. */
-function collectLater(): void {
-  setTimeout(collectGarbage, 20).unref();
 }

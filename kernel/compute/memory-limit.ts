@@ -3,23 +3,34 @@ import { setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
 import { GrainbookError } from '../base/errors.ts';
 import { rounded } from '../base/format.ts';
-import { MOST_PAGES, PAGE_BYTES } from './kernels.ts';
+
+export const PAGE_BYTES = 65536;
+/** A WebAssembly memory has 32-bit addresses, and so holds 4 GiB. */
+export const MOST_PAGES = 65536;
 
 const gigabytes = (bytes: number): string => `${rounded(bytes / 1e9, 3)} GB`;
 
-/** Refuses a problem whose `bytes` the solver's memory, or this computer's, cannot hold. */
+/** A container or a batch job may be given less than the computer has. */
+const grantedBytes = (): number => Math.min(totalmem(), process.constrainedMemory() || Infinity);
+
+export const fitsWebAssembly = (bytes: number): boolean => bytes <= MOST_PAGES * PAGE_BYTES;
+
+/** Refuses a problem whose `bytes` this computer cannot hold. */
 export function checkFits(bytes: number, what: string): void {
-  const addressable = MOST_PAGES * PAGE_BYTES;
-  // A container or a batch job may be given less than the computer has.
-  const granted = Math.min(totalmem(), process.constrainedMemory() || Infinity);
-  if (bytes <= Math.min(addressable, granted)) return;
-  const limit =
-    granted < addressable
-      ? `${gigabytes(granted)}, the memory that this process may use`
-      : `${gigabytes(addressable)}, the size of a WebAssembly memory`;
+  if (bytes <= grantedBytes()) return;
   throw new GrainbookError(
-    `${what} needs about ${gigabytes(bytes)} of memory, and the limit is ${limit}. ` +
-      'Use fewer elements or a lower order.',
+    `${what} needs about ${gigabytes(bytes)} of memory, and the limit is ${gigabytes(grantedBytes())}, ` +
+      'the memory that this process may use. Use fewer elements or a lower order.',
+  );
+}
+
+/** Refuses one that WebAssembly cannot hold. `why` says why it is not solved natively. */
+export function checkFitsWebAssembly(bytes: number, what: string, why: string): void {
+  if (fitsWebAssembly(bytes)) return checkFits(bytes, what);
+  throw new GrainbookError(
+    `${what} needs about ${gigabytes(bytes)} of memory, and the limit is ${gigabytes(MOST_PAGES * PAGE_BYTES)}, ` +
+      `the size of a WebAssembly memory. Native code has no such limit, but ${why}. ` +
+      'Otherwise use fewer elements or a lower order.',
   );
 }
 
@@ -29,10 +40,15 @@ let collector: (() => void) | undefined;
  * Shared memory is freed only when the collector finds it unused, and its size does not count
  * towards starting the collector. Left alone, it would pile up run after run.
  */
-export function collectGarbage(): void {
+function collectGarbage(): void {
   if (!collector) setFlagsFromString('--expose-gc');
   collector ??= runInNewContext('gc') as () => void;
   collector();
+}
+
+/** Waits until the caller has let go of the machine. */
+export function collectLater(): void {
+  setTimeout(collectGarbage, 20).unref();
 }
 
 /**

@@ -1,18 +1,20 @@
-// A thread of the pool. It never returns to JavaScript until the pool closes. It is CommonJS and
-// loads nothing of ours, so that it starts sooner.
+// A thread of WebAssembly's pool. Until the pool closes, it returns to JavaScript only to link programs.
 import fs = require('node:fs');
 import threads = require('node:worker_threads');
-import type { Instance } from './kernels.ts' with { 'resolution-mode': 'import' };
+import linker = require('./wasm-linker.cjs');
 
-declare const WebAssembly: { Instance: Instance };
+const { memory, port, routine, job, thread, broken } = threads.workerData;
 
-const { compiled, memory, board, thread } = threads.workerData;
-const kernels = new WebAssembly.Instance(compiled, { env: { memory } }).exports;
-kernels.join(board, thread);
+function catchUp(): void {
+  for (let got; (got = threads.receiveMessageOnPort(port));) link(got.message);
+}
+
+const { link, call } = linker(memory, catchUp);
+catchUp();
 try {
-  kernels.serve();
+  call(routine, job, thread);
 } catch (error) {
   // The caller is inside WebAssembly and will fail before any message could reach it.
   fs.writeSync(2, `A solver thread failed: ${(error as Error).stack}\n`);
-  kernels.reportBroken();
+  Atomics.store(new Int32Array(memory.buffer, broken, 1), 0, 1);
 }

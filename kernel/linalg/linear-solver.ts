@@ -1,7 +1,7 @@
 import { invertDense } from '../array/dense.ts';
 import type { Pace } from '../compute/pace.ts';
 import { KRYLOV, type KrylovMethod, type LinearProblem } from './krylov.ts';
-import { newVector, type BlockMatrix, type Vector } from './matrix.ts';
+import { combineVectors, dotVectors, newVector, type BlockMatrix, type Vector } from './matrix.ts';
 import { Multigrid } from './multigrid.ts';
 import { Smoother } from './smoother.ts';
 
@@ -166,16 +166,8 @@ export class LinearSolver {
         preconditioner instanceof Multigrid
           ? preconditioner.apply(result, b)
           : preconditioner.jacobi(result, b),
-      dot: (x, y) => machine.kernels.dotVectors(x.byteOffset, y.byteOffset, nodeCount),
-      combine: (result, a, x, b, y) =>
-        machine.kernels.combineVectors(
-          result.byteOffset,
-          a,
-          x.byteOffset,
-          b,
-          y.byteOffset,
-          nodeCount,
-        ),
+      dot: (x, y) => dotVectors(machine, x, y),
+      combine: (result, a, x, b, y) => combineVectors(machine, result, a, x, b, y),
       work: (index) => (this.vectors[index] ??= newVector(machine, nodeCount)),
     };
   }
@@ -184,11 +176,7 @@ export class LinearSolver {
   private isMatrixAccurate(): boolean {
     const [rounded, precise] = [this.problem().multiply, this.preciseProduct()].map((multiply) => {
       multiply(this.b, this.x);
-      return this.matrix.machine.kernels.dotVectors(
-        this.b.byteOffset,
-        this.x.byteOffset,
-        this.matrix.rowCount,
-      );
+      return dotVectors(this.matrix.machine, this.b, this.x, this.matrix.rowCount);
     });
     return Math.abs(rounded - precise) <= ENERGY_ERROR * Math.abs(precise);
   }

@@ -1,5 +1,7 @@
-import type { Address } from '../compute/kernels.ts';
+import * as core from '../compute/hot/core.ts';
+import { MATRIX } from '../compute/hot/linalg/blocks.ts';
 import type { Machine } from '../compute/machine.ts';
+import type { SharedRecord } from '../compute/record.ts';
 import { accumulate, occurrences, owners, type Lists } from '../array/incidence.ts';
 
 /** Four floats to a node, the last of them zero, in the shared memory. */
@@ -8,7 +10,25 @@ export type Vector = Float32Array;
 export const newVector = (machine: Machine, nodes: number): Vector =>
   machine.array(Float32Array, 4 * nodes);
 
-const WORDS = { starts: 1, values: 3, partCount: 4 };
+/** Nodes, and matrix blocks, that make a task worth handing to another thread. */
+const NODES_PER_TASK = 2048;
+const BLOCKS_PER_TASK = 3000;
+
+/** Of the first `nodes` nodes. */
+export const dotVectors = (machine: Machine, x: Vector, y: Vector, nodes = x.length / 4): number =>
+  machine.run(core.dotVectors, nodes, NODES_PER_TASK, { x, y });
+
+/** result = a x + b y */
+export function combineVectors(
+  machine: Machine,
+  result: Vector,
+  a: number,
+  x: Vector,
+  b: number,
+  y: Vector,
+): void {
+  machine.run(core.combineVectors, result.length / 4, NODES_PER_TASK, { result, a, x, b, y });
+}
 
 /**
  * Which blocks a sparse matrix has, in the shared memory. Row r has the entries of part r and, once
@@ -16,9 +36,7 @@ const WORDS = { starts: 1, values: 3, partCount: 4 };
  */
 export class Pattern {
   readonly rowCount: number;
-  /** `Matrix` in kernel/compute/assembly/linalg/blocks.ts. */
-  private readonly words: Int32Array;
-  readonly address: Address;
+  readonly record: SharedRecord<typeof MATRIX>;
 
   /** `starts` and `columns` must lie in the machine's memory. */
   constructor(
@@ -28,14 +46,13 @@ export class Pattern {
     readonly columns: Int32Array,
   ) {
     this.rowCount = starts.length - 1;
-    this.words = machine.record({
+    this.record = machine.record(MATRIX, {
       rowCount: this.rowCount,
       starts,
       columns,
       values: 0,
       partCount: this.rowCount,
     });
-    this.address = this.words.byteOffset;
   }
 
   static of(machine: Machine, rows: Lists, columnCount: number): Pattern {
@@ -51,6 +68,11 @@ export class Pattern {
     return this.starts.length - 1;
   }
 
+  /** Rows that make a task worth handing to another thread, if each block costs `cost` products. */
+  rowsPerTask(cost = 1): number {
+    return Math.ceil((BLOCKS_PER_TASK * this.rowCount) / (cost * this.columns.length + 1)) + 1;
+  }
+
   /** Ends the first part of each row with the given entry. Values do not move with their entries. */
   splitRowsAfter(lastEntries: Int32Array): void {
     const { rowCount, starts, columns } = this;
@@ -64,8 +86,7 @@ export class Pattern {
       parts[part + 1] = to;
     }
     this.starts = parts;
-    this.words[WORDS.starts] = parts.byteOffset;
-    this.words[WORDS.partCount] = this.partCount;
+    this.record.set({ starts: parts, partCount: this.partCount });
   }
 
   /** The pattern of this one times `right`, whose rows must be whole. */
@@ -74,27 +95,34 @@ export class Pattern {
     const { columnCount } = right;
     machine.reserveScratch(4 * columnCount);
     const starts = machine.array(Int32Array, rowCount + 1);
-    const lengths = machine.record({ rowCount, starts, columns: 0 });
-    machine.kernels.productPattern(lengths.byteOffset, this.address, right.address, columnCount);
+    const fill = (result: Pattern['record'], isCounting: boolean): void => {
+      const job = { result, left: this.record, right: right.record, columnCount, isCounting };
+      machine.run(core.productPattern, rowCount, this.rowsPerTask(4), job);
+    };
+    fill(
+      machine.record(MATRIX, { rowCount, partCount: rowCount, starts, columns: 0, values: 0 }),
+      true,
+    );
     const product = new Pattern(
       machine,
       columnCount,
       starts,
       machine.array(Int32Array, accumulate(starts)),
     );
-    machine.kernels.productPattern(product.address, this.address, right.address, columnCount);
+    fill(product.record, false);
     return product;
   }
 
   /** Says that the blocks from row `firstRow` on lie in `values`. */
   storeIn(values: Float32Array, firstRow: number): void {
-    this.words[WORDS.values] =
-      values.byteOffset - 9 * values.BYTES_PER_ELEMENT * this.starts[firstRow];
+    const skipped = 9 * values.BYTES_PER_ELEMENT * this.starts[firstRow];
+    this.record.set({ values: this.machine.addressOf(values) - skipped });
   }
 
   /** Sets rows of the stored values to those of left · right, whose pattern this must be. */
   setProduct(left: Pattern, right: Pattern, firstRow = 0, endRow = this.rowCount): void {
-    this.machine.kernels.productValues(this.address, left.address, right.address, firstRow, endRow);
+    const job = { result: this.record, left: left.record, right: right.record, firstRow };
+    this.machine.run(core.productValues, endRow - firstRow, left.rowsPerTask(4), job);
   }
 }
 
@@ -131,9 +159,13 @@ export class BlockMatrix extends Pattern {
     const rowOf = owners(this);
     const rows = { starts, items: items.map((entry) => rowOf[entry]) };
     const matrix = BlockMatrix.withPattern(machine, rows, this.rowCount);
-    const sources = machine.array(Int32Array, items).byteOffset;
+    const job = {
+      result: matrix.record,
+      matrix: this.record,
+      sources: machine.array(Int32Array, items),
+    };
     const refresh = (): void =>
-      machine.kernels.transposeValues(matrix.address, this.address, sources);
+      void machine.run(core.transposeValues, matrix.rowCount, matrix.rowsPerTask(2), job);
     return { matrix, refresh };
   }
 
@@ -149,12 +181,14 @@ export class BlockMatrix extends Pattern {
 
   /** result = keep · result + weights ∘ (this · x) */
   multiply(result: Vector, x: Vector, keep = 0, weights?: Vector): void {
-    this.machine.kernels.multiplyVector(
-      result.byteOffset,
+    const job = {
+      result,
       keep,
-      this.address,
-      x.byteOffset,
-      weights?.byteOffset ?? 0,
-    );
+      matrix: this.record,
+      x,
+      hasWeights: !!weights,
+      weights: weights ?? 0,
+    };
+    this.machine.run(core.multiplyVector, this.rowCount, this.rowsPerTask(), job);
   }
 }

@@ -1,9 +1,10 @@
 // Smoothed-aggregation multigrid with rigid-body modes (Vaněk, Mandel and Brezina, 1996). The
 // patterns of all levels are found once; only their values are ever computed again.
+import { dampProlongation } from '../compute/hot/core.ts';
 import { MODES, TentativeProlongation, rigidModes } from './aggregation.ts';
 import { DenseInverse } from './dense-inverse.ts';
 import { galerkinProduct } from './galerkin.ts';
-import { BlockMatrix, newVector, type Vector } from './matrix.ts';
+import { BlockMatrix, combineVectors, dotVectors, newVector, type Vector } from './matrix.ts';
 import { Smoother } from './smoother.ts';
 
 /** A level with no more rows than this is solved directly. */
@@ -79,12 +80,12 @@ class SmoothedLevel implements Level {
     const { matrix, prolongation } = this;
     prolongation.setProduct(matrix, this.tentative.matrix);
     const damping = DAMPING / this.spectralRadius();
-    matrix.machine.kernels.dampProlongation(
-      prolongation.address,
-      this.tentative.matrix.address,
-      this.smoother.inverses.byteOffset,
+    matrix.machine.run(dampProlongation, matrix.rowCount, prolongation.rowsPerTask(4), {
+      result: prolongation.record,
+      tentative: this.tentative.matrix.record,
+      inverses: this.smoother.inverses,
       damping,
-    );
+    });
     this.restriction.refresh();
     this.coarse.refresh();
     this.next.refresh(true);
@@ -100,15 +101,14 @@ class SmoothedLevel implements Level {
 
   /** The largest eigenvalue of D⁻¹A, by the power method. */
   private spectralRadius(): number {
-    const { kernels } = this.matrix.machine;
-    const { rowCount } = this.matrix;
-    const x = this.roughest.byteOffset;
+    const { machine } = this.matrix;
+    const x = this.roughest;
     let growth = 0;
     for (let iteration = 0; iteration < POWER_ITERATIONS; iteration++) {
       this.matrix.multiply(this.residual, this.roughest);
       this.smoother.jacobi(this.roughest, this.residual);
-      growth = Math.sqrt(kernels.dotVectors(x, x, rowCount));
-      kernels.combineVectors(x, growth && 1 / growth, x, 0, x, rowCount);
+      growth = Math.sqrt(dotVectors(machine, x, x));
+      combineVectors(machine, x, growth && 1 / growth, x, 0, x);
     }
     return Math.max(growth, 1);
   }

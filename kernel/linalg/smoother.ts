@@ -1,4 +1,4 @@
-import type { Address } from '../compute/kernels.ts';
+import * as core from '../compute/hot/core.ts';
 import { occurrences } from '../array/incidence.ts';
 import type { BlockMatrix, Vector } from './matrix.ts';
 
@@ -45,7 +45,8 @@ function colourChunks({ rowCount, starts, columns }: BlockMatrix, chunkOf: Int32
 export class Smoother {
   /** The inverses of the diagonal blocks: three vector entries for each row. */
   readonly inverses: Float32Array;
-  private readonly address: Address;
+  /** For each colour, the first row and the end of each of its chunks. */
+  private readonly chunks: Int32Array[];
 
   constructor(readonly matrix: BlockMatrix) {
     const { machine, rowCount } = matrix;
@@ -60,44 +61,63 @@ export class Smoother {
     ]);
     const turns = chunkOf.map((chunk, row) => colours[chunk] * rowCount + row);
     const diagonals = machine.array(Int32Array, rowCount);
-    machine.kernels.orderRows(
-      matrix.address,
-      machine.array(Int32Array, turns).byteOffset,
-      diagonals.byteOffset,
-    );
+    const job = { matrix: matrix.record, turns: machine.array(Int32Array, turns), diagonals };
+    machine.run(core.orderRows, rowCount, matrix.rowsPerTask(), job);
     matrix.splitRowsAfter(diagonals);
     this.inverses = machine.array(Float32Array, 12 * rowCount);
-    this.address = machine.record({
-      matrix: matrix.address,
-      inverses: this.inverses,
-      colourCount,
-      colourStarts: machine.array(Int32Array, byColour.starts),
-      chunks: machine.array(Int32Array, bounds),
-    }).byteOffset;
+    this.chunks = Array.from({ length: colourCount }, (_, colour) =>
+      machine.array(
+        Int32Array,
+        bounds.slice(2 * byColour.starts[colour], 2 * byColour.starts[colour + 1]),
+      ),
+    );
   }
 
   /** Call when the matrix has new values. Unknowns at which `free` is zero stay zero. */
   refresh(free: Vector): void {
-    this.matrix.machine.kernels.invertDiagonal(this.address, free.byteOffset);
+    const { matrix, inverses } = this;
+    matrix.machine.run(core.invertDiagonal, matrix.rowCount, 512, {
+      matrix: matrix.record,
+      inverses,
+      free,
+    });
   }
 
   /** x = D⁻¹ b */
   jacobi(x: Vector, b: Vector): void {
-    this.matrix.machine.kernels.applyJacobi(this.address, x.byteOffset, b.byteOffset);
+    const { matrix, inverses } = this;
+    matrix.machine.run(core.applyJacobi, matrix.rowCount, 1024, {
+      matrix: matrix.record,
+      inverses,
+      x,
+      b,
+    });
   }
 
-  /** A forward sweep from x = 0, which also gives the residual. */
+  /**
+   * One forward sweep from x = 0, and the residual b − A x that it leaves. Each needs one triangle, so
+   * the two together cost one product.
+   */
   presmooth(x: Vector, b: Vector, residual: Vector): void {
-    this.matrix.machine.kernels.presmooth(
-      this.address,
-      x.byteOffset,
-      b.byteOffset,
-      residual.byteOffset,
-    );
+    const { matrix, inverses } = this;
+    for (const chunks of this.chunks) this.sweep(core.sweepForward, chunks, x, b);
+    const job = { matrix: matrix.record, inverses, x, b: residual };
+    matrix.machine.run(core.sweptResidual, matrix.rowCount, matrix.rowsPerTask(0.5), job);
   }
 
-  /** A backward sweep. */
+  /** One backward sweep, which makes the cycle symmetric. */
   postsmooth(x: Vector, b: Vector): void {
-    this.matrix.machine.kernels.postsmooth(this.address, x.byteOffset, b.byteOffset);
+    for (const chunks of this.chunks.toReversed()) this.sweep(core.sweepBackward, chunks, x, b);
+  }
+
+  private sweep(task: typeof core.sweepForward, chunks: Int32Array, x: Vector, b: Vector): void {
+    const { matrix, inverses } = this;
+    matrix.machine.run(task, chunks.length / 2, 1, {
+      matrix: matrix.record,
+      inverses,
+      x,
+      b,
+      chunks,
+    });
   }
 }

@@ -29,7 +29,7 @@ export function polarRotation(gradient: Float64Array): Float64Array {
   return rotation;
 }
 
-/** The rotation Q and the strain ln V of f = V Q, as kernel/compute/assembly/laws/polar.ts has them. */
+/** The rotation Q and the strain ln V of f = V Q, as kernel/compute/hot/laws/rotation.ts has them. */
 export function polarMeasures(increment: Float64Array): ReturnType<typeof midpointMeasures> {
   const turned = transpose(increment);
   const almansi = multiply(turned, increment).map(

@@ -1,6 +1,8 @@
 import { InputError } from '../base/errors.ts';
 import { nonNegative, number, object, positive } from '../base/options.ts';
-import { SlipLaw, bySystem, perSystem, type PerSystem, type SlipLayout } from './slip-law.ts';
+import { builtInLaw, type BuiltIn, type SlipLaw } from './slip-law.ts';
+import type { PerSystem } from './slip/definition.ts';
+import { perSystem, valuesOf } from './slip/parameters.ts';
 
 /**
  * Thermally activated slip in series with drag, hardening by a relative dislocation density ρ with
@@ -58,47 +60,67 @@ const checkKocksMecking = object({
   rho0: positive,
 });
 
-/** The Kocks–Mecking slip law, for `crystal({ slip })`. It depends on the crystal's temperature. */
+/**
+ * Thermal slip sets in at a finite rate. Where drag is weak that is a jump, on which no solver can
+ * land, so it is spread over this share of the barrier.
+ */
+const ONSET = 1e-6;
+/** With an activation energy of this many kT, jumps against the stress are below rounding. */
+const IRREVERSIBLE = 80;
+
+/**
+ * The Kocks–Mecking slip law, for `crystal({ slip })`. It depends on the crystal's temperature. Its state
+ * is `hardness`, which is ρ.
+ */
 export function kocksMecking(options: KocksMeckingOptions): SlipLaw {
   const given = checkKocksMecking(options, 'kocksMecking');
-  const { mu, p, q, tauA, rho0 } = given;
-  return new SlipLaw({ law: 'Kocks–Mecking', ...given }, (systems, lattice): SlipLayout => {
-    const [c1, g0, s] = (['c1', 'g0', 's'] as const).map((key) =>
-      bySystem(given[key], systems, `kocksMecking: ${key}`),
+  const checkFor: BuiltIn['checkFor'] = (lattice, systems) => {
+    const [g0, s] = (['g0', 's'] as const).map((key) =>
+      valuesOf(given[key], lattice, systems, `kocksMecking: ${key}`),
     );
-    if (lattice === 'fcc' ? g0.some((value, i) => value + s[i] === 0) : tauA === 0) {
-      const barrier = lattice === 'fcc' ? 'g0 + s √ρ' : 'tauA';
-      throw new InputError(
-        `kocksMecking: in ${lattice} the barrier to slip is ${barrier}, which must be above zero.`,
-      );
-    }
-    const activations = c1.map((value) => value * mu);
-    const powers = activations.map((value) => (2 * value * p * q) / given.referenceTemperature);
-    return {
-      kind: 'kocksMecking',
-      // The fields of `KocksMecking` in kernel/compute/assembly/laws/kocks-mecking.ts.
-      parameters: Object.values({
-        strengthIsThreshold: Number(lattice !== 'fcc'),
-        tauA,
-        p,
-        q,
-        thermalRate: given.gammaDotW,
-        dragRate: given.gammaDotR,
-        dragStress: given.tauR,
-        k1: given.k1,
-        k2: given.k2,
-        recoveryExponent: given.nK,
-        recoveryRate: given.gammaDotK,
-        leastDensity: 1e-4 * rho0,
-        leastActivation: Math.min(...activations),
-        leastPower: Math.min(...powers),
-        greatestActivation: Math.max(...activations),
-        greatestPower: Math.max(...powers),
-      }),
-      systemParameters: systems.map((_, i) => [g0[i], s[i], activations[i], powers[i]]),
-      initialHardness: rho0,
-      extraState: [],
-      extraFields: {},
-    };
-  });
+    const hasNone = systems.some((_, i) => (g0[i] ?? g0[0]) + (s[i] ?? s[0]) === 0);
+    if (lattice === 'fcc' ? !hasNone : given.tauA > 0) return;
+    const barrier = lattice === 'fcc' ? 'g0 + s √ρ' : 'tauA';
+    throw new InputError(
+      `kocksMecking: in ${lattice} the barrier to slip is ${barrier}, which must be above zero.`,
+    );
+  };
+  return builtInLaw(
+    {
+      maker: 'kocksMecking',
+      make: kocksMecking,
+      options: given,
+      optionNames: Object.keys(given),
+      variant: '',
+      checkFor,
+    },
+    {
+      name: 'Kocks–Mecking',
+      parameters: { ...given, isFcc: { byLattice: { fcc: 1, bcc: 0, hcp: 0 } } },
+      pointState: {
+        hardness: { initial: (p) => p.rho0, logarithmic: true, min: (p) => 1e-4 * p.rho0 },
+      },
+      flow: (tau, { hardness: rho }, p, { temperature }) => {
+        const g = p.g0 + p.s * Math.sqrt(rho);
+        const [threshold, barrier] = p.isFcc > 0 ? [p.tauA, g] : [g, p.tauA];
+        const x = (Math.abs(tau) - threshold) / barrier;
+        if (x <= 0) return 0;
+        const energy = (p.c1 * p.mu) / temperature;
+        const along = Math.exp(-energy * (x < 1 ? (1 - x ** p.p) ** p.q : 0));
+        const against =
+          energy < IRREVERSIBLE
+            ? Math.exp(-energy * (1 + (x + (2 * threshold) / barrier) ** p.p) ** p.q)
+            : 0;
+        const n = (2 * p.c1 * p.mu * p.p * p.q) / p.referenceTemperature;
+        const thermal =
+          (p.gammaDotW / Math.sqrt(rho)) * (along - against + 10 * x ** n) * Math.min(x / ONSET, 1);
+        const drag = -p.gammaDotR * rho * Math.expm1((-x * barrier) / p.tauR);
+        return Math.sign(tau) * ((thermal * drag) / (thermal + drag));
+      },
+      evolve: (_, { hardness: rho }, p, { totalSlipRate }) => {
+        const k2 = p.k2 * (p.gammaDotK / Math.max(totalSlipRate, 1e-100)) ** p.nK;
+        return { hardness: (p.k1 * Math.sqrt(rho) - k2 * rho) * totalSlipRate };
+      },
+    },
+  );
 }

@@ -1,11 +1,9 @@
 import { formatNumber } from '../base/format.ts';
 import { instance, type Check } from '../base/options.ts';
 import { Summarized, type Summary } from '../base/summary.ts';
+import type { Program } from '../compute/program.ts';
 import type { Lattice } from '../crystal/lattice.ts';
 import type { Quaternion } from '../crystal/rotation.ts';
-
-/** The order is that of `LawKind` in kernel/compute/assembly/laws/point.ts. */
-export const LAW_KINDS = ['voce', 'kocksMecking', 'elastic', 'neoHookean', 'j2', 'host'] as const;
 
 /** One step of one point, for a law that runs in JavaScript. The arrays are reused. */
 export interface HostPoint {
@@ -40,8 +38,19 @@ export interface LawField {
 
 /** A constitutive law as the solver sees it: parameters, a state, and what to report of it. */
 export interface Law {
-  kind: (typeof LAW_KINDS)[number];
+  /** But for a crystal, this names its routine in kernel/compute/hot/laws/solids.ts. */
+  kind: 'crystal' | 'elastic' | 'neoHookean' | 'j2' | 'host';
   parameters: number[];
+  /** What only a crystal has. */
+  crystal?: {
+    program(isLagged: boolean): Program;
+    /** The parameters that have a value for each grain, in the order in which the program reads them. */
+    byGrain: Record<string, number[]>;
+    /** The widths of all entries of the state, by name. */
+    entries: Record<string, number>;
+    /** What is wrong with the slip law at the old state or on the way beyond the next, if anything. */
+    faultAt(old: number[], next: number[], grain: number): Error | undefined;
+  };
   /** The law's own state, which follows the stress and the plastic work. */
   initialState(orientation: Quaternion, grain: number): ArrayLike<number>;
   needsOrientations: boolean;
@@ -92,11 +101,16 @@ export class Material extends Summarized {
   }
 }
 
+const MOST_SHOWN = 24;
+
 /** Parameters in one line, such as `c11 168400, c12 121400`. */
 export function describeValue(value: unknown): string {
   if (typeof value === 'number') return formatNumber(value);
   if (typeof value === 'function') return 'a function';
-  if (Array.isArray(value)) return `[${value.map(describeValue).join(', ')}]`;
+  if (Array.isArray(value)) {
+    const rest = value.length > MOST_SHOWN ? `, … ${value.length} in all` : '';
+    return `[${value.slice(0, MOST_SHOWN).map(describeValue).join(', ')}${rest}]`;
+  }
   if (typeof value !== 'object' || value === null) return String(value);
   const entries = Object.entries('parameters' in value ? (value.parameters as object) : value);
   return entries

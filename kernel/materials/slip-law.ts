@@ -1,66 +1,263 @@
+import { existsSync, readFileSync } from 'node:fs';
 import { InputError } from '../base/errors.ts';
-import { instance, list, type Check } from '../base/options.ts';
+import {
+  boolean,
+  callback,
+  instance,
+  isRecord,
+  number,
+  object,
+  optional,
+  reject,
+  string,
+  type Check,
+} from '../base/options.ts';
+import { suggest } from '../base/suggest.ts';
 import { Summarized, type Summary } from '../base/summary.ts';
+import { CRYSTAL_ENTRIES } from '../compute/hot/laws/crystal-state.ts';
+import { builtPath } from '../compute/program.ts';
 import type { Lattice } from '../crystal/lattice.ts';
 import type { SlipSystem } from '../crystal/slip-systems.ts';
 import { describeValue } from './material.ts';
+import type { LawParameter, SlipLawChanges, SlipLawOptions } from './slip/definition.ts';
+import type { LawGraph } from './slip/graph.ts';
+import { checkParameter, kindOf, type ParameterValue } from './slip/parameters.ts';
+import { traceLaw, type Pieces } from './slip/trace.ts';
 
-/**
- * One value for all slip systems, or one for each system, or one for each family (hcp: basal,
- * prismatic, pyramidal ⟨a⟩, pyramidal ⟨c+a⟩).
- */
-export type PerSystem = number | readonly number[];
-
-/** A slip law laid out for one lattice, in the order that its kernel reads. */
-export interface SlipLayout {
-  kind: 'voce' | 'kocksMecking';
-  parameters: number[];
-  /** Up to four parameters of each system. */
-  systemParameters: number[][];
-  initialHardness: number;
-  /** The state that follows the orientation. */
-  extraState: number[];
-  /** Where in it each field with a value for every system starts. */
-  extraFields: Record<string, number>;
+/** A law as JSON can hold it. Nothing in it is code that runs. */
+export interface LawData {
+  name: string;
+  values: Record<string, ParameterValue>;
+  graph: LawGraph;
 }
 
-/** How slip systems flow and harden, as made by `voce` or `kocksMecking`. */
+/** What a built-in law has besides its equations. */
+export interface BuiltIn {
+  /** Its function among the exports, and what that was given. */
+  maker: string;
+  options: object;
+  optionNames: string[];
+  make(options: never): SlipLaw;
+  checkFor?(lattice: Lattice, systems: SlipSystem[]): void;
+}
+
+/** Names that a run, or the law's functions, already give a meaning. */
+// prettier-ignore
+const TAKEN = [
+  ...Object.keys(CRYSTAL_ENTRIES), 'tau', 'slipRates', 'elasticStrain', 'volume', 'deformationGradient',
+  'displacement', 'velocity', 'position', 'vonMises', 'hydrostatic', 'grain', 'phase', 'element', 'step', 'time',
+];
+
+function checkName(name: string, place: string): void {
+  if (TAKEN.includes(name))
+    throw new InputError(`${place} cannot be named '${name}', which runs use themselves.`);
+  if (!/^[\p{L}][\p{L}\p{N}_]*$/u.test(name))
+    throw new InputError(
+      `${place} '${name}' must be named with letters and digits, a letter first.`,
+    );
+}
+
+const byName =
+  <T>(check: Check<T>): Check<Record<string, T>> =>
+  (value, name) => {
+    if (!isRecord(value)) return reject(value, name, 'an object of entries by name');
+    return Object.fromEntries(
+      Object.entries(value).map(([key, entry]) => [key, check(entry, `${name}.${key}`)]),
+    );
+  };
+
+const initialValue: Check<never> = (value, name) =>
+  (typeof value === 'function' ? value : number()(value, name)) as never;
+const stateDetails = object({
+  initial: initialValue,
+  logarithmic: optional(boolean),
+  min: optional(initialValue),
+});
+const checkStates = optional(
+  byName((value, name) => (isRecord(value) ? stateDetails : initialValue)(value, name)),
+);
+
+const checkChanges = object({
+  name: optional(string),
+  parameters: optional(
+    byName((value) => value),
+    {},
+  ),
+  state: checkStates,
+  pointState: checkStates,
+  flow: optional(callback<Pieces['flow']>()),
+  evolve: optional(callback<Pieces['evolve'][0]>()),
+  report: optional(callback<Pieces['report']>()),
+});
+
+const matricesAmong = (values: LawData['values']): Record<string, boolean> =>
+  Object.fromEntries(
+    Object.entries(values).map(([name, value]) => [name, kindOf(value) === 'matrix']),
+  );
+
+function traced(pieces: Pieces, values: LawData['values']): LawGraph {
+  const names = [pieces.pointState, pieces.state].flatMap((states) => Object.keys(states ?? {}));
+  for (const name of names) checkName(name, 'slipLaw: a state');
+  if (names.length > 0 && pieces.evolve.length === 0)
+    throw new InputError(
+      `slipLaw: evolve is missing. It must be a function that gives the rate of ${names.join(' and ')}.`,
+    );
+  const graph = traceLaw(pieces, matricesAmong(values));
+  for (const { name } of graph.reports) checkName(name, 'slipLaw: a report');
+  const twice = [...names, ...graph.reports.map(({ name }) => name)].find(
+    (name, i, all) => all.indexOf(name) < i,
+  );
+  if (twice) throw new InputError(`slipLaw: '${twice}' is declared twice.`);
+  return graph;
+}
+
+/** How slip systems flow and harden, as made by `voce`, `kocksMecking` or `slipLaw`. */
 export class SlipLaw extends Summarized {
+  /** The options that the law was made from, with their defaults filled in. */
+  readonly parameters: Readonly<{ law: string } & Record<string, unknown>>;
+
   /** @internal */
   constructor(
-    /** The options that the law was made from, with their defaults filled in. */
-    readonly parameters: Readonly<{ law: string } & Record<string, unknown>>,
     /** @internal */
-    readonly layOut: (systems: SlipSystem[], lattice: Lattice) => SlipLayout,
+    readonly data: LawData,
+    /** @internal */
+    readonly pieces?: Pieces,
+    /** @internal */
+    readonly builtIn?: BuiltIn,
   ) {
     super();
+    this.parameters = { law: data.name, ...(builtIn?.options ?? data.values) };
+  }
+
+  /**
+   * A copy with other parameters or pieces. A new `evolve` need give only the rates that change, so you
+   * can keep our flow rule and replace the hardening, or the other way round. Other values of the
+   * parameters compile nothing.
+   * @example voce({ m: 0.02, h0: 400, g0: 17, gSat: 122.4 }).with({ parameters: { h: 150 },
+   *   evolve: (slipRate, state, p, { totalSlipRate }) => ({ hardness: p.h * totalSlipRate }) })
+   */
+  with(changes: SlipLawChanges): SlipLaw {
+    const { name, parameters, evolve, ...others } = checkChanges(changes, 'SlipLaw.with');
+    const replaced = Object.fromEntries(
+      Object.entries(others).filter(([, piece]) => piece !== undefined),
+    );
+    const hasPieces = evolve !== undefined || Object.keys(replaced).length > 0;
+    const { builtIn } = this;
+    const known = builtIn?.optionNames ?? Object.keys(this.data.values);
+    const stray = Object.keys(parameters).find((key) => !known.includes(key));
+    if (stray && !hasPieces)
+      throw new InputError(
+        `${this.data.name} has no parameter '${stray}'. ${suggest(stray, known)}`,
+      );
+    // A built-in law checks its own options. One that goes by grain is beyond what its function takes.
+    const isOption = ([key, value]: [string, unknown]): boolean =>
+      builtIn !== undefined && known.includes(key) && !(isRecord(value) && 'byGrain' in value);
+    const options = Object.fromEntries(Object.entries(parameters).filter(isOption));
+    const base = builtIn?.make({ ...builtIn.options, ...options } as never) ?? this;
+    const rest = Object.entries(parameters).filter((entry) => !isOption(entry));
+    if (builtIn && !hasPieces && rest.length === 0 && !name) return base;
+    const values = {
+      ...base.data.values,
+      ...byName(checkParameter)(Object.fromEntries(rest), 'SlipLaw.with: parameters'),
+    };
+    const old = base.pieces!;
+    const pieces = {
+      ...old,
+      ...replaced,
+      state: { ...old.state, ...others.state },
+      pointState: { ...old.pointState, ...others.pointState },
+      evolve: evolve ? [...old.evolve, evolve] : old.evolve,
+    };
+    const isAlike =
+      JSON.stringify(matricesAmong(values)) === JSON.stringify(matricesAmong(base.data.values));
+    const graph = !hasPieces && isAlike ? base.data.graph : traced(pieces, values);
+    return new SlipLaw(
+      { name: name ?? (builtIn ? `${base.data.name}, changed` : base.data.name), values, graph },
+      pieces,
+    );
+  }
+
+  /**
+   * What a stored run records. The source is text for people, and is never run.
+   * @internal
+   */
+  toJSON(): object {
+    if (this.builtIn) return { parameters: this.parameters };
+    const { sources, captured } = this.data.graph;
+    return {
+      parameters: this.parameters,
+      source: sources.map(({ name, text }) => ({ name, text })),
+      captured,
+    };
   }
 
   protected summary(): Summary {
     const { law, ...values } = this.parameters;
     const shown = Object.entries(values).filter(([, value]) => value !== undefined);
+    const states = this.data.graph.states.map(
+      ({ name, isShared }) => `${name} (${isShared ? 'of the point' : 'by system'})`,
+    );
     return {
       title: `Slip law: ${law}`,
-      rows: shown.map(([key, value]) => [key, describeValue(value)]),
+      rows: [
+        ...shown.map(([key, value]): [string, string] => [key, describeValue(value)]),
+        ['state', states.join(', ') || 'none'],
+      ],
     };
   }
 }
 
 export const checkSlipLaw: Check<SlipLaw> = instance(SlipLaw, 'a slip law, such as voce({ … })');
 
-export const perSystem =
-  (item: Check<number>): Check<PerSystem> =>
-  (value, name) =>
-    typeof value === 'object' ? list(item)(value, name) : item(value, name);
+/**
+ * Your own flow and hardening rules, for `crystal({ slip })`. They are compiled, with their derivatives,
+ * and run as fast as the built-in ones.
+ * @example slipLaw({
+ *   parameters: { k: 3.7e-3, k1: 1e6, k2: 10, rho0: 2e7, n: 20 },
+ *   state: { rho: (p) => p.rho0 },
+ *   flow: (tau, { rho }, p) => 1e-3 * Math.sign(tau) * Math.abs(tau / (p.k * Math.sqrt(rho))) ** p.n,
+ *   evolve: (slipRate, { rho }, p) => ({ rho: (p.k1 * Math.sqrt(rho) - p.k2 * rho) * Math.abs(slipRate) }),
+ * })
+ */
+export function slipLaw<
+  P extends Record<string, LawParameter>,
+  S extends string = never,
+  Q extends string = never,
+>(options: SlipLawOptions<P, S, Q>): SlipLaw {
+  const { name = 'custom', parameters, evolve, ...others } = checkChanges(options, 'slipLaw');
+  const flow = callback<Pieces['flow']>()(others.flow, 'slipLaw: flow');
+  const pieces = { ...others, flow, evolve: evolve ? [evolve] : [] };
+  const values = byName(checkParameter)(parameters, 'slipLaw: parameters');
+  return new SlipLaw({ name, values, graph: traced(pieces, values) }, pieces);
+}
 
-export function bySystem(values: PerSystem, systems: SlipSystem[], name: string): number[] {
-  if (typeof values === 'number') return systems.map(() => values);
-  if (values.length === systems.length) return [...values];
-  const families = [...new Set(systems.map((system) => system.family))];
-  if (values.length === families.length)
-    return systems.map(({ family }) => values[families.indexOf(family)]);
-  throw new InputError(
-    `${name} has ${values.length} values. Give one for all systems, one for each of the ` +
-      `${systems.length} systems, or one for each family (${families.join(', ')}).`,
+/** The graphs of the built-in laws that have been used, by the name of their file. */
+export const builtInGraphs = new Map<string, LawGraph>();
+
+/**
+ * A built-in law, written as a user's is. `variant` names all that its functions take from outside. The
+ * build reads them once, so that a short run need not.
+ */
+export function builtInLaw<
+  P extends Record<string, ParameterValue>,
+  S extends string = never,
+  Q extends string = never,
+>(
+  builtIn: BuiltIn & { variant: string },
+  { name, parameters, evolve, ...others }: SlipLawOptions<P, S, Q>,
+): SlipLaw {
+  const pieces = { ...others, evolve: [evolve] } as unknown as Pieces;
+  const file = `${builtIn.maker}-${builtIn.variant}.json`;
+  if (!builtInGraphs.has(file)) {
+    const path = builtPath(file);
+    builtInGraphs.set(
+      file,
+      existsSync(path) ? JSON.parse(readFileSync(path, 'utf8')) : traced(pieces, parameters!),
+    );
+  }
+  return new SlipLaw(
+    { name: name!, values: parameters!, graph: builtInGraphs.get(file)! },
+    pieces,
+    builtIn,
   );
 }

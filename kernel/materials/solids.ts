@@ -1,6 +1,9 @@
 // Materials without a lattice.
 import { InputError } from '../base/errors.ts';
 import { nonNegative, number, object, optional, positive, string } from '../base/options.ts';
+import { COMMON_STATE } from '../compute/hot/laws/point.ts';
+import { J2, J2_STATE, NEO_HOOKEAN } from '../compute/hot/laws/solids.ts';
+import { packed } from '../compute/record.ts';
 import { toMatrix } from '../crystal/rotation.ts';
 import { Material, type Law } from './material.ts';
 import {
@@ -75,7 +78,7 @@ export function neoHookean(options: IsotropicConstants & Named): Material {
     'neoHookean',
   );
   const moduli = isotropicModuli(given, 'neoHookean');
-  const law = elasticLaw('neoHookean', [moduli.shear, moduli.bulk]);
+  const law = elasticLaw('neoHookean', packed(NEO_HOOKEAN, moduli));
   return new Material(law, { name: given.name, stiffness: isotropicStiffness(moduli) }, given);
 }
 
@@ -97,13 +100,12 @@ export function j2(options: J2Options): Material {
   const { Q = 0, b = 0 } = given.saturation ?? {};
   const law: Law = {
     kind: 'j2',
-    parameters: [moduli.shear, moduli.bulk, given.yieldStress, given.hardening, Q, b],
-    // The equivalent plastic strain, and ln J.
-    initialState: () => [0, 0],
+    parameters: packed(J2, { ...moduli, ...given, Q, b }),
+    initialState: () => new Array(J2_STATE.size - COMMON_STATE.size).fill(0),
     needsOrientations: false,
     rateCount: 6,
     stressStiffness: true,
-    fields: { plasticStrain: { start: 0, width: 1 } },
+    fields: { plasticStrain: { start: J2_STATE.plasticStrain - COMMON_STATE.size, width: 1 } },
   };
   return new Material(law, { name: given.name, stiffness: isotropicStiffness(moduli) }, given);
 }

@@ -1,6 +1,7 @@
-import { dot } from '../array/vector3.ts';
 import { nonNegative, number, object, optional, positive } from '../base/options.ts';
-import { SlipLaw, bySystem, perSystem, type PerSystem, type SlipLayout } from './slip-law.ts';
+import { builtInLaw, type SlipLaw } from './slip-law.ts';
+import type { PerSystem } from './slip/definition.ts';
+import { perSystem } from './slip/parameters.ts';
 
 /**
  * Power-law slip with Voce hardening. With Γ = Σ|γ̇|:
@@ -48,51 +49,55 @@ const checkVoce = object({
   backStress: optional(object({ c: positive, d: nonNegative })),
 });
 
-/** The share of γ̇₀ below which the power law is continued as a straight line. */
-const NEGLIGIBLE_RATE = 1e-30;
-
-/** The Voce slip law, for `crystal({ slip })`. */
+/**
+ * The Voce slip law, for `crystal({ slip })`. Its state is `hardness`, which is g; or with `latent`,
+ * `strengths`. With `backStress` it has `backStresses` too.
+ */
 export function voce(options: VoceOptions): SlipLaw {
   const given = checkVoce(options, 'voce');
-  const { m, g0, gInitial = g0, ratios = 1, latent = 1, backStress } = given;
-  const isWhole = Math.abs(1 / m - Math.round(1 / m)) < 1e-12 / m;
-  const n = isWhole ? Math.round(1 / m) : 1 / m;
-  const isPerSystem = latent !== 1 || backStress !== undefined;
-  return new SlipLaw({ law: 'Voce', ...given }, (systems): SlipLayout => {
-    const count = systems.length;
-    const planes = systems.map(({ normal }) =>
-      systems.findIndex((other) => Math.abs(dot(normal, other.normal)) > 1 - 1e-9),
-    );
-    return {
-      kind: 'voce',
-      // The fields of `Voce` in kernel/compute/assembly/laws/voce.ts.
-      parameters: Object.values({
-        n,
-        m,
-        wholePower: isWhole ? n - 2 : -1,
-        floor: NEGLIGIBLE_RATE ** m,
-        referenceRate: given.gammaDot0,
-        h0: given.h0,
-        g0,
-        saturation: given.gSat,
-        hardeningExponent: given.mPrime,
-        saturationExponent: given.mSat,
-        saturationRate: given.gammaDotSat,
-        perSystem: Number(isPerSystem),
-        latent,
-        backModulus: backStress?.c ?? 0,
-        backRecovery: backStress?.d ?? 0,
-      }),
-      systemParameters: bySystem(ratios, systems, 'voce: ratios').map((ratio, i) => [
-        1 / ratio,
-        planes[i],
-      ]),
-      initialHardness: gInitial,
-      extraState: isPerSystem ? [gInitial, 0, 0].flatMap((value) => systems.map(() => value)) : [],
-      extraFields: {
-        ...(latent !== 1 && { strengths: 0 }),
-        ...(backStress && { backStresses: count }),
+  const { gInitial, ratios = 1, latent = 1, backStress, ...numbers } = given;
+  const [isLatent, hasBackStress, isHardened] = [latent !== 1, !!backStress, !!gInitial];
+  const initial = (p: { g0: number; gInitial: number }): number => (isHardened ? p.gInitial : p.g0);
+  const variant = [isLatent, hasBackStress, isHardened].map(Number).join('');
+  return builtInLaw(
+    { maker: 'voce', make: voce, options: given, optionNames: Object.keys(given), variant },
+    {
+      name: 'Voce',
+      parameters: {
+        ...numbers,
+        ...{ c: 0, d: 0, ...backStress },
+        gInitial: gInitial ?? given.g0,
+        ratios,
+        latent: { self: 1, coplanar: 1, other: latent },
+        // Above saturation g falls back, but for an even power, which is taken as ExaConstit takes it.
+        signAbove: given.mPrime % 2 === 0 ? 1 : -1,
       },
-    };
-  });
+      pointState: { ...(!isLatent && { hardness: initial }) } as Record<string, typeof initial>,
+      state: {
+        ...(isLatent && { strengths: initial }),
+        ...(hasBackStress && { backStresses: 0 }),
+      } as Record<string, number>,
+      flow: (tau, { hardness = 0, strengths: g = hardness, backStresses: chi = 0 }, p) =>
+        p.gammaDot0 * Math.sign(tau - chi) * Math.abs((tau - chi) / (p.ratios * g)) ** (1 / p.m),
+      evolve: (
+        slipRate,
+        { hardness = 0, strengths: g = hardness, backStresses: chi = 0 },
+        p,
+        point,
+      ) => {
+        const gSat = p.gSat * (Math.max(point.totalSlipRate, 1e-100) / p.gammaDotSat) ** p.mSat;
+        const x = (gSat - g) / (gSat - p.g0);
+        const h = gSat > p.g0 ? p.h0 * (x < 0 ? p.signAbove : 1) * Math.abs(x) ** p.mPrime : 0;
+        return {
+          ...(isLatent
+            ? { strengths: h * point.sum(p.latent, (other) => Math.abs(other.slipRate)) }
+            : { hardness: h * point.totalSlipRate }),
+          ...(hasBackStress && { backStresses: p.c * slipRate - p.d * chi * Math.abs(slipRate) }),
+        } as Record<string, number>;
+      },
+      report: isLatent
+        ? (_, p, { sum }) => ({ hardness: sum((other) => other.strengths) / sum(() => 1) })
+        : undefined,
+    },
+  );
 }

@@ -307,6 +307,7 @@ export class Run extends Summarized {
         stress && `${stress} ${this.stressUnit ?? ''}`.trim(),
       ],
       ['Averages', this.averageNames.join(', ')],
+      ['Solved with', Object(this.inputs).backend],
       ['Folder', this.folder],
     ];
     return {

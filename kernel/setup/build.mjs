@@ -16,24 +16,18 @@ import { fileURLToPath } from 'node:url';
 
 const root = fileURLToPath(new URL('../..', import.meta.url));
 
+const PREPARE = 'dist/kernel/setup/prepare-programs.js';
+/** What compiled code depends on besides a program's recipe; and what the usual recipes do. */
+const COMPILER_SOURCES = ['kernel/compute/compiler', 'kernel/compute/hot', 'kernel/materials/slip'];
+const SOLVER_SOURCES = ['kernel/compute', 'kernel/materials', 'kernel/crystal/slip-systems.ts'];
+
 /** @type {Record<string, { sources: string[], command: string[] }>} */
 const targets = {
   kernel: {
     sources: ['kernel'],
     command: ['node_modules/typescript/bin/tsc', '-p', 'kernel', '--noCheck'],
   },
-  wasm: {
-    sources: ['kernel/compute/assembly'],
-    command: [
-      'node_modules/assemblyscript/bin/asc.js',
-      '--config',
-      'kernel/compute/assembly/asconfig.json',
-      ...['loops', 'inline'].flatMap((step) => [
-        '--transform',
-        `./kernel/compute/assembly/${step}.mjs`,
-      ]),
-    ],
-  },
+  wasm: { sources: SOLVER_SOURCES, command: [PREPARE, 'wasm'] },
   extension: {
     sources: [
       'labextension',
@@ -58,7 +52,7 @@ function filesUnder(path) {
 function fingerprint(sources) {
   const hash = createHash('sha1');
   for (const file of sources.flatMap((source) => filesUnder(join(root, source)))) {
-    hash.update(file).update(readFileSync(file));
+    hash.update(relative(root, file)).update(readFileSync(file));
   }
   return hash.digest('hex');
 }
@@ -69,6 +63,14 @@ function removeStaleOutputs() {
     const source = join(root, relative(join(root, 'dist'), output)).replace(/\.(d\.ts|js)$/, '.ts');
     if (source.endsWith('.ts') && !existsSync(source)) rmSync(output);
   }
+}
+
+/** Empties the folder of compiled programs, and notes there the sources from which they now come. */
+function startPrograms() {
+  const folder = join(root, 'dist', 'kernel', 'compute', 'built');
+  rmSync(folder, { recursive: true, force: true });
+  mkdirSync(folder, { recursive: true });
+  writeFileSync(join(folder, 'fingerprint'), fingerprint(COMPILER_SOURCES));
 }
 
 /** Node takes a fifth of a short run to load its two hundred modules one by one. */
@@ -101,12 +103,18 @@ async function bundleRunCommand() {
 }
 
 const asked = process.argv.slice(2);
-for (const name of asked.length > 0 ? asked : Object.keys(targets)) {
+for (const name of asked.length > 0 ? asked : [...Object.keys(targets), 'native']) {
+  // Native code lies in the user's cache, which knows best what it lacks. Nothing needs it to succeed.
+  if (name === 'native') {
+    spawnSync(process.execPath, [PREPARE, name], { cwd: root, stdio: ['ignore', 2, 2] });
+    continue;
+  }
   const { sources, command } = targets[name];
   const stamp = join(root, 'dist', '.cache', `${name}.sha1`);
   const current = fingerprint([...sources, 'package-lock.json']);
   if (existsSync(stamp) && readFileSync(stamp, 'utf8') === current) continue;
   console.error(`Building the ${name}…`);
+  if (name === 'wasm') startPrograms();
   const { status } = spawnSync(process.execPath, command, { cwd: root, stdio: ['ignore', 2, 2] });
   if (status !== 0) process.exit(status ?? 1);
   if (name === 'kernel') {

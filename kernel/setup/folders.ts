@@ -1,15 +1,6 @@
 import { homedir } from 'node:os';
 import { join, resolve } from 'node:path';
 
-/** Where Grainbook keeps what it can make again: the private Python environment. */
-export function cacheFolder(): string {
-  const { GRAINBOOK_CACHE, LOCALAPPDATA, XDG_CACHE_HOME } = process.env;
-  if (GRAINBOOK_CACHE) return resolve(GRAINBOOK_CACHE);
-  if (process.platform === 'win32') return join(LOCALAPPDATA || homedir(), 'grainbook');
-  if (process.platform === 'darwin') return join(homedir(), 'Library', 'Caches', 'grainbook');
-  return join(XDG_CACHE_HOME || join(homedir(), '.cache'), 'grainbook');
-}
-
 /** The folder in which every Jupyter of this user looks for kernels and extensions. */
 export function userJupyterFolder(): string {
   const { JUPYTER_DATA_DIR, APPDATA, XDG_DATA_HOME } = process.env;

@@ -7,7 +7,7 @@ import { notice } from '../base/notice.ts';
 import { packagePath } from '../base/paths.ts';
 import { StorageError } from '../results/folder/files.ts';
 import { FolderLock } from '../results/folder/lock.ts';
-import { cacheFolder } from './folders.ts';
+import { cacheFolder } from '../base/paths.ts';
 
 const WIDGETS = 'jupyterlab_widgets>=3.0.10,<4';
 const LAB = ['jupyterlab>=4.2,<5', WIDGETS];

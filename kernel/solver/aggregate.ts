@@ -9,34 +9,23 @@ import {
 } from '../array/matrix3.ts';
 import { COMPONENT_INDICES } from '../array/symmetric.ts';
 import { InputError } from '../base/errors.ts';
+import { MEANS, meansSize } from '../compute/hot/elements/means.ts';
+import { RECORD } from '../compute/hot/laws/point.ts';
 import type { Machine } from '../compute/machine.ts';
 import type { Pace } from '../compute/pace.ts';
 import type { Mesh } from '../mesh/mesh.ts';
 import type { Checkpoint, StepFields } from '../results/record.ts';
-import { pointStates, type Attempt, type Body } from './body.ts';
 import { hasHistory, spreadOver, type ProbeSite } from './control/probe.ts';
+import type { Attempt, Body } from './body.ts';
 import { SolveFailure } from './errors.ts';
 import { FieldColumns } from './field-columns.ts';
 import type { Load } from './loads/load.ts';
 import { stressAt, type MeanControl } from './loads/mean-control.ts';
 import { solveNewton, type NewtonOptions } from './newton.ts';
-import {
-  GRADIENT_WEIGHT,
-  MEAN_STATE,
-  Averager,
-  meansSize,
-  type ElementMeans,
-  type VolumeAverages,
-} from './output.ts';
+import { Averager, type ElementMeans, type VolumeAverages } from './output.ts';
 import type { Microstructure } from './phases.ts';
-import {
-  PointSet,
-  RECORD_SIZE,
-  RECORD_TANGENT,
-  RECORD_VOLUME,
-  TANGENT_ENTRIES,
-  localToleranceFor,
-} from './point-set.ts';
+import { pointStates } from './point-checkpoints.ts';
+import { PointSet, TANGENT_ENTRIES, localToleranceFor } from './point-set.ts';
 import { Predictor, type Drive } from './predictor.ts';
 
 export type AggregateSolver = Required<
@@ -50,7 +39,6 @@ export class Aggregate implements Body {
   private readonly parts: ElementMeans[];
   private readonly averager: Averager;
   private columns?: FieldColumns;
-  private readonly increment: Float64Array;
   private readonly gradient = Float64Array.from(IDENTITY);
   /** The peak of the stress's norm so far, then the mean stress of the accepted state. */
   private readonly history = new Float64Array(7);
@@ -77,19 +65,18 @@ export class Aggregate implements Body {
     private readonly solver: AggregateSolver,
     private readonly pace: Pace,
   ) {
-    this.increment = machine.array(Float64Array, 18);
     this.parts = materials.flatMap((material, phase) => {
       const grains = mesh.attributes
         .map((_, grain) => grain)
         .filter((grain) => grainPhases[grain] === phase + 1);
       if (grains.length === 0) return [];
       const points = new PointSet(machine, material, grains, 1, mesh.attributes, orientations);
-      for (let slot = 0; slot < 2 * points.pairCount; slot++) {
-        points.records[points.indexOf(slot, 0, RECORD_SIZE) + 2 * RECORD_VOLUME] =
-          weights[points.elementAt(slot)];
+      for (let slot = 0; slot < points.slotCount; slot++) {
+        const at = points.indexOf(slot, 0, RECORD.size) + points.lanes * RECORD.volume;
+        points.records[at] = weights[points.elementAt(slot)];
       }
       return [
-        { points, values: machine.array(Float64Array, 2 * points.pairCount * meansSize(points)) },
+        { points, values: machine.array(Float64Array, points.slotCount * meansSize(points)) },
       ];
     });
     this.averager = new Averager(machine, this.parts);
@@ -186,7 +173,8 @@ export class Aggregate implements Body {
   }
 
   leastStress(): number {
-    const rounding = 1e-13 * Math.abs(this.parts[0].points.records[2 * RECORD_TANGENT]);
+    const rounding =
+      1e-13 * Math.abs(this.parts[0].points.records[this.machine.lanes * RECORD.tangent]);
     return Math.max(0.3 * this.history[0], rounding / this.solver.tolerance);
   }
 
@@ -225,18 +213,19 @@ export class Aggregate implements Body {
     const { gradient, solved } = this;
     const volume = determinant(gradient);
     for (const { points, values } of this.parts) {
-      const { stateSize, old, law } = points;
+      const { stateSize, rateCount, old, rates, lanes } = points;
       const size = meansSize(points);
-      for (let slot = 0; slot < 2 * points.pairCount; slot++) {
-        const [at, state, rates] = [size, stateSize, law.rateCount].map((each) =>
-          points.indexOf(slot, 0, each),
-        );
-        values[at] = values[at + 2 * GRADIENT_WEIGHT] =
+      for (let slot = 0; slot < points.slotCount; slot++) {
+        const at = points.indexOf(slot, 0, size);
+        values[at + lanes * MEANS.volume] = values[at + lanes * MEANS.gradientWeight] =
           volume * this.weights[points.elementAt(slot)];
-        for (let i = 0; i < 9; i++) values[at + 2 + 2 * i] = gradient[i];
-        for (let i = 0; i < stateSize; i++) values[at + 2 * (MEAN_STATE + i)] = old[state + 2 * i];
-        for (let i = 0; i < points.law.rateCount; i++)
-          values[at + 2 * (MEAN_STATE + stateSize + i)] = points.rates[rates + 2 * i];
+        points.write(values, at + lanes * MEANS.gradient, gradient);
+      }
+      for (let batch = 0; batch < points.batchCount; batch++) {
+        const own = (all: Float64Array, count: number): Float64Array =>
+          all.subarray(lanes * batch * count, lanes * (batch + 1) * count);
+        values.set(own(old, stateSize), lanes * (batch * size + MEANS.size));
+        values.set(own(rates, rateCount), lanes * (batch * size + MEANS.size + stateSize));
       }
     }
     const velocityGradient =
@@ -272,26 +261,15 @@ export class Aggregate implements Body {
     timeStep: number,
     isWarm: boolean,
   ): void {
-    const { machine, increment } = this;
     // The laws take I − f⁻¹.
     const finite = exponentialMinusOne(logIncrement.map((entry) => -entry)).map((entry) => -entry);
-    for (let i = 0; i < 18; i++) increment[i] = finite[i >> 1];
-    for (const { points } of this.parts) {
-      const pass = (): void => {
-        machine.kernels.updateUniformly(
-          points.address,
-          increment.byteOffset,
-          timeStep,
-          localToleranceFor(this.solver.tolerance),
-          isWarm,
-        );
-        points.check();
-      };
-      pass();
-      if (!points.law.update) continue;
-      points.updateOnHost(0, points.pairCount, attempt, () => [0, 0, 0]);
-      pass();
-    }
+    const pass = {
+      timeStep,
+      isWarm,
+      trend: 0,
+      tolerance: localToleranceFor(this.solver.tolerance),
+    };
+    for (const { points } of this.parts) points.deformUniformly(finite, attempt, pass);
   }
 
   /** dσ/dε of the mean, by rows, for engineering shears. */
@@ -299,7 +277,7 @@ export class Aggregate implements Body {
     const tangent = new Float64Array(36);
     for (const { points } of this.parts) {
       const [upper, stress] = [new Float64Array(TANGENT_ENTRIES.length), new Float64Array(6)];
-      this.addWeighted(upper, points, points.records, RECORD_SIZE, RECORD_TANGENT);
+      this.addWeighted(upper, points, points.records, RECORD.size, RECORD.tangent);
       TANGENT_ENTRIES.forEach(([row, column], i) => {
         tangent[6 * row + column] += upper[i];
         if (row !== column) tangent[6 * column + row] += upper[i];
@@ -320,8 +298,8 @@ export class Aggregate implements Body {
   ): void {
     for (let slot = 0; slot < points.elements.length; slot++) {
       const weight = this.weights[points.elements[slot]];
-      const at = points.indexOf(slot, 0, size) + 2 * first;
-      for (let i = 0; i < sums.length; i++) sums[i] += weight * values[at + 2 * i];
+      const at = points.indexOf(slot, 0, size) + points.lanes * first;
+      for (let i = 0; i < sums.length; i++) sums[i] += weight * values[at + points.lanes * i];
     }
   }
 }

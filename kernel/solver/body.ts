@@ -1,10 +1,9 @@
 import type { Checkpoint, ResolvedFields, StepFields } from '../results/record.ts';
-import { InputError } from '../base/errors.ts';
-import { notice } from '../base/notice.ts';
 import type { ProbeSite } from './control/probe.ts';
 import type { SolveFailure } from './errors.ts';
 import type { Load } from './loads/load.ts';
 import type { VolumeAverages } from './output.ts';
+import { otherLawError, pointStates, restorePoints } from './point-checkpoints.ts';
 import type { Moment, PointSet } from './point-set.ts';
 
 /** One try at a step. */
@@ -49,36 +48,12 @@ export interface Body {
   state(): Checkpoint;
 }
 
-export const pointStates = (sets: readonly PointSet[]): Checkpoint =>
-  Object.fromEntries(sets.map((points, index) => [`points${index}`, points.old]));
-
-/** A stored checkpoint with its points' states in today's layout. */
-function migrated(sets: readonly PointSet[], stored: Checkpoint): Checkpoint {
-  const checkpoint = { ...stored };
-  let lacksStrain = false;
-  sets.forEach((points, index) => {
-    const name = `points${index}`;
-    if (!stored[name]) return;
-    checkpoint[name] = points.migrated(stored[name]);
-    lacksStrain ||=
-      checkpoint[name].length > stored[name].length && 'plasticStrain' in points.law.fields;
-  });
-  if (lacksStrain)
-    notice(
-      "The checkpoint holds no equivalent plastic strain, so the crystals' field plasticStrain counts from here.",
-    );
-  return checkpoint;
-}
-
-export function restoreState(body: Body, stored: Checkpoint): void {
-  const checkpoint = migrated(body.pointSets, stored);
+export function restoreState(body: Body, checkpoint: Checkpoint): void {
+  restorePoints(body.pointSets, checkpoint);
+  const ofPoints = pointStates(body.pointSets);
   for (const [name, values] of Object.entries(body.state())) {
-    if (checkpoint[name]?.length !== values.length) {
-      throw new InputError(
-        'The run cannot be resumed with these materials, since its checkpoint holds a state of another size. ' +
-          'Their parameters and the loads may change, but not the kind of law.',
-      );
-    }
+    if (name in ofPoints) continue;
+    if (checkpoint[name]?.length !== values.length) throw otherLawError();
     values.set(checkpoint[name]);
   }
 }

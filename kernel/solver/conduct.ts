@@ -9,8 +9,10 @@ import {
   string,
   unchecked,
 } from '../base/options.ts';
+import { chooseBackend, type Choice } from '../compute/backend.ts';
 import { MOST_THREADS, Machine } from '../compute/machine.ts';
 import { paceWith, type Pace } from '../compute/pace.ts';
+import { programOf } from '../materials/programs.ts';
 import type { Mesh } from '../mesh/mesh.ts';
 import type { RunStatus } from '../results/record.ts';
 import { Recorder } from '../results/recorder.ts';
@@ -65,6 +67,8 @@ export interface Simulation {
   schemes: Schemes;
   /** That of Newton's method. */
   tolerance: number;
+  /** Its material points and about the memory that it takes, and what to call it in a message. */
+  size: { points: number; bytes: number; what: string };
   /** How it is solved, for the record. */
   method: Record<string, unknown>;
   makeBody(machine: Machine, pace: Pace): Body;
@@ -73,7 +77,31 @@ export interface Simulation {
 /** After an abort, code that is still running has let go by then; otherwise it was cut off. */
 const CUT_OFF_AFTER_MS = 200;
 
-function inputsOf({ microstructure, stages, method }: Simulation, notes: unknown): unknown {
+/** What a point and a step cost a thread in WebAssembly, and how many steps automatic ones come to. */
+const SECONDS_PER_UPDATE = 3e-6;
+const AUTOMATIC_STEPS = 50;
+
+function backendFor(
+  { size, stages, threads, microstructure, schemes }: Simulation,
+  signal?: AbortSignal,
+): Promise<Choice> {
+  const counts = stages.map(({ steps }) =>
+    typeof steps === 'number' ? steps : Array.isArray(steps) ? steps.length : AUTOMATIC_STEPS,
+  );
+  const updates = size.points * counts.reduce((sum, count) => sum + count, 0);
+  // What a lag costs is estimated on probes without it.
+  const programs = microstructure.materials.flatMap(({ law }) =>
+    [schemes.laggedHardening, false].map((isLagged) => programOf(law, isLagged)),
+  );
+  return chooseBackend({
+    ...size,
+    programs,
+    seconds: (SECONDS_PER_UPDATE * updates) / threads,
+    signal,
+  });
+}
+
+function inputsOf({ microstructure, stages, method }: Simulation, notes: unknown): object {
   const loading = stages.slice(0, 1000).map(({ loads, steps, duration, endTime, until }) => ({
     loads: loads.map(({ label, action }) => (action.kind === 'mean' ? action : label)),
     steps: Array.isArray(steps) ? steps.length : steps,
@@ -112,6 +140,15 @@ function explain(
   if (signal?.aborted && error === signal.reason)
     return new SimulationError(`The simulation was stopped. ${kept}`, run);
   if (!(error instanceof SolveFailure)) return error;
+  const fault = error.findFault?.();
+  if (fault) {
+    const failure = new SimulationError(
+      `${fault.message}\nSo step ${now.step + 1} failed. ${kept}`,
+      run,
+    );
+    failure.stack = fault.stack!.replace(String(fault), () => String(failure));
+    return failure;
+  }
   const collapse = body.diagnose?.(error);
   const advice = collapse
     ? 'The mesh is too distorted to go on. Try more elements to a grain, elements of order 2, or a mesh whose elements the loading makes more regular.'
@@ -126,7 +163,8 @@ function explain(
 export async function conduct(simulation: Simulation, options: RunOptions): Promise<Run> {
   const { mesh, order, microstructure, stages } = simulation;
   const { signal } = options;
-  const machine = Machine.acquire(simulation.threads);
+  const { backend, description, prepareForNextTime } = await backendFor(simulation, signal);
+  const machine = Machine.acquire(backend, simulation.threads);
   let recorder: Recorder | undefined;
   let hasEnded = false;
   const cleanUpIfCutOff = (): void => {
@@ -149,7 +187,14 @@ export async function conduct(simulation: Simulation, options: RunOptions): Prom
     const phases = materials.map((material) => material.phase);
     const stressUnit = options.stressUnit ?? undefined;
     recorder = Recorder.start(
-      { mesh, order, phases, grainPhases, stressUnit, inputs: inputsOf(simulation, options.notes) },
+      {
+        mesh,
+        order,
+        phases,
+        grainPhases,
+        stressUnit,
+        inputs: { ...inputsOf(simulation, options.notes), backend: description },
+      },
       options,
     );
     const { run } = recorder;
@@ -193,5 +238,6 @@ export async function conduct(simulation: Simulation, options: RunOptions): Prom
     hasEnded = true;
     signal?.removeEventListener('abort', cleanUpIfCutOff);
     machine.release();
+    prepareForNextTime();
   }
 }

@@ -4,6 +4,14 @@ import type { Run } from '../results/run.ts';
 /** A solve that found no answer. A shorter step may. The message completes "… because". */
 export class SolveFailure extends GrainbookError {
   override name = 'SolveFailure';
+
+  /** `findFault` looks for a fault in a user's law. It takes time, so call it only on giving up. */
+  constructor(
+    message: string,
+    readonly findFault?: () => Error | undefined,
+  ) {
+    super(message);
+  }
 }
 
 /** A simulation that was stopped, or whose step failed. `run` holds the steps that it finished. */

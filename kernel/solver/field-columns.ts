@@ -1,23 +1,30 @@
 // A step's fields, from the means over each element, as the columns of a table.
+import * as core from '../compute/hot/core.ts';
+import { GRAINS, MEANS, ROUTE, meansSize } from '../compute/hot/elements/means.ts';
+import { COMMON_STATE } from '../compute/hot/laws/point.ts';
 import type { Machine } from '../compute/machine.ts';
+import type { SharedRecord } from '../compute/record.ts';
 import type { LawField } from '../materials/material.ts';
 import type { Mesh } from '../mesh/mesh.ts';
 import { membershipOf } from '../results/grain-means.ts';
 import type { LentField } from '../results/record.ts';
-import { MEAN_STATE, meansSize, type ElementMeans } from './output.ts';
-import { PLASTIC_WORK, type PointSet } from './point-set.ts';
+import type { ElementMeans } from './output.ts';
+import type { PointSet } from './point-set.ts';
+
+/** Enough work to be worth waking another thread. */
+const VALUES_PER_TASK = 24_000;
 
 /** Each field of a set of points, with its start counted within the means. */
 function fieldsOf({ law, ownStart, stateSize }: PointSet): [string, LawField][] {
   const common: Record<string, LawField> = {
-    volume: { start: 0, width: 1 },
-    stress: { start: MEAN_STATE, width: 6 },
-    deformationGradient: { start: 1, width: 9 },
-    plasticWork: { start: MEAN_STATE + PLASTIC_WORK, width: 1 },
+    volume: { start: MEANS.volume, width: 1 },
+    stress: { start: MEANS.size, width: 6 },
+    deformationGradient: { start: MEANS.gradient, width: 9 },
+    plasticWork: { start: MEANS.size + COMMON_STATE.plasticWork, width: 1 },
   };
   const own = Object.entries(law.fields).map(([name, field]): [string, LawField] => [
     name,
-    { ...field, start: MEAN_STATE + (field.isRate ? stateSize : ownStart) + field.start },
+    { ...field, start: MEANS.size + (field.isRate ? stateSize : ownStart) + field.start },
   ]);
   return [...Object.entries(common), ...own];
 }
@@ -26,8 +33,7 @@ export class FieldColumns {
   private readonly fields: Record<string, Required<LentField>> = {};
   /** For each part, the call that takes its means to the columns. */
   private readonly fillers: (() => void)[];
-  /** `Grains` in kernel/compute/assembly/elements/output.ts. */
-  private readonly grains: Int32Array;
+  private readonly grains: SharedRecord<typeof GRAINS>;
 
   /** `spare` is shared memory that nothing needs between steps. It is used as far as it goes. */
   constructor(
@@ -37,10 +43,9 @@ export class FieldColumns {
     spare?: Float32Array,
   ) {
     const { elementCount, grainCount } = mesh;
-    const { kernels } = machine;
     const rowOf = machine.array(Int32Array, membershipOf(mesh).rowOf);
     const shares = machine.array(Float64Array, elementCount);
-    this.grains = machine.record({ elementCount, count: grainCount, rowOf, shares });
+    this.grains = machine.record(GRAINS, { elementCount, count: grainCount, rowOf, shares });
     machine.reserveScratch(8 * grainCount);
 
     const byPart = parts.map(({ points }) => new Map(fieldsOf(points)));
@@ -58,7 +63,8 @@ export class FieldColumns {
       room = room.subarray(columns.length);
       const means = machine.array(Float64Array, width * grainCount);
       const grainMeans = (): Float64Array => {
-        kernels.grainMeans(this.grains.byteOffset, means.byteOffset, columns.byteOffset, width);
+        const grain = Math.ceil(VALUES_PER_TASK / elementCount);
+        machine.run(core.grainMeans, width, grain, { grains: this.grains, means, columns });
         return means;
       };
       this.fields[name] = {
@@ -69,16 +75,27 @@ export class FieldColumns {
     }
 
     this.fillers = parts.map(({ points, values }, part) => {
-      const routes = [...byPart[part]].flatMap(([name, { start, width }]) => {
-        const first = this.fields[name].columns.byteOffset;
-        return Array.from({ length: width }, (_, i) => [start + i, first + 8 * i * elementCount]);
-      });
-      const [elements, route] = [points.elements, routes.flat()].map(
-        (list) => machine.array(Int32Array, list).byteOffset,
+      const routes = [...byPart[part]].map(([name, { start, width }]) =>
+        machine.record(ROUTE, { start, width, columns: this.fields[name].columns }),
       );
-      machine.reserveScratch(16 * meansSize(points));
+      const job = {
+        set: points.record,
+        isCrystal: points.law.crystal !== undefined,
+        means: values,
+        elements: machine.array(Int32Array, points.elements),
+        rowCount: elementCount,
+        routes: machine.addressList(routes),
+        routeCount: routes.length,
+      };
+      const batchSize = points.lanes * meansSize(points);
+      machine.reserveScratch(8 * batchSize);
       return () =>
-        kernels.meansToColumns(points.address, values.byteOffset, elements, route, routes.length);
+        machine.run(
+          core.meansToColumns,
+          points.batchCount,
+          Math.ceil(VALUES_PER_TASK / batchSize),
+          job,
+        );
     });
   }
 
@@ -88,7 +105,10 @@ export class FieldColumns {
       if (!isComplete) columns.fill(NaN);
     }
     for (const fillPart of this.fillers) fillPart();
-    this.machine.kernels.weighGrains(this.grains.byteOffset, this.fields.volume.columns.byteOffset);
+    this.machine.run(core.weighGrains, 1, 1, {
+      grains: this.grains,
+      volumes: this.fields.volume.columns,
+    });
     return this.fields;
   }
 }

@@ -1,18 +1,15 @@
 // A step's averages, from the means over each element.
+import { integrateMeans } from '../compute/hot/core.ts';
+import { MEANS, meansSize } from '../compute/hot/elements/means.ts';
+import { COMMON_STATE } from '../compute/hot/laws/point.ts';
 import type { Machine } from '../compute/machine.ts';
+import type { PointSet } from './point-set.ts';
 
-import { PLASTIC_WORK, type PointSet } from './point-set.ts';
-
-/** In the shared memory, for each pair of elements: the volume, F and its weight, the state and the rates. */
+/** In the shared memory, for each batch of elements: `MEANS`, the state and the rates. */
 export interface ElementMeans {
   points: PointSet;
   values: Float64Array;
 }
-
-export const GRADIENT_WEIGHT = 10;
-export const MEAN_STATE = 11;
-export const meansSize = ({ stateSize, law }: PointSet): number =>
-  MEAN_STATE + stateSize + law.rateCount;
 
 export interface VolumeAverages extends Record<string, number | number[]> {
   stress: number[];
@@ -31,29 +28,33 @@ export class Averager {
     private readonly parts: ElementMeans[],
   ) {
     const size = Math.max(...parts.map(({ points }) => meansSize(points)));
-    this.sums = machine.array(Float64Array, 2 * size);
+    this.sums = machine.array(Float64Array, machine.lanes * size);
   }
 
   averages(): VolumeAverages {
-    const { sums } = this;
-    const totals = new Array<number>(MEAN_STATE + PLASTIC_WORK + 1).fill(0);
+    const { sums, machine } = this;
+    const totals = new Array<number>(MEANS.size + COMMON_STATE.size).fill(0);
     const flow = [0, 0, 0, 0, 0, 0];
+    const integral = (i: number): number =>
+      sums.subarray(machine.lanes * i, machine.lanes * (i + 1)).reduce((sum, lane) => sum + lane);
     for (const { points, values } of this.parts) {
-      this.machine.kernels.integrateMeans(sums.byteOffset, points.address, values.byteOffset);
-      const integral = (i: number): number => sums[2 * i] + sums[2 * i + 1];
+      machine.run(integrateMeans, points.batchCount, Infinity, {
+        set: points.record,
+        means: values,
+        sums,
+      });
       for (let i = 0; i < totals.length; i++) totals[i] += integral(i);
-      for (let i = 0; i < 6 && points.law.rateCount > 0; i++)
-        flow[i] += integral(MEAN_STATE + points.stateSize + i);
+      for (let i = 0; i < 6 && points.rateCount > 0; i++)
+        flow[i] += integral(MEANS.size + points.stateSize + i);
     }
-    const [volume] = totals;
-    const means = (integrals: number[]): number[] => integrals.map((each) => each / volume);
+    const volume = totals[MEANS.volume];
+    const means = (start: number, count: number, weight: number, integrals = totals): number[] =>
+      integrals.slice(start, start + count).map((each) => each / weight);
     return {
-      stress: means(totals.slice(MEAN_STATE, MEAN_STATE + 6)),
-      deformationGradient: totals
-        .slice(1, GRADIENT_WEIGHT)
-        .map((each) => each / totals[GRADIENT_WEIGHT]),
-      plasticWork: totals[MEAN_STATE + PLASTIC_WORK],
-      plasticDeformationRate: means(flow),
+      stress: means(MEANS.size + COMMON_STATE.stress, 6, volume),
+      deformationGradient: means(MEANS.gradient, 9, totals[MEANS.gradientWeight]),
+      plasticWork: totals[MEANS.size + COMMON_STATE.plasticWork],
+      plasticDeformationRate: means(0, 6, volume, flow),
       volume,
     };
   }

@@ -1,41 +1,39 @@
-// The material points of a set of elements of one law, as kernel/compute/assembly/elements/block.ts
-// lays them out. Elements are taken in pairs, whose numbers alternate in every array.
-import type { Address } from '../compute/kernels.ts';
+// The material points of a set of elements of one law. Elements are taken in batches, one to a lane,
+// whose numbers alternate in every array.
+import { updateUniformly } from '../compute/hot/core.ts';
+import { FAULTS, POINT_SET } from '../compute/hot/elements/block.ts';
+import type { Opened } from '../compute/hot/language.ts';
+import { AT, COMMON_STATE, RECORD, type PASS } from '../compute/hot/laws/point.ts';
+import { HOST_STATE } from '../compute/hot/laws/solids.ts';
+import { triangle } from '../compute/hot/tensor.ts';
 import type { Machine } from '../compute/machine.ts';
-import { quaternionAt, type Quaternion } from '../crystal/rotation.ts';
-import { LAW_KINDS, type HostPoint, type Law, type Material } from '../materials/material.ts';
+import type { SharedRecord } from '../compute/record.ts';
+import { InputError } from '../base/errors.ts';
 import type { Orientations } from '../crystal/orientations.ts';
+import { quaternionAt, type Quaternion } from '../crystal/rotation.ts';
+import type { HostPoint, Law, Material } from '../materials/material.ts';
+import { programOf } from '../materials/programs.ts';
+import { DERIVATION } from '../materials/slip/program.ts';
 import { SolveFailure } from './errors.ts';
 import { NO_SHORTCUTS, type Schemes } from './schemes.ts';
 
-/** Every state begins with the stress and the plastic work. */
-export const PLASTIC_WORK = 6;
-const COMMON_STATE = 7;
-/** A law that runs in JavaScript then has the increment and the tangent. */
-const HOST_TANGENT = COMMON_STATE + 9;
-export const RECORD_VOLUME = 0;
-export const RECORD_TANGENT = 1;
-export const RECORD_SIZE = 22;
-/** Bytes of scratch space that the update of a point takes. */
-export const POINT_SCRATCH = 793 * 16;
-
-const WORDS = { old: 3, next: 4, failed: 7 };
 const UNROTATED: Quaternion = [1, 0, 0, 0];
+/** Points that make a task worth handing to another thread. */
+export const POINTS_PER_TASK = 128;
 
 /** The row and the column of each entry of a stored tangent. */
-export const TANGENT_ENTRIES = [0, 1, 2, 3, 4, 5].flatMap((row) =>
-  [0, 1, 2, 3, 4, 5].slice(row).map((column) => [row, column]),
-);
+export const TANGENT_ENTRIES = triangle(6, (row, column) => [row, column]);
 
-const ownStateStart = (law: Law): number =>
-  law.update ? HOST_TANGENT + TANGENT_ENTRIES.length : COMMON_STATE;
+const ownStateStart = (law: Law): number => (law.update ? HOST_STATE : COMMON_STATE).size;
 const stateSizeOf = (law: Law): number =>
   ownStateStart(law) + law.initialState(UNROTATED, 1).length;
 
-export const bytesPerPoint = (law: Law): number => 16 * stateSizeOf(law) + 4 * RECORD_SIZE;
+export const bytesPerPoint = (law: Law): number => 16 * stateSizeOf(law) + 4 * RECORD.size;
 
-/** `tolerance` of `Point` in kernel/compute/assembly/laws/point.ts, for a global tolerance. */
+/** The `tolerance` of a pass, for a global tolerance. */
 export const localToleranceFor = (tolerance: number): number => Math.min(tolerance, 1e-3);
+
+export type Pass = Opened<typeof PASS>;
 
 /** When a pass over the points happens. */
 export interface Moment {
@@ -46,12 +44,17 @@ export interface Moment {
 }
 
 export class PointSet {
-  readonly address: Address;
+  readonly record: SharedRecord<typeof POINT_SET>;
   readonly law: Law;
   readonly stateSize: number;
+  readonly rateCount: number;
   /** Where the law's own state starts. */
   readonly ownStart: number;
-  readonly pairCount: number;
+  /** How far apart the entries of one point are. */
+  readonly lanes: number;
+  readonly batchCount: number;
+  /** The elements, and the copies of the last that fill its batch. */
+  readonly slotCount: number;
 
   readonly records: Float32Array;
   /** For each element: the law's rates, summed over its points with their weights. */
@@ -59,101 +62,128 @@ export class PointSet {
   /** The state at the end of the last finished step, and the one being solved for. */
   old: Float64Array;
   next: Float64Array;
-  private readonly words: Int32Array;
+  private readonly faults: Int32Array;
+  private increment?: Float64Array;
 
   /** `elements` are the mesh's numbers, and `grains` is indexed by them. */
   constructor(
-    machine: Machine,
+    private readonly machine: Machine,
     readonly material: Material,
     readonly elements: Int32Array,
     readonly pointCount: number,
-    grains: Int32Array,
+    private readonly grains: Int32Array,
     orientations?: Orientations,
     schemes: Schemes = NO_SHORTCUTS,
   ) {
     const law = (this.law = material.law);
     this.ownStart = ownStateStart(law);
     this.stateSize = stateSizeOf(law);
+    this.rateCount = law.rateCount;
+    this.lanes = machine.lanes;
+    this.batchCount = Math.ceil(elements.length / this.lanes);
+    this.slotCount = this.batchCount * this.lanes;
 
-    this.pairCount = Math.ceil(elements.length / 2);
-    const points = 2 * this.pairCount * pointCount;
+    const points = this.slotCount * pointCount;
     this.old = machine.array(Float64Array, points * this.stateSize);
     this.next = machine.array(Float64Array, points * this.stateSize);
-    this.records = machine.array(Float32Array, points * RECORD_SIZE);
-    this.rates = machine.array(Float64Array, 2 * this.pairCount * law.rateCount);
-    const { stateSize, old, next, records, rates } = this;
-    const kind = LAW_KINDS.indexOf(law.kind);
-    const parameters = machine.pairs(law.parameters);
-    const lawRecord = machine.record({ kind, stateSize, rateCount: law.rateCount, parameters });
-    this.words = machine.record({
-      law: lawRecord,
-      pointCount,
+    this.records = machine.array(Float32Array, points * RECORD.size);
+    this.rates = machine.array(Float64Array, this.slotCount * law.rateCount);
+    this.faults = machine.array(Int32Array, FAULTS.size);
+    const routines = machine.load(programOf(law, schemes.laggedHardening));
+    const parameters = machine.array(Float64Array, law.parameters);
+    const derived = machine.array(
+      Float64Array,
+      law.crystal ? machine.runRoutine(routines.derivedCount, {}, 1, 1, {}) : 0,
+    );
+    if (law.crystal) machine.runRoutine(routines.derive, DERIVATION, 1, 1, { parameters, derived });
+    const { stateSize, rateCount, old, next, records, rates, faults } = this;
+    this.record = machine.record(POINT_SET, {
+      law: routines[law.crystal ? 'update' : law.kind],
+      isEndKinematics: schemes.endKinematics,
       elementCount: elements.length,
-      old,
-      next,
-      records,
-      rates,
-      failed: 0,
-      endKinematics: schemes.endKinematics,
-      laggedHardening: schemes.laggedHardening,
+      ...{
+        stateSize,
+        rateCount,
+        pointCount,
+        parameters,
+        derived,
+        rates,
+        old,
+        next,
+        records,
+        faults,
+      },
+      ...this.parametersByGrain(),
     });
-    this.address = this.words.byteOffset;
-    machine.reserveScratch(POINT_SCRATCH);
-    this.initialize(grains, orientations);
+    machine.reserveScratch(8 * this.lanes * AT.size);
+    this.initialize(orientations);
   }
 
-  /** The mesh's number of the element in a slot. An odd set repeats its last element. */
+  /** The mesh's number of the element in a slot. */
   elementAt(slot: number): number {
     return this.elements[Math.min(slot, this.elements.length - 1)];
   }
 
-  /** Where a point starts in an array with `size` entries to a point. Its entries are two apart. */
-  indexOf(slot: number, point: number, size: number): number {
-    return 2 * ((slot >> 1) * this.pointCount + point) * size + (slot & 1);
+  /** Where a point starts in an array with `size` entries to a point. Its entries are `lanes` apart. */
+  indexOf(slot: number, point: number, size: number, pointCount = this.pointCount): number {
+    const lane = slot % this.lanes;
+    return ((slot - lane) * pointCount + point * this.lanes) * size + lane;
+  }
+
+  /** Copies the entries of a point that start at `index`. */
+  read<T extends { length: number; [index: number]: number }>(
+    target: T,
+    source: ArrayLike<number>,
+    index: number,
+  ): T {
+    for (let i = 0; i < target.length; i++) target[i] = source[index + this.lanes * i];
+    return target;
+  }
+
+  write(target: Float64Array | Float32Array, index: number, values: ArrayLike<number>): void {
+    for (let i = 0; i < values.length; i++) target[index + this.lanes * i] = values[i];
   }
 
   /** Makes the solved state the old one. */
   commit(): void {
     [this.old, this.next] = [this.next, this.old];
-    this.words[WORDS.old] = this.old.byteOffset;
-    this.words[WORDS.next] = this.next.byteOffset;
+    this.record.set({ old: this.old, next: this.next });
   }
 
-  /**
-   * A checkpoint's state of these points, laid out as `old` is. A crystal of the first release lacks its
-   * last entry, the equivalent plastic strain, which then starts at zero.
-   */
-  migrated(stored: Float64Array): Float64Array {
-    const { old, stateSize, law } = this;
-    const [size, storedSize] = [2 * stateSize, 2 * (stateSize - 1)];
-    if (!law.needsOrientations || stored.length * size !== old.length * storedSize) return stored;
-    const state = new Float64Array(old.length);
-    for (let at = 0; at * size < old.length; at++)
-      state.set(stored.subarray(at * storedSize, (at + 1) * storedSize), at * size);
-    return state;
-  }
-
-  /** Throws if the law failed in the last pass. */
+  /** Throws if an element turned inside out in the last pass, or its law failed. */
   check(): void {
-    const failed = this.words[WORDS.failed];
-    this.words[WORDS.failed] = 0;
+    const [inverted, failed] = [this.faults[FAULTS.inverted], this.faults[FAULTS.failed]];
+    this.faults.fill(0);
+    if (inverted)
+      throw new SolveFailure(`element ${this.elementAt(inverted - 1)} turned inside out`);
     if (failed) throw this.failure(failed - 1);
   }
 
-  /** Runs a JavaScript law at the points of some pairs, on the increments that a pass has left. */
+  /** Takes points with no element around them through one step, given its I − f⁻¹. */
+  deformUniformly(increment: ArrayLike<number>, moment: Moment, settings: Pass): void {
+    const { machine } = this;
+    (this.increment ??= machine.array(Float64Array, 9)).set(increment);
+    const job = { set: this.record, increment: this.increment, ...settings };
+    const pass = (): void => {
+      machine.run(updateUniformly, this.batchCount, POINTS_PER_TASK / (2 * this.lanes), job);
+      this.check();
+    };
+    pass();
+    if (!this.law.update) return;
+    this.updateOnHost(0, this.batchCount, moment, () => [0, 0, 0]);
+    pass();
+  }
+
+  /** Runs a JavaScript law at the points of some batches, on the increments that a pass has left. */
   updateOnHost(
-    firstPair: number,
-    endPair: number,
+    firstBatch: number,
+    endBatch: number,
     moment: Moment,
     positionOf: (slot: number, point: number) => number[],
   ): void {
-    const { old, next, stateSize, ownStart } = this;
-    const read = (target: Float64Array, source: Float64Array, at: number): void => {
-      for (let i = 0; i < target.length; i++) target[i] = source[at + 2 * i];
-    };
-    const write = (source: Float64Array, at: number): void =>
-      source.forEach((value, i) => (next[at + 2 * i] = value));
-    let slot = 2 * firstPair;
+    const { old, next, stateSize, ownStart, lanes } = this;
+    const endSlot = Math.min(endBatch * lanes, this.elements.length);
+    let slot = firstBatch * lanes;
     const host: HostPoint = {
       ...moment,
       increment: new Float64Array(9),
@@ -166,50 +196,85 @@ export class PointSet {
       volume: 0,
       position: () => positionOf(slot, host.point),
     };
-    for (; slot < 2 * endPair; slot++) {
+    for (; slot < endSlot; slot++) {
       host.element = this.elementAt(slot);
       for (host.point = 0; host.point < this.pointCount; host.point++) {
         const at = this.indexOf(slot, host.point, stateSize);
-        read(host.stress, old, at);
-        read(host.state, old, at + 2 * ownStart);
-        read(host.increment, next, at + 2 * COMMON_STATE);
-        host.plasticWork = old[at + 2 * PLASTIC_WORK];
-        host.volume = this.records[this.indexOf(slot, host.point, RECORD_SIZE) + 2 * RECORD_VOLUME];
+        this.read(host.stress, old, at);
+        this.read(host.state, old, at + lanes * ownStart);
+        this.read(host.increment, next, at + lanes * HOST_STATE.increment);
+        host.plasticWork = old[at + lanes * HOST_STATE.plasticWork];
+        host.volume =
+          this.records[this.indexOf(slot, host.point, RECORD.size) + lanes * RECORD.volume];
         if (!this.law.update!(host) || !host.stress.every(Number.isFinite))
           throw this.failure(slot);
-        write(host.stress, at);
-        write(host.state, at + 2 * ownStart);
-        next[at + 2 * PLASTIC_WORK] = host.plasticWork;
-        TANGENT_ENTRIES.forEach(([row, column], i) => {
-          next[at + 2 * (HOST_TANGENT + i)] =
-            (host.tangent[6 * row + column] + host.tangent[6 * column + row]) / 2;
-        });
+        this.write(next, at, host.stress);
+        this.write(next, at + lanes * ownStart, host.state);
+        next[at + lanes * HOST_STATE.plasticWork] = host.plasticWork;
+        const { tangent } = host;
+        const upper = TANGENT_ENTRIES.map(
+          ([row, column]) => (tangent[6 * row + column] + tangent[6 * column + row]) / 2,
+        );
+        this.write(next, at + lanes * HOST_STATE.tangent, upper);
       }
     }
   }
 
   private failure(slot: number): SolveFailure {
-    return new SolveFailure(
-      `the material '${this.material.name}' found no stress in element ${this.elementAt(slot)}`,
-    );
+    const message = `the material '${this.material.name}' found no stress in element ${this.elementAt(slot)}`;
+    return new SolveFailure(message, () => this.faultOfLaw(slot));
   }
 
-  private initialize(grains: Int32Array, orientations?: Orientations): void {
-    const { old, stateSize, ownStart } = this;
+  /** What is wrong with a slip law in the batch of a slot: where it stands, or just beyond. */
+  private faultOfLaw(near: number): Error | undefined {
+    const { law, stateSize, lanes } = this;
+    const first = near - (near % lanes);
+    for (let slot = first; slot < first + lanes; slot++) {
+      for (let point = 0; point < this.pointCount; point++) {
+        const at = this.indexOf(slot, point, stateSize);
+        const [old, next] = [this.old, this.next].map((states) =>
+          this.read(new Array<number>(stateSize), states, at),
+        );
+        const fault = law.crystal?.faultAt(old, next, this.grains[this.elementAt(slot)]);
+        if (fault) return fault;
+      }
+    }
+    return undefined;
+  }
+
+  private parametersByGrain(): { byGrain: Float64Array; byGrainCount: number } {
+    const lists = Object.entries(this.law.crystal?.byGrain ?? {});
+    const byGrain = this.machine.array(Float64Array, this.slotCount * lists.length);
+    for (let slot = 0; slot < this.slotCount && lists.length > 0; slot++) {
+      const grain = this.grains[this.elementAt(slot)];
+      const values = lists.map(([name, list]) => {
+        if (grain <= list.length) return list[grain - 1];
+        throw new InputError(
+          `The slip law's ${name} has values for ${list.length} grains, but there is a grain ${grain}.`,
+        );
+      });
+      this.write(byGrain, this.indexOf(slot, 0, lists.length, 1), values);
+    }
+    return { byGrain, byGrainCount: lists.length };
+  }
+
+  private initialize(orientations?: Orientations): void {
+    const { old, stateSize, ownStart, lanes, pointCount } = this;
     const byGrain = new Map<number, ArrayLike<number>>();
-    for (let slot = 0; slot < 2 * this.pairCount; slot++) {
-      const grain = grains[this.elementAt(slot)];
+    for (let slot = 0; slot < this.slotCount; slot++) {
+      const grain = this.grains[this.elementAt(slot)];
       if (!byGrain.has(grain)) {
         const orientation = orientations
           ? quaternionAt(orientations.quaternions, grain - 1)
           : UNROTATED;
         byGrain.set(grain, this.law.initialState(orientation, grain));
       }
-      const own = byGrain.get(grain)!;
-      for (let point = 0; point < this.pointCount; point++) {
-        const at = this.indexOf(slot, point, stateSize) + 2 * ownStart;
-        for (let i = 0; i < own.length; i++) old[at + 2 * i] = own[i];
-      }
+      this.write(old, this.indexOf(slot, 0, stateSize) + lanes * ownStart, byGrain.get(grain)!);
     }
+    // The other points of a batch start as its first.
+    const size = lanes * stateSize;
+    for (let start = 0; start < old.length; start += size * pointCount)
+      for (let point = 1; point < pointCount; point++)
+        old.copyWithin(start + point * size, start, start + size);
   }
 }

@@ -3,7 +3,6 @@ import { InputError } from '../base/errors.ts';
 import { formatCount } from '../base/format.ts';
 import { integer, object, oneOf, optional } from '../base/options.ts';
 import { threadsFor } from '../compute/machine.ts';
-import { checkFits } from '../compute/memory-limit.ts';
 import { Space, checkMesh } from '../fem/space.ts';
 import type { Mesh } from '../mesh/mesh.ts';
 import type { Run } from '../results/run.ts';
@@ -162,7 +161,8 @@ export async function simulate(options: SimulateOptions): Promise<Run> {
   const space = Space.continuous(mesh, order);
   const groups = groupElements(space, microstructure);
   const what = `A simulation of ${formatCount(mesh.elementCount)} elements of order ${order}`;
-  checkFits(bytesNeeded(space, groups, solver.operator === 'assembled'), what);
+  const bytes = bytesNeeded(space, groups, solver.operator === 'assembled');
+  const points = total(groups, ({ rule }) => rule.size);
   const isBbar = ({ rule }: ElementGroup): boolean =>
     rule.size > 1 && (integration ? integration === 'bbar' : order === 1);
   const schemes = { endKinematics: kinematics === 'end', laggedHardening: hardening === 'lagged' };
@@ -172,10 +172,10 @@ export async function simulate(options: SimulateOptions): Promise<Run> {
       order,
       microstructure,
       stages,
-      threads:
-        given.threads ?? threadsFor(total(groups, ({ rule }) => rule.size) / POINTS_PER_THREAD),
       schemes,
       tolerance: solver.tolerance,
+      threads: given.threads ?? threadsFor(points / POINTS_PER_THREAD),
+      size: { points, bytes, what },
       method: { integration: groups.some(isBbar) ? 'bbar' : 'full', kinematics, hardening, solver },
       makeBody: (machine, pace) =>
         new MeshedBody(machine, new Nodes(space), groups, {

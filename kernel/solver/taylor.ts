@@ -84,6 +84,7 @@ function deformUniformly(given: ReturnType<typeof checkTaylor>, name: string): P
       threads: given.threads ?? threadsFor(count / GRAINS_PER_THREAD),
       schemes: NO_SHORTCUTS,
       tolerance: solver.tolerance,
+      size: { points: count, bytes: 0, what: name },
       method: { model: name, solver },
       makeBody: (machine, pace) =>
         new Aggregate(machine, mesh, microstructure, shares, solver, pace),

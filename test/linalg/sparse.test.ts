@@ -5,16 +5,18 @@ import { Machine } from '../../kernel/compute/machine.ts';
 import { paceWith } from '../../kernel/compute/pace.ts';
 import { KRYLOV_METHODS } from '../../kernel/linalg/krylov.ts';
 import { LinearSolver } from '../../kernel/linalg/linear-solver.ts';
-import { BlockMatrix, newVector } from '../../kernel/linalg/matrix.ts';
+import { BlockMatrix, dotVectors, newVector } from '../../kernel/linalg/matrix.ts';
 import { Smoother } from '../../kernel/linalg/smoother.ts';
 import { Mesh } from '../../kernel/mesh/mesh.ts';
 import { expectClose } from '../support/close.ts';
+import { backendFor } from '../support/machine.ts';
 
+const backend = await backendFor();
 const random = seededRandom(5);
 
 /** A matrix with the pattern of a cube of hexahedra. */
 function cubeMatrix(cells: number, threads: number) {
-  const machine = Machine.acquire(threads);
+  const machine = Machine.acquire(backend, threads);
   onTestFinished(() => machine.release());
   const mesh = Mesh.box({ cells: [cells, cells, cells] });
   return {
@@ -113,7 +115,7 @@ test.each([1, 2, 5])(
         1e-5,
       );
       smoother.postsmooth(x, right);
-      return machine.kernels.dotVectors(left.byteOffset, x.byteOffset, matrix.rowCount);
+      return dotVectors(machine, left, x);
     });
     expectClose(ab, ba, 1e-4);
   },

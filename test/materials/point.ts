@@ -1,7 +1,9 @@
+import { RECORD } from '../../kernel/compute/hot/laws/point.ts';
 import { Machine } from '../../kernel/compute/machine.ts';
+import { WASM } from '../../kernel/compute/wasm.ts';
 import { Orientations } from '../../kernel/crystal/orientations.ts';
 import type { Material } from '../../kernel/materials/material.ts';
-import { PointSet, RECORD_TANGENT, TANGENT_ENTRIES } from '../../kernel/solver/point-set.ts';
+import { PointSet, TANGENT_ENTRIES } from '../../kernel/solver/point-set.ts';
 import type { Schemes } from '../../kernel/solver/schemes.ts';
 
 let last: Machine | undefined;
@@ -10,7 +12,7 @@ let last: Machine | undefined;
 export function pointOf(material: Material, seed: number, tolerance = 1e-10, schemes?: Schemes) {
   // A property test makes hundreds of points, one after another.
   last?.release();
-  const machine = (last = Machine.acquire(1));
+  const machine = (last = Machine.acquire(WASM, 1));
   const orientations = Orientations.random(2, { seed });
   const points = new PointSet(
     machine,
@@ -21,31 +23,20 @@ export function pointOf(material: Material, seed: number, tolerance = 1e-10, sch
     orientations,
     schemes,
   );
-  const given = machine.array(Float64Array, 18);
   return {
     orientation: orientations.at(0),
     commit: () => points.commit(),
     /** Tries the increment Δt L from the accepted state. A warm try starts from the last one. */
     update(increment: ArrayLike<number>, timeStep: number, isWarm = false) {
-      for (let i = 0; i < 18; i++) given[i] = increment[i >> 1];
-      const pass = () =>
-        machine.kernels.updateUniformly(
-          points.address,
-          given.byteOffset,
-          timeStep,
-          tolerance,
-          isWarm,
-        );
-      pass();
-      if (points.law.update) {
-        points.updateOnHost(0, 1, { step: 1, time: 0, timeStep }, () => [0, 0, 0]);
-        pass();
-      }
-      points.check();
+      points.deformUniformly(
+        increment,
+        { step: 1, time: 0, timeStep },
+        { timeStep, tolerance, isWarm, trend: 0 },
+      );
       const tangent = new Array<number>(36);
       TANGENT_ENTRIES.forEach(([row, column], i) => {
         tangent[6 * row + column] = tangent[6 * column + row] =
-          points.records[2 * (RECORD_TANGENT + i)];
+          points.records[2 * (RECORD.tangent + i)];
       });
       return { stress: [0, 1, 2, 3, 4, 5].map((i) => points.next[2 * i]), tangent };
     },

@@ -51,7 +51,7 @@ test('it holds types, WebAssembly and the extension, and nothing that is not nee
   const kinds = [
     /^(package\.json|LICENSE|CITATION\.cff|README\.md)$/,
     /^kernel\/setup\/(grainbook|prerequisites)\.mjs$/,
-    /^dist\/kernel\/compute\/kernels\.wasm$/,
+    /^dist\/kernel\/compute\/built\/core-\w+\.wasm$/,
     /^dist\/kernel\/compute\/worker\.cjs$/,
     /^dist\/kernel\/cli\/run\/\w+\.js$/,
     /^dist\/labextension\/(package\.json|static\/[^/]+\.js(on)?)$/,
@@ -93,14 +93,14 @@ test('it tells its version, and runs a deck', () => {
 
 test('doctor names each fault with its remedy', () => {
   // The kernel that is registered is the checkout's, and no extension is.
-  const wasm = join(installed, 'dist/kernel/compute/kernels.wasm');
+  const wasm = join(installed, 'dist/kernel/compute/built');
   const koffi = join(home, 'node_modules', 'koffi');
   for (const path of [wasm, koffi]) fs.renameSync(path, `${path}.lost`);
   const { status, stdout } = grainbook('doctor');
   for (const path of [wasm, koffi]) fs.renameSync(`${path}.lost`, path);
   expect(status).toBe(1);
   expect(stdout).toMatch(/FAULT +npm packages +missing: koffi\n +Install Grainbook again/);
-  expect(stdout).toMatch(/FAULT +Solver .*kernels\.wasm/);
+  expect(stdout).toMatch(/FAULT +Solver .*compute.built/);
   expect(stdout).toMatch(/FAULT +Kernel .* another copy .*\n +Run "grainbook install"/);
   expect(stdout).toMatch(/FAULT +Extension +not registered/);
   expect(stdout).toContain('5 faults found');

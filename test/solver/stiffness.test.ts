@@ -6,12 +6,14 @@ import { Space } from '../../kernel/fem/space.ts';
 import { newVector } from '../../kernel/linalg/matrix.ts';
 import { Smoother } from '../../kernel/linalg/smoother.ts';
 import { neoHookean } from '../../kernel/materials/public.ts';
+import { programOf } from '../../kernel/materials/programs.ts';
 import { Mesh } from '../../kernel/mesh/mesh.ts';
 import { Assembler } from '../../kernel/solver/elements/assembler.ts';
 import { groupElements } from '../../kernel/solver/elements/element-block.ts';
 import { Nodes } from '../../kernel/solver/elements/nodes.ts';
 import { microstructureOf } from '../../kernel/solver/phases.ts';
 import { expectClose } from '../support/close.ts';
+import { backendFor } from '../support/machine.ts';
 import { copper } from './helpers.ts';
 
 const rubber = neoHookean({ E: 300, nu: 0.4 });
@@ -35,7 +37,10 @@ test.each([
     };
     const microstructure = microstructureOf(mesh.grains, given, 'test');
     const nodes = new Nodes(Space.continuous(mesh, order));
-    const machine = Machine.acquire(threads);
+    const machine = Machine.acquire(
+      await backendFor(given.material.map(({ law }) => programOf(law, false))),
+      threads,
+    );
     const assembler = new Assembler(machine, nodes, groupElements(nodes.space, microstructure), {
       microstructure,
       isBbar: () => isBbar,

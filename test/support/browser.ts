@@ -6,7 +6,7 @@ import { brotliDecompressSync } from 'node:zlib';
 import { chromium } from 'playwright-core';
 import { packagePath } from '../../kernel/base/paths.ts';
 import { escapeMarkup } from '../../kernel/base/summary.ts';
-import { cacheFolder } from '../../kernel/setup/folders.ts';
+import { cacheFolder } from '../../kernel/base/paths.ts';
 
 const NAMES = ['chromium', 'chromium-browser', 'google-chrome', 'google-chrome-stable'];
 const FLAGS = [

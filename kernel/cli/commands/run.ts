@@ -2,7 +2,6 @@ import { Command } from 'commander';
 import { GrainbookError, InputError } from '../../base/errors.ts';
 import { formatNumber } from '../../base/format.ts';
 import { integer } from '../../base/options.ts';
-import { compiledModule } from '../../compute/kernels.ts';
 import { MOST_THREADS } from '../../compute/machine.ts';
 import type { DeckRunOptions } from '../../formats/exaconstit/run-deck.ts';
 import type { Run } from '../../results/run.ts';
@@ -47,14 +46,13 @@ export const command = new Command('run')
     if (options.resume && options.out === undefined) {
       throw new GrainbookError('--resume needs --out, with the folder that holds the run.');
     }
-    // The kernels are optimised on another core while the solver and the input are loaded.
-    compiledModule();
     const { runDeck } = await import('../../formats/exaconstit/run-deck.ts');
     const controls = { signal: stopOnSignals(), onStep: progressReporter() };
     const { run, written } = await runDeck(file, { ...options, ...controls }).finally(() =>
       process.stderr.write(CLEAR_LINE),
     );
     const stress = run.averagesAt().stress.map(formatNumber).join(' ');
+    console.error(`Solved with ${Object(run.inputs).backend}.`);
     console.log(`Finished at ${describeStep(run)}.`);
     console.log(`Mean stress (11 22 33 23 13 12): ${stress}`);
     for (const path of written) console.log(`Wrote ${path}`);

@@ -40,7 +40,8 @@ function reportChangedInputs(stored: RunFacts, inputs: unknown): void {
   const before = Object((stored.restarts.at(-1) ?? stored).inputs);
   const now = Object(inputs);
   const changed = Object.keys({ ...before, ...now }).filter(
-    (key) => !isDeepStrictEqual(before[key], now[key]),
+    // Every back end gives the same answers.
+    (key) => key !== 'backend' && !isDeepStrictEqual(before[key], now[key]),
   );
   if (changed.length > 0)
     notice(`The run goes on with other inputs than before: ${changed.join(', ')}.`);

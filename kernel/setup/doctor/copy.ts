@@ -16,7 +16,7 @@ const REINSTALL = existsSync(packagePath('kernel', 'index.ts'))
 const NATIVE_LIBRARIES = {
   zeromq: 'the Jupyter kernel',
   '@resvg/resvg-js': 'PNG pictures',
-  koffi: 'compiled UMATs',
+  koffi: 'native code and compiled UMATs',
 };
 
 const SMALL_PULL = `
@@ -28,16 +28,17 @@ const SMALL_PULL = `
     threads: 2,
   });
   const stress = run.averagesAt(1).stress[2];
-  if (!(Math.abs(stress - 10) < 0.01)) throw new Error('the stress is ' + stress + ', not 10 MPa');`;
+  if (!(Math.abs(stress - 10) < 0.01)) throw new Error('the stress is ' + stress + ', not 10 MPa');
+  console.log(run.inputs.backend);`;
 
-/** Why a module fails to run in this package, or undefined if it runs. */
-function failureOf(code: string): string | undefined {
+/** What a module prints when it runs in this package, or why it fails to. */
+function attempt(code: string): { output?: string; failure?: string } {
   const script = `try { ${code} } catch (error) { console.log(error.message); process.exit(1); }`;
   const args = ['--input-type=module', '--eval', script];
   const options = { cwd: packagePath(), encoding: 'utf8', timeout: 120_000 } as const;
   const { status, signal, stdout, stderr } = spawnSync(process.execPath, args, options);
-  if (status === 0) return undefined;
-  return (stdout || stderr).trim().split('\n')[0] || `it was ended by ${signal}`;
+  if (status === 0) return { output: stdout.trim() };
+  return { failure: (stdout || stderr).trim().split('\n')[0] || `it was ended by ${signal}` };
 }
 
 function dependencies(): Finding {
@@ -58,15 +59,17 @@ export function* checkCopy(): Generator<Finding> {
   yield ok('Node.js', `${versions.node} at ${execPath} (${machine})`);
   yield dependencies();
 
-  const failure = failureOf(SMALL_PULL);
+  const { output: backend, failure } = attempt(SMALL_PULL);
   const limits =
     'Lift any limit on virtual memory ("ulimit -v"): WebAssembly reserves far more than it uses.';
   yield failure === undefined
     ? ok('Solver', "a small elastic pull obeys Hooke's law")
     : fault('Solver', failure, /memory/i.test(failure) ? limits : REINSTALL);
+  if (backend)
+    yield ok('Back end', backend.replace(/, and this run.*/, '; "grainbook install" compiles it'));
 
   for (const [name, use] of Object.entries(NATIVE_LIBRARIES)) {
-    const failure = failureOf(`await import('${name}');`);
+    const { failure } = attempt(`await import('${name}');`);
     yield failure === undefined
       ? ok(name, `loads (for ${use})`)
       : fault(name, `does not load, and is needed for ${use}: ${failure}`, REINSTALL);

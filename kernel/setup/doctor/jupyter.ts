@@ -2,7 +2,8 @@
 import { accessSync, constants, existsSync, readFileSync, realpathSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { packagePath } from '../../base/paths.ts';
-import { cacheFolder, userJupyterFolder } from '../folders.ts';
+import { cacheFolder } from '../../base/paths.ts';
+import { userJupyterFolder } from '../folders.ts';
 import { hasWidgetManager, prerequisites } from '../python.ts';
 import { manifest } from '../register.ts';
 import { LACKS_WIDGETS, findUsersLab } from '../users-lab.ts';

@@ -46,15 +46,10 @@ export function unit(vector: number[]): number[] | undefined {
 export class Probe {
   private readonly points: PointSet;
   private readonly reader: PointReader;
-  private readonly increment: Float64Array;
   /** The state that `advance` starts from after a `rewind`. */
   readonly accepted: Float64Array;
 
-  constructor(
-    private readonly setting: ProbeSetting,
-    { material, element }: ProbeSite,
-    schemes: Schemes,
-  ) {
+  constructor(setting: ProbeSetting, { material, element }: ProbeSite, schemes: Schemes) {
     const { machine, grains, orientations } = setting;
     this.points = new PointSet(
       machine,
@@ -66,7 +61,6 @@ export class Probe {
       schemes,
     );
     this.reader = pointReader(this.points);
-    this.increment = machine.array(Float64Array, 18);
     this.accepted = this.points.old.slice();
   }
 
@@ -81,32 +75,17 @@ export class Probe {
 
   /** Takes one step with this deformation gradient, or throws a `SolveFailure`. */
   advance(gradient: Float64Array, moment: Moment): void {
-    const { points, increment } = this;
-    const inverse = invert(gradient);
-    for (let i = 0; i < 18; i++) increment[i] = IDENTITY[i >> 1] - inverse[i >> 1];
-    const pass = (): void => {
-      this.setting.machine.kernels.updateUniformly(
-        points.address,
-        increment.byteOffset,
-        moment.timeStep,
-        LOCAL_TOLERANCE,
-        false,
-      );
-      points.check();
-    };
-    pass();
-    if (points.law.update) {
-      points.updateOnHost(0, points.pairCount, moment, () => [0, 0, 0]);
-      pass();
-    }
-    points.commit();
+    const increment = invert(gradient).map((entry, i) => IDENTITY[i] - entry);
+    const pass = { timeStep: moment.timeStep, tolerance: LOCAL_TOLERANCE, isWarm: false, trend: 0 };
+    this.points.deformUniformly(increment, moment, pass);
+    this.points.commit();
   }
 
   /** The direction of plastic flow, as `deviator` lays it out, if the law tells it and there is any. */
   flowDirection(): number[] | undefined {
-    const { rates, law } = this.points;
+    const { rates, law, lanes } = this.points;
     if (law.rateCount === 0) return undefined;
-    return unit([0, 1, 2, 3, 4, 5].map((i) => (i < 3 ? 1 : Math.SQRT2) * rates[2 * i]));
+    return unit([0, 1, 2, 3, 4, 5].map((i) => (i < 3 ? 1 : Math.SQRT2) * rates[lanes * i]));
   }
 
   /** The stress deviator, with its shears times √2, so that its norm is that of a vector. */

@@ -1,10 +1,12 @@
+import * as core from '../../compute/hot/core.ts';
+import { RECORD } from '../../compute/hot/laws/point.ts';
 import type { Machine } from '../../compute/machine.ts';
 import type { Pace } from '../../compute/pace.ts';
 import { accumulate, occurrences, type Lists } from '../../array/incidence.ts';
 import { BlockMatrix } from '../../linalg/matrix.ts';
 
 import type { ElementMeans } from '../output.ts';
-import { RECORD_SIZE, RECORD_TANGENT, RECORD_VOLUME, type Moment } from '../point-set.ts';
+import { POINTS_PER_TASK, type Moment, type PointSet } from '../point-set.ts';
 import { ElementBlock, type BlockSettings, type ElementGroup } from './element-block.ts';
 import type { Nodes } from './nodes.ts';
 
@@ -18,9 +20,19 @@ export interface AssemblerSettings extends Pick<
   BlockSettings,
   'isBbar' | 'microstructure' | 'schemes'
 > {
-  /** `tolerance` of `Point` in kernel/compute/assembly/laws/point.ts. */
+  /** The error that a point's stress may keep, as a share of it. */
   localTolerance: number;
 }
+
+/** Notes where among all forces the x component of each node of a block's elements lies. */
+function placeForces(places: Int32Array, first: number, { points, nodeCount }: ElementBlock): void {
+  for (let slot = 0, at = first; slot < points.slotCount; slot++)
+    for (let node = 0; node < nodeCount; node++)
+      places[at++] = 3 * first + points.indexOf(slot, node, 3, nodeCount);
+}
+
+const batchesPerTask = ({ lanes, pointCount }: PointSet): number =>
+  Math.ceil(POINTS_PER_TASK / (lanes * pointCount));
 
 /** All elements of the body: their forces and their stiffness for a displacement increment. */
 export class Assembler {
@@ -35,7 +47,7 @@ export class Assembler {
   readonly reference: Float64Array;
   private readonly elementForces: Float64Array;
   private readonly uses: Lists;
-  private readonly blockAddresses: Int32Array;
+  private readonly blockList: number;
   private readonly probe: Float64Array;
   /** Whether the points' next state is still that from before the last step. */
   private holdsEarlierState = false;
@@ -46,12 +58,14 @@ export class Assembler {
     groups: ElementGroup[],
     private readonly settings: AssemblerSettings,
   ) {
+    const { lanes } = machine;
     const sizes = groups.map(
-      ({ elements, nodeCount }) => 2 * Math.ceil(elements.length / 2) * nodeCount,
+      ({ elements, nodeCount }) => lanes * Math.ceil(elements.length / lanes) * nodeCount,
     );
     const total = sizes.reduce((sum, size) => sum + size);
     const allNodes = machine.array(Int32Array, total);
     const realNodes = new Int32Array(total).fill(-1);
+    const forcePlaces = new Int32Array(total);
     const starts = new Int32Array(nodes.space.mesh.elementCount + 1);
     this.elementForces = machine.array(Float64Array, 3 * total);
     let [first, element] = [0, 1];
@@ -62,6 +76,7 @@ export class Assembler {
         new ElementBlock(machine, group, nodes, { ...settings, nodeList, forceList }),
       );
       realNodes.set(nodeList.subarray(0, group.elements.length * group.nodeCount), first);
+      placeForces(forcePlaces, first, this.blocks[index]);
       starts.fill(group.nodeCount, element, (element += group.elements.length));
       first += sizes[index];
     });
@@ -70,12 +85,12 @@ export class Assembler {
     const uses = occurrences(realNodes, nodes.count);
     this.uses = {
       starts: machine.array(Int32Array, uses.starts),
-      items: machine.array(Int32Array, uses.items),
+      items: machine.array(
+        Int32Array,
+        uses.items.map((use) => forcePlaces[use]),
+      ),
     };
-    this.blockAddresses = machine.array(
-      Int32Array,
-      this.blocks.map((block) => block.address),
-    );
+    this.blockList = machine.addressList(this.blocks.map((block) => block.record));
     [this.reference, this.positions, this.endPositions] = [0, 1, 2].map(() =>
       machine.array(Float64Array, nodes.reference),
     );
@@ -106,22 +121,15 @@ export class Assembler {
       const sliceSize = points.law.update
         ? HOST_POINTS_PER_SLICE
         : POINTS_PER_SLICE * machine.threads;
-      const pairsPerSlice = Math.ceil(sliceSize / (2 * points.pointCount));
-      for (let first = 0; first < points.pairCount; first += pairsPerSlice) {
-        const end = Math.min(first + pairsPerSlice, points.pairCount);
+      const batchesPerSlice = Math.ceil(sliceSize / (points.lanes * points.pointCount));
+      for (let first = 0; first < points.batchCount; first += batchesPerSlice) {
+        const end = Math.min(first + batchesPerSlice, points.batchCount);
         const pass = (): void => {
-          machine.kernels.updateForces(
-            block.address,
-            first,
-            end,
-            endPositions.byteOffset,
-            increments.byteOffset,
-            timeStep,
-            localTolerance,
-            start === 'warm',
-            trend,
-          );
-          block.check();
+          machine.run(core.updateForces, end - first, batchesPerTask(points), {
+            ...{ block: block.record, firstBatch: first, positions: endPositions, increments },
+            ...{ timeStep, tolerance: localTolerance, isWarm: start === 'warm', trend },
+          });
+          points.check();
         };
         pass();
         if (points.law.update) {
@@ -139,12 +147,10 @@ export class Assembler {
   /** K times a nodal vector, for the last update. The result is overwritten by the next call. */
   tangentTimes(vector: Float64Array): Float64Array {
     this.probe.set(vector);
-    for (const block of this.blocks)
-      this.machine.kernels.tangentForces(
-        block.address,
-        this.endPositions.byteOffset,
-        this.probe.byteOffset,
-      );
+    for (const { record, points } of this.blocks) {
+      const job = { block: record, positions: this.endPositions, increments: this.probe };
+      this.machine.run(core.tangentForces, points.batchCount, 4 * batchesPerTask(points), job);
+    }
     this.sumInto(this.probe);
     return this.probe;
   }
@@ -170,19 +176,19 @@ export class Assembler {
 
   /** Fills a matrix, in which the blocks have been located, with the last update's stiffness. */
   assemble(matrix: BlockMatrix, rows: Int32Array): void {
-    const { machine, blockAddresses } = this;
+    const { machine } = this;
     const parts = Math.min(
       machine.threads,
       Math.ceil(this.nodes.space.mesh.elementCount / ELEMENTS_PER_PART),
     );
-    machine.kernels.assembleStiffness(
-      matrix.address,
-      blockAddresses.byteOffset,
-      blockAddresses.length,
-      rows.byteOffset,
-      this.endPositions.byteOffset,
+    machine.run(core.assembleStiffness, parts, 1, {
+      matrix: matrix.record,
+      blocks: this.blockList,
+      blockCount: this.blocks.length,
+      rows,
+      positions: this.endPositions,
       parts,
-    );
+    });
   }
 
   /** The body's volume in the last update, to single precision. */
@@ -191,7 +197,8 @@ export class Assembler {
     for (const { points } of this.blocks) {
       for (let slot = 0; slot < points.elements.length; slot++) {
         for (let point = 0; point < points.pointCount; point++) {
-          sum += points.records[points.indexOf(slot, point, RECORD_SIZE) + 2 * RECORD_VOLUME];
+          sum +=
+            points.records[points.indexOf(slot, point, RECORD.size) + points.lanes * RECORD.volume];
         }
       }
     }
@@ -201,7 +208,7 @@ export class Assembler {
   /** About the largest elastic modulus, from the last update. */
   modulus(): number {
     return Math.max(
-      ...this.blocks.map(({ points }) => Math.abs(points.records[2 * RECORD_TANGENT])),
+      ...this.blocks.map(({ points }) => Math.abs(points.records[points.lanes * RECORD.tangent])),
     );
   }
 
@@ -218,24 +225,20 @@ export class Assembler {
 
   /** Fills the blocks' means for the accepted state. */
   findMeans(): void {
-    for (const { address, means } of this.blocks) {
-      this.machine.kernels.elementMeans(
-        address,
-        means.values.byteOffset,
-        this.reference.byteOffset,
-        this.positions.byteOffset,
-      );
+    const { reference, positions } = this;
+    for (const { record, means, points } of this.blocks) {
+      const job = { block: record, means: means.values, reference, positions };
+      this.machine.run(core.elementMeans, points.batchCount, 4 * batchesPerTask(points), job);
     }
   }
 
   private sumInto(nodal: Float64Array): void {
     const { starts, items } = this.uses;
-    this.machine.kernels.sumAtNodes(
-      nodal.byteOffset,
-      this.nodes.count,
-      this.elementForces.byteOffset,
-      starts.byteOffset,
-      items.byteOffset,
-    );
+    this.machine.run(core.sumAtNodes, this.nodes.count, 512, {
+      nodal,
+      forces: this.elementForces,
+      starts,
+      uses: items,
+    });
   }
 }

@@ -1,5 +1,10 @@
-import type { Address } from '../../compute/kernels.ts';
+import { locateBlocks } from '../../compute/hot/core.ts';
+import { BLOCK } from '../../compute/hot/elements/block.ts';
+import { forcesRoom } from '../../compute/hot/elements/forces.ts';
+import { meansSize } from '../../compute/hot/elements/means.ts';
+import { stiffnessRoom } from '../../compute/hot/elements/stiffness.ts';
 import type { Machine } from '../../compute/machine.ts';
+import type { SharedRecord } from '../../compute/record.ts';
 import type { Space } from '../../fem/space.ts';
 import { occurrences } from '../../array/incidence.ts';
 import type { BlockMatrix } from '../../linalg/matrix.ts';
@@ -7,10 +12,9 @@ import type { Material } from '../../materials/material.ts';
 import { lagrangeBasis } from '../../mesh/reference/basis.ts';
 import { quadrature, type Quadrature } from '../../mesh/reference/quadrature.ts';
 import { SHAPES, referenceElement, type Shape } from '../../mesh/reference/shapes.ts';
-import { SolveFailure } from '../errors.ts';
-import { meansSize, type ElementMeans } from '../output.ts';
+import type { ElementMeans } from '../output.ts';
 import type { Microstructure } from '../phases.ts';
-import { POINT_SCRATCH, PointSet } from '../point-set.ts';
+import { PointSet } from '../point-set.ts';
 import type { Schemes } from '../schemes.ts';
 import type { Nodes } from './nodes.ts';
 
@@ -54,19 +58,14 @@ export interface BlockSettings {
   forceList: Float64Array;
 }
 
-const INVERTED_WORD = 12;
-
-/**
- * A group of elements in the shared memory: `Block` in kernel/compute/assembly/elements/block.ts.
- */
+/** A group of elements in the shared memory. */
 export class ElementBlock {
-  readonly address: Address;
+  readonly record: SharedRecord<typeof BLOCK>;
   readonly points: PointSet;
   readonly means: ElementMeans;
   readonly nodeCount: number;
   private readonly nodeList: Int32Array;
   private readonly shapeValues: Float64Array;
-  private readonly words: Int32Array;
 
   constructor(
     private readonly machine: Machine,
@@ -92,7 +91,7 @@ export class ElementBlock {
       microstructure.orientations,
       settings.schemes,
     ));
-    for (let slot = 0; slot < 2 * points.pairCount; slot++) {
+    for (let slot = 0; slot < points.slotCount; slot++) {
       const start = space.elementOffsets[points.elementAt(slot)];
       for (let node = 0; node < nodeCount; node++)
         nodeList[slot * nodeCount + node] = numberOf[space.elementNodes[start + node]];
@@ -103,46 +102,37 @@ export class ElementBlock {
     this.shapeValues = values;
     this.means = {
       points,
-      values: machine.array(Float64Array, 2 * points.pairCount * meansSize(points)),
+      values: machine.array(Float64Array, points.slotCount * meansSize(points)),
     };
-    this.words = machine.record({
-      points: points.address,
+    this.record = machine.record(BLOCK, {
+      points: points.record,
       nodeCount,
-      planar: space.mesh.dimension === 2,
-      meanDilatation: settings.isBbar(group),
-      stressStiffness: material.law.stressStiffness,
-      gradients: machine.pairs(gradients),
+      isPlanar: space.mesh.dimension === 2,
+      isBbar: settings.isBbar(group),
+      hasStressStiffness: material.law.stressStiffness,
+      gradients: machine.array(Float64Array, gradients),
       singleGradients: machine.array(Float32Array, gradients),
-      weights: machine.pairs(rule.weights),
+      weights: machine.array(Float64Array, rule.weights),
       nodes: nodeList,
       forces: forceList,
-      places: machine.array(Uint16Array, elements.length * nodeCount ** 2),
+      // Assembly looks at two whole batches at a time.
+      places: machine.array(Uint16Array, (points.slotCount + points.lanes) * nodeCount ** 2),
       rowRanges: machine.array(Int32Array, 2 * elements.length),
-      inverted: 0,
     });
-    this.address = this.words.byteOffset;
-    machine.reserveScratch(
-      POINT_SCRATCH + 16 * (3 * nodeCount * (rule.size + 2) + 55 * rule.size + 32),
+    const vectors = Math.max(
+      ...[forcesRoom, stiffnessRoom].map((room) => room(nodeCount, rule.size)),
     );
+    machine.reserveScratch(8 * machine.lanes * vectors);
   }
 
   /** Notes where in the matrix each element's blocks go. `rows` is the row of each node. */
   locateIn(matrix: BlockMatrix, rows: Int32Array): void {
     this.machine.reserveScratch(2 * matrix.rowCount);
-    this.machine.kernels.locateBlocks(this.address, matrix.address, rows.byteOffset);
-  }
-
-  /** Throws if an element turned inside out in the last pass, or its law failed. */
-  check(): void {
-    const inverted = this.words[INVERTED_WORD];
-    this.words[INVERTED_WORD] = 0;
-    try {
-      this.points.check();
-    } catch (error) {
-      if (!inverted) throw error;
-    }
-    if (inverted)
-      throw new SolveFailure(`element ${this.points.elementAt(inverted - 1)} turned inside out`);
+    this.machine.run(locateBlocks, this.points.elements.length, 256, {
+      block: this.record,
+      matrix: matrix.record,
+      rows,
+    });
   }
 
   /** A nodal vector field's value at one of the points. */

@@ -14,6 +14,7 @@ import {
   unchecked,
 } from '../../base/options.ts';
 import { Summarized, type Summary } from '../../base/summary.ts';
+import { chooseBackend } from '../../compute/backend.ts';
 import { Machine, threadsFor } from '../../compute/machine.ts';
 import { paceWith } from '../../compute/pace.ts';
 import {
@@ -162,7 +163,14 @@ export class WeakForm<V extends number | number[] = number> extends Summarized {
     const start = this.firstGuess(given.initial);
     const signals = [given.signal, WeakForm.callerSignal()].filter((each) => each !== undefined);
     const pace = paceWith(AbortSignal.any(signals));
-    const machine = Machine.acquire(threadsFor(space.nodeCount / NODES_PER_THREAD));
+    // Its time goes into the user's functions, so it never waits for a compiler.
+    const { backend } = await chooseBackend({
+      programs: [],
+      seconds: 0,
+      bytes: 0,
+      what: 'The weak form',
+    });
+    const machine = Machine.acquire(backend, threadsFor(space.nodeCount / NODES_PER_THREAD));
     try {
       const linear = { method: given.krylov, maxIterations: given.maxKrylovIterations, pace };
       const jacobian = new Jacobian(machine, space, terms, components);

@@ -5,7 +5,7 @@ import { join, resolve } from 'node:path';
 import { Orientations } from '../../crystal/orientations.ts';
 import { Material } from '../../materials/material.ts';
 import * as makers from '../../materials/public.ts';
-import { SlipLaw } from '../../materials/slip-law.ts';
+import { SlipLaw, type LawData } from '../../materials/slip-law.ts';
 import { Mesh } from '../../mesh/mesh.ts';
 import { makeFolder, readBytes, writeAtomically } from '../../results/folder/files.ts';
 import { Load } from '../../solver/loads/load.ts';
@@ -17,7 +17,6 @@ export type Json = null | boolean | number | string | Json[] | { [key: string]: 
 type Tagged = { $: string; from: Json };
 
 const ARRAY_TYPES = { Float64Array, Float32Array, Int32Array, Uint32Array, Uint8Array };
-const SLIP_LAWS: Record<string, string> = { Voce: 'voce', 'Kocks–Mecking': 'kocksMecking' };
 
 export function hashOf(...parts: (string | Uint8Array)[]): string {
   const hash = createHash('sha256');
@@ -78,8 +77,11 @@ export class Packer {
         return tag('made', [makerOf(value), parameters, hashOf(readBytes(library))]);
       }
       if (value instanceof SlipLaw) {
-        const { law, ...parameters } = value.parameters;
-        return tag('made', [SLIP_LAWS[law], parameters]);
+        const { builtIn, data } = value;
+        if (builtIn) return tag('made', [builtIn.maker, builtIn.options]);
+        // Where a law was written would give the same job another name each time that its cell is run.
+        const sources = data.graph.sources.map(({ name, text }) => ({ name, text }));
+        return tag('slipLaw', { ...data, graph: { ...data.graph, sources } });
       }
       if (value instanceof Load) {
         if (value.action.kind === 'mean') return tag('meanLoad', value.action);
@@ -151,6 +153,8 @@ export function unpack(json: Json, folder: string): unknown {
       return (name as Orientations).weighted(rest[0]);
     case 'made':
       return (makers as unknown as Record<string, Maker>)[name](rest[0]);
+    case 'slipLaw':
+      return new SlipLaw(from as LawData);
     case 'meanLoad':
       return new Load('Load.mean', from as Load['action']);
     case 'load':

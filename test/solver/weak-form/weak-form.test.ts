@@ -3,7 +3,7 @@ import { Dual } from '../../../kernel/array/public.ts';
 import { Domain, Field } from '../../../kernel/fem/public.ts';
 import { Mesh } from '../../../kernel/mesh/public.ts';
 import { Task } from '../../../kernel/jupyter/task.ts';
-import '../../kernel/notebook/weak-form.ts';
+import '../../../kernel/notebook/weak-form.ts';
 import { WeakForm } from '../../../kernel/solver/weak-form/public.ts';
 import { bend, mixedSolid, periodicSquare, scrambled, unitBox } from '../../mesh/samples.ts';
 

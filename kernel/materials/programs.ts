@@ -1,0 +1,42 @@
+// Which programs the materials need.
+import { coreProgram, programOfFile, type Program } from '../compute/program.ts';
+import { crystal } from './crystal.ts';
+import type { Law } from './material.ts';
+import { preset, type PresetName } from './presets.ts';
+import { crystalProgram, type CrystalRecipe } from './slip/program.ts';
+import type { SlipLaw } from './slip-law.ts';
+
+export const programOf = ({ crystal }: Law, isLagged: boolean): Program =>
+  crystal?.program(isLagged) ?? programOfFile('laws/solids');
+
+/** The inverse of `program.recipe`. */
+export const programFrom = (recipe: { name: string; file?: string }): Program =>
+  recipe.file ? programOfFile(recipe.file) : crystalProgram(recipe as CrystalRecipe);
+
+/** Those of the presets and of ExaConstit's models, the commonest first, which are compiled beforehand. */
+export function usualPrograms(): Program[] {
+  const presets: PresetName[] = ['copper', 'inconel625', 'ferrite', 'titanium'];
+  const [voce, kocksMecking, , titanium] = presets.map((name) => preset(name).parameters);
+  const { c1, g0, s } = (kocksMecking.slip as SlipLaw).parameters as Record<string, number>;
+  const byFamily = { c1: [c1, c1, c1, c1], g0: [g0, g0, g0, g0], s: [s, s, s, s] };
+  const hardened = (voce.slip as SlipLaw).with({ parameters: { gInitial: 1 } });
+  const lawOf = ({ lattice, cOverA, elastic }: Record<string, unknown>, slip?: unknown): Law =>
+    crystal({ lattice, cOverA, elastic, slip } as never).law;
+  const bcc = { ...voce, lattice: 'bcc' };
+  const decks = [
+    ...[voce, bcc].flatMap((lattice) => [
+      lawOf(lattice, hardened),
+      lawOf(lattice, kocksMecking.slip),
+    ]),
+    lawOf(titanium, (kocksMecking.slip as SlipLaw).with({ parameters: byFamily })),
+  ];
+  const programs = [
+    coreProgram(),
+    ...[...presets.map((name) => preset(name).law), ...decks, lawOf(voce)].map((law) =>
+      programOf(law, false),
+    ),
+    ...decks.map((law) => programOf(law, true)),
+    programOfFile('laws/solids'),
+  ];
+  return [...new Map(programs.map((program) => [program.key, program])).values()];
+}

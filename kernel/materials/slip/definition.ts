@@ -1,0 +1,132 @@
+// What a user writes to make a slip law.
+
+/**
+ * One value for all slip systems, or one for each system, or one for each family (hcp: basal,
+ * prismatic, pyramidal ⟨a⟩, pyramidal ⟨c+a⟩).
+ */
+export type PerSystem = number | readonly number[];
+
+/** One value for each grain. Grain g is at index g − 1. */
+export interface PerGrain {
+  byGrain: ArrayLike<number>;
+}
+
+/** How strongly two slip systems interact, by the way in which their dislocations meet. */
+export interface Junctions {
+  /** A system with itself. */
+  self: number;
+  /** Two systems of one plane. Default: `other`. */
+  coplanar?: number;
+  /** Two with one direction. Default: `other`. */
+  collinear?: number;
+  /** In fcc, two whose directions are at right angles. Default: `other`. */
+  hirth?: number;
+  /** In fcc, two whose junction can glide. Default: `other`. */
+  glissile?: number;
+  /** In fcc, two that form a Lomer lock. Default: `other`. */
+  lomer?: number;
+  /** All pairs that are not named. Needed if there are any. */
+  other?: number;
+}
+
+/**
+ * A matrix with a row for each system that is acted on and a column for each that acts, or a row and a
+ * column for each family; or its entries by junction.
+ */
+export type Interaction = readonly (readonly number[])[] | Junctions;
+
+/** The value of a parameter of a slip law. */
+export type LawParameter = PerSystem | PerGrain | Interaction;
+
+/** The parameters as a law's functions see them: the number of the system and grain at hand. */
+export type LawValues<P> = {
+  readonly [Name in keyof P]: P[Name] extends number & Junctions
+    ? P[Name]
+    : P[Name] extends Interaction
+      ? Interaction
+      : number;
+};
+
+/** The value of a state at the start: a number, or a function of the parameters. */
+export type InitialValue<P> = number | ((p: LawValues<P>) => number);
+
+/** A state's value at the start, or an object that says more. */
+export type LawState<P> =
+  | InitialValue<P>
+  | {
+      initial: InitialValue<P>;
+      /** Integrates the logarithm, which keeps a density positive in a step of any length. */
+      logarithmic?: boolean;
+      /** Each step starts from at least this. */
+      min?: InitialValue<P>;
+    };
+
+/** A sum over all slip systems of a term, which gets each system's values and parameters. */
+export interface SystemSum<System, P> {
+  (term: (other: System, p: LawValues<P>) => number): number;
+  /** Weighs each system by its entry in the row of the system at hand. */
+  (matrix: Interaction, term: (other: System, p: LawValues<P>) => number): number;
+}
+
+/** What a flow rule may know of its material point. */
+export interface FlowPoint<P, State> {
+  /** In kelvin, at the start of the step. */
+  temperature: number;
+  sum: SystemSum<State, P>;
+}
+
+/** What a hardening rule may know besides. */
+export interface HardeningPoint<P, State> {
+  temperature: number;
+  /** The resolved shear stress of the system at hand. */
+  tau: number;
+  /** Γ = Σ|γ̇| */
+  totalSlipRate: number;
+  sum: SystemSum<State & { readonly slipRate: number; readonly tau: number }, P>;
+}
+
+/** The state, by name, as a law's functions see it. */
+export type StateValues<Name extends string> = { readonly [Each in Name]: number };
+
+/** The equations of a slip law. Each function is written for one slip system at one point. */
+export interface SlipLawOptions<P, S extends string, Q extends string> {
+  /** The name in summaries and stored runs. Default: 'custom'. */
+  name?: string;
+  /** Numbers that can change with no new compilation. Default: none. */
+  parameters?: P;
+  /** State with one value on each slip system. Default: none. */
+  state?: Record<S, LawState<NoInfer<P>>>;
+  /** State that all systems of a point share. Default: none. */
+  pointState?: Record<Q, LawState<NoInfer<P>>>;
+  /** The slip rate at the resolved shear stress `tau`. It must not fall as `tau` rises. */
+  flow: (
+    tau: number,
+    state: StateValues<NoInfer<S | Q>>,
+    p: LawValues<NoInfer<P>>,
+    point: FlowPoint<NoInfer<P>, StateValues<NoInfer<S | Q>>>,
+  ) => number;
+  /** The rate of every state. Needed if there is state. */
+  evolve?: (
+    slipRate: number,
+    state: StateValues<NoInfer<S | Q>>,
+    p: LawValues<NoInfer<P>>,
+    point: HardeningPoint<NoInfer<P>, StateValues<NoInfer<S | Q>>>,
+  ) => Record<NoInfer<S | Q>, number>;
+  /** Further fields of a run, worked out from the state. Default: none. */
+  report?: (
+    state: StateValues<NoInfer<S | Q>>,
+    p: LawValues<NoInfer<P>>,
+    point: FlowPoint<NoInfer<P>, StateValues<NoInfer<S | Q>>>,
+  ) => Record<string, number>;
+}
+
+/** Parameters of any names and kinds, as a law that builds on another sees them. */
+export type AnyParameters = Record<string, number & Junctions>;
+
+/** The pieces of a law to replace. What is left out stays as it is by default. */
+export interface SlipLawChanges extends Partial<
+  Omit<SlipLawOptions<AnyParameters, string, string>, 'parameters'>
+> {
+  /** New values, and further parameters for the new pieces. Default: none. */
+  parameters?: Record<string, LawParameter | Record<string, number>>;
+}
