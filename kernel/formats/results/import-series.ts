@@ -23,6 +23,23 @@ function fieldOf(mesh: Mesh, name: string, array: FrameArray): Field {
   return new Field(Space.quadrature(mesh, exactness), values, { name, shape });
 }
 
+/** What a field of this name and size means to a run. Another program may mean something else. */
+const MEANINGS: [name: string, components: number, meaning: string][] = [
+  ['stress', 6, 'the Cauchy stress, 11 22 33 23 13 12'],
+  ['elasticStrain', 6, 'in the crystal frame, 11 22 33 23 13 12 with tensor shears'],
+  ['orientation', 4, 'a quaternion from crystal to sample, scalar first'],
+];
+
+function noticeMeanings({ file, arrays, origin }: Frame): void {
+  if (origin !== undefined || isExaconstit([...arrays.keys()])) return;
+  const taken = MEANINGS.filter(
+    ([name, components]) => arrays.get(name)?.components === components,
+  );
+  if (taken.length === 0) return;
+  const list = taken.map(([name, , meaning]) => `${name} is taken as ${meaning}`).join('; ');
+  notice(`${file} was written by another program. Its ${list}.`);
+}
+
 /** Turns frames into fields. The first frame gives the mesh, and the conventions of all. */
 class FrameReader {
   readonly #isExaconstit: boolean;
@@ -147,6 +164,7 @@ function renumber(rows: AverageRow[], { cycle, time }: Frame): void {
 export async function importSeries(series: Series, rows: AverageRow[] = []): Promise<Import> {
   const first = await series[0].read();
   const reader = new FrameReader(first, await first.mesh(), series.length > 1);
+  noticeMeanings(first);
   const mesh = reader.undeformedMesh();
   const header = headerOf(first, mesh, reader.fields(first));
 

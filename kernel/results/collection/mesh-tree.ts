@@ -113,11 +113,15 @@ export function cellsOf(tree: DataGroup, topologyName: string): Cells {
   const integers = (name: string): Int32Array =>
     wholeNumbers(tree.view(`${path}/${name}`).toArray(), `${path}/${name}`);
   const shape = tree.text(`${path}/shape`);
-  const code = shape === 'mixed' ? undefined : shapeNumber(shape, path);
+  const sizes = shape === 'polygonal' && tree.has(`${path}/sizes`) ? integers('sizes') : undefined;
+  const arePlain = sizes?.every((size) => size === 3 || size === 4);
+  const code = shape === 'mixed' || arePlain ? undefined : shapeNumber(shape, path);
   const connectivity = integers('connectivity');
   const offsets = tree.has(`${path}/offsets`) ? integers('offsets') : undefined;
   let shapes: Uint8Array;
-  if (code === undefined) {
+  if (arePlain) {
+    shapes = Uint8Array.from(sizes!, (size) => shapeNumber(size === 3 ? 'tri' : 'quad', path));
+  } else if (code === undefined) {
     const names = tree.namesIn(`${path}/shape_map`);
     const byId = new Map(names.map((name) => [tree.number(`${path}/shape_map/${name}`), name]));
     shapes = Uint8Array.from(integers('shapes'), (id) =>

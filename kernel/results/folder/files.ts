@@ -1,5 +1,6 @@
 // Writing files whole or not at all, and reading them back with their checksums.
 import * as fs from 'node:fs';
+import { dirname } from 'node:path';
 import { crc32 } from 'node:zlib';
 import { GrainbookError, InputError } from '../../base/errors.ts';
 import { pause } from '../../base/processes.ts';
@@ -41,7 +42,18 @@ export function writing<T>(path: string, action: () => T): T {
 }
 
 export function makeFolder(path: string): void {
-  writing(path, () => fs.mkdirSync(path, { recursive: true }));
+  writing(path, () => {
+    try {
+      fs.mkdirSync(path, { recursive: true });
+    } catch (error) {
+      if ((error as NodeJS.ErrnoException).code !== 'ENOENT') throw error;
+      // Node reports a read-only or full disk as a missing folder. One level alone gives the cause.
+      let first = path;
+      while (!fs.existsSync(dirname(first)) && dirname(first) !== first) first = dirname(first);
+      fs.mkdirSync(first);
+      fs.mkdirSync(path, { recursive: true });
+    }
+  });
 }
 
 /** Windows refuses to replace a file while a reader, or a virus scanner, has it open. */

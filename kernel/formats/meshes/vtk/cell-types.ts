@@ -87,12 +87,25 @@ const layouts = new Map<string, Layout | undefined>();
 export const vtkLayout = (type: number, size: number): Layout | undefined =>
   entry(layouts, `${type} ${size}`, () => makeLayout(type, size));
 
-/** The cell that is written for an element: one of the widely known types if there is one. */
-export function vtkCell(shape: Shape, order: number): { type: number; layout: Layout } {
+/** ParaView 5.11 integrates these wedges and this hexahedron to a wrong volume. */
+const MISINTEGRATED = [13, 29, 32];
+
+/**
+ * The cell that is written for an element: one of the widely known types if there is one, unless
+ * it is `forParaview` and would be integrated wrongly there.
+ */
+export function vtkCell(
+  shape: Shape,
+  order: number,
+  forParaview = false,
+): { type: number; layout: Layout } {
   const { size } = lagrangeBasis(shape, order);
   const type =
     [...FIXED.keys()].find(
-      (each) => FIXED.get(each)![0] === shape && vtkLayout(each, size)!.size === size,
+      (each) =>
+        FIXED.get(each)![0] === shape &&
+        vtkLayout(each, size)!.size === size &&
+        !(forParaview && MISINTEGRATED.includes(each)),
     ) ?? FIRST_LAGRANGE + [...ANY_ORDER.keys()].indexOf(shape);
   // The file says version 1.0, for which VTK expects the old order.
   return {

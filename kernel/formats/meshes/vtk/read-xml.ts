@@ -1,3 +1,5 @@
+import { TENSOR_COMPONENTS } from '../../../array/symmetric.ts';
+import { componentName } from '../../../post/components.ts';
 import { dirname, resolve } from 'node:path';
 import { quoted, readBytes } from '../../text.ts';
 import { readVtkXml, VtkXml } from '../../vtk/xml-reader.ts';
@@ -11,6 +13,15 @@ export const VTK_TENSOR_ORDER = [0, 1, 2, 4, 5, 3];
 const arraysIn = (parent: XmlElement | undefined): XmlElement[] =>
   childrenNamed(parent, 'DataArray');
 
+/** Where our six components are, if the array names each, as XY or S12. */
+function tensorPlaces({ attributes }: XmlElement): number[] | undefined {
+  const names = TENSOR_COMPONENTS.map((_, at) =>
+    componentName(attributes[`ComponentName${at}`]?.slice(-2) ?? ''),
+  );
+  const places = TENSOR_COMPONENTS.map((name) => names.indexOf(name));
+  return places.includes(-1) ? undefined : places;
+}
+
 function namedArrays(
   xml: VtkXml,
   parent: XmlElement | undefined,
@@ -18,14 +29,14 @@ function namedArrays(
 ): Map<string, VtkArray> {
   const arrays = new Map<string, VtkArray>();
   for (const element of arraysIn(parent)) {
-    const { Name, type, ComponentName3 } = element.attributes;
+    const { Name, type } = element.attributes;
     if (!Name || type === 'String' || type === 'Bit') continue;
     const components = xml.count(element, 'NumberOfComponents', 1) || 1;
     const read = async (): Promise<Float64Array> => {
       const values = await xml.array(element, tuples * components);
       // MFEM keeps a code's own order, so six components are only reordered if they are named.
-      if (components !== 6 || ComponentName3 !== 'XY') return values;
-      return values.map((_, at) => values[at - (at % 6) + VTK_TENSOR_ORDER[at % 6]]);
+      const places = components === 6 ? tensorPlaces(element) : undefined;
+      return places ? values.map((_, at) => values[at - (at % 6) + places[at % 6]]) : values;
     };
     arrays.set(Name, { components, read });
   }

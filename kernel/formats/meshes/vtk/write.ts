@@ -24,13 +24,13 @@ function fieldArray(
   return dataArray(reordered, { Name, NumberOfComponents: 6, ...TENSOR_NAMES });
 }
 
-function* cellArrays(mesh: Mesh, sampling: Sampling): Generator<string> {
+function* cellArrays(mesh: Mesh, sampling: Sampling, forParaview: boolean): Generator<string> {
   const { offsets, elementPoints, order } = sampling;
   const known: { type: number; places: number[] }[] = [];
   const connectivity = new Int32Array(elementPoints.length);
   const types = mesh.shapes.map((code, element) => {
     if (!known[code]) {
-      const { type, layout } = vtkCell(mesh.shape(element), order);
+      const { type, layout } = vtkCell(mesh.shape(element), order, forParaview);
       known[code] = { type, places: sampling.placesOf(layout.shape, layout.lattice) };
     }
     const { type, places } = known[code];
@@ -53,7 +53,7 @@ export function* vtuText(
   mesh: Mesh,
   fields: readonly Field[] = [],
   annex?: string,
-  { vtkTensors = true } = {},
+  { vtkTensors = true, forParaview = false } = {},
 ): Generator<string> {
   const all = fields.map(asLagrange);
   const onPoints = all.filter(({ order }) => order > 0);
@@ -71,7 +71,7 @@ export function* vtuText(
   }
   yield `<Piece NumberOfPoints="${sampling.pointCount}" NumberOfCells="${mesh.elementCount}">\n`;
   yield `<Points>\n${dataArray(sampling.coordinates, { NumberOfComponents: 3 })}</Points>\n<Cells>\n`;
-  yield* cellArrays(mesh, sampling);
+  yield* cellArrays(mesh, sampling, forParaview);
   yield '</Cells>\n<PointData>\n';
   for (const field of onPoints)
     yield fieldArray(field.name, sampling.sample(valuesOf(field)), field.components, vtkTensors);

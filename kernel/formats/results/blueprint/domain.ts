@@ -188,6 +188,12 @@ export class Domain {
         values: gather(values, components, vertices),
       };
     }
+    if (!basis) {
+      const cause = association ? `the association '${association}'` : 'no association or basis';
+      throw new InputError(
+        `the field ${name} has ${cause}. Fields of vertices and elements are read.`,
+      );
+    }
     if (this.isSplit || parents.length < grid.shapes.length) {
       throw new InputError(
         `the field ${name} is of a high order, which is not supported on pyramids or with ghosts.`,

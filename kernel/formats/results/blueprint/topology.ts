@@ -3,7 +3,7 @@ import { InputError } from '../../../base/errors.ts';
 import { integer } from '../../../base/options.ts';
 import { checkSize } from '../../../mesh/size-limit.ts';
 import { SHAPE_NAMES, cellsOf, type Cells } from '../../../results/collection/mesh-tree.ts';
-import { componentsAt, interleave, type DataGroup } from '../../../results/collection/tree.ts';
+import { interleave, type DataGroup } from '../../../results/collection/tree.ts';
 
 const INDICES = ['i', 'j', 'k'];
 /**
@@ -30,11 +30,25 @@ function sizesAt(tree: DataGroup, path: string): number[] {
   return sizes;
 }
 
+/** The names in a group, which must be the first of x, y and z. Blueprint also has r, θ and φ. */
+function axesAt(tree: DataGroup, path: string, prefix = ''): string[] {
+  const names = tree.namesIn(path).toSorted();
+  const isCartesian = (name: string, at: number): boolean =>
+    path.endsWith('values')
+      ? name === 'xyz'[at]
+      : [...'xyz'].some((axis) => name === prefix + axis);
+  if (names.every(isCartesian)) return names;
+  throw new InputError(`${path} has the axes ${names.join(', ')}. Only x, y and z are supported.`);
+}
+
 /** The places of the grid lines along each axis, for a uniform or rectilinear coordset. */
 function gridLines(tree: DataGroup, path: string): ArrayLike<number>[] {
-  if (tree.text(`${path}/type`) === 'rectilinear') {
-    return componentsAt(tree, `${path}/values`).map((view) => view.toArray());
-  }
+  if (tree.text(`${path}/type`) === 'rectilinear')
+    return axesAt(tree, `${path}/values`).map((name) =>
+      tree.view(`${path}/values/${name}`).toArray(),
+    );
+  axesAt(tree, `${path}/origin`);
+  axesAt(tree, `${path}/spacing`, 'd');
   const along = (name: string, fallback: number): number =>
     tree.has(`${path}/${name}`) ? tree.number(`${path}/${name}`) : fallback;
   return sizesAt(tree, `${path}/dims`).map((length, axis) => {
@@ -77,13 +91,7 @@ function gridCells(sizes: number[]): Cells {
 }
 
 function explicitPoints(tree: DataGroup, path: string): Pick<Grid, 'points' | 'spaceDimension'> {
-  const names = tree.namesIn(`${path}/values`);
-  if (names.some((name) => !['x', 'y', 'z'].includes(name))) {
-    throw new InputError(
-      `${path} has the axes ${names.join(', ')}. Only x, y and z are supported.`,
-    );
-  }
-  const axes = names.sort().map((name) => tree.view(`${path}/values/${name}`));
+  const axes = axesAt(tree, `${path}/values`).map((name) => tree.view(`${path}/values/${name}`));
   if (axes.length === 0 || axes.some(({ length }) => length !== axes[0].length)) {
     throw new InputError(`${path}/values must hold an array for each axis, all of one length.`);
   }

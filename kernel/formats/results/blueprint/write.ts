@@ -1,5 +1,6 @@
 // A data collection as MFEM's Conduit and Sidre collections write theirs, with one domain.
 import { basename, join } from 'node:path';
+import { notice } from '../../../base/notice.ts';
 import { blueprintIndex } from '../../../results/collection/blueprint-index.ts';
 import type { DataCollection } from '../../../results/collection/collection.ts';
 import {
@@ -101,12 +102,32 @@ export async function writeBlueprintHdf5(
   return bytes;
 }
 
+/**
+ * Conduit loads every whole number of JSON in 64 bits, and then throws on a `shape_map`, which it
+ * wants in 32. A boundary of triangles and quadrilaterals does without one, as polygons.
+ */
+function withPolygonalBoundary(tree: DataGroup): DataGroup {
+  const path = 'topologies/boundary/elements';
+  if (tree.get(`${path}/shape`) !== 'mixed') return tree;
+  const kept = ['sizes', 'offsets', 'connectivity'].map((name) => [
+    name,
+    tree.view(`${path}/${name}`),
+  ]);
+  return tree.set(path, { shape: 'polygonal', ...Object.fromEntries(kept) });
+}
+
 /** A file with the last cycle, and if there are several, a file for each. */
 export function writeBlueprintJson({ base, collections, origin }: Export, count: number): void {
   let last: DataGroup | undefined;
   for (const collection of collections) {
-    last = portableTree(collection, origin, false);
+    last = withPolygonalBoundary(portableTree(collection, origin, false));
     if (count > 1) writeText(`${cyclePaths(base, collection).path}.json`, conduitJson(last));
   }
   writeText(`${base}.json`, conduitJson(last!));
+  if (last!.has('topologies/mesh/elements/shape_map')) {
+    notice(
+      `${base}.json has elements of several shapes. Conduit 0.9 cannot verify those in JSON, ` +
+        'where it loads shape_map in 64 bits. For Conduit, write a .root file.',
+    );
+  }
 }

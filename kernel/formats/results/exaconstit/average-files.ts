@@ -5,7 +5,7 @@ import { basename, dirname, join } from 'node:path';
 import { IDENTITY, transpose } from '../../../array/matrix3.ts';
 import { InputError } from '../../../base/errors.ts';
 import { notice } from '../../../base/notice.ts';
-import { readNumberRows } from '../../text.ts';
+import { quoted, readNumberRows } from '../../text.ts';
 import { namesIn } from '../kinds.ts';
 import type { AverageRow } from '../series.ts';
 
@@ -44,12 +44,20 @@ export function stressFileIn(folder: string): string | undefined {
 }
 
 function readRows(file: string, { name, components }: Kind): Omit<AverageRow, 'step'>[] {
-  const { values, columns, rowCount } = readNumberRows(file, { columns: 'same' });
+  const { values, columns, rowCount, header } = readNumberRows(file, { columns: 'same' });
   if (columns !== components && columns !== components + 2) {
     throw new InputError(
       `a row has ${columns} numbers, but ExaConstit's ${name} has ${components}, or ` +
         `${components + 2} with the time and the volume.`,
       { file },
+    );
+  }
+  const heading = header.findLast((line) => /\p{L}/u.test(line));
+  if (heading && !/^\W*Time\W+Volume\b/.test(heading)) {
+    const meaning = columns > components ? `the time, the volume and ${name}` : name;
+    const order = components === 6 ? ', in the order 11 22 33 23 13 12' : '';
+    notice(
+      `${file}: its heading ${quoted(heading.trim())} is not ExaConstit's, but its columns are read as ${meaning}${order}.`,
     );
   }
   const rows = Array.from({ length: rowCount }, (_, row) => {

@@ -2,10 +2,11 @@
 import { existsSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { InputError } from '../../../base/errors.ts';
+import { notice } from '../../../base/notice.ts';
 import { LATTICES } from '../../../crystal/lattice.ts';
 import { voigtMatrix } from '../../../materials/stiffness.ts';
 import type { RunPhase } from '../../../results/record.ts';
-import { parseNumber, readNumberRows, readText } from '../../text.ts';
+import { parseNumber, quoted, readNumberRows, readText } from '../../text.ts';
 import { namesIn } from '../kinds.ts';
 
 export interface SimFolder {
@@ -71,6 +72,10 @@ export function phasesOf({ settings }: SimFolder, count: number): RunPhase[] {
     const values = new Map(block.map(([key, value = '']) => [key, parseNumber(value)]));
     const type = block.find(([key]) => key === 'crystal_type')?.[1];
     const lattice = LATTICES.find((each) => each === type);
+    if (type && !lattice)
+      notice(
+        `FEPX's phase ${index + 1} is of the type ${quoted(type)}, whose lattice and stiffness are not read.`,
+      );
     const cOverA = lattice === 'hcp' ? values.get('c_over_a') : undefined;
     return {
       name: `phase ${index + 1}`,

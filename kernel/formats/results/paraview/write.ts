@@ -14,7 +14,10 @@ export function writeParaview({ base, collections, origin }: Export, vtkTensors:
     const fields = namedFields(collection).map(([name, field]) =>
       carriedOver(field, mesh, { name }),
     );
-    writeText(`${path}.vtu`, vtuText(mesh, fields, annexOf({ mesh }, false), { vtkTensors }));
+    writeText(
+      `${path}.vtu`,
+      vtuText(mesh, fields, annexOf({ mesh }, false), { vtkTensors, forParaview: true }),
+    );
     entries.push(
       `<DataSet timestep="${timeOf(collection)}" part="0" file="${escapeMarkup(name)}.vtu"/>\n`,
     );
