@@ -15,6 +15,8 @@ export * from './formats/grains/public.ts';
 export * from './formats/exaconstit/public.ts';
 export * from './formats/results/public.ts';
 export * from './formats/experiments/public.ts';
+export * from './formats/hedm/public.ts';
+export * from './formats/textures/public.ts';
 export * from './studies/public.ts';
 export * from './jupyter/public.ts';
 export * from './display/public.ts';

@@ -5,6 +5,7 @@ export type { ChartFrameOptions, ChartOptions, LegendPlace } from './chart/optio
 export { plot, type PlotOptions, type PlotSeries, type PlotStyle } from './chart/plot.ts';
 export { plotLatticeStrain, type LatticeStrainPlotOptions } from './chart/lattice-strain.ts';
 export { plotStressStrain, type StressStrainPlotOptions } from './chart/stress-strain.ts';
+export { plotParity, type ParityPlotOptions } from './chart/parity.ts';
 export type { ColorMap } from './color-maps.ts';
 export type { Figure, FigureOptions, FontOptions, SaveFigureOptions } from './figure.ts';
 export type { FontName } from './picture/fonts.ts';
@@ -28,3 +29,8 @@ export type {
   PoleFigurePlotOptions,
   RotationPathPlotOptions,
 } from './chart/texture.ts';
+export { plotMeasuredPoleFigures, plotStrainPoleFigure } from './chart/diffraction.ts';
+export type {
+  MeasuredPoleFigurePlotOptions,
+  StrainPoleFigurePlotOptions,
+} from './chart/diffraction.ts';

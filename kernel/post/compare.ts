@@ -7,6 +7,7 @@ import { mainLoad } from './elastic-range.ts';
 import {
   LatticeStrainData,
   latticeSeries,
+  looksAlike,
   reflectionKey,
   seriesLabel,
 } from './lattice-strain-data.ts';
@@ -88,18 +89,21 @@ export interface LatticeComparisonOptions {
   stressUnit?: StressUnit;
 }
 
-/** The measured series of the same reflection, phase and detector as a simulated one. */
-export function measuredPartner(
+/**
+ * The measured series of the same reflection, phase and detector as a simulated one. There are
+ * several where a ring has several azimuths at that angle from the load.
+ */
+export function measuredPartners(
   series: LatticeSeries,
   among: readonly LatticeSeries[],
-): LatticeSeries | undefined {
+): LatticeSeries[] {
   const isHexagonal = series.lattice === 'hcp';
   const key = reflectionKey(series.hkl, isHexagonal);
   const names = [series.phase, series.lattice].map((name) => name?.toLowerCase());
   const fitting = among.filter(
-    ({ hkl, direction, phase }) =>
+    ({ hkl, phase, ...sight }) =>
       reflectionKey(hkl, isHexagonal) === key &&
-      (!direction || direction === series.direction) &&
+      looksAlike(series, sight) &&
       !(
         series.lattice &&
         phase &&
@@ -109,7 +113,9 @@ export function measuredPartner(
   );
   const named = fitting.filter(({ phase }) => names.includes(phase?.toLowerCase() ?? ''));
   const found = named.length > 0 ? named : fitting;
-  if (found.length <= 1) return found[0];
+  const sights = new Set(found.map(({ angle, vector }) => String(angle ?? vector)));
+  if (sights.size === found.length && found.every(({ phase }) => phase === found[0].phase))
+    return found;
   throw new InputError(
     `${seriesLabel(series)} could be any of the measured ${found.map(seriesLabel).join(', ')}. ` +
       `Choose first, as in data.select({ phase: '${found[0].phase}' }).`,
@@ -128,10 +134,9 @@ function compareLatticeStrains(
   })(options, 'compare');
   const against = settings.against ?? AXES.find((axis) => measured.series[0][axis])!;
   const all = [simulated].flat().flatMap((each) => latticeSeries(each, 'compare: simulated'));
-  const pairs = all.flatMap((ours) => {
-    const theirs = measuredPartner(ours, measured.series);
-    return theirs ? { ours, theirs } : [];
-  });
+  const pairs = all.flatMap((ours) =>
+    measuredPartners(ours, measured.series).map((theirs) => ({ ours, theirs })),
+  );
   if (pairs.length === 0) {
     const [simulatedLabels, measuredLabels] = [all, measured.series].map((list) =>
       list.map(seriesLabel).join(', '),

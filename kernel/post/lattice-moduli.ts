@@ -4,7 +4,12 @@ import { InputError } from '../base/errors.ts';
 import { notice } from '../base/notice.ts';
 import * as check from '../base/options.ts';
 import { firstLoad } from './elastic-range.ts';
-import { LatticeStrainData, latticeSeries, seriesLabel } from './lattice-strain-data.ts';
+import {
+  LatticeStrainData,
+  latticeSeries,
+  seriesLabel,
+  sightLabel,
+} from './lattice-strain-data.ts';
 import type { LatticeSeries, LatticeStrains } from './lattice-strain-data.ts';
 import { fitLine, peakOf, type Line } from './line-fit.ts';
 import { COUNT, tableOfRows } from './tables.ts';
@@ -71,6 +76,7 @@ export function latticeModuli(source: LatticeStrains, options?: ElasticRangeOpti
   const slopes = slopesOf(source, options, 'latticeModuli');
   const rows = slopes.map(([series, { slope, slopeError, count, limit }]) => ({
     ...series,
+    direction: sightLabel(series) || undefined,
     ...{
       modulus: 1 / slope,
       standardError: slopeError / slope ** 2,
@@ -99,7 +105,8 @@ export function deviationFromLinearity(
 ): Table {
   const slopes = slopesOf(source, options, 'deviationFromLinearity');
   const rows = slopes.flatMap(([series, line]) => {
-    const { phase, hkl, direction, stress, latticeStrain } = series;
+    const { phase, hkl, stress, latticeStrain } = series;
+    const direction = sightLabel(series) || undefined;
     return Array.from(deviations(series, line), (deviation, i) => ({
       ...{ phase, hkl, direction, stress: stress![i], latticeStrain: latticeStrain[i], deviation },
     }));

@@ -31,6 +31,12 @@ export function fitLine(
   return { slope, intercept: meanY - slope * meanX, slopeError, count };
 }
 
+/** Pearson's correlation. Gaps are passed over, and it is NaN if either list is constant. */
+export function correlationOf(x: ArrayLike<number>, y: ArrayLike<number>): number {
+  const { slope } = fitLine(x, y);
+  return Math.sign(slope) * Math.sqrt(slope * fitLine(y, x).slope);
+}
+
 /** The largest absolute value, passing over gaps; 0 if there is none. */
 export const peakOf = (values: Float64Array): number =>
   values.reduce((peak, value) => (Math.abs(value) > peak ? Math.abs(value) : peak), 0);

@@ -66,8 +66,8 @@ export interface RotationPathOptions extends PhaseOptions, DiscOptions {
   grain?: number | readonly number[];
 }
 
-const figureFields = {
-  as: check.optional(check.oneOf(['grains', 'elements', 'density']), 'grains'),
+const kindField = { as: check.optional(check.oneOf(['grains', 'elements', 'density']), 'grains') };
+const spreadFields = {
   halfWidth: check.optional(check.number({ min: 2, max: 45 }), 7.5),
   ...textureFields,
 };
@@ -75,13 +75,15 @@ const inverseFields = {
   direction: check.optional(sampleDirection, [0, 0, 1]),
   projection: check.optional(check.oneOf(PROJECTIONS), 'stereographic'),
 };
-export const poleFigureFields = {
+/** The options of a pole figure that is always a grid of values. */
+export const densityFigureFields = {
   hkl: millerIndices,
   center: check.optional(check.oneOf(['x', 'y', 'z']), 'z'),
   projection: check.optional(check.oneOf(PROJECTIONS), 'equalArea'),
-  ...figureFields,
+  ...spreadFields,
 };
-export const inversePoleFigureFields = { ...inverseFields, ...figureFields };
+export const poleFigureFields = { ...densityFigureFields, ...kindField };
+export const inversePoleFigureFields = { ...inverseFields, ...kindField, ...spreadFields };
 export const rotationPathFields = { ...inverseFields, grain: partFields.grain, ...phaseFields };
 
 /** Points along each side of a density's grid. */
@@ -109,13 +111,44 @@ function densityTable(
   [from, to]: number[],
   densityAt: (x: number, y: number) => number,
   notes: Record<string, string>,
+  [name, unit] = ['density', 'm.r.d.'],
 ): Table {
   const place = (index: number): number => from + ((to - from) * index) / (GRID_POINTS - 1);
   const rows = Array.from({ length: GRID_POINTS ** 2 }, (_, index) => {
     const [x, y] = [place(index % GRID_POINTS), place(Math.floor(index / GRID_POINTS))];
-    return { x, y, density: densityAt(x, y) };
+    return { x, y, [name]: densityAt(x, y) };
   });
-  return tableOfRows(rows, { x: PLAIN, y: PLAIN, density: { unit: 'm.r.d.' } }, notes);
+  return tableOfRows(rows, { x: PLAIN, y: PLAIN, [name]: { unit } }, notes);
+}
+
+interface Disc {
+  hkl: number[];
+  center: 'x' | 'y' | 'z';
+  projection: DiscProjection;
+}
+
+/** The sample axes that point right, up and out of the page. */
+const axesOf = ({ center }: Disc): number[] =>
+  [1, 2, 3].map((k) => ('xyz'.indexOf(center) + k) % 3);
+
+function notesOf(disc: Disc): Record<string, string> {
+  const [right, up] = axesOf(disc).map((axis) => 'xyz'[axis]);
+  return { hkl: millerLabel(disc.hkl), right, up, projection: disc.projection };
+}
+
+/** A grid over a pole figure's disc, of a function of the direction in the sample. */
+export function discTable(
+  disc: Disc,
+  valueAlong: (direction: Vector3) => number,
+  column?: [name: string, unit: string],
+): Table {
+  const axes = axesOf(disc);
+  const valueAt = (x: number, y: number): number => {
+    if (Math.hypot(x, y) > 1) return NaN;
+    const onPage = fromDisc(x, y, disc.projection);
+    return valueAlong([0, 1, 2].map((axis) => onPage[axes.indexOf(axis)]) as Vector3);
+  };
+  return densityTable([-1, 1], valueAt, notesOf(disc), column);
 }
 
 /**
@@ -128,7 +161,8 @@ export function poleFigure(source: TextureSource, options: PoleFigureOptions): T
   )(options, 'poleFigure');
   const phase = crystalPhase(source, settings, 'poleFigure');
   const normals = planeFamily(hkl, phase.lattice, phase.cOverA);
-  const [right, up, out] = [1, 2, 3].map((k) => ('xyz'.indexOf(center) + k) % 3);
+  const disc = { hkl, center, projection };
+  const [right, up, out] = axesOf(disc);
   const poles = crystalsOf(source, phase, as === 'grains' ? 'grain' : 'element', step).flatMap(
     ({ orientation, weight, grain }) =>
       normals.map((normal) => {
@@ -140,14 +174,9 @@ export function poleFigure(source: TextureSource, options: PoleFigureOptions): T
         };
       }),
   );
-  const notes = { hkl: millerLabel(hkl), right: 'xyz'[right], up: 'xyz'[up], projection };
-  if (as !== 'density') return pointTable(poles, projection, notes);
+  if (as !== 'density') return pointTable(poles, projection, notesOf(disc));
   const density = densityOf(mergePoles(poles), halfWidth);
-  return densityTable(
-    [-1, 1],
-    (x, y) => (Math.hypot(x, y) <= 1 ? density(fromDisc(x, y, projection)) : NaN),
-    notes,
-  );
+  return discTable(disc, (direction) => density([direction[right], direction[up], direction[out]]));
 }
 
 const inTriangle = ({ orientation }: Crystal, direction: Vector3, lattice: Lattice): Vector3 =>

@@ -5,6 +5,9 @@ export type { Measure, StressStrainCurve } from './curve.ts';
 export { diffractionConstants, polycrystalModuli } from './elastic-constants.ts';
 export type { AggregateOptions, DiffractionConstantOptions } from './elastic-constants.ts';
 export { boundaryMeasures, type BoundaryMeasureOptions } from './grain-boundaries.ts';
+export { compareGrains, type GrainComparisonOptions } from './grains/compare-grains.ts';
+export type { GrainComparison, GrainQuantityOptions } from './grains/grain-comparison.ts';
+export type { GrainFilter, MeasuredGrains } from './grains/measured-grains.ts';
 export {
   deviationFromLinearity,
   latticeModuli,
@@ -13,6 +16,7 @@ export {
 export type { LatticeStrainData } from './lattice-strain-data.ts';
 export { alongLine, type LineOptions, type RunLineOptions } from './line.ts';
 export { odfSections, type OdfOptions } from './odf.ts';
+export type { MeasuredPoleFigures } from './measured-pole-figures.ts';
 export { inversePoleFigure, poleFigure, rotationPaths } from './pole-figures.ts';
 export type {
   InversePoleFigureOptions,
@@ -27,6 +31,8 @@ export {
   type DistributionOptions,
   type StatisticsOptions,
 } from './statistics.ts';
+export { scatteringVector, strainPoleFigure } from './strain-pole-figure.ts';
+export type { DetectorPlace, StrainPoleFigureOptions } from './strain-pole-figure.ts';
 export {
   lankford,
   stressStrain,

@@ -29,12 +29,20 @@ const BINS = 80;
 /** The tail of a kernel beyond exp(−9) holds about a ten-thousandth of it. */
 const NEGLIGIBLE = -9;
 
+export function binOf(axis: Vector3): number {
+  const [i, j] = toDisc(axis, 'equalArea').map((x) => Math.round((BINS / 2) * (x + 1)));
+  return i * (BINS + 1) + j;
+}
+
+/** The κ of the kernel exp(κ (|cos θ| − 1)) that falls to half at `halfWidth` degrees. */
+export const concentrationOf = (halfWidth: number): number =>
+  Math.LN2 / (1 - Math.cos(halfWidth * DEGREE));
+
 /** Merges the poles in each bin into one at their mean, so that a density's cost has a bound. */
 export function mergePoles(poles: Iterable<Pole>): Pole[] {
   const sums = new Map<number, number[]>();
   for (const { axis, weight } of poles) {
-    const [i, j] = toDisc(axis, 'equalArea').map((x) => Math.round((BINS / 2) * (x + 1)));
-    const key = i * (BINS + 1) + j;
+    const key = binOf(axis);
     const sum = sums.get(key) ?? sums.set(key, [0, 0, 0, 0]).get(key)!;
     for (let k = 0; k < 3; k++) sum[k] += (axis[2] < 0 ? -weight : weight) * axis[k];
     sum[3] += weight;
@@ -47,7 +55,7 @@ export function mergePoles(poles: Iterable<Pole>): Pole[] {
  * kernel exp(κ (|cos θ| − 1)), which falls to half at `halfWidth` degrees.
  */
 export function densityOf(poles: Pole[], halfWidth: number): (direction: Vector3) => number {
-  const kappa = Math.LN2 / (1 - Math.cos(halfWidth * DEGREE));
+  const kappa = concentrationOf(halfWidth);
   const scale = kappa / -Math.expm1(-kappa) / poles.reduce((sum, { weight }) => sum + weight, 0);
   const flat = Float64Array.from(poles.flatMap(({ axis, weight }) => [...axis, weight]));
   return ([x, y, z]) => {

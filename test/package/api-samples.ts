@@ -18,6 +18,18 @@ export async function sampleArguments() {
   const run = await library.simulate({ mesh, material, orientations, loading });
   const curve = library.stressStrain(run);
   const strains = await library.readLatticeStrains(fixture('samples', 'neutron.csv'));
+  const grains = await library.readGrains(fixture('samples', 'grains.out'));
+  const own = await library.simulate({
+    ...library.laguerrePolycrystal(grains, { cells: [3, 3, 3] }),
+    material,
+    loading,
+  });
+  const comparison = library.compareGrains(
+    own,
+    { mesh: own.mesh, orientations: grains.orientations },
+    { steps: [0] },
+  );
+  const poleFigures = await library.readPoleFigures(fixture('samples', 'sheet.epf'));
   const view = library.view(mesh, { show: false });
   const vector = [0, 0, 1];
 
@@ -59,6 +71,18 @@ export async function sampleArguments() {
     [() => 1, '(x: Point) => PointLike', 'Integrand<Kind>'],
     [fit, 'Calibration<Name, Made>'],
     [sweep, 'Sweep'],
+    [
+      grains,
+      'MeasuredGrains',
+      'MeasuredGrains | GrainMap | readonly (MeasuredGrains | GrainMap)[]',
+    ],
+    [comparison, 'GrainComparison'],
+    [poleFigures, 'MeasuredPoleFigures'],
+    [
+      run,
+      'Run | LatticeStrainData',
+      'Run | LatticeStrainData | readonly (Run | LatticeStrainData)[]',
+    ],
     // Its options are checked before it is read, so none need be computed.
     [Object.create(YieldSurface.prototype), 'YieldSurface'],
   ];
@@ -68,7 +92,9 @@ export async function sampleArguments() {
     Domain: domain,
     Field: field,
     Figure: view,
+    GrainComparison: comparison,
     LatticeStrainData: strains,
+    MeasuredGrains: grains,
     Mesh: mesh,
     Orientations: orientations,
     Run: run,

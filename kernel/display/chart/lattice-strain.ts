@@ -1,7 +1,7 @@
 import { InputError } from '../../base/errors.ts';
 import { rounded } from '../../base/format.ts';
 import * as check from '../../base/options.ts';
-import { compare, measuredPartner } from '../../post/compare.ts';
+import { compare, measuredPartners } from '../../post/compare.ts';
 import type { Comparison } from '../../post/comparison.ts';
 import { deviations, elasticSlope } from '../../post/lattice-moduli.ts';
 import {
@@ -10,6 +10,7 @@ import {
   type LatticeStrains,
   latticeSeries,
   seriesLabel,
+  sightLabel,
 } from '../../post/lattice-strain-data.ts';
 import { type StressUnit, stressFactor, stressUnit } from '../../post/units.ts';
 import { checkLabel } from '../label.ts';
@@ -72,6 +73,7 @@ interface Entry extends LatticeSeries {
   source: number;
   /** As the source spells it; `phase` and `hkl` are as the simulation does. */
   ownLabel: string;
+  sight: string;
 }
 
 function entriesOf(sources: unknown[], stated: string | undefined): Entry[] {
@@ -82,6 +84,7 @@ function entriesOf(sources: unknown[], stated: string | undefined): Entry[] {
         isMeasured: source instanceof LatticeStrainData,
         source: i,
         ownLabel: seriesLabel(series),
+        sight: sightLabel(series),
       };
     }),
   );
@@ -93,8 +96,11 @@ function entriesOf(sources: unknown[], stated: string | undefined): Entry[] {
   const phases = new Map<string | undefined, string | undefined>();
   const measured = all.filter(({ isMeasured }) => isMeasured);
   for (const entry of measured) {
-    const twins = simulated.filter((ours) =>
-      measuredPartner(ours, [{ ...entry, direction: undefined }]),
+    const twins = simulated.filter(
+      (ours) =>
+        measuredPartners(ours, [
+          { hkl: entry.hkl, phase: entry.phase, latticeStrain: entry.latticeStrain },
+        ]).length > 0,
     );
     const twin = twins.find((ours) => ours.phase === entry.phase) ?? twins[0];
     if (!twin) continue;
@@ -129,7 +135,7 @@ function comparisons(
   return sources.flatMap((source, i): [number, Comparison][] => {
     if (!(source instanceof LatticeStrainData)) return [];
     const ours = tables.flatMap((table) => latticeSeries(table, NAME));
-    if (!ours.some((series) => measuredPartner(series, source.series))) return [];
+    if (!ours.some((series) => measuredPartners(series, source.series).length > 0)) return [];
     try {
       return [[i, compare(tables, source, { against, stressUnit: stated })]];
     } catch (error) {
@@ -150,15 +156,13 @@ function styles(
   const reflection = ({ phase, hkl }: Entry): string =>
     [withPhase && phase, `{${hkl}}`].filter(Boolean).join(' ');
   const reflections = distinct(entries.map(reflection));
-  const differ = (key: 'isMeasured' | 'direction'): boolean =>
+  const differ = (key: 'isMeasured' | 'sight'): boolean =>
     distinct(entries.map((entry) => entry[key])).length > 1;
   const kindOf = (entry: Entry): string => {
-    const { isMeasured, direction, source } = entry;
+    const { isMeasured, sight, source } = entry;
     const twins = entries.filter(
       (each) =>
-        each.isMeasured === isMeasured &&
-        each.phase === entry.phase &&
-        each.direction === direction,
+        each.isMeasured === isMeasured && each.phase === entry.phase && each.sight === sight,
     );
     const rivals = distinct(
       twins.filter(({ hkl }) => hkl === entry.hkl).map((each) => each.source),
@@ -166,7 +170,7 @@ function styles(
     const number = rivals.length > 1 ? ` ${rivals.indexOf(source) + 1}` : '';
     const origin =
       (differ('isMeasured') || number) && (isMeasured ? 'measured' : 'simulated') + number;
-    return [names[source] ?? origin, differ('direction') && direction].filter(Boolean).join(', ');
+    return [names[source] ?? origin, differ('sight') && sight].filter(Boolean).join(', ');
   };
   const look = (entry: Entry): Partial<Series> => ({
     style: entry.isMeasured ? 'points' : 'line',

@@ -43,7 +43,7 @@ export const discFields = { ...densityFields, sampleAxes };
 const OUTLINE_POINTS = 90;
 
 /** The options in `settings` that `fields` check. */
-const only = <T>(settings: object, fields: object): T =>
+export const only = <T>(settings: object, fields: object): T =>
   Object.fromEntries(Object.entries(settings).filter(([key]) => key in fields)) as T;
 
 const outline = (points: number[][]): Series => ({

@@ -3,18 +3,24 @@ import { millerIndices, millerLabel } from '../../crystal/miller.ts';
 import type { Detector } from '../../post/lattice-strain-data.ts';
 import type { Row } from './cells.ts';
 import { channelsOf, type Channel } from './channels.ts';
+import { angleColumn, angleIn, withoutAngle, type StatedAngle } from './lattice-directions.ts';
+import { peakKindIn, UNSTRAINED_PEAK, type PeakKind } from './peaks.ts';
 import type { DataTable } from './table.ts';
 import { dimensionNamed, parseUnit, wordsOf } from './vocabulary.ts';
 
 export type Role = 'value' | 'error' | 'reference' | 'stress' | 'force' | 'strain' | 'time';
 
-/** A column, with what its heading says. `value` is a lattice strain or a d-spacing. */
+/** A column, with what its heading says. `value` is a lattice strain or a peak's position. */
 export interface LatticeChannel extends Channel {
   role?: Role;
   hkl?: string;
   phase?: string;
   direction?: Detector;
-  isSpacing: boolean;
+  angle?: StatedAngle;
+  /** What the position of a peak is given as. A strain has none. */
+  peak?: PeakKind | 'angle';
+  /** With its unit. */
+  heading: string;
 }
 
 const INDICES =
@@ -28,12 +34,10 @@ const SPACING = /spacing|^d(?![a-z])|\bd ?\d|\bd\b/;
 const REFERENCE = /\bd ?(?:0|zero|ref)(?!\d)|reference/;
 /** Other results of a peak fit. */
 const UNUSED = /fwhm|width|intens|height|count|volume|spread|\barea|chi|temperat/;
-/** Positions of a peak that fall as its spacing grows. */
-export const RECIPROCAL = /theta|2 ?θ|\btth|^q(?![a-z])|\bkev\b|1\/(?:a|nm)\b/;
 
 /** The Miller indices in a heading or a cell, as their label. */
 export function reflectionIn(text: string): string | undefined {
-  for (const [found] of text.replaceAll('−', '-').matchAll(INDICES)) {
+  for (const [found] of withoutAngle(text.replaceAll('−', '-')).matchAll(INDICES)) {
     try {
       return millerLabel(millerIndices(found, 'hkl'));
     } catch {
@@ -55,7 +59,8 @@ export function detectorIn(text: string): Detector | undefined {
 }
 
 const isGrouping = (cell: string): boolean =>
-  cell.split(/\s+/).length <= 3 && !!(reflectionIn(cell) ?? phaseIn(cell) ?? detectorIn(cell));
+  cell.split(/\s+/).length <= 3 &&
+  !!(reflectionIn(cell) ?? phaseIn(cell) ?? detectorIn(cell) ?? angleIn(cell));
 
 /** The rows above the data that belong to the columns, and not to the file as a whole. */
 function headingRows(table: DataTable): Row[] {
@@ -75,16 +80,22 @@ function headingRows(table: DataTable): Row[] {
   return headings;
 }
 
-/** A row such as "d0, 2.0871, 1.8075", which gives each column's unstrained spacing. */
+/** A row such as "d0, 2.0871, 1.8075", which gives each column's unstrained spacing or peak. */
 export const isReferenceRow = ({ cells }: Row): boolean =>
-  /^d ?0\b(?! ?\d)/.test(wordsOf(cells[0])) && /^[\d.,]+$/.test(cells.at(-1)!);
+  /^(?:d|2 ?theta|2θ|tth|q|e|tof) ?0\b(?! ?\d)/.test(wordsOf(cells[0])) &&
+  /^[\d.,]+$/.test(cells.at(-1)!);
 
 function roleOf(
-  { words, dimension, unit }: Channel,
-  hkl: string | undefined,
+  { words, dimension, unit, hkl, peak }: Omit<LatticeChannel, 'heading'>,
   isLong: boolean,
 ): Role | undefined {
-  if (UNUSED.test(words) || RECIPROCAL.test(words)) return undefined;
+  if (UNUSED.test(words)) return undefined;
+  if (peak && peak !== 'spacing') {
+    // Without a reflection, it is the beam's energy or the detector's angle.
+    if (!hkl && !isLong) return undefined;
+    if (ERROR.test(words)) return 'error';
+    return UNSTRAINED_PEAK.test(words) || REFERENCE.test(words) ? 'reference' : 'value';
+  }
   if (ERROR.test(words))
     return dimension === 'stress' || dimension === 'force' ? undefined : 'error';
   if (dimension === 'stress' && !unit && /^(?:σ|sig(?:ma)?)\b/.test(words) && hkl) return 'error';
@@ -112,7 +123,9 @@ function spreadGroups(row: Row, width: number): Row {
 export interface LatticeHeadings {
   channels: LatticeChannel[];
   /** In a long table, the columns (from 0) whose cells say which series a row belongs to. */
-  keys: { hkl?: number[]; phase?: number; direction?: number };
+  keys: { hkl?: number[]; phase?: number; direction?: number; angle?: number; vector?: number[] };
+  /** The words over the column of angles. */
+  angleHeading: string;
   /** The rows above the data that are no headings. */
   notes: Row[];
 }
@@ -130,6 +143,13 @@ export function latticeHeadings(table: DataTable): LatticeHeadings {
     /^[{(]?(?:hki?l|reflect\w*|reflex|peak|plane|lattice plane|family)[})]?(?: \(?hkl\)?)?$/,
   );
   const separate = [/^h$/, /^k$/, /^l$/].flatMap((letter) => titled(letter) ?? []);
+  const wholeHeadings = Array.from({ length: table.width }, (_, column) =>
+    headings
+      .map(({ cells }) => cells[column]?.slice(0, 200) ?? '')
+      .join(' ')
+      .trim(),
+  );
+  const vector = [/^q ?x$/, /^q ?y$/, /^q ?z$/].flatMap((name) => titled(name) ?? []);
   const isLong =
     separate.length === 3 ||
     (single !== undefined &&
@@ -142,6 +162,8 @@ export function latticeHeadings(table: DataTable): LatticeHeadings {
         hkl: separate.length === 3 ? separate : [single!],
         phase: titled(/^phase$/),
         direction: titled(/^(?:direction|detector|bank|orientation)$/),
+        angle: angleColumn(table, wholeHeadings.map(wordsOf)),
+        vector: vector.length === 3 ? vector : undefined,
       }
     : {};
   const keyColumns = Object.values(keys).flat();
@@ -152,18 +174,26 @@ export function latticeHeadings(table: DataTable): LatticeHeadings {
     .map((channel): LatticeChannel => {
       const { name, words, unit } = channel;
       const hkl = reflectionIn(name);
+      const heading = wholeHeadings[channel.column];
       const isSpacing = unit ? unit.dimension === 'length' : SPACING.test(words);
+      // The unit may be all that tells, and 1/nm is no length.
+      const named =
+        channel.dimension === 'strain' ? undefined : peakKindIn(wordsOf(withoutAngle(heading)));
+      const peak = isSpacing && named !== 'q' ? 'spacing' : named;
       // Beside a stress that has its unit, a bare sigma is a standard deviation.
       const isSigma = !unit && /^(?:σ|sigma)$/.test(words) && hasStress;
-      const role = isSigma ? 'error' : roleOf(channel, hkl, isLong);
+      const role = isSigma ? 'error' : roleOf({ ...channel, hkl, peak }, isLong);
       return {
         ...channel,
         role,
         hkl,
         phase: phaseIn(name),
         direction: detectorIn(name),
-        isSpacing,
+        angle: angleIn(name),
+        peak,
+        heading,
       };
     });
-  return { channels, keys, notes: table.above.filter((row) => !rows.includes(row)) };
+  const angleHeading = wordsOf(wholeHeadings[keys.angle!] ?? '');
+  return { channels, keys, angleHeading, notes: table.above.filter((row) => !rows.includes(row)) };
 }

@@ -1,20 +1,19 @@
 import { basename } from 'node:path';
+import { InputError } from '../../base/errors.ts';
 import { rounded } from '../../base/format.ts';
 import { notice } from '../../base/notice.ts';
 import * as check from '../../base/options.ts';
-import { DETECTORS, LatticeStrainData, seriesLabel } from '../../post/lattice-strain-data.ts';
-import type { Detector, LatticeSeries } from '../../post/lattice-strain-data.ts';
+import { LatticeStrainData, seriesLabel } from '../../post/lattice-strain-data.ts';
+import type { Detector, LatticeSeries, Sight } from '../../post/lattice-strain-data.ts';
 import { peakOf } from '../../post/line-fit.ts';
+import { quoted } from '../text.ts';
 import { channelNamed, describe, inBaseUnit, listed, requireUnit, unitOf } from './channels.ts';
-import {
-  detectorIn,
-  isReferenceRow,
-  latticeHeadings,
-  phaseIn,
-  reflectionIn,
-} from './lattice-headings.ts';
+import { detectorIn, latticeHeadings, phaseIn, reflectionIn } from './lattice-headings.ts';
+import { angleIn, checkSight, sightAt } from './lattice-directions.ts';
 import type { LatticeChannel, LatticeHeadings, Role } from './lattice-headings.ts';
 import { layoutOf, type SeriesLayout } from './lattice-layout.ts';
+import { LARGEST_ELASTIC_STRAIN, PeakReader } from './peak-strains.ts';
+import { checkDiffractometer, PEAK_KINDS, type Diffractometer } from './peaks.ts';
 import {
   nameOrNumber,
   readDataTable,
@@ -26,23 +25,36 @@ import { parseUnit, splitUnit, type Unit } from './vocabulary.ts';
 
 /** Options of `readLatticeStrains`. Columns are named by heading, or by number from 1. */
 export interface LatticeStrainTableOptions extends TableOptions {
-  /** Where the detector looked. Default: what the headings, the title or the file's name say. */
-  direction?: Detector;
+  /**
+   * Where the detector looked: a word, the degrees between the scattering vector and the load, or
+   * that vector in the sample. Default: what the headings, the title or the file's name say.
+   */
+  direction?: Detector | number | readonly number[];
+  /** For a table with azimuths on the detector: the one that lies along the load. Default: none. */
+  loadAzimuth?: number;
   /**
    * The phase of reflections whose headings name none. Default: what the file says, if anything.
    */
   phase?: string;
   /**
-   * For d-spacings: the unstrained spacing of each reflection, in the file's unit, as in
-   * `{ '111': 2.087 }`; or `'first'` for each one's first value. Default: the file's own d0.
+   * The unstrained spacing of each reflection, as in `{ '111': 2.087 }`: in the file's unit for
+   * d-spacings, and else in Å. `'first'` takes each one's first value. Default: the file's own d0.
    */
   d0?: 'first' | Record<string, number>;
+  /** What the positions of the peaks are given as. Default: what the headings say. */
+  peaks?: 'spacing' | 'twoTheta' | 'theta' | 'q' | 'energy' | 'timeOfFlight';
+  /** In place of `d0`: the unstrained position of each peak, in the file's unit. Default: the file's. */
+  peak0?: 'first' | Record<string, number>;
+  /** Needed to set angles, energies or times of flight against a `d0`. Default: unknown. */
+  instrument?: Diffractometer;
+  /** Of 2θ. Default: what the headings or the numbers show. */
+  angleUnit?: 'degrees' | 'radians';
   /**
    * The column of each reflection, as in `{ 'fcc 111': 2 }`, if the headings do not say. Default:
    * found by the headings.
    */
   columns?: Record<string, string | number>;
-  /** In a long table, the column of lattice strains or spacings. Default: found by its heading. */
+  /** In a long table, the column of lattice strains or peaks. Default: found by its heading. */
   latticeStrain?: string | number;
   /** The column of applied stress. Default: found by its heading. */
   stress?: string | number;
@@ -72,12 +84,18 @@ function byReflection<T>(item: check.Check<T>): check.Check<[label: string, valu
 }
 
 const column = check.optional(nameOrNumber);
+const unstrained = check.optional((value, name) =>
+  value === 'first' ? 'first' : byReflection(check.positive)(value, name),
+);
 const latticeOptions = check.object({
-  direction: check.optional(check.oneOf(DETECTORS)),
+  direction: check.optional(checkSight),
+  loadAzimuth: check.optional(check.number({ min: -360, max: 360 })),
   phase: check.optional(check.string),
-  d0: check.optional((value, name) =>
-    value === 'first' ? 'first' : byReflection(check.positive)(value, name),
-  ),
+  d0: unstrained,
+  peaks: check.optional(check.oneOf(PEAK_KINDS)),
+  peak0: unstrained,
+  instrument: checkDiffractometer,
+  angleUnit: check.optional(check.oneOf(['degrees', 'radians'])),
   columns: check.optional(byReflection(nameOrNumber)),
   ...{ latticeStrain: column, stress: column, strain: column },
   area: check.optional(check.positive),
@@ -88,8 +106,10 @@ const latticeOptions = check.object({
 });
 type Settings = ReturnType<typeof latticeOptions>;
 
-/** No crystal bears more elastic strain than this. */
-const LARGEST_ELASTIC_STRAIN = 0.06;
+/** In MPa. Strains in per cent that are taken as fractions make any metal softer than this. */
+const SOFTEST_CRYSTAL = 8000;
+/** Somewhere in a test, the specimen's strain is within this factor of the lattice's. */
+const LARGEST_STRAIN_RATIO = 30;
 
 /** Gives the columns that the user has named their roles, and takes those roles from the others. */
 function applyChoices(table: DataTable, { channels }: LatticeHeadings, settings: Settings): void {
@@ -109,6 +129,7 @@ function applyChoices(table: DataTable, { channels }: LatticeHeadings, settings:
       hkl: reflectionIn(label),
       phase: phaseIn(label),
       direction: detectorIn(label),
+      angle: angleIn(label),
     });
     assign(
       'value',
@@ -125,14 +146,25 @@ function applyChoices(table: DataTable, { channels }: LatticeHeadings, settings:
 class SeriesReader {
   readonly source = new Set<string>();
   private readonly title: string;
+  private readonly peaks: PeakReader;
+  private readonly strainChannels: LatticeChannel[];
 
   constructor(
     private readonly table: DataTable,
     private readonly headings: LatticeHeadings,
     private readonly settings: Settings,
-    private readonly layouts: SeriesLayout[],
+    layouts: SeriesLayout[],
   ) {
     this.title = headings.notes.map(({ cells }) => cells.join(' ')).join('\n');
+    this.peaks = new PeakReader(table, headings, settings, layouts, this.source);
+    const channels = new Set(layouts.map(({ columns }) => columns.value));
+    this.strainChannels = [...channels].filter(({ peak }) => !peak);
+  }
+
+  /** Tells of a doubtful reading, once. */
+  private remark(text: string, advice: string): void {
+    if (!this.source.has(text)) notice(`${this.table.file}: ${text} ${advice}`);
+    this.source.add(text);
   }
 
   private take(channel: LatticeChannel, unit: Unit, what: string): Float64Array {
@@ -154,62 +186,55 @@ class SeriesReader {
       .find(({ name, unit }) => unit?.dimension === 'strain' && !/\d$/.test(name))?.unit;
   }
 
-  /** The d0 in a note such as "d0_111 = 2.087", or NaN. */
-  private referenceInTitle(fits: (label: string) => boolean): number {
-    const notes = [...this.title.matchAll(/\bd_?0([^\n=:]{3,30})[=:] *(\d+[.,]\d+)/gi)];
-    return this.table.valueOf(notes.find(([, label]) => fits(label))?.[2] ?? '');
-  }
-
   /**
    * The unit of the lattice strains: given, in a heading or the title, or plain from their size.
    */
-  private latticeUnit(channel: LatticeChannel): Unit {
+  private latticeUnit(channel: LatticeChannel, stress?: Float64Array): Unit {
     const { table, settings } = this;
-    const values = this.layouts.map(({ columns }) => columns.value).filter((v) => !v.isSpacing);
+    const values = this.strainChannels;
     const inWords = /micro-?strain|[µμ]ε|[µμ]strain/i.test(`${channel.name} ${this.title}`);
     const stated =
       settings.latticeStrainUnit ?? channel.unit ?? values.find(({ unit }) => unit)?.unit;
     const unit = stated ?? (inWords ? parseUnit('microstrain') : this.unitInTitle());
     if (unit) return requireUnit(table, channel, 'strain', ['latticeStrainUnit', unit]);
     const peak = Math.max(...values.map((each) => peakOf(each.values)));
-    if (peak < LARGEST_ELASTIC_STRAIN) return parseUnit('fraction')!;
+    const advice =
+      "If that is wrong, give latticeStrainUnit, as in '%', or peaks, as in 'twoTheta'.";
+    if (peak < LARGEST_ELASTIC_STRAIN) {
+      const bracketed = /[([]([^()[\]]*\p{L}[^()[\]]*)[)\]]/u.exec(channel.name)?.[1];
+      const isUnknown =
+        bracketed &&
+        !(
+          reflectionIn(bracketed) ??
+          phaseIn(bracketed) ??
+          detectorIn(bracketed) ??
+          angleIn(bracketed)
+        );
+      const modulus = stress && peakOf(stress) / peak;
+      if (isUnknown)
+        this.remark(
+          `${quoted(bracketed)} is no known unit, so the lattice strains are taken as fractions.`,
+          advice,
+        );
+      else if (modulus && modulus < SOFTEST_CRYSTAL)
+        this.remark(
+          `the lattice strains have no unit, and as fractions give a modulus of only ${rounded(modulus, 2)} MPa.`,
+          advice,
+        );
+      return parseUnit('fraction')!;
+    }
     // Only in microstrain does an elastic strain exceed 60, which is 6 % in millistrain.
     if (peak > 1e3 * LARGEST_ELASTIC_STRAIN) {
-      const remark = `the lattice strains have no unit and reach ${rounded(peak)}, so they are taken as microstrain.`;
-      if (!this.source.has(remark)) notice(`${table.file}: ${remark}`);
-      this.source.add(remark);
+      this.remark(
+        `the lattice strains have no unit and reach ${rounded(peak)}, so they are taken as microstrain.`,
+        advice,
+      );
       return parseUnit('microstrain')!;
     }
     return table.fail(
       `the lattice strains have no unit, and reach ${rounded(peak)}. Give it, as in ` +
-        "latticeStrainUnit: '%' or 'millistrain'. For d-spacings, give d0.",
+        "latticeStrainUnit: '%' or 'millistrain'. For d-spacings, give d0, and for other positions of peaks, peaks.",
     );
-  }
-
-  /** The unstrained spacing at each row. */
-  private referenceOf({ hkl, phase, rows, columns }: SeriesLayout): (row: number) => number {
-    const { d0 } = this.settings;
-    const { value, reference } = columns;
-    const first = (channel: LatticeChannel): number | undefined =>
-      rows.map((row) => channel.values[row]).find(Number.isFinite);
-    const fits = (label: string): boolean =>
-      reflectionIn(label) === hkl && (phaseIn(label) ?? phase) === phase;
-    const inNotes = this.headings.notes.find(isReferenceRow)?.cells[value.column];
-    const stated =
-      d0 === 'first'
-        ? first(value)
-        : (d0?.find(([label]) => fits(label))?.[1] ??
-          (reference
-            ? first(reference)
-            : this.table.valueOf(inNotes ?? '') || this.referenceInTitle(fits)));
-    if (!stated || Math.abs(first(value)! / stated - 1) > LARGEST_ELASTIC_STRAIN) {
-      this.table.fail(
-        `the d-spacings of ${hkl} start at ${first(value)}, and need a d0 near that. Give it, as ` +
-          `in d0: { '${hkl}': ${first(value)} }, or d0: 'first' to take each one's first value.`,
-      );
-    }
-    this.source.add(`d0 of ${hkl}: ${stated}`);
-    return (row) => (!d0 && reference?.values[row]) || stated;
   }
 
   private appliedStress({ stress, force }: SeriesLayout['columns']): Float64Array | undefined {
@@ -226,9 +251,16 @@ class SeriesReader {
     );
   }
 
-  private specimenStrain(channel: LatticeChannel): Float64Array {
+  private specimenStrain(channel: LatticeChannel, lattice: Float64Array): Float64Array {
     const bare = peakOf(channel.values) < 1 ? parseUnit('fraction') : undefined;
     const unit = this.settings.strainUnit ?? channel.unit ?? bare;
+    const isNear = (strain: number, row: number): boolean =>
+      strain !== 0 && Math.abs(strain) < LARGEST_STRAIN_RATIO * Math.abs(lattice[row]);
+    if (bare && !channel.unit && !this.settings.strainUnit && !channel.values.some(isNear)) {
+      const text =
+        "the specimen's strain has no unit, and as a fraction is far above the lattice strains throughout.";
+      this.remark(text, "If it is in per cent, give strainUnit: '%'.");
+    }
     return this.take(
       channel,
       requireUnit(this.table, channel, 'strain', ['strainUnit', unit]),
@@ -236,22 +268,38 @@ class SeriesReader {
     );
   }
 
+  private sightOf({ direction, angle, vector }: SeriesLayout): Sight {
+    const { table, settings } = this;
+    if (vector) return { vector };
+    // A word such as "loading" beside an azimuth already says where that azimuth is.
+    if (direction) return { direction };
+    if (angle && (!settings.direction || settings.loadAzimuth !== undefined))
+      return sightAt(table, angle, settings.loadAzimuth);
+    if (settings.direction) return settings.direction;
+    const named = detectorIn(this.title) ?? detectorIn(basename(table.file));
+    if (named) this.source.add(`the direction ${named}, from the title or the file's name`);
+    return { direction: named };
+  }
+
   read(layout: SeriesLayout): LatticeSeries {
     const { table, settings } = this;
     const { value, error, strain, time } = layout.columns;
+    const stress = this.appliedStress(layout.columns);
     let latticeStrain: Float64Array;
     let errors: Float64Array | undefined;
-    if (value.isSpacing || (settings.d0 && !value.unit)) {
-      const d0 = this.referenceOf(layout);
-      table.checkColumn(value.column);
-      latticeStrain = value.values.map((d, row) => (d > 0 ? d / d0(row) - 1 : NaN));
+    if (this.peaks.holdsPositions(value)) {
+      const strains = this.peaks.strains(layout);
+      latticeStrain = strains();
       const scale = error?.unit && value.unit ? error.unit.factor / value.unit.factor : 1;
       errors =
         error?.unit?.dimension === 'strain'
           ? this.take(error, error.unit, 'error bars').map(Math.abs)
-          : error?.values.map((spread, row) => (scale * Math.abs(spread)) / d0(row));
+          : error &&
+            strains(error.values.map((spread) => scale * Math.abs(spread))).map((moved, row) =>
+              Math.abs(moved - latticeStrain[row]),
+            );
     } else {
-      const unit = this.latticeUnit(value);
+      const unit = this.latticeUnit(value, stress);
       latticeStrain = this.take(value, unit, 'lattice strain');
       if (peakOf(latticeStrain) > 4 * LARGEST_ELASTIC_STRAIN) {
         table.fail(
@@ -261,10 +309,9 @@ class SeriesReader {
       }
       errors = error && this.take(error, error.unit ?? unit, 'error bars').map(Math.abs);
     }
-    const stress = this.appliedStress(layout.columns);
     const against = {
       stress,
-      strain: strain && this.specimenStrain(strain),
+      strain: strain && this.specimenStrain(strain, latticeStrain),
       time: time?.unit && this.take(time, time.unit, 'time'),
     };
     const known = Object.values(against).filter((values) => values !== undefined);
@@ -277,11 +324,10 @@ class SeriesReader {
     const rows = layout.rows.filter((row) => known.some((values) => !Number.isNaN(values[row])));
     const pick = (values?: Float64Array): Float64Array | undefined =>
       values && Float64Array.from(rows, (row) => values[row]);
-    const unlabelled = detectorIn(this.title) ?? detectorIn(basename(table.file));
     return {
       hkl: layout.hkl,
       phase: layout.phase ?? settings.phase,
-      direction: layout.direction ?? settings.direction ?? unlabelled,
+      ...this.sightOf(layout),
       latticeStrain: pick(latticeStrain)!,
       error: pick(errors),
       ...{
@@ -295,8 +341,9 @@ class SeriesReader {
 }
 
 /**
- * Reads measured lattice strains or d-spacings from CSV, TSV, text or .xlsx. The table may be wide
- * (a column for each reflection), in pairs (strain and stress for each), or long (a column `hkl`).
+ * Reads measured lattice strains, or peaks as d, 2θ, Q, energy or time of flight, from CSV, TSV,
+ * text or .xlsx. The table may be wide (a column for each reflection), in pairs (strain and stress
+ * for each), or long (a column `hkl`).
  * @example (await readLatticeStrains('neutron.csv')).select({ phase: 'fcc' })
  */
 export async function readLatticeStrains(
@@ -304,6 +351,8 @@ export async function readLatticeStrains(
   options?: LatticeStrainTableOptions,
 ): Promise<LatticeStrainData> {
   const settings = latticeOptions(options, 'readLatticeStrains');
+  if (settings.d0 && settings.peak0)
+    throw new InputError('readLatticeStrains: give either d0 or peak0.');
   const table = await readDataTable(path, settings);
   const headings = latticeHeadings(table);
   applyChoices(table, headings, settings);

@@ -2,7 +2,7 @@ import { notice } from '../../base/notice.ts';
 import * as check from '../../base/options.ts';
 import { orientationList, type Orientations } from '../../crystal/orientations.ts';
 
-const SIGNED_AXES = ['x', 'y', 'z', '-x', '-y', '-z'] as const;
+export const SIGNED_AXES = ['x', 'y', 'z', '-x', '-y', '-z'] as const;
 export type SignedAxis = (typeof SIGNED_AXES)[number];
 
 /** Options for voxel grain maps and EBSD maps. */

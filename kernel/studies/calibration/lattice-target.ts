@@ -2,10 +2,13 @@ import { AXES } from '../../array/vector3.ts';
 import { InputError } from '../../base/errors.ts';
 import { significant } from '../../base/format.ts';
 import { notice } from '../../base/notice.ts';
+import type { SampleDirection } from '../../crystal/direction.ts';
+import { DEGREE } from '../../crystal/rotation.ts';
 import type { Trace } from '../../post/comparison.ts';
 import { branchesOf } from '../../post/cycles.ts';
 import {
   seriesLabel,
+  sightLabel,
   type LatticeSeries,
   type LatticeStrainData,
 } from '../../post/lattice-strain-data.ts';
@@ -37,9 +40,23 @@ function phaseOf(series: LatticeSeries, phases: RunPhase[], place: string): numb
   );
 }
 
+/** Where only the angle from the load is known, the detector sees towards both other axes. */
+function directionsOf(
+  { direction, angle, vector }: LatticeSeries,
+  axis: (typeof AXES)[number],
+): SampleDirection[] {
+  const others = AXES.filter((other) => other !== axis);
+  if (vector) return [vector];
+  if (direction || angle === undefined) return direction === 'transverse' ? others : [axis];
+  const [along, across] = [Math.cos(angle * DEGREE), Math.sin(angle * DEGREE)];
+  return others.map((other) =>
+    AXES.map((each) => (each === axis ? along : each === other ? across : 0)),
+  );
+}
+
 /**
  * Lattice strains, against the strain of the specimen if the data have it, since stress hardly
- * tells the points of a plateau apart. A transverse detector sees both other axes.
+ * tells the points of a plateau apart.
  */
 export function latticeTarget(
   data: LatticeStrainData,
@@ -53,7 +70,7 @@ export function latticeTarget(
   );
   if (!against)
     throw new InputError(`${place} has neither the stress nor the strain of the specimen.`);
-  if (data.series.some(({ direction }) => !direction)) {
+  if (data.series.some((series) => !sightLabel(series))) {
     notice(`${data.name} does not say where its detector is, and is taken as along the load.`);
   }
   const factor = stressFactor('MPa', stressUnit, data.name);
@@ -81,8 +98,7 @@ export function latticeTarget(
     );
   }
   const detectors = data.series.map((series): LatticeStrainOptions[] => {
-    const directions =
-      series.direction === 'transverse' ? AXES.filter((other) => other !== axis) : [axis];
+    const directions = directionsOf(series, axis);
     const phase = phaseOf(series, phases, place);
     return directions.map((direction) => ({ hkl: series.hkl, direction, tolerance, phase }));
   });

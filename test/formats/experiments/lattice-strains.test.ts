@@ -177,11 +177,6 @@ test('errors of d-spacings keep their own unit', async () => {
   expect((await read(content, { d0: 'first' })).series[0].error[1]).toBeCloseTo(2e-5, 12);
 });
 
-test.each(['Q111 (1/Å)', '2θ 111'])('%s is not taken for a spacing', async (heading) => {
-  const content = `Stress (MPa),${heading}\n` + rows((s, a) => [s, 3 / (1 + a)]);
-  await expect(read(content, { d0: 'first' })).rejects.toThrow('Turn them into d-spacings');
-});
-
 test('a cell may hold its own error', async () => {
   const cells = rows((s, a) => [s, `${1e6 * a} ± 20`, `${2e6 * a}+/-30`]);
   const { series } = await read('Stress (MPa),111 (µε),200 (µε)\n' + cells);

@@ -1,0 +1,1 @@
+export { readPoleFigures, type PoleFigureFileOptions } from './popla.ts';
