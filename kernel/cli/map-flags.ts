@@ -19,6 +19,7 @@ export const withMapFlags = (command: Command): Command =>
     .option('--layers <n>', 'the layers of cells that a flat map is extruded to', number)
     .option('--slice-spacing <distance>', 'the distance between the slices of a stack', number)
     .option('--partial', 'EBSD: read a map that ends before its header says')
+    .option('--processed', 'H5OINA: read the cleaned map')
     .option('--scan <name>', 'which of several scans in an HDF5 file')
     .option('--unassigned <what>', 'fill or remove the cells that belong to no grain')
     .option('--orientations <file>', "ExaCA's list of orientations")

@@ -14,17 +14,26 @@ const SOFTER_THAN_METALS = 35e3;
 /** Metallic glasses stretch this far, and crystals less. */
 const LARGEST_ELASTIC_STRAIN = 0.02;
 
-/** The stress from which the curve is again nearly as steep as its elastic line, well past its yield. */
+/**
+ * The stress from which the curve looks elastic again, well past its yield: nearly as steep as its
+ * elastic line, or straight for long and far steeper than hardening makes it.
+ */
 function steepAgain(test: TensileTest): number | undefined {
   const { points, line } = test.elastic;
   const { yieldStrength, tensileStrength: peak } = test;
   if (!line || !yieldStrength) return undefined;
   const reaching = (level: number): number => points.stress.findIndex((value) => value >= level);
-  for (let level = 1.1 * yieldStrength; level < 0.8 * peak; level += peak / 20) {
+  /** The slope from `level` up by 15 % of the peak, as a share of the modulus. */
+  const steepness = (level: number): number => {
     const [first, last] = [level, level + 0.15 * peak].map(reaching);
     const isRising = points.stress.subarray(first, last).every((value) => value > level / 2);
-    const { slope } = fitLine(points.stress, points.strain, first, last);
-    if (isRising && slope < 2.5 / line.modulus) return level;
+    return isRising
+      ? 1 / fitLine(points.stress, points.strain, first, last).slope / line.modulus
+      : NaN;
+  };
+  for (let level = 1.1 * yieldStrength; level < 0.8 * peak; level += peak / 20) {
+    const [here, above] = [level, level + 0.15 * peak].map(steepness);
+    if (here > 0.4 || (here > 0.1 && above > 0.9 * here)) return level;
   }
   return undefined;
 }

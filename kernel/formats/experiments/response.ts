@@ -9,6 +9,8 @@ export interface Loading {
   /** Made positive. */
   load: Float64Array;
   sign: number;
+  /** False for a record that starts near its top load, as in relaxation. It then has all its rows. */
+  rises: boolean;
 }
 
 export interface Response {
@@ -45,8 +47,10 @@ export function firstLoading(all: Float64Array, order: number[]): Loading {
     if (sign * stress[i] > sign * stress[top]) top = i;
     else if (sign * stress[top] > peak / 3 && sign * stress[i] < (sign * stress[top]) / 2) break;
   }
-  const load = stress.slice(start, top + 1).map((value) => sign * value);
-  return { rows: present.slice(start, top + 1), load, sign };
+  const rises = sign * (stress[top] - stress[start]) > peak / 10;
+  const end = rises ? top + 1 : undefined;
+  const load = stress.slice(start, end).map((value) => sign * value);
+  return { rows: present.slice(start, end), load, sign, rises };
 }
 
 function meanOf(values: Float64Array): number {
@@ -63,8 +67,20 @@ function stepsBetween(values: Float64Array, bounds: number[]): number[] {
   return means.slice(1).map((mean, k) => mean - means[k]);
 }
 
-export function responseOf(channel: Channel, { rows, load, sign }: Loading): Response {
+export function responseOf(channel: Channel, { rows, load, sign, rises }: Loading): Response {
   const raw = Float64Array.from(rows, (row) => channel.values[row] * (channel.unit?.factor ?? 1));
+  const origin = raw.find(Number.isFinite) ?? NaN;
+  if (!rises) {
+    const values = raw.map((value) => value - origin);
+    const unknown = {
+      compliance: NaN,
+      ductility: NaN,
+      isAlong: true,
+      risesWithLoad: true,
+      isSteady: true,
+    };
+    return { channel, values, travel: peakOf(values), ...unknown };
+  }
   const [low, top] = [Math.max(0, load[0]), load.at(-1)!];
   const reaching = (share: number): number =>
     load.findIndex((value) => value >= low + share * (top - low));
@@ -72,7 +88,6 @@ export function responseOf(channel: Channel, { rows, load, sign }: Loading): Res
     reaching(0.1 + (0.8 * level) / LEVELS),
   );
   const steps = stepsBetween(raw, bounds);
-  const origin = raw.find(Number.isFinite) ?? NaN;
   const votes = steps.reduce((sum, step) => sum + Math.sign(step), 0);
   const sense = Math.sign(votes || meanOf(raw) - origin) || sign;
   const values = raw.map((value) => sense * (value - origin));

@@ -74,8 +74,8 @@ function stiffnessRatio(a: Signal, b: Signal): number {
 
 /** How near to the specimen its names put a signal. A nominal strain is the crosshead's in ISO 527. */
 function nearness(signal: Signal): number {
-  if (signal.some(isMachine)) return 0;
   if (signal.some(isExtensometer)) return 3;
+  if (signal.some(isMachine)) return 0;
   return signal.some(({ channel }) => /nomin/.test(channel.words)) ? 1 : 2;
 }
 
@@ -100,14 +100,15 @@ function beats(a: Signal, b: Signal): boolean {
 /** The column to take of one signal. Copies at different scales leave the choice to their names. */
 function columnOf(signal: Signal, { isTrue, ask }: StretchContext): Response {
   let found = preferring(signal, (each) => !isMachine(each));
+  const isOne = (): boolean => found.slice(1).every((each) => areSame(found[0], each));
   found = preferring(found, ({ channel }) => channel.dimension === 'strain');
   found = preferring(found, ({ channel }) => WORDS.true.test(channel.words) === isTrue);
   found = preferring(found, isExtensometer);
-  if (found.every((each) => areSame(found[0], each))) return found[0];
+  if (isOne()) return found[0];
   found = preferring(found, ({ channel }) => dimensionNamed(channel.words) === channel.dimension);
   found = preferring(found, ({ channel }) => !!channel.unit);
   found = preferring(found, ({ channel }) => !/nomin/.test(channel.words));
-  if (found.every((each) => areSame(found[0], each))) return found[0];
+  if (isOne()) return found[0];
   return ask(
     found.map(({ channel }) => channel),
     'differ only in scale',
@@ -180,11 +181,12 @@ function placeOf(
   const isCopy = best.some(
     (each) => isMachine(each) && (areSame(each, chosen) || (!isLength && chosen.ductility > 1.5)),
   );
-  const isAsSoft = others.some(
-    (signal) =>
-      nearness(signal) === 0 && comparable(best, signal) && stiffnessRatio(best, signal) < ALIKE,
-  );
-  if (isMachine(chosen) || isCopy || isAsSoft) return 'machine';
+  const ratios = others
+    .filter((signal) => nearness(signal) === 0 && comparable(best, signal))
+    .map((signal) => stiffnessRatio(best, signal));
+  // Bluehill also works a "displacement" out from the extensometer.
+  if (ratios.some((ratio) => ratio > MACHINE_GIVE) && !isMachine(chosen)) return 'specimen';
+  if (isMachine(chosen) || isCopy || ratios.some((ratio) => ratio < ALIKE)) return 'machine';
   if (isExtensometer(chosen) || others.length > 0) return 'specimen';
   const clock = times && Float64Array.from(loading.rows, (row) => times[row]);
   const keepsSpeed = best.some(

@@ -193,7 +193,8 @@ export function chooseChannels(table: DataTable, choices: Choices): Curve {
   }
   if (choice.place === 'machine') {
     remarks.push(
-      "The strain is the crosshead's, so the machine's own give lowers the modulus and may shift the yield strength.",
+      `The strain ${WORDS.crosshead.test(stretch.words) ? 'is' : 'seems to be'} the crosshead's, so the ` +
+        "machine's own give lowers the modulus and may shift the yield strength.",
     );
   }
   if (isBackwards) {

@@ -42,12 +42,17 @@ export interface GrainMapOptions {
   partial?: boolean;
   /** EBSD in HDF5: which of several scans, by name or by number from 1. Needed only then. */
   scan?: string | number;
+  /** H5OINA: whether to read the map as it was cleaned, and not as acquired. Default: false. */
+  processed?: boolean;
   /** A stack of EBSD slices: their distance, in the maps' unit. Default: their step, with a notice. */
   sliceSpacing?: number;
 }
 
 /** The options for the points of an EBSD map. */
-export type ScanOptions = Pick<GrainMapOptions, 'minConfidence' | 'eulerAxes' | 'scan'>;
+export type ScanOptions = Pick<
+  GrainMapOptions,
+  'minConfidence' | 'eulerAxes' | 'scan' | 'processed'
+>;
 
 export const nameOrNumber = check.satisfying<string | number>('a name or a number', (value) =>
   ['string', 'number'].includes(typeof value),
@@ -60,6 +65,7 @@ export const scanFields = {
       check.list(check.oneOf(SIGNED_AXES), 2)(value, name) as [SignedAxis, SignedAxis],
   ),
   scan: check.optional(nameOrNumber),
+  processed: check.optional(check.boolean),
 };
 
 export const grainMapFields = {

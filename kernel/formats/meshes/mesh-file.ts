@@ -14,6 +14,8 @@ export interface MeshFile {
   phases?: number[];
   phaseDetails?: MapPhase[];
   lengthUnit?: string;
+  /** What it says of its crystals that is not read. Those who ask for the crystals are told. */
+  unread?: string[];
   /** Each is decoded when it is asked for. */
   fields?: Map<string, () => Field | Promise<Field>>;
 }

@@ -41,6 +41,7 @@ export async function readMesh(
 /** Orientations belong to grains, so elements that have their own each become a grain. */
 export function byGrain(found: MeshFile, file: string): MeshFile {
   const { mesh, elementOrientations, phases } = found;
+  for (const remark of found.unread ?? []) notice(`${file}: ${remark}`);
   if (!elementOrientations) return found;
   notice(`${file} gives each element its own orientation, so each element is made a grain.`);
   return {

@@ -41,8 +41,16 @@ const MAP_OPTIONS: Record<GrainMapFormat | 'stack', string[]> = {
   ang: [...EBSD, 'minConfidence'],
   ctf: EBSD,
   crc: EBSD,
-  hdf5: [...EBSD, 'minConfidence', 'scan'],
-  stack: [...SEGMENTATION, 'eulerAxes', 'minConfidence', 'scan', 'partial', 'sliceSpacing'],
+  hdf5: [...EBSD, 'minConfidence', 'scan', 'processed'],
+  stack: [
+    ...SEGMENTATION,
+    'eulerAxes',
+    'minConfidence',
+    'scan',
+    'processed',
+    'partial',
+    'sliceSpacing',
+  ],
 };
 
 async function readGrains(

@@ -36,6 +36,14 @@ test.each<[string, Record<string, Column>]>([
     'a nominal strain',
     { 'Nominal strain (%)': (p) => 2.5 * p.travel, 'Strain (%)': (p) => 4 * p.gauge },
   ],
+  [
+    'a displacement that is worked out from it',
+    {
+      'Displacement (mm)': travel,
+      'Strain 1 (%)': (p) => 4 * p.gauge,
+      'Tensile displacement (mm)': gauge,
+    },
+  ],
   ['a width', { 'Strain 1 (mm)': gauge, 'Kanal 5 (mm)': (p) => -0.1 * p.gauge }],
   ['a crosshead that counts down', { 'Position (mm)': (p) => 500 - p.travel, 'B (mm)': gauge }],
   [
@@ -65,9 +73,9 @@ test.each<[string, Record<string, Column>]>([
 });
 
 test.each<[string, Record<string, Column>]>([
-  ["is the crosshead's", { 'Extension (mm)': travel }],
+  ["seems to be the crosshead's", { 'Extension (mm)': travel }],
   [
-    "is the crosshead's",
+    "seems to be the crosshead's",
     { 'Standard travel (mm)': travel, 'Crosshead (mm)': (p) => 700 + p.travel },
   ],
   ['does not follow', { 'Extension (mm)': travel, 'Strain 1 (mm)': (p) => p.i * 1e-4 }],
@@ -120,4 +128,15 @@ test('a test shows itself with its channel and its fitted line', async () => {
   expect(found[Symbol.for('Jupyter.display')]()['text/html']).toMatch(
     /<\/table><img src="data:image\/png;base64,iVBOR/,
   );
+});
+
+test('a record that starts at its top load leaves the choice to the names', async () => {
+  collectNotices();
+  const falling = ({ i }) => 3000 - 9 * i;
+  const found = await read({
+    'Force (N)': falling,
+    'Crosshead (mm)': (p) => falling(p) / 5e3,
+    'Extensometer (mm)': (p) => falling(p) / 28e3,
+  });
+  expect(found.source.strain).toContain('column 4');
 });

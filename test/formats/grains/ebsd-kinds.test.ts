@@ -58,13 +58,13 @@ describe('binary formats', () => {
     expect(notices()).toContain("setting 3, which is ['x', '-y']");
   });
 
-  test('cleaned H5OINA data are preferred, with a notice', async () => {
+  test('cleaned H5OINA data are pointed out, and read on request', async () => {
     const notices = collectNotices();
     const Data = { Phase: new Uint8Array(6).fill(1), Euler: new Float32Array(18).fill(1) };
-    const { mesh } = await readMicrostructure(
-      await savedH5oina(undefined, { 'Data Processing': { Data } }),
-    );
-    expect([mesh.grainCount, notices()]).toEqual([1, expect.stringContaining('processed')]);
+    const file = await savedH5oina(undefined, { 'Data Processing': { Data } });
+    expect((await readMicrostructure(file)).mesh.grainCount).toBe(2);
+    expect(notices()).toContain('give processed: true');
+    expect((await readMicrostructure(file, { processed: true })).mesh.grainCount).toBe(1);
   });
 });
 
@@ -109,7 +109,8 @@ describe('.ang headers', () => {
     expect((await read(grid(4, 3) + rows(12).replace(/.* 1 1 9 .*\n/, ''))).mesh.elementCount).toBe(
       12,
     );
-    expect(notices().match(/read by their positions/g)).toHaveLength(3);
+    expect((await read(grid(4, 31) + rows(120))).mesh.elementCount).toBe(120);
+    expect(notices().match(/read by their positions/g)).toHaveLength(4);
   });
 });
 

@@ -73,3 +73,18 @@ test.each([
   const file = savedAs('a.msh', head + section('Nodes', nodes) + section('Elements', elements));
   await expect(readMicrostructure(file)).rejects.toThrow(reason);
 });
+
+const IMAGE = '# vtk DataFile Version 3.0\nx\nASCII\nDATASET STRUCTURED_POINTS\nDIMENSIONS 2 2 1\n';
+const bicrystal = readFileSync(fixture('meshes/gmsh/bicrystal-2.2-text.msh'), 'utf8');
+test.each([
+  ["sets such as 'Part1' and 'Part2' are taken", cubes.replace(/Grain(\d)\w+/g, 'Part$1')],
+  ['do not hold each element once', cubes.replace(/_set\n2/, '_set\n1')],
+  ['B31 elements are left out', `${cubes}*Element, type=B31\n3, 1, 2\n`],
+  ["not read: '$ElementData'", `${bicrystal}$ElementData\n$EndElementData\n`],
+  ['is on the points', `${IMAGE}POINT_DATA 4\nSCALARS FeatureIds int\n1 1 2 2\n`],
+  ['not read as orientations', `${IMAGE}CELL_DATA 1\nVECTORS EulerAngles float\n1 1 2\n`],
+])('a notice: %s', async (notice, text) => {
+  const notices = collectNotices();
+  await readMicrostructure(savedAs('a', text));
+  expect(notices()).toContain(notice);
+});

@@ -19,6 +19,8 @@ interface Lines {
 const OFF_LINE = 0.2;
 /** Oxford writes five digits, so far from the origin a coordinate is off by up to this share. */
 const ROUNDING = 5e-5;
+/** A file of this many rows is hardly ever cut just before its last. */
+const MANY_ROWS = 20;
 
 /** The lines that put each point at its index, if there are such. */
 function linesThrough(
@@ -84,6 +86,9 @@ function isCutShort(
 ): boolean {
   const firstHole = isMeasured.indexOf(0);
   if (firstHole >= 0) return firstHole > isMeasured.lastIndexOf(1);
+  // Some of EDAX's exports count one row more than they have.
+  if (cells[2] === promised.cells[2] && cells[1] >= MANY_ROWS && cells[1] + 1 === promised.cells[1])
+    return false;
   const isSpanned = (axis: number): boolean =>
     cells[axis] === promised.cells[axis] ||
     (cells[axis] + 0.9) * spacing[axis] >= promised.cells[axis] * promised.steps[axis];

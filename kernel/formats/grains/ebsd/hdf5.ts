@@ -68,13 +68,17 @@ class Group {
   }
 }
 
-function readOxford(scan: Group, file: string): Scan {
+function readOxford(scan: Group, file: string, processed?: boolean): Scan {
   const { hdf5 } = scan;
   const header = scan.group('EBSD/Header');
-  const isCleaned =
-    scan.has('Data Processing/Data/Euler') && scan.has('Data Processing/Data/Phase');
-  if (isCleaned) notice(`${file}: the processed orientations are read, and not those as acquired.`);
-  const technique = scan.group(isCleaned ? 'Data Processing' : 'EBSD');
+  const isCleaned = scan.has('Data Processing/Data/Euler');
+  if (processed && !isCleaned) hdf5.fail('it has no processed orientations.');
+  if (processed === undefined && isCleaned) {
+    notice(
+      `${file}: the map is read as acquired. For the cleaned one in it, give processed: true (--processed).`,
+    );
+  }
+  const technique = scan.group(processed ? 'Data Processing' : 'EBSD');
   const described = technique.has('Header/Phases') ? technique.group('Header') : header;
   const phases = described
     .group('Phases')
@@ -160,7 +164,7 @@ function readEdax(scan: Group, file: string, minConfidence?: number): Scan {
 
 export function readHdf5Scan(
   file: string,
-  { scan: wanted, minConfidence }: ScanOptions,
+  { scan: wanted, minConfidence, processed }: ScanOptions,
 ): Promise<Scan> {
   return withHdf5(file, (hdf5) => {
     const names = scanNames(hdf5);
@@ -175,7 +179,7 @@ export function readHdf5Scan(
       return hdf5.fail(`its scans are ${listed.join(', ')}. Choose one, as in scan: ${listed[0]}.`);
     }
     const scan = new Group(hdf5, `/${name}`);
-    if (scan.has('EBSD/Data/Euler')) return readOxford(scan, file);
+    if (scan.has('EBSD/Data/Euler')) return readOxford(scan, file, processed);
     if (scan.has('EBSD/Data/Phi1') && scan.has('EBSD/Header/Phase'))
       return readEdax(scan, file, minConfidence);
     return hdf5.fail(

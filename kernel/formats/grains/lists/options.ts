@@ -40,6 +40,8 @@ export interface OrientationListOptions {
   eulerAxes?: readonly [SignedAxis, SignedAxis];
   /** EBSD in HDF5: which of several scans, by name or by number from 1. Needed only then. */
   scan?: string | number;
+  /** H5OINA: whether to read the map as it was cleaned, and not as acquired. Default: false. */
+  processed?: boolean;
 }
 
 export const listOptions = check.object({

@@ -76,6 +76,7 @@ export class Deck {
   readonly materials: string[] = [];
   /** The keywords that join nodes, which a mesh does not hold. */
   readonly constraints = new Set<string>();
+  readonly elementTypes = new Set<string>();
   hasOrientations = false;
   private part = this.root;
 
@@ -207,6 +208,7 @@ export class Deck {
       ? this.define(keyword, 'element', parameters.get('ELSET')!)
       : undefined;
     const layout = abaqusLayout(type);
+    this.elementTypes.add(type);
     if (!layout && !isPassedOver(type)) {
       fail(
         isPyramid(type)

@@ -1,3 +1,5 @@
+import { notice } from '../../../base/notice.ts';
+import { quoted } from '../../text.ts';
 import { entry } from '../lists.ts';
 
 /** A set of elements of the mesh that might be a grain. */
@@ -38,7 +40,7 @@ function partition(sets: Candidate[], count: number): Int32Array | undefined {
  * poly1 or Grain-1, the sets with a section, other sets that differ only by a number, the sets of
  * the *ELEMENT lines, or all sets.
  */
-export function grainsOf(sets: Candidate[], count: number): Int32Array | undefined {
+export function grainsOf(sets: Candidate[], count: number, file: string): Int32Array | undefined {
   const byPattern = new Map<string, Candidate[]>();
   for (const set of sets) {
     if (LAST_NUMBER.test(set.name)) entry(byPattern, patternOf(set.name), () => []).push(set);
@@ -50,12 +52,22 @@ export function grainsOf(sets: Candidate[], count: number): Int32Array | undefin
     sets.filter(({ isBlock }) => isBlock),
     sets.filter(({ elements }) => elements.length < count),
   ];
-  for (const division of [
-    ...families.filter(([{ name }]) => /poly|grain/i.test(name)),
-    ...divisions.filter(({ length }) => length > 1),
-  ]) {
+  const named = families.filter(([{ name }]) => /poly|grain/i.test(name));
+  for (const division of [...named, ...divisions.filter(({ length }) => length > 1)]) {
     const grains = partition(division, count);
-    if (grains) return grains;
+    if (!grains) continue;
+    if (!named.includes(division) && (named.length > 0 || division !== divisions[0])) {
+      const [first, second] = division.map(({ name }) => quoted(name));
+      notice(
+        `${file}: the ${division.length} element sets such as ${first} and ${second} are taken as its grains.`,
+      );
+    }
+    return grains;
+  }
+  if (named.length > 0) {
+    notice(
+      `${file}: the sets such as ${quoted(named[0][0].name)} do not hold each element once, so they are not its grains.`,
+    );
   }
   return undefined;
 }

@@ -11,7 +11,7 @@ import { concatenate, intList } from '../lists.ts';
 import type { MeshFile } from '../mesh-file.ts';
 import { crystalsOf } from './crystals.ts';
 import { Deck, type Instance } from './deck.ts';
-import { FACES } from './element-types.ts';
+import { FACES, isPassedOver } from './element-types.ts';
 import { grainsOf } from './grains.ts';
 import { Sets, type Placed } from './sets.ts';
 
@@ -141,6 +141,21 @@ function faceTags(
   return tags;
 }
 
+/** Tells of what a deck means and a mesh cannot hold. */
+function noticeLosses({ constraints, elementTypes }: Deck, file: string): void {
+  const passed = [...elementTypes].filter(isPassedOver);
+  const axisymmetric = [...elementTypes].find((type) => /^[DA]?CG?AX/.test(type));
+  if (passed.length > 0) notice(`${file}: its ${passed.join(' and ')} elements are left out.`);
+  if (axisymmetric) {
+    notice(`${file}: its ${axisymmetric} elements are axisymmetric, but are read as a plane mesh.`);
+  }
+  if (constraints.size > 0) {
+    notice(
+      `${file}: its ${[...constraints].join(' and ')} is not read, so the nodes that it joins stay apart.`,
+    );
+  }
+}
+
 export function readAbaqusMesh(bytes: Buffer, file: string): MeshFile {
   const deck = new Deck(bytes, file);
   const placed = place(deck);
@@ -178,7 +193,7 @@ export function readAbaqusMesh(bytes: Buffer, file: string): MeshFile {
     );
   const draft: Draft = {
     ...geometryOf(model.elements, concatenate(Float64Array, placed.map(placedPoints))),
-    attributes: grainsOf(elementSets, model.elements.count) ?? model.instanceNumbers(),
+    attributes: grainsOf(elementSets, model.elements.count, file) ?? model.instanceNumbers(),
     elementSets: elementSets
       .filter(({ isInternal }) => !isInternal)
       .map(({ name, elements }) => [name, elements]),
@@ -189,10 +204,6 @@ export function readAbaqusMesh(bytes: Buffer, file: string): MeshFile {
     describeElement: (element) => model.describe(element, file),
   };
   const mesh = buildMesh(model.faces.count > 0 ? withoutStrayFaces(draft, file) : draft, file);
-  if (deck.constraints.size > 0) {
-    notice(
-      `${file}: its ${[...deck.constraints].join(' and ')} is not read, so the nodes that it joins stay apart.`,
-    );
-  }
+  noticeLosses(deck, file);
   return { mesh, ...crystalsOf(mesh, elementSets, deck, file) };
 }

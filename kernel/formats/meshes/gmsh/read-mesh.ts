@@ -1,6 +1,7 @@
 import { InputError } from '../../../base/errors.ts';
+import { notice } from '../../../base/notice.ts';
 import type { Field } from '../../../fem/field.ts';
-import { TextScanner } from '../../text.ts';
+import { quoted, TextScanner } from '../../text.ts';
 import { buildWithAnnex } from '../annex.ts';
 import { geometryOf, withoutStrayFaces, type Draft, type FaceTags } from '../draft.ts';
 import { fieldOn } from '../element-values.ts';
@@ -15,6 +16,9 @@ import { VERSION_2_SECTIONS } from './version2.ts';
 import { VERSION_4_SECTIONS } from './version4.ts';
 
 export const ANNEX_SECTION = 'Grainbook';
+/** Sections that change nothing in a mesh, its sets or its crystals. */
+const NEEDLESS =
+  /^(?:Comments|Domain|Topology|Periodicity|NodePartitions|ElsetCrySym|GhostElements|Parametrizations|InterpolationScheme)$/;
 
 function readPhysicalNames({ input: { scanner }, names }: GmshModel): void {
   for (let left = scanner.count('names'); left > 0; left--) {
@@ -50,6 +54,7 @@ function readSections(scanner: TextScanner): {
   const neper = new NeperSections(model);
   const sections = model.input.version === 2 ? VERSION_2_SECTIONS : VERSION_4_SECTIONS;
   let annex: string | undefined;
+  const unknown = new Set<string>();
   while (!scanner.atEnd()) {
     // gmsh passes over any text between sections.
     if (!scanner.peek()!.startsWith('$')) {
@@ -63,9 +68,17 @@ function readSections(scanner: TextScanner): {
         : (sections.get(name) ?? neper.readers.get(name));
     if (read) read(model);
     else if (name === ANNEX_SECTION) annex = skipSection(scanner, name).toString();
-    else skipSection(scanner, name);
+    else {
+      skipSection(scanner, name);
+      if (!NEEDLESS.test(name)) unknown.add(quoted(`$${name}`));
+    }
     // Neper's manual ends $ElsetOrientations with this shorter mark.
     if (!scanner.accept('$EndOrientations')) scanner.expect(`$End${name}`);
+  }
+  if (unknown.size > 0) {
+    notice(
+      `${scanner.file}: these sections are not read: ${[...unknown].slice(0, 10).join(', ')}.`,
+    );
   }
   return { model, neper, annex };
 }

@@ -18,13 +18,15 @@ const GRAIN_ARRAYS = [
   /^(objectid|(element)?blockids?|regions?(ids?)?|gmshgeometrical)$/,
 ];
 
+const plainName = (name: string): string => name.toLowerCase().replace(/[^a-z]/g, '');
+
 function grainArrayName({ cellArrays, file }: VtkGrid, chosen?: string): string | undefined {
   const names = [...cellArrays]
     .filter(([, { components }]) => components === 1)
     .map(([name]) => name);
   if (chosen === undefined) {
     return GRAIN_ARRAYS.flatMap((pattern) =>
-      names.filter((name) => pattern.test(name.toLowerCase().replace(/[^a-z]/g, ''))),
+      names.filter((name) => pattern.test(plainName(name))),
     )[0];
   }
   if (names.includes(chosen)) return chosen;
@@ -146,10 +148,25 @@ export async function vtkMesh(
       `${file} is read as one grain. If one of its cell arrays (${names}) holds grain numbers, name it with { grains }.`,
     );
   }
+  const onPoints = [...grid.pointArrays.keys()].find(
+    (name) => GRAIN_ARRAYS[0].test(plainName(name)) || GRAIN_ARRAYS[1].test(plainName(name)),
+  );
+  if (onPoints && grainArrayName(grid, options.grains) === undefined) {
+    notice(
+      `${file}: its array '${onPoints}' is on the points and not on the cells, so it gives no grains.`,
+    );
+  }
   const annex = grids.length === 1 ? grids[0].annex : undefined;
   const found = buildWithAnnex(withoutStrayFaces(draft, file), annex, file);
   const fields = [...arraysOf(pieces)].map(
     ([name, read]) => [name, async () => fieldOn(found.mesh, await read(), name)] as const,
   );
-  return { ...found, fields: new Map(fields) };
+  const turns = [...grid.cellArrays.keys()].find((name) =>
+    /euler|quat|^ori(?:entations?)?$/i.test(name),
+  );
+  const unread =
+    turns && !found.orientations
+      ? [`its array '${turns}' states no convention, and is not read as orientations.`]
+      : [];
+  return { ...found, fields: new Map(fields), unread };
 }
