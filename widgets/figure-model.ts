@@ -24,6 +24,7 @@ export class FigureModel extends DOMWidgetModel {
   declare private waiting?: Partial<ViewSettings>;
   declare private viewCount: number;
   declare private releaseTimer?: number;
+  declare private isReleased?: boolean;
 
   override initialize(...args: Parameters<DOMWidgetModel['initialize']>): void {
     super.initialize(...args);
@@ -54,12 +55,15 @@ export class FigureModel extends DOMWidgetModel {
   viewAdded(): void {
     this.viewCount++;
     clearTimeout(this.releaseTimer);
+    if (this.isReleased) this.request({ type: 'resend' });
+    this.isReleased = false;
   }
 
   viewRemoved(): void {
     if (--this.viewCount > 0) return;
     this.releaseTimer = window.setTimeout(() => {
       this.request({ type: 'release' });
+      this.isReleased = true;
       this.retire();
     }, RELEASE_DELAY_MS);
   }

@@ -84,7 +84,7 @@ export abstract class Figure<Spec = unknown> extends Widget {
   private isWatched = false;
   private output?: DisplayHandle;
   private shownBy?: WeakRef<Task>;
-  private keptPicture?: MimeBundle;
+  private keptPicture?: { share: number; bundle: MimeBundle };
   private pictureTimer?: NodeJS.Timeout;
 
   /** @internal */
@@ -214,8 +214,8 @@ export abstract class Figure<Spec = unknown> extends Widget {
   }
 
   /** @internal */
-  protected override fallback(): MimeBundle {
-    const picture = this.closed ? this.keptPicture : this.picture();
+  protected override fallbackFor(share: number): MimeBundle {
+    const picture = this.closed ? this.keptPicture?.bundle : this.picture(share);
     return { 'text/plain': this.toString(), ...picture };
   }
 
@@ -277,12 +277,15 @@ export abstract class Figure<Spec = unknown> extends Widget {
     return Math.round(this.pageSettings.width?.pixels ?? PICTURE_WIDTH);
   }
 
-  private picture(): MimeBundle {
-    const scale = Math.min(PICTURE_PIXELS / this.pictureWidth, 2);
-    const font = this.pageSettings.font ?? DEFAULT_FONT;
-    const drawSvg = (ratio: number): string => this.page({}, ratio).svg();
+  /** For a place that has this share of the usual width. Panels keep their size on paper. */
+  private picture(share = 1): MimeBundle {
     // Panels do not hear when their parts change.
-    if (!this.hasView) this.keptPicture = undefined;
-    return (this.keptPicture ??= { 'image/png': notebookPng(drawSvg, scale, font) });
+    if (this.keptPicture?.share === share && this.hasView) return this.keptPicture.bundle;
+    const { font = DEFAULT_FONT, width: own } = this.pageSettings;
+    const width = own ?? { pixels: Math.max(share * PICTURE_WIDTH, 240), isOnPaper: false };
+    const scale = Math.min(PICTURE_PIXELS / this.pictureWidth, 2);
+    const png = notebookPng((ratio) => this.page({ width }, ratio).svg(), scale, font);
+    this.keptPicture = { share, bundle: { 'image/png': png } };
+    return this.keptPicture.bundle;
   }
 }

@@ -30,6 +30,34 @@ test('figures are saved as files', async () => {
   expect(decode(await saved(chart, 'PNG')).height).toBe(600);
 });
 
+test('the live chart has the ticks of the saved one, also when zoomed and with a curve hidden', async () => {
+  const curves = `[1, 2].map((k) => ({ x: [0, 10], y: [0, 10 * k], name: 'E_{' + k + '}' }))`;
+  await runCell(page, 2, `plot(${curves}, { height: 300 })`);
+  const chart = figureOf(page, 2);
+  await curvesOf(chart);
+  const ticks = () => chart.locator('.xtick text, .ytick text').allTextContents();
+  const inFile = async () =>
+    [...String(await saved(chart, 'SVG')).matchAll(/<text[^>]*>(.*?)<\/text>/g)]
+      .map(([, text]) => text.replace(/<[^>]*>/g, ''))
+      .filter((text) => text !== 'x' && text !== 'y');
+  const whole = await ticks();
+  expect(await inFile()).toEqual([...whole, 'E1', 'E2']);
+
+  await chart.locator('.legendtoggle').first().click();
+  const { x, y } = (await chart.locator('.nsewdrag').boundingBox())!;
+  await page.mouse.move(x + 200, y + 80);
+  await page.mouse.down();
+  await page.mouse.move(x + 300, y + 160, { steps: 3 });
+  await page.mouse.up();
+  await expect.poll(inFile).not.toContain('E1');
+  await expect.poll(async () => (await ticks()).length).toBeGreaterThan(5);
+  expect(await ticks()).not.toContain('0');
+  expect(await inFile()).toEqual([...(await ticks()), 'E2']);
+  await page.mouse.dblclick(x + 200, y + 80);
+  await expect.poll(ticks).toEqual(whole);
+  expect(String(await saved(chart, 'PDF'))).toMatch(/^%PDF/);
+});
+
 test('a chart spans its data on logarithmic axes, and on equal ones that start empty', async () => {
   const axis = (name: string) => axisOf(figureOf(page, 2), name);
   await runCell(page, 2, `plot({ x: [1, 2], y: [10, 1000] }, { log: 'y', height: 200 })`);

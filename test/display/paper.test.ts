@@ -192,7 +192,7 @@ describe('panels', () => {
     );
   });
 
-  test.skip('share a colour bar, on which a value has one colour in all views', () => {
+  test('share a colour bar, on which a value has one colour in all views', () => {
     const mesh = Mesh.rectangle({ cells: [2, 1] });
     const map = (values: number[], unit = 'MPa') =>
       view(Field.ofElements(mesh, values, { name: 'p', unit }), { axes: false });

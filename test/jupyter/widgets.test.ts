@@ -206,6 +206,6 @@ describe('what a saved notebook keeps of widgets', () => {
     const [box, ...others] = keptBy(id).filter((data) => data['image/png']);
     expect([others, box[VIEW]]).toEqual([[], undefined]);
     expect(box['text/html'].match(/<img|&lt;i&gt;/g)).toEqual(['<img', '<img', '&lt;i&gt;']);
-    expect(Buffer.from(box['image/png'], 'base64').readUInt32BE(16)).toBe(2 * 950);
+    expect(Buffer.from(box['image/png'], 'base64').readUInt32BE(16)).toBe(950);
   });
 });

@@ -50,7 +50,8 @@ export async function sampleArguments() {
     [curve, 'StressStrainCurve'],
     [strains, 'LatticeStrains', 'LatticeStrainData', 'LatticeStrains | LatticeStrains[]'],
     [strains, 'LatticeStrains | readonly LatticeStrains[]'],
-    [run.averages, 'Table | PlotSeries | PlotSeries[]'],
+    [run.averages, 'TableLike | PlotSeries | PlotSeries[]'],
+    [[view], 'readonly (Figure | null | readonly (Figure | null)[])[]'],
     [
       mesh,
       'Mesh',

@@ -26,12 +26,9 @@ export function notebookOf(cells: string[]) {
   return JSON.stringify({ ...notebook, nbformat: 4, nbformat_minor: 5 });
 }
 
-/** Starts `grainbook lab` on an empty scratch folder. `env` overrides its variables. */
-async function startServer(env: Record<string, string> = {}) {
-  const home = mkdtempSync(join(tmpdir(), 'grainbook lab-'));
-  const folder = join(home, 'notebooks');
-  mkdirSync(folder);
-  const variables = { ...(await jupyterEnvironment(home)), ...env };
+/** Starts `grainbook lab` on `folder`, with all that Jupyter stores under `home`. */
+async function startServer(home: string, folder: string) {
+  const variables = await jupyterEnvironment(home);
   const command = packagePath('kernel', 'setup', 'grainbook.mjs');
   const server = spawn(process.execPath, [command, 'lab', folder, '--no-browser', '--port', '0'], {
     env: variables,
@@ -48,14 +45,12 @@ async function startServer(env: Record<string, string> = {}) {
   const record = readdirSync(runtime).find((name) => /^jpserver-\d+\.json$/.test(name))!;
   const { url, token } = JSON.parse(readFileSync(join(runtime, record), 'utf8'));
   return {
-    folder,
     url: url as string,
     token: token as string,
     log: () => log,
     async stop() {
       server.kill('SIGTERM');
       await exited;
-      rmSync(home, { recursive: true, force: true, maxRetries: 5 });
     },
   };
 }
@@ -65,17 +60,47 @@ async function startServer(env: Record<string, string> = {}) {
  * Call `stop` in `afterAll`.
  */
 export async function startLab() {
-  const server = await startServer();
-  const browser = await launchBrowser().catch(async (error) => {
+  const home = mkdtempSync(join(tmpdir(), 'grainbook lab-'));
+  const folder = join(home, 'notebooks');
+  mkdirSync(folder);
+  let server = await startServer(home, folder);
+  const stopServer = async () => {
     await server.stop();
+    rmSync(home, { recursive: true, force: true, maxRetries: 5 });
+  };
+  const browser = await launchBrowser().catch(async (error) => {
+    await stopServer();
     throw error;
   });
   let opened = 0;
   return {
-    ...server,
+    folder,
+    get url() {
+      return server.url;
+    },
+    get token() {
+      return server.token;
+    },
+    log: () => server.log(),
+    /** Changes settings of one of JupyterLab's plugins, for the pages that are opened from now on. */
+    async configure(plugin: string, settings: object) {
+      const response = await fetch(
+        `${server.url}lab/api/settings/${plugin}?token=${server.token}`,
+        {
+          method: 'PUT',
+          body: JSON.stringify({ raw: JSON.stringify(settings) }),
+        },
+      );
+      if (!response.ok) throw new Error(await response.text());
+    },
+    /** Ends the server and its kernels, and starts another on the same files. */
+    async restart() {
+      await server.stop();
+      server = await startServer(home, folder);
+    },
     /** Opens a notebook in a page of its own, and waits until its kernel is ready. */
     async open(name: string, cells?: string[], viewport = { width: 1280, height: 1600 }) {
-      if (cells) writeFileSync(join(server.folder, name), notebookOf(cells));
+      if (cells) writeFileSync(join(folder, name), notebookOf(cells));
       const page = await browser.newPage({ viewport });
       page.setDefaultTimeout(PATIENCE);
       const path = `lab/workspaces/test-${opened++}/tree/${encodeURIComponent(name)}`;
@@ -85,7 +110,7 @@ export async function startLab() {
     },
     async stop() {
       await browser.close();
-      await server.stop();
+      await stopServer();
     },
   };
 }

@@ -9,7 +9,7 @@ import { announceStep, onStep } from '../step-link.ts';
 import { column } from '../tables.ts';
 import { type Theme, currentTheme } from '../theme.ts';
 import { saveCsv } from './export.ts';
-import { chartLayout, legendMetrics } from './layout.ts';
+import { breadthOf, chartLayout, legendMetrics } from './layout.ts';
 import Plotly from './plotly.ts';
 import { type Curve, axisSuffix, holdsData, readCurves } from './traces.ts';
 import { curveTrace, gridTrace, rimTrace } from './traces.ts';
@@ -89,8 +89,9 @@ export class ChartPainter implements Painter {
     const theme = currentTheme();
     const { scale } = spec.font;
     const width = this.host.clientWidth / scale;
+    const font = { ...spec.font, breadth: breadthOf(spec.font.family) };
     // The caption is text below the plot, and what is switched off keeps its place in the legend.
-    const shown = focused({ ...spec, note: '' }, { ...this.focus, hidden: [] });
+    const shown = focused({ ...spec, font, note: '' }, { ...this.focus, hidden: [] });
     const arrangement = arrange(shown, {
       ...{ width, height: spec.height / scale, grows: true },
       legendMetrics: legendMetrics(scale),

@@ -4,7 +4,7 @@ import type { ChartAxis, ChartSpec } from '../../kernel/display/payload.ts';
 import { TICK_LENGTH } from '../../kernel/display/shared/arrange.ts';
 import type { ArrangedAxis, Arrangement } from '../../kernel/display/shared/arrange.ts';
 import { BAR_WIDTH, colorBarParts } from '../../kernel/display/shared/color-bar.ts';
-import { FONT_SIZE, LINE_HEIGHT } from '../../kernel/display/shared/label.ts';
+import { FONT_SIZE, LINE_HEIGHT, textWidth } from '../../kernel/display/shared/label.ts';
 import type { LegendMetrics } from '../../kernel/display/shared/legend.ts';
 import { fractionOf } from '../../kernel/display/shared/ticks.ts';
 import { type Theme, cssColor } from '../theme.ts';
@@ -16,6 +16,14 @@ export const legendMetrics = (scale: number): LegendMetrics => ({
   key: 40 / scale,
   padding: 10 / scale,
 });
+
+/** The breadth of the font that this browser has for a family, which may be only a stand-in. */
+export function breadthOf(family: string): number {
+  const sample = 'True stress of run 0123456789';
+  const context = new OffscreenCanvas(1, 1).getContext('2d')!;
+  context.font = `100px ${family}`;
+  return context.measureText(sample).width / textWidth(sample, 100);
+}
 
 function axisLayout(
   { range, log, isBare }: ChartAxis,

@@ -40,6 +40,42 @@ function linesOf(caption: string, room: number): string[] {
   return lines;
 }
 
+/** The arms of the triad that can be seen, as close to the lower left corner as they allow. */
+function triad(
+  height: number,
+  right: Vector,
+  up: Vector,
+): { from: number[]; to: number[]; letter: number[]; text: string }[] {
+  const length = height < 240 ? 14 : 24;
+  const seen = [0, 1, 2].filter((k) => Math.hypot(right[k], up[k]) > 0.24);
+  const reach = (k: number): number => length + 8 / Math.hypot(right[k], up[k]);
+  const behind = (axis: Vector): number => Math.max(0, ...seen.map((k) => -reach(k) * axis[k]));
+  const from = [INSET + behind(right), height - INSET - behind(up)];
+  const at = (k: number, pixels: number): number[] => [
+    from[0] + pixels * right[k],
+    from[1] - pixels * up[k],
+  ];
+  return seen.map((k) => ({ from, to: at(k, length), letter: at(k, reach(k)), text: 'xyz'[k] }));
+}
+
+/** The largest scale at which the box, as the home camera sees it, leaves the triad free. */
+function scaleBesideTriad({ home, extent, height }: Scene, center: number[]): number {
+  const [right, up] = cameraAxes(home);
+  // The outline of a box has two sides along each axis. A point beyond any of them is outside.
+  const limits = triad(height, right, up).map(({ letter }) => {
+    const [x, y] = [letter[0] - center[0], center[1] - letter[1]];
+    const beyond = extent.map((_, k) => {
+      const across = (u: number, v: number): number => Math.abs(right[k] * v - up[k] * u);
+      const half = extent.reduce((sum, size, j) => sum + size * across(right[j], up[j]), 0);
+      return half > 1e-9 * Math.max(...extent)
+        ? (across(x, y) - 6 * Math.hypot(right[k], up[k])) / half
+        : 0;
+    });
+    return Math.max(...beyond);
+  });
+  return Math.min(...limits);
+}
+
 /** The scale fits the box as the home camera sees it, so that turning does not zoom. */
 export function projection(scene: Scene, camera: Camera, width: number): Projection {
   const [right, up, out] = cameraAxes(camera);
@@ -56,7 +92,12 @@ export function projection(scene: Scene, camera: Camera, width: number): Project
     across / 2 + camera.pan[0] * height,
     (height + top) / 2 - camera.pan[1] * height,
   ];
-  return { right, up, out, scale: Math.min(...fits) * camera.zoom, center };
+  const whole = Math.min(...fits);
+  const clear = scene.settings.axes
+    ? whole
+    : scaleBesideTriad(scene, [across / 2, (height + top) / 2]);
+  const scale = Math.min(whole, Math.max(clear, 0.75 * whole)) * camera.zoom;
+  return { right, up, out, scale, center };
 }
 
 function pixelOf(view: Projection, { position: p, offset }: Anchor): [number, number] {
@@ -78,19 +119,9 @@ export interface Overlay {
 }
 
 function addTriad({ lines, labels }: Overlay, { height }: Scene, view: Projection): void {
-  const length = height < 240 ? 14 : 24;
-  const corner = [length + 18, height - length - 18];
-  // No axis points left or down where the view is square on, so the triad can keep out of the way.
-  if (Math.min(...view.right, ...view.up) > -0.01)
-    corner.splice(0, 2, INSET + 2, height - INSET - 2);
-  for (let k = 0; k < 3; k++) {
-    const tip = (pixels: number): [number, number] => [
-      corner[0] + pixels * view.right[k],
-      corner[1] - pixels * view.up[k],
-    ];
-    if (Math.abs(view.out[k]) > 0.97) continue;
-    lines.push([...corner, ...tip(length)]);
-    labels.push({ at: tip(length + 9 / Math.hypot(view.right[k], view.up[k])), text: 'xyz'[k] });
+  for (const { from, to, letter, text } of triad(height, view.right, view.up)) {
+    lines.push([...from, ...to]);
+    labels.push({ at: letter, text });
   }
 }
 

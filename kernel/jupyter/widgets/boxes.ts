@@ -25,9 +25,17 @@ export class WidgetBox extends Holder<{ children: Widget[] }> {
   }
 
   /** @internal */
-  protected override async fallback(): Promise<MimeBundle> {
-    const stills = await Promise.all(this.get('children').map((child) => child.still()));
-    return joined(stills, this.model === 'HBox' ? 'row' : 'column');
+  protected override fallback(): Promise<MimeBundle> {
+    return this.fallbackFor(1);
+  }
+
+  /** @internal */
+  protected override async fallbackFor(share: number): Promise<MimeBundle> {
+    const children = this.get('children');
+    const isRow = this.model === 'HBox';
+    const each = isRow ? share / children.length : share;
+    const stills = await Promise.all(children.map((child) => child.still(each)));
+    return joined(stills, isRow ? 'row' : 'column');
   }
 }
 

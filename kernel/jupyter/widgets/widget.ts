@@ -136,10 +136,14 @@ export class Widget<State extends object = object> {
     return this.kind.view !== null;
   }
 
-  /** @internal Its `fallback`, fit to send. */
-  still(): MimeBundle | Promise<MimeBundle> {
-    return represent({ [Symbol.for('Jupyter.display')]: () => this.fallback() });
+  /** @internal Its `fallback`, fit to send, for a place that has this share of the page's width. */
+  still(share: number): MimeBundle | Promise<MimeBundle> {
+    const formats = (): unknown => this.fallbackFor?.(share) ?? this.fallback();
+    return represent({ [Symbol.for('Jupyter.display')]: formats });
   }
+
+  /** @internal For widgets that lay themselves out anew in a narrower place. */
+  protected fallbackFor?(share: number): MimeBundle | Promise<MimeBundle>;
 
   /** @internal */
   putInto(holder: Widget): void {
