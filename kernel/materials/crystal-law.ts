@@ -137,6 +137,13 @@ export function crystalLaw(
         programs.get(isLagged) ?? programs.set(isLagged, program(isLagged)).get(isLagged)!,
       byGrain,
       entries,
+      flowRule: (stateOf) => {
+        const inputs = inputsAt(
+          1,
+          stateOf ? mapValues(ownEntries, (_, name) => stateOf(name)) : firstState,
+        );
+        return (tau) => evaluator(graph, { ...inputs, tau: systems.map(() => tau) })(graph.flow);
+      },
       faultAt: (old, next, grain) => {
         if (!slip || slip.builtIn) return undefined;
         // A solve that fails leaves the state at the edge of where the law has values.

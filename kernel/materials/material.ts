@@ -48,6 +48,8 @@ export interface Law {
     byGrain: Record<string, number[]>;
     /** The widths of all entries of the state, by name. */
     entries: Record<string, number>;
+    /** Gives the slip rates at a resolved stress: at the initial state, or at one given by name. */
+    flowRule(stateOf?: (name: string) => number[]): (tau: number) => number[];
     /** What is wrong with the slip law at the old state or on the way beyond the next, if anything. */
     faultAt(old: number[], next: number[], grain: number): Error | undefined;
   };

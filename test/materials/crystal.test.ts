@@ -9,6 +9,7 @@ import {
 } from '../../kernel/materials/public.ts';
 import { CUBIC, copper } from '../solver/helpers.ts';
 import { expectClose } from '../support/close.ts';
+import { chaboche, forest } from './own-laws.ts';
 import { plainCrystal, type PlainSlip } from './plain-crystal.ts';
 import { pointOf } from './point.ts';
 
@@ -105,21 +106,28 @@ describe('the tuned update gives the stress of the plain one', () => {
     ['hcp, Kocks–Mecking', { ...HEXAGONAL, ...HEATED }, kocksMeckingCase(false, 0.2, 0.5, 1.5)],
   ])('%s', (_, options, { slip, plain }) => {
     const material = crystal({ ...options, slip });
-    fc.assert(
-      fc.property(fc.nat(1000), increments(1.5e-3), increments(1.5e-3), (seed, first, second) => {
-        fc.pre(Math.hypot(...first) > 1e-3);
-        const point = pointOf(material, seed, 1e-10, {
-          endKinematics: true,
-          laggedHardening: true,
-        });
-        const plainStep = plainCrystal(material, plain, point.orientation);
-        for (const increment of [first, first, second]) {
-          expectClose(point.update(increment, 1).stress, plainStep(increment, 1), 1e-7);
-          point.commit();
-        }
-      }),
-      { seed: 1, numRuns: 2, endOnFailure: true },
-    );
+    for (const laggedHardening of [true, false]) {
+      fc.assert(
+        fc.property(fc.nat(1000), increments(1.5e-3), increments(1.5e-3), (seed, first, second) => {
+          fc.pre(Math.hypot(...first) > 1e-3);
+          const point = pointOf(material, seed, 1e-10, { endKinematics: true, laggedHardening });
+          const plainStep = plainCrystal(material, plain, point.orientation);
+          for (const increment of [first, first, second]) {
+            const tuned = point.update(increment, 1);
+            // If hardening with our slip rate leads to that same rate, it is the implicit solution.
+            const { stress, totalRate } = plainStep(
+              increment,
+              1,
+              laggedHardening ? undefined : tuned.totalRate,
+            );
+            expectClose(tuned.stress, stress, 1e-7);
+            expect(Math.abs(tuned.totalRate - totalRate)).toBeLessThan(1e-9);
+            point.commit();
+          }
+        }),
+        { seed: laggedHardening ? 1 : 2, numRuns: 6, endOnFailure: true },
+      );
+    }
   });
 });
 
@@ -196,22 +204,34 @@ test.each([
     'steep Kocks–Mecking slip',
     crystal({ ...HEXAGONAL, slip: kocksMeckingCase(false, 20, 1, 1).slip }),
   ],
+  // Over 3 % of strain its densities grow a thousandfold, and a run may have to divide such a step.
+  ['a forest matrix', crystal({ lattice: 'fcc', elastic: CUBIC, slip: forest }), 3e-3],
+  [
+    'two back stresses above a threshold',
+    crystal({ lattice: 'fcc', elastic: CUBIC, slip: chaboche }),
+  ],
   ...(['aluminium', 'inconel625', 'ferrite', 'titanium'] as const).map(
     (name) => [name, preset(name)] as const,
   ),
-])('the update of %s converges for long steps, reversals and jumps in rate', (_, material) => {
-  const step = fc.tuple(fc.oneof(increments(1e-4), increments(3e-2)), fc.constantFrom(0.1, 1, 1e4));
-  fc.assert(
-    fc.property(fc.nat(1000), fc.array(step, { minLength: 4, maxLength: 4 }), (seed, steps) => {
-      const point = pointOf(material, seed);
-      for (const [increment, timeStep] of steps) {
-        expect(point.update(increment, timeStep).stress.every(Number.isFinite)).toBe(true);
-        point.commit();
-      }
-    }),
-    { seed: 2, numRuns: 200, endOnFailure: true },
-  );
-});
+])(
+  'the update of %s converges for long steps, reversals and jumps in rate',
+  (_, material, longest = 3e-2) => {
+    const step = fc.tuple(
+      fc.oneof(increments(1e-4), increments(longest)),
+      fc.constantFrom(0.1, 1, 1e4),
+    );
+    fc.assert(
+      fc.property(fc.nat(1000), fc.array(step, { minLength: 4, maxLength: 4 }), (seed, steps) => {
+        const point = pointOf(material, seed);
+        for (const [increment, timeStep] of steps) {
+          expect(point.update(increment, timeStep).stress.every(Number.isFinite)).toBe(true);
+          point.commit();
+        }
+      }),
+      { seed: 2, numRuns: 200, endOnFailure: true },
+    );
+  },
+);
 
 test.each([
   [

@@ -1,5 +1,6 @@
 // The crystal's equations written out plainly, with full tensors and a numerical Jacobian, to hold
 // the tuned kernel against. It finds each step by continuation in the size of the increment.
+import fc from 'fast-check';
 import { invertDense, multiplyDense } from '../../kernel/array/dense.ts';
 import { IDENTITY, multiply, transformTransposed, transpose } from '../../kernel/array/matrix3.ts';
 import { FULL, STORED } from '../../kernel/array/symmetric.ts';
@@ -55,10 +56,11 @@ export function plainCrystal(material: Material, slip: PlainSlip, orientation: T
     stress: zero,
   };
 
-  return (increment: Tensor, dt: number) => {
+  /** The hardness advances with `totalRate`, which is by default that of the last step. */
+  return (increment: Tensor, dt: number, totalRate = old.rate) => {
     let [low, high] = [old.h / 2, old.h * 4];
     for (let i = 0; i < 60; i++) {
-      if (slip.hardening((low + high) / 2, old.h, old.rate, dt) > 0) high = (low + high) / 2;
+      if (slip.hardening((low + high) / 2, old.h, totalRate, dt) > 0) high = (low + high) / 2;
       else low = (low + high) / 2;
     }
     const evaluate = (x: number[], share: number) => {
@@ -132,7 +134,10 @@ export function plainCrystal(material: Material, slip: PlainSlip, orientation: T
         x = mix(x, 1, step, -length);
       }
     }
-    old = evaluate(x, 1).state;
-    return STORED.map((entry) => old.stress[entry]);
+    const { residual, state } = evaluate(x, 1);
+    // Its damped Newton method can stall on a threshold, and then it is no reference.
+    fc.pre(Math.hypot(...residual) < 1e-11);
+    old = state;
+    return { stress: STORED.map((entry) => old.stress[entry]), totalRate: old.rate };
   };
 }

@@ -1,3 +1,4 @@
+import { CRYSTAL_STATE } from '../../kernel/compute/hot/laws/crystal-state.ts';
 import { RECORD } from '../../kernel/compute/hot/laws/point.ts';
 import { Machine } from '../../kernel/compute/machine.ts';
 import { WASM } from '../../kernel/compute/wasm.ts';
@@ -38,7 +39,11 @@ export function pointOf(material: Material, seed: number, tolerance = 1e-10, sch
         tangent[6 * row + column] = tangent[6 * column + row] =
           points.records[2 * (RECORD.tangent + i)];
       });
-      return { stress: [0, 1, 2, 3, 4, 5].map((i) => points.next[2 * i]), tangent };
+      return {
+        stress: [0, 1, 2, 3, 4, 5].map((i) => points.next[2 * i]),
+        tangent,
+        totalRate: points.next[2 * CRYSTAL_STATE.slipRate],
+      };
     },
   };
 }

@@ -9,10 +9,12 @@ import {
   neoHookean,
   preset,
   userMaterial,
+  type CrystalOptions,
   type Material,
 } from '../../kernel/materials/public.ts';
-import { copper, copperWith } from '../solver/helpers.ts';
+import { CUBIC, copperWith } from '../solver/helpers.ts';
 import { expectClose, relativeError } from '../support/close.ts';
+import { chaboche, forest } from './own-laws.ts';
 import { pointOf } from './point.ts';
 
 const DIRECTION = [-0.4, 0.7, 0.2, -0.3, -0.5, 0.5, 0.6, -0.1, 1];
@@ -73,14 +75,32 @@ function deviatoric(tangent: number[]) {
   return projected(projected(tangent));
 }
 
+/**
+ * Laws in rate form leave out terms of the order of the stress, from the spin that a strain causes. So
+ * their strengths and strains are this share of a metal's, and all else in their tangents must be right.
+ */
+const WEAK = 0.003;
+const weakVoce = (more = {}) => ({ m: 0.02, h0: 2000, g0: 17 * WEAK, gSat: 122 * WEAK, ...more });
+const withSlip = (name: 'titanium' | 'inconel625', parameters: object) => {
+  const { lattice, cOverA, elastic, slip } = preset(name).parameters as never as CrystalOptions;
+  return crystal({ lattice, cOverA, elastic, slip: slip!.with({ parameters } as never) });
+};
+const fcc = (slip) => crystal({ lattice: 'fcc', elastic: CUBIC, slip });
+
 test.each<[string, Material, number]>([
   ['elastic', elastic({ stiffness: ORTHOTROPIC }), 0.02],
   ['neo-Hookean', neoHookean({ mu: 3, nu: 0.4 }), 0.02],
   ['a function on dual numbers', rubber, 0.02],
   [
     'J2',
-    j2({ E: 200e3, nu: 0.3, yieldStress: 100, hardening: 500, saturation: { Q: 80, b: 100 } }),
-    3e-4,
+    j2({
+      E: 200e3,
+      nu: 0.3,
+      yieldStress: 100 * WEAK,
+      hardening: 500,
+      saturation: { Q: 80 * WEAK, b: 100 / WEAK },
+    }),
+    3e-4 * WEAK,
   ],
   [
     'an elastic hexagonal crystal',
@@ -91,36 +111,68 @@ test.each<[string, Material, number]>([
     }),
     1e-5,
   ],
-  ['Voce', copper, 1e-4],
+  ['Voce', copperWith(weakVoce()), 1e-4 * WEAK],
+  [
+    'Voce whose saturation depends on the rate',
+    copperWith(weakVoce({ mPrime: 2.5, mSat: 0.03, gammaDotSat: 1e-6 })),
+    1e-4 * WEAK,
+  ],
   [
     'Voce with latent hardening and a back stress',
-    copperWith({ latent: 1.4, backStress: { c: 5000, d: 200 } }),
-    1e-4,
+    copperWith(weakVoce({ latent: 1.4, backStress: { c: 5000, d: 200 / WEAK } })),
+    1e-4 * WEAK,
   ],
-  ['Voce in hcp', preset('titanium'), 1e-4],
-  ['Kocks–Mecking', preset('inconel625'), 5e-5],
+  [
+    'Voce in hcp',
+    withSlip('titanium', { g0: 150 * WEAK, gSat: 300 * WEAK, h0: 1000 }),
+    1e-4 * WEAK,
+  ],
+  [
+    'Kocks–Mecking',
+    withSlip('inconel625', {
+      tauA: 260 * WEAK,
+      g0: WEAK,
+      s: 10 * WEAK,
+      k1: 100 / WEAK,
+      k2: 1 / WEAK,
+      gammaDotW: 1e3 * WEAK,
+    }),
+    5e-5 * WEAK,
+  ],
+  [
+    'a forest matrix',
+    fcc(forest.with({ parameters: { mu: 45e3 * WEAK, K: 12 * WEAK, yc: 2e-6 / WEAK } })),
+    1e-4 * WEAK,
+  ],
+  [
+    'two back stresses',
+    fcc(
+      chaboche.with({ parameters: { k: 30 * WEAK, K: 100 * WEAK, d1: 900 / WEAK, d2: 40 / WEAK } }),
+    ),
+    1e-4 * WEAK,
+  ],
 ])('the tangent of %s matches finite differences', (_, material, size) => {
-  // Latent hardening by the step's own slip has no symmetric tangent.
-  const laggedHardening = 'strengths' in material.law.fields;
-  const point = pointOf(material, 3, 1e-10, { endKinematics: false, laggedHardening });
+  const point = pointOf(material, 3, 1e-11);
   const increment = DIRECTION.map((entry) => size * entry);
   const { tangent: atRest } = point.update(increment, 0);
   for (let step = 0; step < (material.law.rateCount > 0 ? 100 : 12); step++) {
     point.update(increment, 1);
     point.commit();
   }
-  const expected = differenceTangent(point, increment, material.law.stressStiffness, 1e-4 * size);
-  const { stress, tangent } = point.update(increment, 1);
-  // Laws in rate form leave out terms of the order of the stress, from the spin that a strain
-  // causes.
-  const omitted = ['elastic', 'neoHookean', 'host'].includes(material.law.kind)
-    ? 0
-    : Math.hypot(...stress);
-  for (const part of [(whole: number[]) => whole, deviatoric]) {
-    const tolerance = 1e-5 + (2 * omitted) / Math.max(...part(expected));
-    expect(tolerance).toBeLessThan(0.06);
+  const whole = differenceTangent(
+    point,
+    increment,
+    material.law.stressStiffness,
+    Math.max(1e-4 * size, 3e-10),
+  );
+  // Hardening need not be symmetric, and the solver takes the symmetric part.
+  const expected = material.law.crystal
+    ? whole.map((entry, k) => (entry + whole[6 * (k % 6) + Math.floor(k / 6)]) / 2)
+    : whole;
+  const { tangent } = point.update(increment, 1);
+  const tolerance = ['elastic', 'neoHookean', 'host'].includes(material.law.kind) ? 1e-5 : 3e-4;
+  for (const part of [(all: number[]) => all, deviatoric])
     expectClose(part(tangent), part(expected), tolerance);
-  }
   if (material.law.rateCount > 0)
     expect(relativeError(deviatoric(tangent), deviatoric(atRest))).toBeGreaterThan(0.1);
 });

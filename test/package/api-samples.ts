@@ -72,6 +72,7 @@ export async function sampleArguments() {
     [() => 1, '(x: Point) => PointLike', 'Integrand<Kind>'],
     [fit, 'Calibration<Name, Made>'],
     [sweep, 'Sweep'],
+    [material, 'SlipLaw | Material'],
     [
       grains,
       'MeasuredGrains',
@@ -99,6 +100,7 @@ export async function sampleArguments() {
     Mesh: mesh,
     Orientations: orientations,
     Run: run,
+    SlipLaw: material.parameters.slip,
     StressStrainCurve: curve,
     View: view,
     WeakForm: WeakForm.on(mesh),

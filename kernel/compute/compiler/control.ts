@@ -89,6 +89,19 @@ export class Control {
     holder[key] = value;
   }
 
+  /** Evaluates something. If only the running code can know it, that leaves no trace. */
+  ifKnown(evaluate: () => unknown): unknown {
+    const { builder } = this;
+    const [journalMark, mark, length] = [this.journal.length, builder.mark, builder.block.length];
+    const value = evaluate();
+    if (value instanceof Value) {
+      this.undo(journalMark);
+      builder.forget(mark);
+      builder.block.length = length;
+    }
+    return value;
+  }
+
   /** Runs `body`, which may jump to the join that it gets, and gives what all ways there give. */
   join(body: (join: Join) => unknown): unknown {
     const { builder } = this;

@@ -137,7 +137,7 @@ export class Interpreter {
     outer: Scope,
     exits: Exits,
   ): unknown {
-    const { control, builder } = this;
+    const { control } = this;
     return control.join((end) => {
       const scope = new Scope(outer.source, outer);
       if (init?.type === 'VariableDeclaration') this.run([init], scope);
@@ -147,13 +147,8 @@ export class Interpreter {
         return void (update && this.evaluate(update, scope));
       };
       while (test) {
-        const [mark, length] = [builder.mark, builder.block.length];
-        const goesOn = this.evaluate(test, scope);
-        if (goesOn instanceof Value) {
-          builder.forget(mark);
-          builder.block.length = length;
-          break;
-        }
+        const goesOn = control.ifKnown(() => this.evaluate(test, scope));
+        if (goesOn instanceof Value) break;
         if (!goesOn) return undefined;
         if (turn() === GONE) return GONE;
       }

@@ -27,7 +27,7 @@ export class ClosureReader {
         if (url) this.files.set(scriptId, url);
     });
     this.ask('Runtime.enable');
-    inspector.console.debug();
+    inspector.console.debug('Reading a slip law');
   }
 
   close(): void {
