@@ -42,8 +42,8 @@ await view(run, 'vonMises').save('view.png'); run.status`;
 
 const CHECKS: Record<string, () => Promise<string | void>> = {
   async 'an options file'() {
-    await grainbook('run', 'options.toml', '--out', 'single');
-    return departure('single');
+    const { stderr } = await grainbook('run', 'options.toml', '--out', 'single');
+    return `${departure('single')}. ${/Solved with .*/.exec(stderr)![0]}`;
   },
 
   async 'two sweeps in one folder'() {
