@@ -4,7 +4,7 @@ import { GrainbookError, InputError } from '../base/errors.ts';
 import * as check from '../base/options.ts';
 import { type DisplayHandle, display } from '../jupyter/output/display.ts';
 import type { MimeBundle } from '../jupyter/protocol.ts';
-import { type Task, currentTask, inKernel } from '../jupyter/task.ts';
+import { type Task, currentHost, currentTask, inKernel } from '../jupyter/task.ts';
 import { Widget, ownKind } from '../jupyter/widgets/widget.ts';
 import {
   type ChartFocus,
@@ -110,6 +110,9 @@ export abstract class Figure<Spec = unknown> extends Widget {
   /** @internal Applies what the user changed in the browser. */
   protected applyChange?(settings: Partial<ViewSettings>): void;
 
+  /** @internal Whether its cell should end without waiting for the picture. */
+  protected isSlowToDraw?(): boolean;
+
   /** @internal Frees whatever `content` can make again. */
   protected dropContent?(): void;
 
@@ -173,7 +176,9 @@ export abstract class Figure<Spec = unknown> extends Widget {
     if (!task) return this;
     this.output = display(this.bundle(), { raw: true });
     this.shownBy = new WeakRef(task);
-    this.keepPicture();
+    // A tool that runs a notebook by itself would not wait for a picture that follows the last cell.
+    if (this.isSlowToDraw?.() && currentHost()?.isAttended) this.keepPictureLater();
+    else this.keepPicture();
     return this;
   }
 
@@ -242,6 +247,10 @@ export abstract class Figure<Spec = unknown> extends Widget {
       throw error;
     }
     this.refresh({});
+    this.keepPictureLater();
+  }
+
+  private keepPictureLater(): void {
     clearTimeout(this.pictureTimer);
     this.pictureTimer = setTimeout(() => this.keepPicture(), PICTURE_DELAY_MS).unref();
   }

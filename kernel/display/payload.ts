@@ -201,9 +201,9 @@ export interface ViewSettings {
 export interface Surface {
   /** An Int32 column `corner`: three vertices of the patch for each of its triangles. */
   triangles: TableKey;
-  /** Float32 triples `local`: reference coordinates for the vertices of one patch, or of all. */
+  /** A Float32 column `local`: three reference coordinates for the vertices of one patch, or of all. */
   local: TableKey;
-  /** Float32 triples `position`, a row for each vertex, patch after patch. */
+  /** A Float32 column `position`: x, y and z of each vertex, patch after patch. */
   positions: TableKey;
   /** The same before the body was deformed, if it was. */
   undeformed?: TableKey;

@@ -1,5 +1,4 @@
-import type { Vector } from 'apache-arrow';
-import { arrow } from '../results/table.ts';
+import { encodeArrow } from '../results/folder/arrow-file.ts';
 import type { TableKey } from './payload.ts';
 
 type Numbers = Float64Array | Float32Array | Int32Array;
@@ -10,24 +9,14 @@ let tablesMade = 0;
 export class WireTable<Columns extends Record<string, Numbers | undefined>> {
   readonly key: TableKey = `t${++tablesMade}`;
 
-  /** With a `width` above 1, each row is a list of that many numbers. */
-  constructor(
-    readonly columns: Columns,
-    private readonly width = 1,
-  ) {}
+  constructor(readonly columns: Columns) {}
 
-  /** The table in Arrow's IPC stream format. */
+  /** The table as an Arrow IPC file. */
   toArrow(): Uint8Array {
-    const { Field, FixedSizeList, Table, makeData, makeVector, tableToIPC } = arrow();
-    const vectors = Object.entries(this.columns).flatMap(([name, numbers]): [string, Vector][] => {
-      if (!numbers) return [];
-      const flat = makeVector(numbers as Float64Array);
-      if (this.width === 1) return [[name, flat]];
-      const type = new FixedSizeList(this.width, new Field('item', flat.type));
-      const length = numbers.length / this.width;
-      return [[name, makeVector(makeData({ type, length, child: flat.data[0] }))]];
-    });
-    return tableToIPC(new Table(Object.fromEntries(vectors)));
+    const columns = Object.entries(this.columns).flatMap(([name, values]) =>
+      values ? { name, values } : [],
+    );
+    return Buffer.concat(encodeArrow({ columns, metadata: {} }, 'numbers'));
   }
 }
 

@@ -38,8 +38,7 @@ const QUANTITIES: Record<string, Quantity> = {
   newtonIterations: { unit: '1', description: 'Newton iterations that the step took' },
 };
 
-export const isQuantity = (name: string): boolean =>
-  Object.hasOwn(QUANTITIES, name) || name === 'plasticStrain';
+export const isQuantity = (name: string): boolean => Object.hasOwn(QUANTITIES, name);
 
 export const NODAL = ['displacement', 'velocity'];
 export const STRESSES = Object.keys(QUANTITIES).filter(

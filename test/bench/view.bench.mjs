@@ -1,6 +1,7 @@
 // From `view` to a finished Arrow payload, and on to the first frame in JupyterLab.
 import { execFileSync } from 'node:child_process';
 import { existsSync, rmSync } from 'node:fs';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 import { packagePath } from '../../dist/kernel/base/paths.js';
 import { publicFile } from '../support/public-files.mjs';
@@ -42,11 +43,11 @@ function timePayloads(options) {
   return JSON.parse(execFileSync(process.execPath, flags, { encoding: 'utf8' }));
 }
 
-/** The helpers that start JupyterLab are TypeScript, which Node 20 does not run. */
-async function labHelpers() {
+/** The helpers that start a kernel or JupyterLab are TypeScript, which Node 20 does not run. */
+async function helpersIn(name) {
   const { build } = await import('esbuild');
-  const outfile = packagePath('dist', '.cache', 'lab-helpers.mjs');
-  const entryPoints = [fileURLToPath(new URL('../support/lab.ts', import.meta.url))];
+  const outfile = packagePath('dist', '.cache', `${name}-helpers.mjs`);
+  const entryPoints = [fileURLToPath(new URL(`../support/${name}.ts`, import.meta.url))];
   await build({
     entryPoints,
     outfile,
@@ -55,9 +56,30 @@ async function labHelpers() {
     format: 'esm',
     platform: 'node',
   });
-  const helpers = await import(new URL('../../dist/.cache/lab-helpers.mjs', import.meta.url));
+  const helpers = await import(new URL(`../../dist/.cache/${name}-helpers.mjs`, import.meta.url));
   rmSync(outfile);
   return helpers;
+}
+
+/** From the request until the kernel is idle, with the payload received. */
+async function timeCells(report) {
+  const kernel = await (await helpersIn('kernel')).startKernel();
+  try {
+    await kernel.run(SET_UP);
+    const times = [];
+    for (let i = 0; i < 6; i++) {
+      // The picture that the notebook keeps is drawn in this pause.
+      await sleep(2000);
+      const start = performance.now();
+      await kernel.run('view(field)', {}, { cellId: 'view' });
+      times.push(performance.now() - start);
+    }
+    const time = median(times.slice(1));
+    report('a cell that views 1,003,520 vertices', seconds(time), seconds(300), time <= 300);
+    report('  the first in a kernel', seconds(times[0]));
+  } finally {
+    await kernel.stop();
+  }
 }
 
 /** Runs in the page: milliseconds from running the selected cell until its view has been drawn. */
@@ -76,7 +98,7 @@ const TIME_CELL = `new Promise((resolve) => {
 })`;
 
 async function timeFirstFrames(report) {
-  const { startLab, labCommand, kernelIdle } = await labHelpers();
+  const { startLab, labCommand, kernelIdle } = await helpersIn('lab');
   const lab = await startLab();
   try {
     const cases = [
@@ -113,7 +135,8 @@ export default async function benchmark(report) {
     const time = median(times.slice(1));
     const name = `payload of ${vertices.toLocaleString('en-US')} vertices, ${(bytes / 1e6).toFixed(0)} MB`;
     report(name, seconds(time), seconds(target), time <= target);
-    report('  the first in a process, which loads Arrow', seconds(times[0]));
+    report('  the first in a process', seconds(times[0]));
   }
+  await timeCells(report);
   await timeFirstFrames(report);
 }

@@ -112,6 +112,13 @@ describe('a field in the plane', () => {
     expect((await probe(figure, body.pixel(0.9, 0.6))).value).toBeCloseTo(0.54, 1);
   });
 
+  test('of many vertices is live at once, and its picture follows', async () => {
+    const outputs = 'jupyterapp.shell.currentWidget.content.widgets[1].model.toJSON().outputs';
+    const body = await show('view(ramp, { ...small, subdivision: 128 })');
+    expectColor(body.at(0.5, 0.4), VIRIDIS[2]);
+    await page.waitForFunction(`${outputs}[0].data['image/png']`);
+  });
+
   test('of vectors has arrows and components', async () => {
     const body = await show(
       'view(Field.project(square, {}, ([x]) => [0, 2 * x - 1]), { ...small, arrows: false })',

@@ -246,6 +246,21 @@ test('one value has one colour on every face, unless the light is on', () => {
   expect(share(true)).toBeLessThan(0.5);
 });
 
+test.each(['quadrilateral', 'triangle'])(
+  '%s patches finer than the pixels give the same picture',
+  (shape) => {
+    const field = Field.project(
+      Mesh.rectangle({ cells: [30, 30], shape }),
+      { order: 2 },
+      ([x, y]) => x * x + y,
+    );
+    const [whole, thinned] = [2, 7].map((subdivision) =>
+      pictureOf(view(field, { subdivision, edges: false })),
+    );
+    expect(count(thinned, (color, x, y) => distance(color, whole.at(x, y)) > 8)).toBe(0);
+  },
+);
+
 test('a map opens flat with a true scale bar, and a block of grains does not', () => {
   const slab = (layers) => Mesh.voronoi({ cells: [12, 8, layers], size: [60, 40, 5], grains: 9 });
   const map = { mesh: slab(1), orientations: Orientations.random(9), lengthUnit: 'µm' };

@@ -95,9 +95,13 @@ test("the points' values average to the means, in memory and on disk", async () 
   const out = join(scratchFolder(), 'run');
   const kept = await simulate(polycrystal({ resolved }));
   await simulate(polycrystal({ resolved, out }));
-  const names = ['stress', 'elasticStrain', 'hardness', 'plasticStrain', 'deformationGradient'];
+  const names = ['stress', 'elasticStrain', 'hardness', 'plasticStrain'];
   for (const run of [kept, await openRun(out)]) {
     const volumes = run.saved(2).pointVolumes(3);
+    const [inside, whole] = [{ resolved }, {}].map((options) =>
+      run.field('deformationGradient', 2, options).mean(),
+    );
+    expectClose(inside, whole, 1e-10);
     for (const name of [...names, 'strain', 'plasticWork']) {
       const { values, components } = run.field(name, 2, { resolved });
       const means = run.field(name, 2).values;
@@ -219,9 +223,11 @@ test.each([
   expect(() => run.field('stress', { resolved })).toThrow("only each element's mean");
 
   collectNotices();
-  const pull = uniaxial({ axis: 'z', rate: 1e-3, strain: 0.002, steps: 4 });
+  const { loads } = uniaxial({ axis: 'z', rate: 1e-3, strain: 0.002 });
+  const pull = { loads, steps: [...run.averages.getChild('timeStep')].slice(1) };
   const problem = {
     ...{ mesh: run.mesh, order, material: copper, loading: [pull, pull] },
+    ...{ kinematics: 'end', hardening: 'lagged' },
     orientations: Orientations.random(2, { seed: 1 }),
   };
   const resumed = await simulate({ ...problem, out, resume: true });

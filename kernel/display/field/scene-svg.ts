@@ -12,11 +12,14 @@ export function sceneSvg(content: Content<Scene>, width: number, pixelRatio: num
   const view = projection(scene, scene.settings.camera, width);
   const room = width - (legend?.width ?? 0);
   const pixels = [room, height].map((size) => Math.ceil(size * pixelRatio)) as [number, number];
+  const raster = rasterize(content, view, pixels, pixelRatio);
   const image = tag('image', {
-    width: pixels[0] / pixelRatio,
-    height: pixels[1] / pixelRatio,
+    x: raster.left / pixelRatio,
+    y: raster.top / pixelRatio,
+    width: raster.width / pixelRatio,
+    height: raster.height / pixelRatio,
     'image-rendering': 'optimizeSpeed',
-    href: pixelsToDataUrl(rasterize(content, view, pixels, pixelRatio), ...pixels),
+    href: pixelsToDataUrl(raster.rgba, raster.width, raster.height),
   });
   const { boxes, lines, labels } = overlay(scene, view, width);
   return [

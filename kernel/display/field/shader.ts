@@ -1,16 +1,10 @@
 // The colour of a pixel, as widgets/field/shaders.ts gives it.
 import { colorAt, fractionOf } from '../color-maps.ts';
-import { LOOK, type Scene, type Surface } from '../payload.ts';
+import { LOOK, type Scene } from '../payload.ts';
+import type { Patches } from './thinning.ts';
 
 /** A surface with its numbers, as the camera sees it. */
-export interface Placed {
-  surface: Surface;
-  size: number;
-  corners: Int32Array;
-  local: Float32Array;
-  values?: Float32Array;
-  color: Int32Array;
-  bold: Int32Array;
+export interface Placed extends Patches {
   /** Each vertex in pixels: right, down, and towards the viewer. */
   screen: Float32Array;
   /** How far each vertex is beyond the cutting plane. */

@@ -32,7 +32,7 @@ function undeformedOf({ sheet, placement }: Part): AnyTable | undefined {
     .keep(
       'undeformed',
       [sheet.size, ...placement.origin],
-      () => new WireTable({ position: undeformedPositions(sheet as Sheet, placement) }, 3),
+      () => new WireTable({ position: undeformedPositions(sheet as Sheet, placement) }),
     );
 }
 
@@ -45,8 +45,8 @@ export function pack(part: Part, mesh: Mesh, coloring: Coloring, finish: Finish)
   const isColored = role === 'body' || role === 'cap';
   const shape = memo.keep('shape', [], () => ({
     triangles: new WireTable({ corner: sheet.triangles }),
-    local: new WireTable({ local: sheet.local ?? new Float32Array(3 * sheet.size) }, 3),
-    positions: new WireTable({ position: sheet.positions }, 3),
+    local: new WireTable({ local: sheet.local ?? new Float32Array(3 * sheet.size) }),
+    positions: new WireTable({ position: sheet.positions }),
   }));
   const scalar = isColored ? coloring.scalar : undefined;
   const values = memo.keep(

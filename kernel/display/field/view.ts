@@ -8,7 +8,7 @@ import { followRun } from '../follow.ts';
 import type { ColorScale, Scene, ViewSettings } from '../payload.ts';
 import { type Drawing, type Length, type Room, pageFields } from '../picture/page.ts';
 import { plainLabel } from '../shared/label.ts';
-import type { Content } from '../tables.ts';
+import { type Content, columnOf } from '../tables.ts';
 import { writeFilm } from './animation.ts';
 import { KeptSettings } from './kept-settings.ts';
 import { type CameraOptions, type CheckedOptions, type ViewOptions } from './options.ts';
@@ -20,6 +20,9 @@ import { Subject, type Viewable } from './subject.ts';
 
 /** What was set for one quantity makes no sense for the next. */
 const OF_ONE_QUANTITY = { range: undefined, threshold: undefined, label: undefined };
+
+/** With more vertices, the live view comes first, and the notebook's picture a moment later. */
+const MANY_VERTICES = 250_000;
 
 /** Options of a view's `saveAnimation`. */
 export interface AnimationOptions extends FontOptions {
@@ -174,6 +177,15 @@ export class View extends Figure {
     if (changes.step === this.subject?.steps.at(-1)) changes.step = undefined;
     this.apply(changes);
     this.kept?.note(changes, this.options);
+  }
+
+  /** @internal */
+  protected override isSlowToDraw(): boolean {
+    const content = this.content();
+    const lengths = content.spec.surfaces.map(
+      ({ positions }) => columnOf(content, positions, 'position')!.length,
+    );
+    return lengths.reduce((sum, length) => sum + length / 3, 0) > MANY_VERTICES;
   }
 
   /** @internal */

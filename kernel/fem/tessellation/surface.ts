@@ -13,7 +13,10 @@ import {
 } from './sheet.ts';
 
 /** The even grid on a segment, triangle or quadrilateral, u fastest, and its triangles. */
-function evenGrid(shape: Shape, factor: number): { points: Float64Array; triangles: Int32Array } {
+export function evenGrid(
+  shape: Shape,
+  factor: number,
+): { points: Float64Array; triangles: Int32Array } {
   const [points, triangles] = [[], []] as number[][];
   const rows = shape === 'segment' ? 0 : factor;
   for (let j = 0, row = 0; j <= rows; j++) {

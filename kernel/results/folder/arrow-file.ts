@@ -1,4 +1,4 @@
-// Arrow IPC files of Float64 and Int32 columns. They are read with the Arrow library, but framed
+// Arrow IPC files of columns of numbers. They are read with the Arrow library, but framed
 // here: loading the library and writing 40 steps with it costs half of a typical one-second run.
 // The numbered slots are those of the tables in Arrow's Schema.fbs, Message.fbs and File.fbs.
 import { Builder } from 'flatbuffers';
@@ -6,15 +6,20 @@ import { bytesOf } from '../../base/bytes.ts';
 import type { Column, PlainTable } from '../table.ts';
 import { arrow, columnMetadata, definedEntries, splitComponents, validity } from '../table.ts';
 
-/** `rows` is an ordinary table. `lists` is one row in which each column holds a whole array. */
-export type Layout = 'rows' | 'lists';
+/**
+ * `rows` is an ordinary table, and `numbers` one whose NaNs are not made null. `lists` is one row
+ * in which each column holds a whole array.
+ */
+export type Layout = 'rows' | 'numbers' | 'lists';
+
+/** A column may also be of single precision. */
+type AnyColumn = Omit<Column, 'values'> & { values: Column['values'] | Float32Array };
 
 const MAGIC = Buffer.from('ARROW1');
 const END_OF_STREAM = Buffer.from([255, 255, 255, 255, 0, 0, 0, 0]);
 const VERSION_5 = 4;
 const TYPE = { int: 2, floatingPoint: 3, list: 12 };
 const HEADER = { schema: 1, recordBatch: 3 };
-const DOUBLE_PRECISION = 2;
 
 const padding = (length: number): number => -length & 7;
 
@@ -45,9 +50,10 @@ function keyValues(builder: Builder, entries: [string, string][]): number {
   return offsetVector(builder, pairs);
 }
 
-function typeTable(builder: Builder, kind: number): number {
+function typeTable(builder: Builder, kind: number, bytes: number): number {
   builder.startObject(2);
-  if (kind === TYPE.floatingPoint) builder.addFieldInt16(0, DOUBLE_PRECISION, 0);
+  // The precision is 1 for single and 2 for double.
+  if (kind === TYPE.floatingPoint) builder.addFieldInt16(0, bytes / 4, 0);
   if (kind === TYPE.int) {
     builder.addFieldInt32(0, 32, 0);
     builder.addFieldInt8(1, 1, 0);
@@ -70,7 +76,8 @@ function schema(builder: Builder, table: PlainTable, layout: Layout): number {
     );
     const numberType = column.values instanceof Int32Array ? TYPE.int : TYPE.floatingPoint;
     const kind = isList ? TYPE.list : numberType;
-    const type = shared(kind, () => typeTable(builder, kind));
+    const bytes = column.values.BYTES_PER_ELEMENT;
+    const type = shared(`${kind} ${bytes}`, () => typeTable(builder, kind, bytes));
     builder.startObject(7);
     builder.addFieldOffset(0, name, 0);
     builder.addFieldInt8(1, 1, 0);
@@ -163,8 +170,11 @@ function frame(table: PlainTable, layout: Layout, body: Body): [head: Buffer, ta
 }
 
 /** The file of a table, in pieces, most of which are the columns' own memory. */
-export function encodeArrow(given: PlainTable, layout: Layout = 'rows'): Uint8Array[] {
-  const table = { ...given, columns: given.columns.flatMap(splitComponents) };
+export function encodeArrow(
+  given: Omit<PlainTable, 'columns'> & { columns: AnyColumn[] },
+  layout: Layout = 'rows',
+): Uint8Array[] {
+  const table = { ...given, columns: (given.columns as Column[]).flatMap(splitComponents) };
   const body = new Body();
   const none = { nullCount: 0, nullBitmap: new Uint8Array() };
   for (const { values } of table.columns) {
