@@ -1,14 +1,18 @@
 import { cpSync, readFileSync, readdirSync, statSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { join, posix } from 'node:path';
 import { packagePath } from '../base/paths.ts';
 
 const SOURCE = packagePath('notebooks');
 
 /** Data that a lesson's code reads, and the diagrams and solutions that its text links to. */
-const NAMED_FILES = /(?:(?<=')data|(?<=\]\()(?:images|solutions))\/[\w-][\w.-]*/g;
+const NAMED_FILES = /(?:(?<=['`])data|(?<=\]\()(?:images|solutions))\/[\w-][\w.-]*\$?/g;
 
 /** The files at or below a path of the course, with `/` between their parts, as in a URL. */
 function filesAt(path: string): string[] {
+  // A name that the code completes, as in `data/map-${n}.csv`, stands for all that begin so.
+  if (path.endsWith('$')) {
+    return filesAt(posix.dirname(path)).filter((file) => file.startsWith(path.slice(0, -1)));
+  }
   const found = statSync(join(SOURCE, path), { throwIfNoEntry: false });
   if (!found?.isDirectory()) return found ? [path] : [];
   return readdirSync(join(SOURCE, path)).flatMap((name) => filesAt(`${path}/${name}`));

@@ -1,11 +1,12 @@
 // Runs each lesson, and after it its worked solutions.
 // With `--mode save`, which is `npm run notebooks`, the results replace the notebooks.
-import { cpSync, existsSync, readFileSync, readdirSync, writeFileSync } from 'node:fs';
+import { existsSync, readFileSync, readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { packagePath } from '../../kernel/base/paths.ts';
 import { Project } from '../../kernel/jupyter/language/project.ts';
 import { typeWarnings } from '../../kernel/jupyter/language/warnings.ts';
+import { copyCourse } from '../../kernel/setup/course.ts';
 import { CLAIM, unchecked, withClaims } from '../package/claims.ts';
 import { blocksOf } from '../package/manual.ts';
 import { runPython } from '../support/python.ts';
@@ -56,8 +57,10 @@ function forKeeping(notebook) {
 }
 
 test.each(names)('%s runs through nbclient', { timeout: 600_000 }, async (name) => {
-  const folder = scratchFolder();
-  cpSync(packagePath('notebooks', 'data'), join(folder, 'data'), { recursive: true });
+  // With only the files that the launcher would copy.
+  const extension = scratchFolder();
+  copyCourse(extension);
+  const folder = join(extension, 'course');
   writeFileSync(join(folder, name), withSolutions(name));
   // Each notebook ends with a check that throws.
   const { status, stderr } = await runPython(['-c', EXECUTE, name], folder);
