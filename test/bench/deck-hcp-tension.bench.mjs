@@ -7,5 +7,5 @@ export default (report) =>
     options: caseFile('hcp-tension', 'options.toml'),
     changes: { ...USUAL_TOLERANCES, 'Mesh.ref_ser': 1 },
     expected: caseFile('hcp-tension', 'expected', 'avg_stress_refined.txt'),
-    timesFaster: 8,
+    timesFaster: 18,
   });

@@ -8,5 +8,5 @@ export default (report) =>
     // Element assembly has a weaker preconditioner than the file's full assembly.
     changes: { 'Solvers.Krylov.iter': 5000 },
     expected: publicDeckFile('mtsdd_full_stress.txt'),
-    timesFaster: 8,
+    timesFaster: 18,
   });

@@ -6,5 +6,5 @@ export default (report) =>
     name: 'scale-10',
     options: caseFile('scale-10', 'options.toml'),
     expected: caseFile('scale-10', 'expected', 'avg_stress.txt'),
-    timesFaster: 10,
+    timesFaster: 20,
   });

@@ -6,5 +6,5 @@ export default (report) =>
     name: 'scale-20',
     options: caseFile('scale-20', 'options.toml'),
     expected: caseFile('scale-20', 'expected', 'avg_stress.txt'),
-    timesFaster: 20,
+    timesFaster: 60,
   });

@@ -6,5 +6,5 @@ export default (report) =>
     name: 'scale-30',
     options: caseFile('scale-30', 'options.toml'),
     expected: caseFile('scale-30', 'expected', 'avg_stress.txt'),
-    timesFaster: 20,
+    timesFaster: 60,
   });

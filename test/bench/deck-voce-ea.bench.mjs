@@ -6,5 +6,5 @@ export default (report) =>
     name: 'voce_ea',
     options: publicDeckFile('voce_ea.toml'),
     expected: publicDeckFile('voce_ea_stress.txt'),
-    timesFaster: 10,
+    timesFaster: 20,
   });

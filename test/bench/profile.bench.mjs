@@ -1,55 +1,67 @@
-// Where scale-20 spends its time on one thread, and how fast each kind of kernel computes.
+// Where scale-20 spends its time on one thread, and how fast each kind of task computes.
 import { readExaConstit, simulate } from 'grainbook';
-import { compiledModule, instantiate } from '../../dist/kernel/compute/kernels.js';
+import * as core from '../../dist/kernel/compute/hot/core.js';
 import { Machine } from '../../dist/kernel/compute/machine.js';
+import { WASM } from '../../dist/kernel/compute/wasm.js';
 import { caseFile } from './decks/stage.mjs';
-import { countingKernels, peakRate } from './loops/arithmetic.mjs';
+import { countFlops, peakRate } from './loops/arithmetic.mjs';
+import { withBackend } from './loops/machines.mjs';
 
+/** The names of each kind's tasks, and how many of its numbers fit in the place of a double. */
 const KINDS = {
-  'material, kinematics and forces': /Forces|sumAtNodes/,
-  'stiffness assembly': /assembleStiffness/,
-  'Krylov iterations': /smooth|Vector/,
-  'multigrid set-up': /product|Prolongation|transpose|invert|Jacobi|orderRows/,
-  'means for output': /[mM]eans/,
+  'material, kinematics and forces': [/Forces|sumAtNodes|Uniformly/, 1],
+  'stiffness assembly': [/assembleStiffness/, 2],
+  'Krylov iterations': [/swe(ep|pt)|Vector/, 2],
+  'multigrid set-up': [/product|Prolongation|transpose|invert|Jacobi|orderRows/, 2],
+  'means for output': [/[mM]eans/, 1],
 };
 
-/** Runs the deck on the kernels of `module`, and sums by kind how far they move `gauge`. */
-async function measure(deck, module, gauge) {
+const kindOfTask = new Map(
+  Object.entries(core).map(([name, task]) => [
+    task,
+    Object.keys(KINDS).find((kind) => KINDS[kind][0].test(name)),
+  ]),
+);
+
+/** Runs the deck, and sums by kind how far its tasks move `gauge`. */
+async function measure(deck, gauge) {
   const sums = Object.fromEntries(Object.keys(KINDS).map((kind) => [kind, 0]));
-  const machine = Machine.acquire(1);
-  const usual = machine.kernels;
-  const kernels = instantiate(module, machine.memory);
-  kernels.join(machine.board.byteOffset, 0);
-  const gauged = ([name, kernel]) => {
-    const kind = Object.keys(KINDS).find((each) => KINDS[each].test(name));
-    const call = (...args) => {
-      const before = gauge(kernels);
-      const result = kernel(...args);
-      sums[kind] += gauge(kernels) - before;
-      return result;
-    };
-    return [name, kind ? call : kernel];
+  const { run } = Machine.prototype;
+  Machine.prototype.run = function (task, ...rest) {
+    const before = gauge();
+    const result = run.call(this, task, ...rest);
+    if (kindOfTask.get(task)) sums[kindOfTask.get(task)] += gauge() - before;
+    return result;
   };
-  machine.kernels = Object.fromEntries(Object.entries(kernels).map(gauged));
-  // The next simulation on one thread takes this machine.
-  machine.release();
-  const start = gauge(kernels);
-  await simulate({ ...deck, threads: 1, saveEvery: 0 });
-  machine.kernels = usual;
-  return { sums, total: gauge(kernels) - start };
+  const start = gauge();
+  const { inputs } = await simulate({ ...deck, threads: 1, saveEvery: 0 });
+  Machine.prototype.run = run;
+  return { sums, total: gauge() - start, backend: inputs.backend };
 }
 
 export default async function (report) {
   const deck = await readExaConstit(caseFile('scale-20', 'options.toml'));
-  const times = await measure(deck, compiledModule(), () => performance.now());
-  const flops = await measure(deck, countingKernels(), (kernels) => Number(kernels.flops.value));
+  const peak = await peakRate();
+  const times = await withBackend(process.env.GRAINBOOK_BACKEND || 'native', () =>
+    measure(deck, () => performance.now()),
+  );
+  // This puts away the idle machine, whose engine does not count.
+  Machine.acquire(WASM, 2).release(false);
+  const { gauge, undo } = countFlops();
+  const flops = await withBackend('wasm', () => measure(deck, gauge)).finally(undo);
   const share = (time) => `${((100 * time) / times.total).toFixed(0)} % of the time`;
+  report(times.backend, `${(times.total / 1000).toFixed(2)} s`);
   for (const [kind, time] of Object.entries(times.sums)) {
-    report(kind, `${share(time)}, ${(flops.sums[kind] / time / 1e6).toFixed(1)} Gflop/s`);
+    const rate = flops.sums[kind] / time / 1e6;
+    const ofLimit = (100 * rate) / (KINDS[kind][1] * peak);
+    report(
+      kind,
+      `${share(time)}, ${rate.toFixed(1)} Gflop/s, ${ofLimit.toFixed(0)} % of the limit`,
+    );
   }
   report(
     'JavaScript',
     share(Object.values(times.sums).reduce((rest, time) => rest - time, times.total)),
   );
-  report('fused multiply-adds alone, in double precision', `${peakRate().toFixed(1)} Gflop/s`);
+  report('fused multiply-adds alone, in double precision', `${peak.toFixed(1)} Gflop/s`);
 }

@@ -29,8 +29,8 @@ function timeProcess(deck, command, args) {
 }
 
 /** Times `grainbook run` as a whole process. */
-export function timeGrainbook(deck, threads = CORES, nodeOptions = []) {
-  const command = join(root, 'kernel', 'setup', 'grainbook.mjs');
+export function timeGrainbook(deck, threads = CORES, nodeOptions = [], build = root) {
+  const command = resolve(build, 'kernel', 'setup', 'grainbook.mjs');
   const args = [...nodeOptions, command, 'run', deck, '--threads', String(threads)];
   return timeProcess(deck, process.execPath, args);
 }
