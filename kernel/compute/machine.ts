@@ -47,6 +47,7 @@ export class Machine {
   private readonly board: SharedRecord<typeof BOARD>;
   private readonly posting: SharedRecord<typeof POSTING>;
   private readonly job: Slots;
+  private sharedRoom?: Float64Array;
   private frameBytes = 0;
   private scratchBytes = 0;
   private isReleased = false;
@@ -122,6 +123,21 @@ export class Machine {
     return view;
   }
 
+  /**
+   * An array with no set content, for work that reads only what it has just written. All such arrays lie
+   * in the same place, as far as they fit there.
+   */
+  temporary<T extends View>(type: ViewType<T>, length: number): T {
+    const doubles = Math.ceil((length * type.BYTES_PER_ELEMENT) / 8);
+    if (!this.sharedRoom || this.sharedRoom.length < doubles)
+      this.sharedRoom = this.array(Float64Array, doubles);
+    return new type(
+      this.sharedRoom.buffer as SharedArrayBuffer,
+      this.sharedRoom.byteOffset,
+      length,
+    );
+  }
+
   addressOf(view: View): Address {
     return this.engine.addressOf(view);
   }
@@ -182,6 +198,7 @@ export class Machine {
     if (this.isReleased) return;
     this.isReleased = true;
     this.scratchBytes = 0;
+    this.sharedRoom = undefined;
     if (this.engine.clear() && reusable && !Machine.idle) Machine.idle = this;
     else this.close();
   }

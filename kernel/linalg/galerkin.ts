@@ -53,7 +53,7 @@ export function galerkinProduct(
   const largest = Math.max(
     ...slabs.map((slab) => half.starts[slab.endFine] - half.starts[slab.firstFine]),
   );
-  const window = fine.machine.array(Float32Array, 9 * largest);
+  const window = fine.machine.temporary(Float32Array, 9 * largest);
   const refresh = (): void => {
     for (const { first, end, firstFine, endFine } of slabs) {
       half.storeIn(window, firstFine);

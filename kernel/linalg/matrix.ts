@@ -147,9 +147,18 @@ export class BlockMatrix extends Pattern {
   static coupling(machine: Machine, groups: Lists, nodeCount: number): BlockMatrix {
     const uses = occurrences(groups.items, nodeCount);
     const groupOf = owners(groups);
-    const groupsOfNodes = { starts: uses.starts, items: uses.items.map((use) => groupOf[use]) };
-    const left = Pattern.of(machine, groupsOfNodes, groups.starts.length - 1);
-    return new BlockMatrix(left.times(Pattern.of(machine, groups, nodeCount)));
+    const lists = [uses.starts, uses.items.map((use) => groupOf[use]), groups.starts, groups.items];
+    const room = machine.temporary(
+      Int32Array,
+      lists.reduce((sum, { length }) => sum + length, 0),
+    );
+    let end = 0;
+    const [nodeStarts, nodeGroups, groupStarts, groupNodes] = lists.map((list) => {
+      room.set(list, end);
+      return room.subarray(end, (end += list.length));
+    });
+    const left = new Pattern(machine, groupStarts.length - 1, nodeStarts, nodeGroups);
+    return new BlockMatrix(left.times(new Pattern(machine, nodeCount, groupStarts, groupNodes)));
   }
 
   /** The transpose of a matrix of whole rows, and a function that brings its values up to date. */

@@ -106,7 +106,8 @@ export function kocksMecking(options: KocksMeckingOptions): SlipLaw {
         const x = (Math.abs(tau) - threshold) / barrier;
         if (x <= 0) return 0;
         const energy = (p.c1 * p.mu) / temperature;
-        const along = Math.exp(-energy * (x < 1 ? (1 - x ** p.p) ** p.q : 0));
+        const left = p.p === 1 && p.q === 1 ? 1 - x : (1 - x ** p.p) ** p.q;
+        const along = Math.exp(-energy * (x < 1 ? left : 0));
         const against =
           energy < IRREVERSIBLE
             ? Math.exp(-energy * (1 + (x + (2 * threshold) / barrier) ** p.p) ** p.q)

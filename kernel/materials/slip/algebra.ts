@@ -20,6 +20,9 @@ export interface Expression {
 const isConstant = ({ op, detail }: Expression, value?: number): boolean =>
   op === 'const' && (value === undefined || detail === value);
 
+export const isCondition = ({ op }: Expression): boolean =>
+  ['lt', 'le', 'eq', 'ne', 'and', 'or', 'not'].includes(op);
+
 export class Algebra {
   private readonly known = new Map<string, Expression>();
   private readonly derivatives = new Map<string, Expression>();
@@ -198,31 +201,4 @@ export function below(
   const found = new Set(roots);
   for (const each of found) if (!stops(each)) for (const arg of each.args) found.add(arg);
   return [...found].sort((a, b) => a.id - b.id);
-}
-
-/** One side of a condition. */
-export interface Guard {
-  condition: Expression;
-  side: boolean;
-}
-
-/** Tells, for expressions among `order`, the sides of conditions on which all their uses lie. */
-export function guardsOf(
-  order: Expression[],
-  outputs: Expression[],
-): { of(expressions: Expression[]): Guard[] } {
-  const common = (a: Guard[], b: Guard[]): Guard[] =>
-    a.filter(({ condition, side }) =>
-      b.some((other) => other.condition === condition && other.side === side),
-    );
-  const guards = new Map<Expression, Guard[]>(outputs.map((output) => [output, []]));
-  for (const user of order.toReversed()) {
-    user.args.forEach((arg, place) => {
-      const own = [...(guards.get(user) ?? [])];
-      if (user.op === 'select' && place > 0)
-        own.push({ condition: user.args[0], side: place === 1 });
-      guards.set(arg, common(guards.get(arg) ?? own, own));
-    });
-  }
-  return { of: (expressions) => expressions.map((each) => guards.get(each)!).reduce(common) };
 }

@@ -1,8 +1,9 @@
 // From a law's graph to all that the local solver needs of it: backward Euler's equations for the
 // state, and the derivatives of those and of the slip.
-import { Algebra, BY_POINT, BY_SYSTEM, below, guardsOf, type Expression } from './algebra.ts';
+import { Algebra, BY_POINT, BY_SYSTEM, below, type Expression } from './algebra.ts';
 import type { Equations, GraphNode } from './graph.ts';
 import type { ParameterKind } from './parameters.ts';
+import { guardsOf } from './schedule.ts';
 
 const LEVELS = { uniform: 0, system: BY_SYSTEM, grain: BY_POINT, matrix: 0 };
 const OWN = BY_SYSTEM | BY_POINT;

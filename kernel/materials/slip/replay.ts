@@ -4,8 +4,16 @@
 import { Pointer, Repeated, Value, type Operand } from '../../compute/compiler/ir.ts';
 import type { Unit } from '../../compute/compiler/unit.ts';
 import type * as Sums from '../../compute/hot/laws/slip-sums.ts';
-import { BY_POINT, BY_SYSTEM, below, guardsOf, type Algebra, type Expression } from './algebra.ts';
+import {
+  BY_POINT,
+  BY_SYSTEM,
+  below,
+  isCondition,
+  type Algebra,
+  type Expression,
+} from './algebra.ts';
 import { Operations } from './operations.ts';
+import { isCostly, ordersOf, schedule, type Branch, type Step } from './schedule.ts';
 
 /** One value for all systems, or one for each, in registers or in memory. */
 export type Stored = Operand | Operand[] | Pointer;
@@ -20,7 +28,6 @@ export interface Leaves {
   derived?(expression: Expression): Pointer;
 }
 
-const COSTLY = ['exp', 'expm1', 'log', 'power'];
 /** Up to this many operations on each system are written out for all, with no loop. */
 const MOST_WRITTEN_OUT = 12;
 
@@ -79,9 +86,8 @@ export class Replay {
     return this.known.has(each) || each.args.length === 0 || this.isDerived(each);
   }
 
-  private isDerived({ level, op }: Expression): boolean {
-    const isCondition = ['lt', 'le', 'eq', 'ne', 'and', 'or', 'not'].includes(op);
-    return !(level & BY_POINT) && !isCondition && this.leaves.derived !== undefined;
+  private isDerived(each: Expression): boolean {
+    return !(each.level & BY_POINT) && !isCondition(each) && this.leaves.derived !== undefined;
   }
 
   /** The value of an expression that needs no loop over the systems. */
@@ -158,7 +164,7 @@ export class Replay {
     const powers = order.filter(({ op }) => op === 'power');
     const facts = powers.flatMap(({ args }) => this.operations.exponentFacts(args[1]));
     this.valuesOf(facts);
-    if (order.length <= MOST_WRITTEN_OUT && !order.some(({ op }) => COSTLY.includes(op))) {
+    if (order.length <= MOST_WRITTEN_OUT && !order.some(isCostly)) {
       const rows = Array.from({ length: systemCount }, (_, system) =>
         this.group(order, outputs, [system]),
       );
@@ -202,44 +208,44 @@ export class Replay {
   ): Operand[][] {
     const { operations } = this;
     const { builder, interpreter } = this.unit;
-    const guards = guardsOf(order, outputs);
     const values = new Map<Expression, Operand[]>();
     const valueOf = (each: Expression): Operand[] =>
       values.get(each) ?? systems.map((system) => this.entryOf(this.known.get(each)!, system));
-    /** Skips costly work that no lane of the group needs. */
-    const guarded = <T>(users: Expression[], work: () => T[], nothing: T): T[] => {
-      const conditions = guards
-        .of(users)
-        .filter(({ condition }) => values.has(condition) || this.known.has(condition))
-        .map(({ condition, side }) =>
-          valueOf(condition).map((value) => (side ? value : builder.not(value))),
-        );
-      const need = systems
-        .map((_, i) =>
-          conditions.reduce((all: Operand, each) => builder.logical('and', all, each[i]), true),
-        )
-        .reduce((a, b) => builder.logical('or', a, b));
-      const isNeeded =
-        need instanceof Value && need.type === 'mask' ? builder.pure('any', 'bool', [need]) : need;
-      return interpreter.choose(isNeeded, work, () => systems.map(() => nothing)) as T[];
-    };
-    for (const each of order) {
-      if (each.op === 'power' && !values.has(each)) {
-        const siblings = order.filter(
-          ({ op, args }) => op === 'power' && args.every((arg, i) => arg === each.args[i]),
-        );
-        const powers = guarded(siblings, () => operations.powers(each, valueOf), [0, 0, 0]);
-        for (const sibling of siblings)
+    const workOut = (each: Expression): void => {
+      if (each.op !== 'power') values.set(each, operations.apply(each, valueOf));
+      else if (!values.has(each)) {
+        const powers = operations.powers(each, valueOf);
+        for (const sibling of ordersOf(each, order))
           values.set(
             sibling,
             powers.map((orders) => orders[sibling.detail as number]),
           );
-      } else if (each.op !== 'power') {
-        const work = (): Operand[] => operations.apply(each, valueOf);
-        values.set(each, COSTLY.includes(each.op) ? guarded([each], work, 0) : work());
       }
       if (outputs.includes(each)) store?.(outputs.indexOf(each), values.get(each)!);
-    }
+    };
+    /** Skips work that no lane of the group needs. */
+    const branch = ({ guards, steps, results }: Branch): void => {
+      const need = guards
+        .map(({ condition, side }) =>
+          valueOf(condition).map((value) => (side ? value : builder.not(value))),
+        )
+        .reduce((all, each) => all.map((value, i) => builder.logical('and', value, each[i])))
+        .reduce((a, b) => builder.logical('or', a, b));
+      const isNeeded =
+        need instanceof Value && need.type === 'mask' ? builder.pure('any', 'bool', [need]) : need;
+      const merged = interpreter.choose(
+        isNeeded,
+        () => {
+          follow(steps);
+          return results.map(valueOf);
+        },
+        () => results.map((each) => systems.map(() => (isCondition(each) ? false : 0))),
+      ) as Operand[][];
+      results.forEach((each, i) => values.set(each, merged[i]));
+    };
+    const follow = (steps: Step[]): void =>
+      steps.forEach((step) => ('guards' in step ? branch(step) : workOut(step)));
+    follow(schedule(order, outputs));
     return outputs.map(valueOf);
   }
 }

@@ -67,7 +67,7 @@ export class Assembler {
     const realNodes = new Int32Array(total).fill(-1);
     const forcePlaces = new Int32Array(total);
     const starts = new Int32Array(nodes.space.mesh.elementCount + 1);
-    this.elementForces = machine.array(Float64Array, 3 * total);
+    this.elementForces = machine.temporary(Float64Array, 3 * total);
     let [first, element] = [0, 1];
     groups.forEach((group, index) => {
       const nodeList = allNodes.subarray(first, first + sizes[index]);

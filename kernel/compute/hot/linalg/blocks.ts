@@ -3,6 +3,7 @@
 import {
   fillBytes,
   laneOf,
+  prefetch,
   shuffle,
   viewAs,
   type Opened,
@@ -23,6 +24,9 @@ export const MATRIX = {
   values: 'single[]',
 } as const;
 export type Matrix = Opened<typeof MATRIX>;
+
+/** In floats. A processor's own fetching ahead stops at the end of each page. */
+const FETCH_AHEAD = 512;
 
 export const blockOf = ({ values }: Matrix, entry: number): Span => values.from(9 * entry);
 
@@ -47,8 +51,10 @@ export function addProducts(
 ): Quad {
   let total = start;
   let block = blockOf(matrix, first);
-  for (let entry = first; entry < end; entry++, block = block.from(9))
+  for (let entry = first; entry < end; entry++, block = block.from(9)) {
+    prefetch(block.from(FETCH_AHEAD));
     total += productAt(block, x, matrix.columns[entry]);
+  }
   return total;
 }
 
@@ -57,8 +63,10 @@ export function addProductsBackwards(start: Quad, matrix: Matrix, part: number, 
   const [first, last] = [matrix.starts[part], matrix.starts[part + 1] - 1];
   let total = start;
   let block = blockOf(matrix, last);
-  for (let entry = last; entry >= first; entry--, block = block.from(-9))
+  for (let entry = last; entry >= first; entry--, block = block.from(-9)) {
+    prefetch(block.from(-FETCH_AHEAD));
     total += productAt(block, x, matrix.columns[entry]);
+  }
   return total;
 }
 
