@@ -104,6 +104,17 @@ test('isotropic grains all carry the applied stress, whatever their orientation'
   expect(() => compareGrains(run, alongZ)).toThrow(/loaded in yy, but .* in zz/);
 });
 
+test('a grain is not taken for one of another phase with the same orientation', async () => {
+  const orientations = Orientations.concat(Orientations.random(1), Orientations.random(1));
+  const run = await simulate({
+    ...{ mesh: Mesh.box({ cells: [2, 1, 1], grains: [1, 2] }), orientations, threads: 1 },
+    ...{ material: [preset('copper'), preset('ferrite')], phases: [1, 2] },
+    loading: uniaxial({ rate: 1e-3, strain: 1e-5, steps: 1 }),
+  });
+  const ferrite = measured([{ id: 5, phase: 2, orientation: orientations.at(1) }]);
+  expect(column(compareGrains(run, ferrite, { steps: [1] }).pairs(), 'grain')).toEqual([2]);
+});
+
 describe('a plastic run', () => {
   const mesh = Mesh.voronoi({ cells: [5, 5, 5], grains: 15 });
   const orientations = Orientations.random(15, { seed: 3 });

@@ -83,7 +83,8 @@ function partnersOf(
   const latest = [...initial];
   return measurements.map(({ name, grains }) => {
     const partners: Partners = initial.map(() => undefined);
-    const hasPhases = grains.some(({ phase }) => phase !== grains[0].phase);
+    // A run of one phase calls it 1, whatever its number in the files.
+    const hasPhases = run.phases.length > 1 && grains[0].phase !== undefined;
     run.phases.forEach(({ lattice, stiffness }, index) => {
       const rows = [...initial.keys()].filter((row) => initial[row].phase === index + 1);
       const candidates = grains.filter(({ phase }) => !hasPhases || phase === index + 1);

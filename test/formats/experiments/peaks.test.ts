@@ -183,7 +183,7 @@ describe('any direction', async () => {
 
   test('a calibration looks that way too', async () => {
     const data = (await read(`${START}psi\n${rows((psi) => [psi])}`)).select({ direction: 30 });
-    const conditions = { axis: 'y', tolerance: 10 } as never;
+    const conditions = { axis: 'y', tolerance: 10, rate: 1e-3 } as never;
     const { latticeStrains } = latticeTarget(
       data,
       conditions,
