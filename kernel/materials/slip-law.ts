@@ -95,6 +95,10 @@ const matricesAmong = (values: LawData['values']): Record<string, boolean> =>
     Object.entries(values).map(([name, value]) => [name, kindOf(value) === 'matrix']),
   );
 
+/** A state that is declared anew as the other kind moves there. */
+const without = <T>(states: Record<string, T> = {}, moved: object = {}): Record<string, T> =>
+  Object.fromEntries(Object.entries(states).filter(([name]) => !(name in moved)));
+
 function traced(pieces: Pieces, values: LawData['values']): LawGraph {
   const names = [pieces.pointState, pieces.state].flatMap((states) => Object.keys(states ?? {}));
   for (const name of names) checkName(name, 'slipLaw: a state');
@@ -164,13 +168,22 @@ export class SlipLaw extends Summarized {
     const pieces = {
       ...old,
       ...replaced,
-      state: { ...old.state, ...others.state },
-      pointState: { ...old.pointState, ...others.pointState },
+      state: { ...without(old.state, others.pointState), ...others.state },
+      pointState: { ...without(old.pointState, others.state), ...others.pointState },
       evolve: evolve ? [...old.evolve, evolve] : old.evolve,
     };
     const isAlike =
       JSON.stringify(matricesAmong(values)) === JSON.stringify(matricesAmong(base.data.values));
     const graph = !hasPieces && isAlike ? base.data.graph : traced(pieces, values);
+    const isIdle = ([key]: [string, unknown]): boolean =>
+      key in base.data.values &&
+      JSON.stringify(values[key]) !== JSON.stringify(base.data.values[key]) &&
+      !graph.nodes.some((node) => ['parameter', 'weighted'].includes(node.op) && node.name === key);
+    const [idle] = rest.find(isIdle) ?? [];
+    if (idle)
+      throw new InputError(
+        `SlipLaw.with: no equation of this law uses '${idle}', so another value would change nothing. Give it to the function that made the law, or use it in a new piece.`,
+      );
     return new SlipLaw(
       { name: name ?? (builtIn ? `${base.data.name}, changed` : base.data.name), values, graph },
       pieces,

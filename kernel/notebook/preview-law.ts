@@ -1,7 +1,6 @@
 import * as check from '../base/options.ts';
 import { Orientations } from '../crystal/orientations.ts';
-import { slipSystems } from '../crystal/slip-systems.ts';
-import { plot, type PlotSeries } from '../display/chart/plot.ts';
+import { plot } from '../display/chart/plot.ts';
 import { plotStressStrain } from '../display/chart/stress-strain.ts';
 import { panels, type Panels } from '../display/panels/panels.ts';
 import { crystal } from '../materials/crystal.ts';
@@ -11,6 +10,7 @@ import { SlipLaw } from '../materials/slip-law.ts';
 import type { CrystalConstants } from '../materials/stiffness.ts';
 import type { Run } from '../results/run.ts';
 import { uniaxial } from '../solver/loads/paths.ts';
+import { flowCurves } from './flow-curves.ts';
 import { materialPoint } from './simulate.ts';
 
 /** Options of `previewLaw`. */
@@ -37,13 +37,8 @@ const AXES: Record<'cubic' | 'hcp', Record<string, number[]>> = {
     '[111]': [0, 54.7356, 45],
     '[123]': [0, 36.6992, 26.5651],
   },
-  hcp: { 'along c': [0, 0, 0], '45° from c': [0, 45, 30], 'across c': [0, 90, 30] },
+  hcp: { 'along c': [0, 0, 0], 'at 45° to c': [0, 45, 30], 'across c': [0, 90, 30] },
 };
-/** The slip rates of the flow curve, over the strain rate: from 1e-6 to 1e4. */
-const RATES = Array.from({ length: 41 }, (_, i) => 10 ** (i / 4 - 6));
-/** A family has one colour at the start and after the pull. */
-const FAMILY_COLORS = ['#0072b2', '#d55e00', '#009e73', '#cc79a7'];
-const BISECTIONS = 30;
 
 function materialOf(given: unknown): Material {
   if (given instanceof SlipLaw)
@@ -58,40 +53,6 @@ function materialOf(given: unknown): Material {
     'previewLaw: the first argument',
     'a slip law, or a crystal that has one',
   );
-}
-
-/** The stress that gives each slip rate, on the first system of each family. */
-function flowCurves(
-  { law, phase }: Material,
-  rate: number,
-  label: string,
-  run?: Run,
-): PlotSeries[] {
-  const systems = slipSystems(phase.lattice!, phase.cOverA);
-  const families = [...new Set(systems.map(({ family }) => family))];
-  const slipRatesAt = law.crystal!.flowRule(run && ((name) => [...run.field(name).values]));
-  const largest = Math.max(...phase.stiffness!);
-  return families.map((family, index) => {
-    const system = systems.findIndex((each) => each.family === family);
-    const stresses = RATES.map((share) => {
-      let [low, high] = [1e-12 * largest, largest];
-      for (let i = 0; i < BISECTIONS; i++) {
-        const middle = Math.sqrt(low * high);
-        if (slipRatesAt(middle)[system] < share * rate) low = middle;
-        else high = middle;
-      }
-      // A law whose slip rate saturates never gets there.
-      return high === largest ? NaN : high;
-    });
-    const name = families.length > 1 ? `${family}, ${label}` : label;
-    return {
-      x: RATES.map((share) => share * rate),
-      y: stresses,
-      name,
-      color: FAMILY_COLORS[index],
-      dash: run ? 'dashed' : 'solid',
-    };
-  });
 }
 
 /**
@@ -119,10 +80,8 @@ export async function previewLaw(
     );
   }
   const names = Object.keys(axes);
-  const curves = [
-    ...flowCurves(material, rate, 'at the start'),
-    ...flowCurves(material, rate, `after the pull ${names[0]}`, runs[0]),
-  ];
+  const pulls = Object.fromEntries(names.map((name, i) => [name, runs[i]]));
+  const curves = flowCurves(material, rate, pulls);
   const labels = { xLabel: 'Slip rate', yLabel: `Resolved shear stress (${runs[0].stressUnit})` };
   return panels(
     [

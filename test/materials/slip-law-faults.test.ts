@@ -153,6 +153,14 @@ test('a misspelt change is refused', () => {
   expect(() => law.with({ parameters: { m: 50 } })).toThrow(/m must be a number/);
 });
 
+test('a change that would do nothing is refused', () => {
+  const law = voce({ m: 0.02, h0: 400, g0: 17, gSat: 122.4 });
+  const renamed = law.with({ name: 'mine' });
+  expect(() => renamed.with({ parameters: { latent: 1.4 } })).toThrow(/no equation.*'latent'/);
+  expect(() => law.with({ parameters: { gInitial: { byGrain: [20] } } })).toThrow(/'gInitial'/);
+  expect(renamed.with({ parameters: { g0: 20, c: 0 } }).parameters.g0).toBe(20);
+});
+
 test.each<[string, object, RegExp]>([
   [
     'NaN',

@@ -26,6 +26,7 @@ import {
   type SlipLaw,
 } from '../../kernel/index.ts';
 import { valuesOf } from '../../kernel/materials/slip/parameters.ts';
+import { flowCurves } from '../../kernel/notebook/flow-curves.ts';
 import { CUBIC, averageOf, copper, historyOf } from '../solver/helpers.ts';
 import { expectClose } from '../support/close.ts';
 import { savedAs } from '../support/files.ts';
@@ -214,6 +215,20 @@ describe('it is a full citizen', () => {
     expectClose(stresses[0], stresses[1], 1e-6);
   });
 
+  test('a state that all systems shared can be given to each', async () => {
+    const selfHardening = voce({ m: 0.05, h0: 400, g0: 17, gSat: 122.4 }).with({
+      state: { hardness: (p) => p.g0 },
+      evolve: (slipRate, _, p) => ({ hardness: p.h0 * Math.abs(slipRate) }),
+    });
+    const run = await materialPoint({ material: fcc(selfHardening), loading: pull });
+    const gain = (400 * run.field('accumulatedSlip').values[0]) / 8;
+    expectClose(
+      run.field('hardness').values,
+      isActive.map((active) => 17 + (active ? gain : 0)),
+      1e-6,
+    );
+  });
+
   test('parameters may go by grain, and by family', async () => {
     const strengths = [10, 20, 30, 40, 50, 60, 70, 80, 90, 100, 110];
     const orientations = Orientations.fromBunge(strengths.map(() => [0, 0, 0]));
@@ -315,6 +330,35 @@ describe('it is a full citizen', () => {
     expect(
       fcc(voce({ m: 0.1, h0: 400, g0: 17, gSat: 122.4 })).law.crystal!.flowRule()(34)[0],
     ).toBeCloseTo(1024, 9);
+  });
+
+  test.each([1e-3, -1e-3])(
+    'a back stress raises the previewed curve, at a rate of %d',
+    async (rate) => {
+      const material = fcc(chaboche);
+      const run = await materialPoint({ material, loading: uniaxial({ rate, strain: 4 * rate }) });
+      const [start, end] = flowCurves(material, 1e-3, { '[001]': run });
+      const [x1, x2] = ['x1', 'x2'].map((name) => Math.max(...run.field(name).values));
+      const formula = Array.from(start.x, (slipRate) => 30 + 40 * slipRate! ** (1 / 6));
+      expectClose(start.y, formula, 1e-6);
+      expectClose(
+        end.y,
+        formula.map((stress) => stress + x1 + x2),
+        1e-6,
+      );
+    },
+  );
+
+  test('previewed curves that would hide each other are drawn once', async () => {
+    const { lattice, cOverA, elastic } = preset('titanium').parameters as never;
+    const slip = voce({ m: 0.05, h0: 0, g0: 100, gSat: 200, ratios: [2, 1, 3, 3] });
+    const material = crystal({ lattice, cOverA, elastic, slip });
+    const run = await materialPoint({ material, loading: pull });
+    expect(flowCurves(material, 1e-3, { 'along c': run }).map(({ name }) => name)).toEqual([
+      'basal',
+      'prismatic',
+      'pyramidal-a, pyramidal-ca',
+    ]);
   });
 });
 
