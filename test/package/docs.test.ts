@@ -47,7 +47,7 @@ test('a wrong claim is noticed', async () => {
 
 test('every block says what it is, so that none is passed over by mistake', () => {
   const isKnown = (block: Block) =>
-    isCode(block) || ['ts declaration', 'sh', 'text'].includes(block.language);
+    isCode(block) || ['ts declaration', 'ts source', 'sh', 'text'].includes(block.language);
   expect(PAGES.flatMap(blocksOf).filter((block) => !isKnown(block))).toEqual([]);
 });
 
