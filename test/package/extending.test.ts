@@ -56,7 +56,9 @@ test('its law and its task pass their own checks', () => {
 });
 
 test('the files and folders that it names are there', () => {
-  const named = [...textOf(PAGE).matchAll(/`((?:kernel|test)\/[\w./-]+)`/g)].map(([, path]) => path);
+  const named = [...textOf(PAGE).matchAll(/`((?:kernel|test)\/[\w./-]+)`/g)].map(
+    ([, path]) => path,
+  );
   const exists = (path: string) => ts.sys.fileExists(path) || ts.sys.directoryExists(path);
   expect(named.length).toBeGreaterThan(5);
   expect(named.filter((path) => !exists(packagePath(path)))).toEqual([]);
