@@ -4,7 +4,7 @@ import { statSync, writeFileSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import { notice } from '../base/notice.ts';
 import { oneOf } from '../base/options.ts';
-import { packagePath } from '../base/paths.ts';
+import { cacheFolder, packagePath } from '../base/paths.ts';
 import type { Backend } from './engine.ts';
 import { checkFits, checkFitsWebAssembly, fitsWebAssembly } from './memory-limit.ts';
 import { koffi, nativeBackend, openLibrary } from './native.ts';
@@ -74,6 +74,7 @@ function prepareInBackground(toolchain: Toolchain, programs: Program[]): void {
       stdio: 'ignore',
       windowsHide: true,
       cwd: packagePath(),
+      env: { ...process.env, GRAINBOOK_CACHE: cacheFolder() },
     } as const;
     spawn(process.execPath, [script, 'order', order], options)
       .on('error', () => {})

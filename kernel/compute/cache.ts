@@ -11,6 +11,7 @@ import {
   renameSync,
   rmSync,
   statSync,
+  utimesSync,
 } from 'node:fs';
 import { join } from 'node:path';
 import { cacheFolder } from '../base/paths.ts';
@@ -37,6 +38,17 @@ export function compiledFolder(): string {
   return folder;
 }
 
+/** Whether a file is there. It then counts as used, which many file systems do not record by themselves. */
+export function isCached(path: string): boolean {
+  const stats = statSync(path, { throwIfNoEntry: false });
+  try {
+    if (stats && Date.now() - stats.mtimeMs > DAY_MS) utimesSync(path, new Date(), new Date());
+  } catch {
+    // Nothing is deleted from a cache that cannot be written.
+  }
+  return stats !== undefined;
+}
+
 /** A name beside `path` under which to write what `publish` then puts in its place. */
 export const draftPath = (path: string): string => `${path}.${randomUUID()}${PARTIAL}`;
 
@@ -48,7 +60,7 @@ export function publish(draft: string, path: string): void {
   const folder = compiledFolder();
   for (const name of readdirSync(folder)) {
     const stats = statSync(join(folder, name), { throwIfNoEntry: false });
-    const days = stats ? (Date.now() - Math.max(stats.atimeMs, stats.mtimeMs)) / DAY_MS : 0;
+    const days = stats ? (Date.now() - stats.mtimeMs) / DAY_MS : 0;
     if (days > (name.includes(PARTIAL) ? 1 : KEPT_DAYS))
       rmSync(join(folder, name), { force: true });
   }

@@ -170,7 +170,10 @@ export class Machine {
     grain: number,
     values: FieldValues<F>,
   ): number {
-    return this.runRoutine(this.routines.get(task)!, task.job, items, grain, values);
+    const routine = this.routines.get(task);
+    if (routine === undefined)
+      throw new Error('kernel/compute/hot/core.ts does not export this task.');
+    return this.runRoutine(routine, task.job, items, grain, values);
   }
 
   /** The same for a routine of any loaded program, whose job has these fields. */

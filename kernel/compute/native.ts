@@ -17,7 +17,6 @@ import { checkFits, collectLater } from './memory-limit.ts';
 import { coreProgram, type Program } from './program.ts';
 import type { Toolchain } from './toolchain.ts';
 
-const MOST_ROUTINES = 256;
 const LARGE_PAGE = 2 ** 21;
 /** Freed memory that may wait for the collector. */
 const GARBAGE_BYTES = 64 * 2 ** 20;
@@ -33,9 +32,10 @@ const libraries = new Map<string, LoadedProgram & { library: Library }>();
 export function openLibrary(path: string): LoadedProgram & { library: Library } {
   if (!libraries.has(path)) {
     const library = koffi().load(path);
-    const addresses = new BigInt64Array(MOST_ROUTINES);
     const list = library.func('grainbook_routines', 'const char *', ['void *']);
-    const { routines: names, frameBytes } = JSON.parse(list(addresses));
+    const { routines: names, frameBytes } = JSON.parse(list(null));
+    const addresses = new BigInt64Array(names.length);
+    list(addresses);
     const entries = (names as string[]).map((name, index) => [name, Number(addresses[index])]);
     libraries.set(path, { library, routines: Object.fromEntries(entries), frameBytes });
   }

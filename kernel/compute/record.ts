@@ -48,6 +48,8 @@ export class Slots {
       else if (value !== undefined) this.setWhole(index, Number(value));
       index++;
     }
+    if (index > this.reals.length)
+      throw new Error(`A record has room for ${this.reals.length} fields, not ${index}.`);
   }
 }
 

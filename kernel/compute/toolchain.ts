@@ -2,7 +2,9 @@
 import { execFile } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import {
+  accessSync,
   closeSync,
+  constants,
   existsSync,
   openSync,
   readFileSync,
@@ -15,7 +17,7 @@ import {
 import { cpus } from 'node:os';
 import { basename, delimiter, isAbsolute, join } from 'node:path';
 import { InputError } from '../base/errors.ts';
-import { compiledFolder, draftPath, publish } from './cache.ts';
+import { compiledFolder, draftPath, isCached, publish } from './cache.ts';
 import { cSource } from './compiler/c-source.ts';
 import type { Program } from './program.ts';
 
@@ -116,7 +118,7 @@ export class Toolchain {
   }
 
   has(program: Program): boolean {
-    return existsSync(this.libraryOf(program));
+    return isCached(this.libraryOf(program));
   }
 
   /** Why a program could not be built or loaded lately. */
@@ -139,6 +141,11 @@ export class Toolchain {
 
   /** Builds a library. Gives the reason if that fails, and rejects only if it is stopped. */
   async build(program: Program, signal?: AbortSignal): Promise<string | undefined> {
+    try {
+      accessSync(this.folder, constants.W_OK);
+    } catch {
+      return `its cache ${this.folder} cannot be written`;
+    }
     const library = this.libraryOf(program);
     const draft = draftPath(library);
     const source = cSource(program.compile(this.lanes), this.lanes);

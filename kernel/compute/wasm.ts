@@ -6,7 +6,7 @@ import { setFlagsFromString } from 'node:v8';
 import { MessageChannel, Worker, type MessagePort } from 'node:worker_threads';
 import { GrainbookError } from '../base/errors.ts';
 import { packagePath } from '../base/paths.ts';
-import { compiledFolder, draftPath, publish } from './cache.ts';
+import { compiledFolder, draftPath, isCached, publish } from './cache.ts';
 import { wasmModule, type ModuleNeeds } from './compiler/wasm-module.ts';
 import {
   CACHE_LINE,
@@ -80,7 +80,7 @@ function cachedOrCompiled(program: Program): Uint8Array {
   let bytes: Uint8Array | undefined;
   try {
     const path = join(compiledFolder(), name);
-    if (existsSync(path)) return readFileSync(path);
+    if (isCached(path)) return readFileSync(path);
     const draft = draftPath(path);
     writeFileSync(draft, (bytes = wasmModule(program.compile(WASM_LANES))));
     publish(draft, path);
@@ -92,7 +92,7 @@ function cachedOrCompiled(program: Program): Uint8Array {
 
 const modules = new Map<string, { module: object; needs: ModuleNeeds }>();
 
-export function moduleOf(program: Program): { module: object; needs: ModuleNeeds } {
+function moduleOf(program: Program): { module: object; needs: ModuleNeeds } {
   if (!modules.has(program.key)) {
     const module = compile(cachedOrCompiled(program));
     const [section] = WebAssembly.Module.customSections(module, 'needs');

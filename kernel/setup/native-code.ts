@@ -7,7 +7,7 @@ export async function prepareNativeCode(): Promise<void> {
   const toolchain = Toolchain.find();
   if (askedBackend() === 'wasm' || typeof toolchain === 'string') return;
   const missing = usualPrograms().filter((program) => !toolchain.has(program));
-  if (missing.length === 0 || missing.some((program) => toolchain.failureOf(program))) return;
+  if (missing.length === 0) return;
   console.error(`Compiling the solver for this processor with ${toolchain.name}…`);
   const reason = await buildAll(toolchain, missing);
   if (reason) console.error(`The solver will run as WebAssembly, because ${reason}.`);

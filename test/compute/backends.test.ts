@@ -9,11 +9,13 @@ import {
   readFileSync,
   readdirSync,
   statSync,
+  utimesSync,
   writeFileSync,
 } from 'node:fs';
 import { join } from 'node:path';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
 import { chooseBackend } from '../../kernel/compute/backend.ts';
+import { compiledFolder, isCached, publish } from '../../kernel/compute/cache.ts';
 import { coreProgram } from '../../kernel/compute/program.ts';
 import { Toolchain } from '../../kernel/compute/toolchain.ts';
 import { expectRowsClose, readRows } from '../exaconstit/support.ts';
@@ -108,6 +110,21 @@ describe.skipIf(!isPosix)('no compiler is ever required', () => {
       console.log(run.averagesAt().stress[2]);`;
     expect(runScript(law, { GRAINBOOK_CACHE: file }).printed).toBeCloseTo(22.5, 2);
   });
+});
+
+test('the cache forgets old files, but not one that is still in use', () => {
+  vi.stubEnv('GRAINBOOK_CACHE', scratchFolder());
+  const [used, unused, added] = ['used', 'unused', 'added'].map((name) =>
+    join(compiledFolder(), name),
+  );
+  const longAgo = new Date(Date.now() - 70 * 86_400_000);
+  for (const path of [used, unused, `${added}.draft`]) writeFileSync(path, '');
+  for (const path of [used, unused]) utimesSync(path, longAgo, longAgo);
+  expect(isCached(used)).toBe(true);
+  publish(`${added}.draft`, added);
+  const left = readdirSync(compiledFolder());
+  vi.unstubAllEnvs();
+  expect(left).toEqual(['added', 'used']);
 });
 
 test('a problem is refused at once by the limit that applies', async () => {

@@ -35,12 +35,12 @@ function voceCase(m: number, mPrime: number, mSat: number) {
   return { slip: voce({ m, h0, g0, gSat, mPrime, mSat, gammaDotSat }), plain };
 }
 
-function kocksMeckingCase(isFcc: boolean, c1: number, p: number, q: number) {
+function kocksMeckingCase(isFcc: boolean, c1: number, p: number, q: number, tauA = 30) {
   const law = {
     mu: 45e3,
     referenceTemperature: 300,
     c1,
-    tauA: 30,
+    tauA,
     p,
     q,
     gammaDotW: 2,
@@ -100,7 +100,7 @@ describe('the tuned update gives the stress of the plain one', () => {
     [
       'fcc, Kocks–Mecking with reverse jumps',
       { ...fcc, ...HEATED },
-      kocksMeckingCase(true, 0.06, 0.8, 1.4),
+      kocksMeckingCase(true, 0.02, 0.8, 1.4, 2),
     ],
     ['bcc, Kocks–Mecking', { ...fcc, lattice: 'bcc' }, kocksMeckingCase(false, 0.5, 1, 1)],
     ['hcp, Kocks–Mecking', { ...HEXAGONAL, ...HEATED }, kocksMeckingCase(false, 0.2, 0.5, 1.5)],

@@ -198,7 +198,7 @@ export function cSource(routines: Routine[], lanes: number): string {
     ...routines.map((routine) => new RoutineWriter(lanes).write(routine)),
     `static Routine *const routines[] = {${names.map((name) => `task_${name}`).join(', ')}};`,
     'const char *grainbook_routines(int64_t *addresses) {',
-    `  for (int i = 0; i < ${names.length}; i++) addresses[i] = (int64_t)routines[i];`,
+    `  for (int i = 0; addresses && i < ${names.length}; i++) addresses[i] = (int64_t)routines[i];`,
     `  return ${JSON.stringify(JSON.stringify({ routines: names, frameBytes }))};`,
     '}\n',
   ].join('\n');

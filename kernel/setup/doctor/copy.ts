@@ -66,7 +66,12 @@ export function* checkCopy(): Generator<Finding> {
     ? ok('Solver', "a small elastic pull obeys Hooke's law")
     : fault('Solver', failure, /memory/i.test(failure) ? limits : REINSTALL);
   if (backend)
-    yield ok('Back end', backend.replace(/, and this run.*/, '; "grainbook install" compiles it'));
+    yield ok(
+      'Back end',
+      backend
+        .replace(/, and this run.*/, '; "grainbook install" compiles it')
+        .replace(/ failed: .*/, '$&; "grainbook install" tries again'),
+    );
 
   for (const [name, use] of Object.entries(NATIVE_LIBRARIES)) {
     const { failure } = attempt(`await import('${name}');`);
