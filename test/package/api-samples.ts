@@ -51,6 +51,7 @@ export async function sampleArguments() {
     [strains, 'LatticeStrains', 'LatticeStrainData', 'LatticeStrains | LatticeStrains[]'],
     [strains, 'LatticeStrains | readonly LatticeStrains[]'],
     [run.averages, 'TableLike | PlotSeries | PlotSeries[]'],
+    [[], 'readonly object[]'],
     [[view], 'readonly (Figure | null | readonly (Figure | null)[])[]'],
     [
       mesh,

@@ -13,7 +13,7 @@ import { axisSuffix, markup } from './traces.ts';
 /** plotly's legend has these measures, and its samples do not grow with the font. */
 export const legendMetrics = (scale: number): LegendMetrics => ({
   row: (Math.max(1.3 * FONT_SIZE * scale, 16) + 3) / scale,
-  key: 40 / scale,
+  key: 46 / scale,
   padding: 10 / scale,
 });
 
@@ -108,7 +108,7 @@ export function chartLayout(
   }
   if (legend) {
     const { key } = legendMetrics(scale);
-    const entrywidth = scale * (legend.width / legend.columns - key) - 6;
+    const entrywidth = scale * (legend.width / legend.columns - key);
     parts.legend = {
       ...{ x: across(legend.x), y: up(legend.y), xanchor: 'left', yanchor: 'top' },
       ...{ traceorder: 'normal', maxheight: 1, itemdoubleclick: false },
