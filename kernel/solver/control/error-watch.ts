@@ -14,7 +14,7 @@ import { Trials, type Variant } from './trials.ts';
  */
 const STRESS_SHARE = { ofMany: 0.6, ofFew: 0.25 };
 const FEW_GRAINS = 4;
-const CREEP_SHARE = 1.3;
+const CREEP_SHARE = 1.2;
 /** While the stress rises, its peak is expected to be higher by up to this share. */
 const MOST_RISE = 0.25;
 /** A step may always add this share of the allowed error, so that a short enough one passes. */
