@@ -189,11 +189,10 @@ export class Aggregate implements Body {
       .flatMap(({ material, elements }) => {
         const present = elements.filter((element) => this.weights[element] > 0);
         const share = present.reduce((sum, element) => sum + this.weights[element], 0);
-        return spreadOver(present.length, Math.ceil(PROBE_COUNT * share - 1e-9)).map((index) => ({
-          material,
-          element: present[index],
-          gradient,
-        }));
+        const probed = spreadOver(present.length, Math.ceil(PROBE_COUNT * share - 1e-9));
+        return probed.length === 0
+          ? []
+          : { material, elements: Int32Array.from(probed, (index) => present[index]), gradient };
       });
   }
 

@@ -28,7 +28,10 @@ export function cubeCrystal(legs: Leg[], m = 0.02) {
         // Short against the time in which the flow changes e-fold, by the stress or by hardening.
         const stiffness = (rate === undefined ? 0 : MODULUS) + H0 / SCHMID ** 2;
         const pace = stiffness * Math.abs(first) + Math.abs(stressRate(first));
-        const dt = Math.min(left, ((rate ? 0.5 : 0.05) * m * Math.max(Math.abs(stress), G0)) / pace);
+        const dt = Math.min(
+          left,
+          ((rate ? 0.5 : 0.05) * m * Math.max(Math.abs(stress), G0)) / pace,
+        );
         const second = flow(
           stress + dt * stressRate(first),
           slip + (dt * Math.abs(first)) / SCHMID,

@@ -1,11 +1,12 @@
 // Options and outputs of the solver, each against a closed form, on a body whose volume is not 1.
 import { expect, test } from 'vitest';
+import { Orientations } from '../../kernel/crystal/orientations.ts';
 import { elastic, j2, userMaterial } from '../../kernel/materials/public.ts';
 import { Mesh } from '../../kernel/mesh/mesh.ts';
 import { solveNewton } from '../../kernel/solver/newton.ts';
 import { Load, cyclic, torsion, uniaxial } from '../../kernel/solver/public.ts';
 import { simulate } from '../../kernel/solver/simulate.ts';
-import { materialPoint } from '../../kernel/solver/taylor.ts';
+import { materialPoint, taylor } from '../../kernel/solver/taylor.ts';
 import { expectClose } from '../support/close.ts';
 import { collectNotices } from '../support/files.ts';
 import { scratchFolder } from '../support/scratch.ts';
@@ -32,7 +33,11 @@ test('a velocity is taken at the middle of the step', async () => {
 });
 
 test('a velocity gradient leaves its origin still', async () => {
-  const L = [[0, 0, 0], [0, 0, 0], [0, 0, 1e-3]];
+  const L = [
+    [0, 0, 0],
+    [0, 0, 0],
+    [0, 0, 1e-3],
+  ];
   const loads = [Load.velocityGradient(() => true, L, { origin: [0, 0, 3] })];
   expectClose(corner(await deform({ loads, duration: 1, steps: 1 }))[2], Math.expm1(1e-3), 1e-12);
 });
@@ -54,14 +59,32 @@ test('torsion turns the way of its angle', async () => {
 test('cycles go about their mean strain', async () => {
   const loading = cyclic({ rate: 1, amplitude: 0.002, meanStrain: 0.003, cycles: 1, steps: 1 });
   const run = await materialPoint({ material: steel, loading });
-  expectClose(historyOf(run, 'deformationGradient', 8).map(Math.log), [0, 0.005, 0.001, 0.005], 1e-9);
+  expectClose(
+    historyOf(run, 'deformationGradient', 8).map(Math.log),
+    [0, 0.005, 0.001, 0.005],
+    1e-9,
+  );
 });
 
 test('a stage ends at its target stress on a bent curve too', async () => {
   for (const stress of [37, 38, 39, 45]) {
-    const run = await materialPoint({ material: copper, loading: { loads: pull.loads, steps: [50], until: { zz: stress } } });
+    const run = await materialPoint({
+      material: copper,
+      loading: { loads: pull.loads, steps: [50], until: { zz: stress } },
+    });
     expectClose(averageOf(run, 'stress')[2], stress, 1e-5);
   }
+});
+
+test('an aggregate meets a stress with the weights of its grains', async () => {
+  const run = await taylor({
+    material: [steel, elastic({ E: 100e3, nu: 0.3 })],
+    phases: [1, 2],
+    weights: [1, 9],
+    orientations: Orientations.random(2),
+    loading: { loads: [Load.mean({ stress: { zz: 11 } })], duration: 1, steps: 1 },
+  });
+  expectClose(averageOf(run, 'deformationGradient')[8] - 1, 11 / 110e3, 1e-3);
 });
 
 test('a run that resumes inside a listed step takes the rest of it', async () => {
@@ -74,7 +97,10 @@ test('a run that resumes inside a listed step takes the rest of it', async () =>
 
 test('automatic steps keep to their bounds, and are more for a finer accuracy', async () => {
   const lengthsOf = async (material, steps) => {
-    const { times } = await materialPoint({ material, loading: { loads: pull.loads, duration: 10, steps } });
+    const { times } = await materialPoint({
+      material,
+      loading: { loads: pull.loads, duration: 10, steps },
+    });
     return times.slice(1, -1).map((time, i) => time - times[i]);
   };
   const bounded = await lengthsOf(steel, { first: 0.1, max: 0.5 });
@@ -86,10 +112,14 @@ test('automatic steps keep to their bounds, and are more for a finer accuracy', 
 test('automatic steps control the error under a growing stress', async () => {
   // A Maxwell body whose strain is ε = σ/E + ∫ σ/(E τ) dt, with E = 2, τ = 1 and σ = t/1000.
   const material = userMaterial({
-    update: ({ stress, strainIncrement, dt }) => stress.add(strainIncrement.mul(2)).mul(1 / (1 + dt)),
+    update: ({ stress, strainIncrement, dt }) =>
+      stress.add(strainIncrement.mul(2)).mul(1 / (1 + dt)),
   });
   const loads = [Load.mean({ stress: { zz: (t) => t / 1000 } })];
-  const run = await materialPoint({ material, loading: { loads, duration: 10, steps: { min: 2.5 } } });
+  const run = await materialPoint({
+    material,
+    loading: { loads, duration: 10, steps: { min: 2.5 } },
+  });
   expectClose(Math.log(averageOf(run, 'deformationGradient')[8]), (10 + 50) / 2000, 0.02);
 });
 
@@ -97,8 +127,12 @@ test('automatic steps control the error under a growing stress', async () => {
 async function solveArctangent(options, slopeError = 1) {
   const [unknowns, residual] = [Float64Array.of(3), new Float64Array(1)];
   const evaluate = async () => ((residual[0] = Math.atan(unknowns[0])), 1);
-  const solveLinear = async (x) => void (x[0] = (residual[0] * (1 + unknowns[0] ** 2)) / slopeError);
-  await solveNewton({ unknowns, residual, evaluate, solveLinear }, { tolerance: 1e-6, maxIterations: 60, lineSearch: true, ...options });
+  const solveLinear = async (x) =>
+    void (x[0] = (residual[0] * (1 + unknowns[0] ** 2)) / slopeError);
+  await solveNewton(
+    { unknowns, residual, evaluate, solveLinear },
+    { tolerance: 1e-6, maxIterations: 60, lineSearch: true, ...options },
+  );
   return Math.abs(residual[0]);
 }
 

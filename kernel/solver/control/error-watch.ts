@@ -22,6 +22,8 @@ const LEAST_ALLOWANCE = 0.02;
 /** Errors that get a notice: of the peak stress, and of the creep strain. */
 const NOTED_STRESS = 0.01;
 const NOTED_CREEP = 0.02;
+/** With ExaConstit's schemes the estimate includes a part of their effect, which has its own notice. */
+const NOTED_WITH_SHORTCUTS = 0.02;
 
 const VARIANTS: Variant[] = ['halved', 'laggedHardening', 'endKinematics'];
 
@@ -167,7 +169,8 @@ export class ErrorWatch {
     const allowance = Math.max((allowed - before.error) / 2, LEAST_ALLOWANCE * allowed);
     // Errors of earlier steps may come to light in this one, however short it is, or hide its own.
     const own = 2 * trials.gapOfLastStep();
-    const growth = Math.min(Math.max(memory.error - before.error, 0), own);
+    const growth =
+      before.error > allowed ? own : Math.min(Math.max(memory.error - before.error, 0), own);
     // Creep that slows as 1/t would add this much by the end of the stage.
     const toCome = (strain / timeStep) * memory.stageTime * Math.log1p(timeLeft / memory.stageTime);
     const creepStrain = memory.stageStrain + Math.min(toCome, memory.stageStrain);
@@ -196,7 +199,7 @@ export class ErrorWatch {
       notice(
         `The listed steps are too long to trust: the error of the stress is estimated at ${change('halved')}. ${advice}`,
       );
-    else if (shareOf('halved') > NOTED_STRESS)
+    else if (shareOf('halved') > NOTED_WITH_SHORTCUTS)
       notice(
         `The steps are too long to trust: the error of the stress is estimated at ${change('halved')}. Take shorter ones.`,
       );

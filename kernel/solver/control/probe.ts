@@ -8,10 +8,10 @@ import { pointReader, type PointReader } from '../point-reader.ts';
 import { PointSet, type Moment } from '../point-set.ts';
 import type { Schemes } from '../schemes.ts';
 
-/** Where a probe sits. */
+/** Where a probe sits: in one element, or in several that deform alike. */
 export interface ProbeSite {
   material: Material;
-  element: number;
+  elements: Int32Array;
   /** The deformation gradient there of the last solve, from the accepted state. */
   gradient(): Float64Array;
 }
@@ -49,17 +49,9 @@ export class Probe {
   /** The state that `advance` starts from after a `rewind`. */
   readonly accepted: Float64Array;
 
-  constructor(setting: ProbeSetting, { material, element }: ProbeSite, schemes: Schemes) {
+  constructor(setting: ProbeSetting, { material, elements }: ProbeSite, schemes: Schemes) {
     const { machine, grains, orientations } = setting;
-    this.points = new PointSet(
-      machine,
-      material,
-      Int32Array.of(element),
-      1,
-      grains,
-      orientations,
-      schemes,
-    );
+    this.points = new PointSet(machine, material, elements, 1, grains, orientations, schemes);
     this.reader = pointReader(this.points);
     this.accepted = this.points.old.slice();
   }
@@ -81,24 +73,27 @@ export class Probe {
     this.points.commit();
   }
 
-  /** The direction of plastic flow, as `deviator` lays it out, if the law tells it and there is any. */
-  flowDirection(): number[] | undefined {
+  /** The direction of plastic flow, as `deviators` lays it out, if the law tells it and there is any. */
+  flowDirection(slot: number): number[] | undefined {
     const { rates, law, lanes } = this.points;
     if (law.rateCount === 0) return undefined;
-    return unit([0, 1, 2, 3, 4, 5].map((i) => (i < 3 ? 1 : Math.SQRT2) * rates[lanes * i]));
+    const first = this.points.indexOf(slot, 0, law.rateCount);
+    return unit([0, 1, 2, 3, 4, 5].map((i) => (i < 3 ? 1 : Math.SQRT2) * rates[first + lanes * i]));
   }
 
-  /** The stress deviator, with its shears times √2, so that its norm is that of a vector. */
-  deviator(): number[] {
-    const s = this.reader.read(0, 0);
-    const mean = (s[0] + s[1] + s[2]) / 3;
-    return [
-      s[0] - mean,
-      s[1] - mean,
-      s[2] - mean,
-      Math.SQRT2 * s[3],
-      Math.SQRT2 * s[4],
-      Math.SQRT2 * s[5],
-    ];
+  /** Each element's stress deviator, with its shears times √2, so that its norm is a vector's. */
+  deviators(): number[][] {
+    return Array.from(this.points.elements, (_, slot) => {
+      const s = this.reader.read(slot, 0);
+      const mean = (s[0] + s[1] + s[2]) / 3;
+      return [
+        s[0] - mean,
+        s[1] - mean,
+        s[2] - mean,
+        Math.SQRT2 * s[3],
+        Math.SQRT2 * s[4],
+        Math.SQRT2 * s[5],
+      ];
+    });
   }
 }

@@ -41,11 +41,11 @@ interface Team {
   others: Partial<Record<Variant, Probe>>;
 }
 
-/** A team that has taken the step, with the stress and the direction of flow of its `own`. */
+/** A team that has taken the step, with the stresses and the directions of flow of its `own`. */
 interface Followed {
   team: Team;
-  stress: number[];
-  direction: number[];
+  stresses: number[][];
+  directions: number[][];
   takeHalves(probe: Probe): void;
 }
 
@@ -89,23 +89,21 @@ export class Trials {
         if (probe === team.others.halved) takeHalves(probe);
         else probe.advance(gradient, moment);
       }
-      const stress = team.own.deviator();
-      return {
-        team,
-        stress,
-        direction: team.own.flowDirection() ?? unit(stress) ?? stress,
-        takeHalves,
-      };
+      const stresses = team.own.deviators();
+      const directions = stresses.map(
+        (stress, slot) => team.own.flowDirection(slot) ?? unit(stress) ?? stress,
+      );
+      return { team, stresses, directions, takeHalves };
     });
-    return (
-      this.followed.reduce((sum, { stress }) => sum + Math.hypot(...stress), 0) /
-      (this.followed.length || 1)
+    const sizes = this.followed.flatMap(({ stresses }) =>
+      stresses.map((each) => Math.hypot(...each)),
     );
+    return sizes.reduce((sum, size) => sum + size, 0) / (sizes.length || 1);
   }
 
   /** By how much a variant has changed the stress, over the whole run. */
   gap(variant: Variant): number {
-    return this.meanGap(({ team }) => team.others[variant]?.deviator());
+    return this.meanGap(({ team }) => team.others[variant]?.deviators());
   }
 
   /** By how much halving the last step alone changes the stress. */
@@ -113,7 +111,7 @@ export class Trials {
     return this.meanGap(({ team: { own, spare }, takeHalves }) => {
       spare.rewind(own);
       takeHalves(spare);
-      return spare.deviator();
+      return spare.deviators();
     });
   }
 
@@ -130,17 +128,21 @@ export class Trials {
    * Across its flow a probe builds up stresses that the body's equilibrium would let go. So only the
    * change along the flow counts, and that of components in which the body is confined too.
    */
-  private meanGap(stressOf: (followed: Followed) => number[] | undefined): number {
+  private meanGap(stressesOf: (followed: Followed) => number[][] | undefined): number {
     const tensor = [0, 0, 0, 0, 0, 0];
-    let along = 0;
-    const { length } = whereSolved(this.followed, (followed) => {
-      stressOf(followed)?.forEach((entry, i) => {
-        tensor[i] += entry - followed.stress[i];
-        along += (entry - followed.stress[i]) * followed.direction[i];
-      });
-    });
+    let [along, count] = [0, 0];
+    whereSolved(this.followed, (followed) =>
+      stressesOf(followed)?.forEach((stress, slot) => {
+        for (let i = 0; i < 6; i++) {
+          const change = stress[i] - followed.stresses[slot][i];
+          tensor[i] += change;
+          along += change * followed.directions[slot][i];
+        }
+        count++;
+      }),
+    );
     return (
-      Math.max(Math.abs(along), Math.hypot(...this.confined.map((i) => tensor[i]))) / (length || 1)
+      Math.max(Math.abs(along), Math.hypot(...this.confined.map((i) => tensor[i]))) / (count || 1)
     );
   }
 }

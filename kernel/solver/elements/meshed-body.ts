@@ -193,7 +193,7 @@ export class MeshedBody implements Body {
   }
 
   probeSites(): ProbeSite[] {
-    return probeSitesOf(this.nodes, this.groups, this.settings.isBbar, this.assembler);
+    return probeSitesOf(this.nodes, this.groups, this.settings, this.assembler);
   }
 
   diagnose(failure: SolveFailure): string | undefined {

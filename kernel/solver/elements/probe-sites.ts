@@ -1,10 +1,11 @@
 import { determinant, invert, multiply } from '../../array/matrix3.ts';
 import { lagrangeBasis } from '../../mesh/reference/basis.ts';
 import { hasHistory, spreadOver, type ProbeSite } from '../control/probe.ts';
-import type { ElementGroup } from './element-block.ts';
+import type { BlockSettings, ElementGroup } from './element-block.ts';
 import type { Nodes } from './nodes.ts';
 
-const PROBE_COUNT = 32;
+/** Fewer will do where they only give notices, as with ExaConstit's schemes. */
+const PROBE_COUNT = { toControl: 32, toWatch: 12 };
 
 /** The Jacobians dx/dξ of a group's elements, at the points of its rule. */
 export function jacobianFinder(
@@ -30,15 +31,17 @@ export function jacobianFinder(
 export function probeSitesOf(
   nodes: Nodes,
   groups: ElementGroup[],
-  isBbar: (group: ElementGroup) => boolean,
+  { isBbar, schemes }: Pick<BlockSettings, 'isBbar' | 'schemes'>,
   { positions, endPositions }: Record<'positions' | 'endPositions', Float64Array>,
 ): ProbeSite[] {
   const probed = groups.filter(({ material }) => hasHistory(material));
   const total = probed.reduce((sum, { elements }) => sum + elements.length, 0);
+  const most =
+    PROBE_COUNT[schemes.endKinematics || schemes.laggedHardening ? 'toWatch' : 'toControl'];
   return probed.flatMap((group) => {
     const { elements, rule, material } = group;
     const jacobianAt = jacobianFinder(nodes, group);
-    const count = Math.ceil((Math.min(PROBE_COUNT, 4 * total) * elements.length) / total);
+    const count = Math.ceil((Math.min(most, 4 * total) * elements.length) / total);
     return spreadOver(elements.length * rule.size, count).map((index) => {
       const element = elements[Math.floor(index / rule.size)];
       const own = nodes.renumber(nodes.space.nodesOf(element));
@@ -56,7 +59,7 @@ export function probeSitesOf(
         const scale = Math.cbrt(volume(endPositions) / volume(positions) / determinant(f));
         return f.map((entry) => scale * entry);
       };
-      return { material, element, gradient };
+      return { material, elements: Int32Array.of(element), gradient };
     });
   });
 }
