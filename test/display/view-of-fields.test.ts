@@ -63,7 +63,7 @@ describe('a quadratic beam in pure bending', () => {
       const ys = drawn(figure, 'undeformed', 'position').filter((_, at) => at % 3 === 1);
       const expected = ys.map((y) => exact(y + sceneOf(figure).origin[1]));
       expectClose(drawn(figure, 'values', 'value'), expected, 1e-4);
-      expect(sceneOf(figure).caption).not.toContain('means');
+      expect(sceneOf(figure).caption).toBe('step 1, time 1  ·  deformation × 100000');
     }
     expectClose(
       sceneOf(view(beam, 'stress', { component: 11, range: 'run' })).colorScale.max,

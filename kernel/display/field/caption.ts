@@ -1,26 +1,41 @@
 // The words above a view, which say what its colours and its shape stand for.
-import { TENSOR_COMPONENTS, henckyStrain } from '../../array/symmetric.ts';
+import { TENSOR_COMPONENTS } from '../../array/symmetric.ts';
 import type { Field } from '../../fem/field.ts';
+import { logarithmicStrain } from '../../fem/kinematics.ts';
 import { loadedComponent } from '../../results/lattice-strains.ts';
 import { isQuantity } from '../../results/quantities.ts';
 import type { Run } from '../../results/run.ts';
 import type { ViewSettings } from '../payload.ts';
-import { typeset } from '../shared/ticks.ts';
+import { extremes, typeset } from '../shared/ticks.ts';
 import { OwnField } from './own-values.ts';
 
-/** The step, its time, and the true strain of the whole body as its stress-strain curve has it. */
+/** Below this share of its displacement over its size, a body bends or twists more than it strains. */
+const TELLING_STRAIN = 0.1;
+
+/** The true strain of the whole body, as its stress-strain curve has it, where that tells anything. */
+function strainNote(run: Run, step: number): string {
+  const component = loadedComponent(run.records);
+  const tensor = new Float64Array(6);
+  let [strain, peak] = [NaN, 0];
+  for (const { step: number, averages } of run.records) {
+    if (averages.deformationGradient?.length !== 9) continue;
+    logarithmicStrain(averages.deformationGradient, tensor);
+    peak = Math.max(peak, Math.abs(tensor[component]) || 0);
+    if (number === step) strain = tensor[component];
+  }
+  const fields = run.collection(step);
+  const moves = fields.has('displacement') ? extremes([fields.field('displacement').values]) : [0];
+  const reach = Math.max(...moves.map(Math.abs)) / run.mesh.bounds.diagonal;
+  if (Number.isNaN(strain) || peak < TELLING_STRAIN * reach) return '';
+  const percent = typeset(Math.abs(strain) < 1e-12 ? 0 : 100 * strain, 3);
+  return `overall strain ${TENSOR_COMPONENTS[component]} ${percent} %`;
+}
+
 export function stepNote(run: Run | undefined, step: number): string {
   if (!run?.savedSteps.length) return '';
-  const { time, averages } = run.records.find((record) => record.step === step)!;
+  const time = run.times[run.steps.indexOf(step)];
   const parts = [`step ${step}`, Number.isFinite(time) && `time ${typeset(time)}`];
-  if (averages.deformationGradient?.length === 9) {
-    const component = loadedComponent(run.records);
-    const strain = henckyStrain(averages.deformationGradient)[component];
-    const percent = typeset(Math.abs(strain) < 1e-12 ? 0 : 100 * strain, 3);
-    if (Number.isFinite(strain))
-      parts.push(`overall strain ${TENSOR_COMPONENTS[component]} ${percent} %`);
-  }
-  return parts.filter(Boolean).join(', ');
+  return [...parts, strainNote(run, step)].filter(Boolean).join(', ');
 }
 
 /** `stored` is the field before it was resolved or smoothed. */

@@ -4,7 +4,8 @@ import type { Mesh } from '../../mesh/mesh.ts';
 export function isFlatMap(mesh: Mesh): boolean {
   const { grainCount, spaceDimension, dimension, bounds, vertices, attributes } = mesh;
   if (grainCount < 2 || dimension < 2) return false;
-  if (spaceDimension < 3) return true;
+  // A part of two or three materials is better served by rulers.
+  if (spaceDimension < 3) return grainCount > 3;
   const [width, length, thickness] = bounds.max.map((high, axis) => high - bounds.min[axis]);
   if (dimension < 3 || thickness > Math.min(width, length) / 2) return false;
   const { faces } = mesh;

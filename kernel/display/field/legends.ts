@@ -15,7 +15,9 @@ const legend = (width: number, height: number, ...inside: string[]): Legend => (
 
 export function scaleLegend(scale: ColorScale, label: string, viewHeight: number): Legend {
   const height = Math.round(Math.min(0.62 * viewHeight, 340));
-  const { svg, width } = colorBar(scale, label, height);
+  // A browser that lacks Arial draws the numbers in a broader font.
+  const fit = { leastRoom: height > 200 ? 34 : 0, breadth: 1.13 };
+  const { svg, width } = colorBar(scale, label, height, fit);
   const top = Math.round((viewHeight - height) / 2);
   return legend(width + 10, viewHeight, tag('g', { transform: `translate(8 ${top})` }, svg));
 }

@@ -105,7 +105,7 @@ export interface ViewOptions extends FigureOptions {
   edges?: boolean;
   /** Default: true. */
   grainBoundaries?: boolean;
-  /** Rulers beside the body, in place of the small triad. Default: true in 2-D, false in 3-D. */
+  /** Rulers beside the body, in place of the small triad. Default: true in 2-D, but for a map. */
   axes?: boolean;
   /** A bar of a round length. Default: true for a 2-D map of grains. */
   scaleBar?: boolean;

@@ -151,7 +151,7 @@ export function settle(
       subdivision: options.subdivision ?? 'auto',
       edges: options.edges ?? false,
       grainBoundaries: options.grainBoundaries ?? true,
-      axes: options.axes ?? mesh.spaceDimension < 3,
+      axes: options.axes ?? (mesh.spaceDimension < 3 && !subject.isMap),
       scaleBar: options.scaleBar ?? subject.isMap,
       lit: mesh.spaceDimension === 3 && (options.lit ?? !areColorsRead),
       contours: contours === true ? 10 : +contours,

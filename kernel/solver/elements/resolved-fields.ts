@@ -3,8 +3,41 @@ import type { Space } from '../../fem/space.ts';
 import { quadrature } from '../../mesh/reference/quadrature.ts';
 import { offsetsByShape } from '../../mesh/reference/shapes.ts';
 import type { ResolvedFields } from '../../results/record.ts';
-import { pointReader } from '../point-reader.ts';
+import { pointReader, type PointReader } from '../point-reader.ts';
 import type { PointSet } from '../point-set.ts';
+
+/** `offsets` has the first row of each element. */
+function fillColumns(
+  columns: Record<string, Float64Array>,
+  offsets: Int32Array,
+  { elements, pointCount }: PointSet,
+  { fields, read }: PointReader,
+): void {
+  const rows = offsets.at(-1)!;
+  const places: number[] = [];
+  const targets: Float64Array[] = [];
+  for (const [name, { start, width }] of Object.entries(fields)) {
+    for (let i = 0; i < width; i++) {
+      places.push(start + i);
+      targets.push(columns[name].subarray(i * rows));
+    }
+  }
+  // A whole element is gathered first, so that each column is written in runs.
+  const size = read(0, 0).length;
+  const states = new Float64Array(pointCount * size);
+  // The one point of a linear simplex stands for all of the rule's.
+  const stride = pointCount === 1 ? 0 : size;
+  const fillElement = (element: number, slot: number): void => {
+    for (let point = 0; point < pointCount; point++) states.set(read(slot, point), point * size);
+    const [first, end] = [offsets[element], offsets[element + 1]];
+    for (let i = 0; i < places.length; i++) {
+      const target = targets[i];
+      for (let row = first, at = places[i]; row < end; row++, at += stride)
+        target[row] = states[at];
+    }
+  };
+  elements.forEach(fillElement);
+}
 
 /** Undefined where each element has one point, so that its means say everything. */
 export function resolvedFields(
@@ -23,23 +56,6 @@ export function resolvedFields(
     // What only some phases have is a gap in the others.
     if (widths.some((width) => width !== widths[0])) columns[name].fill(NaN);
   }
-  sets.forEach(({ elements, pointCount }, set) => {
-    const { fields, read } = readers[set];
-    const places: number[] = [];
-    const targets: Float64Array[] = [];
-    for (const [name, { start, width }] of Object.entries(fields)) {
-      for (let i = 0; i < width; i++) {
-        places.push(start + i);
-        targets.push(columns[name].subarray(i * rows));
-      }
-    }
-    elements.forEach((element, slot) => {
-      for (let row = offsets[element], point = 0; row < offsets[element + 1]; row++, point++) {
-        // The one point of a linear simplex stands for all of the rule's.
-        const state = read(slot, pointCount === 1 ? 0 : point);
-        for (let i = 0; i < places.length; i++) targets[i][row] = state[places[i]];
-      }
-    });
-  });
+  sets.forEach((points, set) => fillColumns(columns, offsets, points, readers[set]));
   return { exactness, pointCount: rows, columns };
 }
