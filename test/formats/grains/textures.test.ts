@@ -31,6 +31,7 @@ describe('weights are read', () => {
     [vpsc('B', '1 2 3 1\n4 5 6 1\n') + vpsc('B'), { table: 2 }, [100, 20, 30]],
     [`phi1 Phi phi2 weight\n${ROWS}`, {}, [100, 20, 30]],
     [`phi1 Phi phi2 weight\n${ROWS}`, { columns: [1, 2, 3] }, [100, 20, 30]],
+    [`phi1,Phi,phi2,weight\ndeg,deg,deg,-\n${ROWS}`, {}, [100, 20, 30]],
     [ROWS, { descriptor: 'bunge', weights: 4 }, [100, 20, 30]],
     [
       'Phase,Euler 1 (°),Euler 2 (°),Euler 3 (°),wt\n2,100,20,30,3\n1,9,9,9,5\n2,40,50,60,1',

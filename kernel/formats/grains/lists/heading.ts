@@ -37,6 +37,8 @@ const MENTIONS: [RegExp, Descriptor | 'roe'][] = [
 ];
 
 const UNIT = /[([][^()[\]]*[)\]]|[_ ](?:deg(?:rees?)?|rad(?:ians?)?)\b|°/g;
+/** What is left of the cells in a row of units. */
+const UNIT_NAME = /^(?:deg(?:rees?)?|rad(?:ians?)?|[mμu]?m|1)?$/;
 
 /** The name of each of `width` columns, in lower case and with only its letters and digits. */
 export function columnNames(header: string[], width: number): string[] {
@@ -46,7 +48,7 @@ export function columnNames(header: string[], width: number): string[] {
     for (const parting of [/[,;\t|]/, /\s{2,}/, /[\s,;|]+/]) {
       const names = bare.split(parting).map((name) => name.replace(/[^\p{L}\p{N}]/gu, ''));
       while (names.length > width && names.at(-1) === '') names.pop();
-      if (names.length === width) return names;
+      if (names.length === width && !names.every((name) => UNIT_NAME.test(name))) return names;
     }
   }
   return [];
