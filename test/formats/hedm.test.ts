@@ -72,6 +72,10 @@ describe('grain tables', () => {
     ['hexrd, bare', HEXRD_ROWS],
     ['MIDAS', midas()],
     [
+      'MIDAS, retyped',
+      midas().replace(/%GrainID.*/, (line) => line.toLowerCase().replace('id', ' id')),
+    ],
+    [
       'MIDAS, from a German spreadsheet',
       midas().replaceAll('\t', ';').replaceAll('.', ',').replaceAll('\n', '\r\n'),
     ],

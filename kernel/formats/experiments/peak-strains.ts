@@ -116,6 +116,10 @@ export class PeakReader {
     const given = peak0 ?? d0;
     const chosen =
       given === 'first' ? firstOf(value, rows) : given?.find(([label]) => fits(label))?.[1];
+    if (chosen && given === 'first' && !(value.values[rows[0]] > 0))
+      notice(
+        `${this.table.file}: the first reading of ${hkl} is missing, so a later one is taken as unstrained.`,
+      );
     if (chosen) return { at: () => chosen, isSpacing: !peak0 && d0 !== 'first' };
     if (reference) {
       const first = firstOf(reference, rows) ?? NaN;

@@ -36,6 +36,7 @@ export interface LayoutSettings {
 
 const run = (first: number, length: number): number[] =>
   Array.from({ length }, (_, k) => first + k);
+const bareName = (heading: string): string => heading.toLowerCase().replace(/[\s_%]/g, '');
 const HEXRD_COLUMNS = 21;
 
 function hexrdLayout(table: GrainTable): Layout {
@@ -74,7 +75,7 @@ function midasLayout(table: GrainTable, { strain }: LayoutSettings): Layout {
   const { headings, notes } = table;
   const columnsNamed = (...names: string[]): number[] | undefined => {
     const at = names.map((name) =>
-      headings.findIndex((heading) => heading.replace(/^%/, '') === name),
+      headings.findIndex((heading) => bareName(heading) === bareName(name)),
     );
     return at.includes(-1) ? undefined : at;
   };
@@ -227,7 +228,7 @@ function plainLayout(table: GrainTable, settings: LayoutSettings): Layout {
 }
 
 export function layoutOf(table: GrainTable, settings: LayoutSettings): Layout {
-  const isMidas = table.headings.includes('O11');
+  const isMidas = table.headings.map(bareName).includes('o11');
   const isHexrd =
     /completeness.*\b(?:xi|exp_map_c)\W*0.*\bt_?vec_c/i.test(table.notes) || isBareHexrd(table);
   if (settings.strain && !isMidas)

@@ -131,6 +131,7 @@ describe('the positions of peaks', () => {
   const percent = (d: number) => 10 * (d / (d > 2 ? d0['111'] : d0['200']) - 1);
   test.each([
     [wide('#', (d) => 8000 * d), { d0: 'first' }, /taken as d-spacings/],
+    [wide('d #', (d) => d).replace('0,2.087,', '0,,'), { d0: 'first' }, /first reading of 111/],
     [wide('# (nε)', (d) => percent(d) / 10), {}, /'nε' is no known unit/],
     [wide('#', (d) => (20 * percent(d)) / 7), {}, /modulus of only/],
     [
