@@ -20,6 +20,8 @@ export interface ChartFrameOptions extends FigureOptions, FontOptions {
 
 /** What all charts with axes take. */
 export interface ChartOptions extends ChartFrameOptions {
+  /** Text above the axes. Default: none. */
+  title?: string;
   /** The ends of the x axis. Default: those of the data. */
   xRange?: [number, number];
   /** The ends of the y axis. Default: those of the data. */

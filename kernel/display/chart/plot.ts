@@ -30,6 +30,10 @@ export interface PlotSeries extends SeriesLook {
 
 /** Options of `plot`. */
 export interface PlotOptions extends ChartOptions {
+  /** Default: for a table, the column's name and unit. */
+  xLabel?: string;
+  /** Default: for a table, the column's name and unit. */
+  yLabel?: string;
   /** The column of a table for the x axis. Default: its first. */
   x?: string;
   /** The columns of a table for the y axis. Default: its second. */

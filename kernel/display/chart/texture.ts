@@ -9,6 +9,7 @@ import * as post from '../../post/pole-figures.ts';
 import { toDisc, type DiscProjection } from '../../post/sphere.ts';
 import { fibreChecks } from '../../results/fibre.ts';
 import type { Run } from '../../results/run.ts';
+import type { ColorMap } from '../color-maps.ts';
 import { checkLabel } from '../label.ts';
 import { textWidth } from '../shared/label.ts';
 import type { Chart, Panel, Series } from './chart.ts';
@@ -18,6 +19,10 @@ import { frameFields } from './options.ts';
 
 /** The options of a chart whose axes are not shown. */
 export interface DiscChartOptions extends DensityChartOptions {
+  /** With `as: 'density'`. Default: `'viridis'`. */
+  colorMap?: ColorMap;
+  /** With `as: 'density'`: the ends of the colour bar. Default: 0 and the largest density. */
+  range?: [number, number];
   /** The names of x, y and z, such as `['RD', 'TD', 'ND']`. Default: those letters. */
   sampleAxes?: readonly string[];
 }
