@@ -232,8 +232,11 @@ export class ErrorWatch {
 
   /** All that the watch remembers, for a checkpoint. */
   save(): Float64Array {
-    const parts = [Object.values(this.memory), this.strains, ...this.trials.states];
-    return Float64Array.from(parts.flatMap((part) => [...part]));
+    return Float64Array.from([
+      ...Object.values(this.memory),
+      ...this.strains,
+      ...this.trials.save(),
+    ]);
   }
 
   /** A checkpoint with other probes, or with none, leaves them to start undeformed. */
@@ -241,8 +244,8 @@ export class ErrorWatch {
     if (stored?.length !== this.save().length) return;
     let at = 0;
     for (const key of Object.keys(FRESH) as (keyof Memory)[]) this.memory[key] = stored[at++];
-    for (const part of [this.strains, ...this.trials.states])
-      part.set(stored.subarray(at, (at += part.length)));
+    this.strains.set(stored.subarray(at, (at += this.strains.length)));
+    this.trials.restore(stored.subarray(at));
   }
 
   private scaleOf({ peak }: Memory): number {

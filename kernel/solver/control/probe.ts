@@ -1,10 +1,8 @@
 // A probe is a copy of one of the body's material points, outside the body. It is led along the same
 // deformation, so that other steps or schemes can be tried on it at no cost in equilibrium.
-import { IDENTITY, invert } from '../../array/matrix3.ts';
 import type { Machine } from '../../compute/machine.ts';
 import type { Material } from '../../materials/material.ts';
 import type { Microstructure } from '../phases.ts';
-import { pointReader, type PointReader } from '../point-reader.ts';
 import { PointSet, type Moment } from '../point-set.ts';
 import type { Schemes } from '../schemes.ts';
 
@@ -27,7 +25,8 @@ export interface ProbeSetting extends Pick<Microstructure, 'orientations'> {
 const LOCAL_TOLERANCE = 1e-7;
 
 /** The stress of an elastic law depends on the deformation alone, however long the steps are. */
-export const hasHistory = ({ law }: Material): boolean => law.rateCount > 0 || !!law.update;
+export const hasHistory = (material: Material): boolean =>
+  material.law.rateCount > 0 || !!material.law.update;
 
 /** Up to `count` of the numbers below `total`, spread evenly but in step with no grid. */
 export function spreadOver(total: number, count: number): number[] {
@@ -45,14 +44,12 @@ export function unit(vector: number[]): number[] | undefined {
 
 export class Probe {
   private readonly points: PointSet;
-  private readonly reader: PointReader;
   /** The state that `advance` starts from after a `rewind`. */
-  readonly accepted: Float64Array;
+  private readonly accepted: Float64Array;
 
   constructor(setting: ProbeSetting, { material, elements }: ProbeSite, schemes: Schemes) {
     const { machine, grains, orientations } = setting;
     this.points = new PointSet(machine, material, elements, 1, grains, orientations, schemes);
-    this.reader = pointReader(this.points);
     this.accepted = this.points.old.slice();
   }
 
@@ -65,9 +62,32 @@ export class Probe {
     this.accepted.set(this.points.old);
   }
 
-  /** Takes one step with this deformation gradient, or throws a `SolveFailure`. */
-  advance(gradient: Float64Array, moment: Moment): void {
-    const increment = invert(gradient).map((entry, i) => IDENTITY[i] - entry);
+  /** The accepted state of each element in turn, which is the same for any number of lanes. */
+  save(): number[] {
+    const { points } = this;
+    const size = points.stateSize;
+    return [...points.elements.keys()].flatMap((slot) =>
+      points.read(new Array<number>(size), this.accepted, points.indexOf(slot, 0, size)),
+    );
+  }
+
+  /** Takes what `save` gave from the start of `values`, and returns the rest. */
+  restore(values: Float64Array): Float64Array {
+    const { points } = this;
+    const { stateSize: size, elements } = points;
+    for (let slot = 0; slot < points.slotCount; slot++) {
+      const start = size * Math.min(slot, elements.length - 1);
+      points.write(
+        this.accepted,
+        points.indexOf(slot, 0, size),
+        values.subarray(start, start + size),
+      );
+    }
+    return values.subarray(size * elements.length);
+  }
+
+  /** Takes one step, given its I − f⁻¹, or throws a `SolveFailure`. */
+  advance(increment: Float64Array, moment: Moment): void {
     const pass = { timeStep: moment.timeStep, tolerance: LOCAL_TOLERANCE, isWarm: false, trend: 0 };
     this.points.deformUniformly(increment, moment, pass);
     this.points.commit();
@@ -83,8 +103,13 @@ export class Probe {
 
   /** Each element's stress deviator, with its shears times √2, so that its norm is a vector's. */
   deviators(): number[][] {
-    return Array.from(this.points.elements, (_, slot) => {
-      const s = this.reader.read(slot, 0);
+    const { points } = this;
+    return Array.from(points.elements, (_, slot) => {
+      const s = points.read(
+        [0, 0, 0, 0, 0, 0],
+        points.old,
+        points.indexOf(slot, 0, points.stateSize),
+      );
       const mean = (s[0] + s[1] + s[2]) / 3;
       return [
         s[0] - mean,

@@ -24,6 +24,13 @@ function halfOf(gradient: Float64Array): Float64Array {
   return root;
 }
 
+/** I − f⁻¹, which is what a law takes. */
+function incrementOf(gradient: Float64Array): Float64Array {
+  const increment = invert(gradient);
+  for (let i = 0; i < 9; i++) increment[i] = IDENTITY[i] - increment[i];
+  return increment;
+}
+
 /** A step as the probes take it. */
 export interface ProbedStep {
   gradients: Float64Array[];
@@ -74,12 +81,10 @@ export class Trials {
       time: moment.time + first.timeStep,
       timeStep: moment.timeStep - first.timeStep,
     };
-    let lastHalf!: Float64Array;
     this.confined = confined;
     // A team that misses a step does so together, and can still be compared afterwards.
     this.followed = whereSolved(this.teams, (team, site) => {
-      const gradient = gradients[site];
-      const half = (lastHalf = gradient === gradients[site - 1] ? lastHalf : halfOf(gradient));
+      const [whole, half] = [incrementOf(gradients[site]), incrementOf(halfOf(gradients[site]))];
       const takeHalves = (probe: Probe): void => {
         probe.advance(half, first);
         probe.advance(half, second);
@@ -87,7 +92,7 @@ export class Trials {
       for (const probe of probesOf(team)) {
         probe.rewind();
         if (probe === team.others.halved) takeHalves(probe);
-        else probe.advance(gradient, moment);
+        else probe.advance(whole, moment);
       }
       const stresses = team.own.deviators();
       const directions = stresses.map(
@@ -119,9 +124,12 @@ export class Trials {
     for (const { team } of this.followed) for (const probe of probesOf(team)) probe.accept();
   }
 
-  /** The arrays that hold the accepted states. */
-  get states(): Float64Array[] {
-    return this.teams.flatMap(probesOf).map((probe) => probe.accepted);
+  save(): number[] {
+    return this.teams.flatMap(probesOf).flatMap((probe) => probe.save());
+  }
+
+  restore(values: Float64Array): void {
+    this.teams.flatMap(probesOf).reduce((rest, probe) => probe.restore(rest), values);
   }
 
   /**
