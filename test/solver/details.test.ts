@@ -3,6 +3,7 @@ import { expect, test } from 'vitest';
 import { Orientations } from '../../kernel/crystal/orientations.ts';
 import { elastic, j2, userMaterial } from '../../kernel/materials/public.ts';
 import { Mesh } from '../../kernel/mesh/mesh.ts';
+import { timeToHalfway } from '../../kernel/solver/control/error-watch.ts';
 import { solveNewton } from '../../kernel/solver/newton.ts';
 import { Load, cyclic, torsion, uniaxial } from '../../kernel/solver/public.ts';
 import { simulate } from '../../kernel/solver/simulate.ts';
@@ -142,4 +143,13 @@ test("Newton's method needs its line search, and stops as soon as it meets its t
   // With twice the slope, each iteration halves the residual.
   const residual = await solveArctangent({}, 2);
   expect([residual > 0.49e-6, residual <= 1e-6]).toEqual([true, true]);
+});
+
+test('a halved step follows a strain whose rate changes', () => {
+  // With ε = √t, as in primary creep, after a step from t = 9 to 10 and during one from 10 to 12.
+  const [before, start, end] = [9, 10, 12].map(Math.sqrt);
+  const pace = (start - before) / ((end - start) / 2);
+  const exact = (((start + end) / 2) ** 2 - 10) / 2;
+  expect(exact).toBeLessThan(0.49);
+  expect(timeToHalfway(pace, 2, 1)).toBeCloseTo(exact, 2.5);
 });

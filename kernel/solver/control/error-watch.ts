@@ -85,6 +85,15 @@ function missedVolume(gradients: Float64Array[]): number {
   return missed.reduce((sum, each) => sum + each) / gradients.length;
 }
 
+/**
+ * The share of a step's time in which half of its strain happens, if the rate changes evenly. The last
+ * step's rate was `pace` times this one's.
+ */
+export function timeToHalfway(pace: number, timeStep: number, lastTimeStep: number): number {
+  const bend = ((1 - pace) * timeStep) / (timeStep + lastTimeStep);
+  return Math.min(Math.max(0.5 + bend / 4, 0.2), 0.8);
+}
+
 export class ErrorWatch {
   private readonly trials: Trials;
   private readonly stressShare: number;
@@ -127,8 +136,7 @@ export class ErrorWatch {
     const strain = Math.sqrt(inner(strains, strains));
     // The last step's strain rate along this one's, as a multiple of it.
     const pace = (inner(this.strains, strains) * timeStep) / (strain ** 2 * before.timeStep) || 0;
-    const bend = before.stageTime > 0 ? ((1 - pace) * timeStep) / (timeStep + before.timeStep) : 0;
-    const firstShare = Math.min(Math.max(0.5 + bend / 4, 0.2), 0.8);
+    const firstShare = before.stageTime > 0 ? timeToHalfway(pace, timeStep, before.timeStep) : 0.5;
     const stress = trials.follow({ gradients, moment: attempt, firstShare, confined });
 
     const memory = {
