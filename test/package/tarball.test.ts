@@ -52,6 +52,7 @@ test('it holds types, WebAssembly and the extension, and nothing that is not nee
     /^(package\.json|LICENSE|CITATION\.cff|README\.md)$/,
     /^kernel\/setup\/(grainbook|prerequisites)\.mjs$/,
     /^dist\/kernel\/compute\/built\/core-\w+\.wasm$/,
+    /^dist\/kernel\/compute\/built\/((crystal|solids)-\w+\.wasm|\w+-\d*\.json|fingerprint)$/,
     /^dist\/kernel\/compute\/worker\.cjs$/,
     /^dist\/kernel\/cli\/run\/\w+\.js$/,
     /^dist\/labextension\/(package\.json|static\/[^/]+\.js(on)?)$/,
@@ -70,7 +71,7 @@ test('it holds types, WebAssembly and the extension, and nothing that is not nee
 
 test('its dependencies are the packages that its code names', () => {
   const naming =
-    /(?:^(?:import|export|}) .*?\bfrom |\b(?:import|require|resolve|url\))\()['"]((?:@[\w-]+\/)?\w[\w:-]*)[\w./-]*['"]/gm;
+    /(?:^(?:import|export|}) .*?\bfrom |(?<!\.)\bimport\(|\b(?:require|resolve|url\)|croscore)\(|\bdejaVu\()['"]((?:@[\w-]+\/)?\w[\w:-]*)[\w./-]*['"]/gm;
   const named = files
     .filter((file) => /^(dist\/)?kernel\/.*\.(m?js|ts)$/.test(file))
     .flatMap((file) => [...fs.readFileSync(join(installed, file), 'utf8').matchAll(naming)])

@@ -19,14 +19,13 @@ export interface Font {
   isFromFile?: boolean;
 }
 
-const croscore = (name: string): Font['files'] => {
-  const file = (style: string): string =>
-    `@expo-google-fonts/${name.toLowerCase()}/${style}/${name}_${style}.ttf`;
+const croscore = (source: string, name: string): Font['files'] => {
+  const file = (style: string): string => `${source}/${style}/${name}_${style}.ttf`;
   return { regular: file('400Regular'), italic: file('400Regular_Italic'), bold: file('700Bold') };
 };
 
-const dejaVu = (name: string, italic: string): Font['files'] => {
-  const file = (style: string): string => `dejavu-fonts-ttf/ttf/DejaVu${name}${style}.ttf`;
+const dejaVu = (source: string, name: string, italic: string): Font['files'] => {
+  const file = (style: string): string => `${source}/ttf/DejaVu${name}${style}.ttf`;
   return { regular: file(''), italic: file(italic), bold: file('-Bold') };
 };
 
@@ -34,12 +33,12 @@ const dejaVu = (name: string, italic: string): Font['files'] => {
 const sans = (first: string): Font => ({
   family: `${first}, Arimo, 'Liberation Sans', 'DejaVu Sans', sans-serif`,
   breadth: 1,
-  files: croscore('Arimo'),
+  files: croscore('@expo-google-fonts/arimo', 'Arimo'),
 });
 const TIMES: Font = {
   family: `'Times New Roman', Times, Tinos, 'Liberation Serif', 'DejaVu Sans', serif`,
   breadth: 0.94,
-  files: croscore('Tinos'),
+  files: croscore('@expo-google-fonts/tinos', 'Tinos'),
 };
 const FONTS = {
   Arial: sans('Arial'),
@@ -49,12 +48,12 @@ const FONTS = {
   'DejaVu Sans': {
     family: `'DejaVu Sans', sans-serif`,
     breadth: 1.15,
-    files: dejaVu('Sans', '-Oblique'),
+    files: dejaVu('dejavu-fonts-ttf', 'Sans', '-Oblique'),
   },
   'DejaVu Serif': {
     family: `'DejaVu Serif', 'DejaVu Sans', serif`,
     breadth: 1.17,
-    files: dejaVu('Serif', '-Italic'),
+    files: dejaVu('dejavu-fonts-ttf', 'Serif', '-Italic'),
   },
 };
 
