@@ -20,6 +20,7 @@ import { coreProgram } from '../../kernel/compute/program.ts';
 import { Toolchain } from '../../kernel/compute/toolchain.ts';
 import { expectRowsClose, readRows } from '../exaconstit/support.ts';
 import { expectClose } from '../support/close.ts';
+import { runsAllTests } from '../support/extent.ts';
 import { fixture } from '../support/reference.ts';
 import { scratchFolder } from '../support/scratch.ts';
 import { hasCompiler } from './backends.ts';
@@ -250,7 +251,7 @@ describe('the reference cases hold', () => {
   );
 
   // Eight lanes are those of AVX-512. Elsewhere the compiler makes them from narrower vectors.
-  test.skipIf(!sanitiser || !existsSync(sanitiser))(
+  test.skipIf(!runsAllTests || !sanitiser || !existsSync(sanitiser))(
     'natively on eight lanes, under the address sanitiser',
     { timeout: 600_000 },
     () => {

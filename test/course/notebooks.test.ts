@@ -1,4 +1,4 @@
-// Runs each lesson, and after it its worked solutions.
+// Runs each lesson, and with GRAINBOOK_TESTS=all its worked solutions after it.
 // With `--mode save`, which is `npm run notebooks`, the results replace the notebooks.
 import { existsSync, readFileSync, readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
@@ -9,6 +9,7 @@ import { typeWarnings } from '../../kernel/jupyter/language/warnings.ts';
 import { copyCourse } from '../../kernel/setup/course.ts';
 import { CLAIM, unchecked, withClaims } from '../package/claims.ts';
 import { blocksOf } from '../package/manual.ts';
+import { runsAllTests } from '../support/extent.ts';
 import { runPython } from '../support/python.ts';
 import { scratchFolder } from '../support/scratch.ts';
 
@@ -56,12 +57,14 @@ function forKeeping(notebook) {
   return `${JSON.stringify(notebook, null, 1)}\n`;
 }
 
+if (!runsAllTests) test.skip('skipped: the worked solutions run with GRAINBOOK_TESTS=all');
+
 test.each(names)('%s runs through nbclient', { timeout: 600_000 }, async (name) => {
   // With only the files that the launcher would copy.
   const extension = scratchFolder();
   copyCourse(extension);
   const folder = join(extension, 'course');
-  writeFileSync(join(folder, name), withSolutions(name));
+  writeFileSync(join(folder, name), runsAllTests ? withSolutions(name) : textOf(name));
   // Each notebook ends with a check that throws.
   const { status, stderr } = await runPython(['-c', EXECUTE, name], folder);
   expect(status, stderr).toBe(0);

@@ -5,6 +5,7 @@ import { join } from 'node:path';
 import type { Page } from 'playwright-core';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { packagePath } from '../../kernel/base/paths.ts';
+import { runsAllTests } from '../support/extent.ts';
 import { kernelIdle, labCommand, notebookOf, runAllCells, startLab } from '../support/lab.ts';
 import { fixture } from '../support/reference.ts';
 
@@ -51,7 +52,7 @@ async function save(name: string, isWhole = (_text: string) => true) {
   await expect.poll(isSaved, { interval: 500, timeout: 60_000 }).toBe(true);
 }
 
-test(
+test.runIf(runsAllTests)(
   'every lesson is saved, and reopens after a restart with its figures and no error',
   { timeout: 3e6 },
   async () => {

@@ -1,10 +1,13 @@
 import { beforeAll, expect, test } from 'vitest';
+import { hasCompiler } from '../compute/backends.ts';
 import { sharedKernel } from '../support/shared-kernel.ts';
 
 const { kernel, valueOf } = sharedKernel();
 
 beforeAll(async () => {
-  await valueOf(`const pull = (strain: number, onStep?: (run: Run) => void) => simulate({
+  // Only the threads of WebAssembly are workers, which can be counted.
+  await valueOf(`process.env.GRAINBOOK_BACKEND = 'wasm';
+    const pull = (strain: number, onStep?: (run: Run) => void) => simulate({
       mesh: Mesh.voronoi({ cells: [8, 8, 8], grains: 8, seed: 1 }),
       material: crystal({
         lattice: 'fcc',
@@ -63,3 +66,16 @@ test('running a simulation cell again lets go of the earlier run', async () => {
   const collect = `require('v8').setFlagsFromString('--expose-gc'); require('vm').runInNewContext('gc')()`;
   await expect.poll(() => valueOf(collect, 'earlier.deref() === undefined')).toBe('true');
 });
+
+test.runIf(hasCompiler).each(['', 'for (;;);'])(
+  'native code is stopped too, and then runs again: %#',
+  async (stuck) => {
+    const cell = kernel.start(`process.env.GRAINBOOK_BACKEND = 'native';
+      await pull(0.5, (run) => { if (run.steps.length > 2) { console.log(run.inputs.backend); ${stuck} } })`);
+    await cell.printed('native code from');
+    await kernel.interrupt();
+    expect((await cell.done).reply.status).toBe('error');
+    await expect.poll(() => valueOf('lastRun().status')).toBe("'stopped'");
+    expect(await valueOf('(await pull(0.0002)).status')).toBe("'finished'");
+  },
+);

@@ -8,6 +8,7 @@ import { expect, test } from 'vitest';
 import { packagePath } from '../../kernel/base/paths.ts';
 import { Project } from '../../kernel/jupyter/language/project.ts';
 import { typeWarnings } from '../../kernel/jupyter/language/warnings.ts';
+import { runsAllTests } from '../support/extent.ts';
 import { runPython } from '../support/python.ts';
 import { fixture } from '../support/reference.ts';
 import { sharedKernel } from '../support/shared-kernel.ts';
@@ -28,12 +29,15 @@ const BORROWED = {
 
 const isCode = ({ language }: Block) => ['ts', 'ts check-only', 'python'].includes(language);
 const isReference = (page: string) => page.startsWith('docs/api/');
+if (!runsAllTests) test.skip("skipped: the reference's examples run with GRAINBOOK_TESTS=all");
 const pages = PAGES.filter((page) => !isReference(page))
   .map((page) => ({
     page,
     cells: blocksOf(page).filter(isCode),
     examples:
-      page === 'docs/api.md' ? PAGES.filter(isReference).flatMap(blocksOf).filter(isCode) : [],
+      page === 'docs/api.md' && runsAllTests
+        ? PAGES.filter(isReference).flatMap(blocksOf).filter(isCode)
+        : [],
   }))
   .filter(({ cells }) => cells.length > 0);
 

@@ -94,11 +94,12 @@ describe.skipIf(obstacle)('a real Slurm', () => {
       writeFileSync(join(run.folder, 'writer-1-1-failed-node.lock'), left);
       const id = idOf(entry)!;
       slurm.run('scontrol', 'requeue', id);
+      // Slurm would wait two minutes. A start within a second of the end is refused by the node.
       const release = setInterval(() => {
         if (slurm.run('squeue', '--noheader', `--jobs=${id}`, '--format=%T') !== 'PENDING') return;
         clearInterval(release);
         slurm.run('scontrol', 'update', `JobId=${id}`, 'StartTime=now');
-      }, 200);
+      }, 2000);
     };
     const options = { over: endless, simulation, out: scratchFolder(), signal: controller.signal };
     await sweep({ ...options, on: 'slurm' }, { onChange }).catch(() => {});
