@@ -44,7 +44,7 @@ async function open(name: string, kernelId: string) {
 }
 
 /** Saves until the file holds all that the page does, and shows what `isWhole` asks for. */
-async function save(name: string, isWhole = (_text: string) => true) {
+async function save(name: string, isWhole: (text: string) => boolean = () => true) {
   const isSaved = async () => {
     await labCommand(page, 'docmanager:save');
     return isWhole(textOf(name));
