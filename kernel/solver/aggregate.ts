@@ -1,12 +1,6 @@
 // A Taylor aggregate: one material point for each grain, all with the same velocity gradient.
 import { invertDense, multiplyDense } from '../array/dense.ts';
-import {
-  determinant,
-  exponentialMinusOne,
-  IDENTITY,
-  multiply,
-  transpose,
-} from '../array/matrix3.ts';
+import { determinant, IDENTITY, invert, multiply, transpose } from '../array/matrix3.ts';
 import { COMPONENT_INDICES } from '../array/symmetric.ts';
 import { InputError } from '../base/errors.ts';
 import { MEANS, meansSize } from '../compute/hot/elements/means.ts';
@@ -20,7 +14,8 @@ import type { Attempt, Body } from './body.ts';
 import { SolveFailure } from './errors.ts';
 import { FieldColumns } from './field-columns.ts';
 import type { Load } from './loads/load.ts';
-import { stressAt, type MeanControl } from './loads/mean-control.ts';
+import type { MeanControl } from './loads/mean-control.ts';
+import { MeanDrive, strainOf } from './loads/mean-drive.ts';
 import { solveNewton, type NewtonOptions } from './newton.ts';
 import { Averager, type ElementMeans, type VolumeAverages } from './output.ts';
 import type { Microstructure } from './phases.ts';
@@ -33,7 +28,6 @@ export type AggregateSolver = Required<
 >;
 
 const PROBE_COUNT = 12;
-const COMPONENTS = [0, 1, 2, 3, 4, 5];
 
 export class Aggregate implements Body {
   private readonly parts: ElementMeans[];
@@ -43,14 +37,13 @@ export class Aggregate implements Body {
   /** The peak of the stress's norm so far, then the mean stress of the accepted state. */
   private readonly history = new Float64Array(7);
   private readonly predictor = new Predictor();
-  private control!: MeanControl;
-  private heldStress: readonly number[] = [];
-  private stressed: number[] = [];
+  private readonly mean = new MeanDrive();
 
   private solved?: {
     unknowns: Float64Array;
     drive: Drive;
-    logIncrement: Float64Array;
+    change: Float64Array;
+    velocityGradient: Float64Array;
     /** The step's own deformation gradient. */
     gradient: Float64Array;
   };
@@ -83,85 +76,60 @@ export class Aggregate implements Body {
   }
 
   prepare(loads: readonly Load[]): void {
-    if (loads.length === 1 && loads[0].action.kind === 'mean') return;
+    if (loads.length === 1 && loads[0].action.kind === 'mean')
+      return this.mean.prepare(loads[0].action);
     const other = loads.find(({ action }) => action.kind !== 'mean');
     throw new InputError(
       `Without a mesh, a stage takes one Load.mean, as uniaxial, biaxial and shear make${other ? `, and not ${other.label}` : ''}.`,
     );
   }
 
-  enterStage([load]: readonly Load[], heldStress: readonly number[]): void {
-    this.control = load.action as MeanControl;
-    this.heldStress = heldStress;
-    const stressed = COMPONENTS.filter((component) => this.control.controls[component] !== 'rate');
-    if (`${stressed}` !== `${this.stressed}`) this.predictor.forget();
-    this.stressed = stressed;
+  enterStage([load]: readonly Load[], heldStress: readonly number[], startTime: number): void {
+    if (this.mean.enterStage(load.action as MeanControl, this.gradient, heldStress, startTime))
+      this.predictor.forget();
   }
 
   async solve(attempt: Attempt): Promise<number> {
-    const { control, stressed, history } = this;
     const { timeStep } = attempt;
-    const targets = stressed.map((component) => {
-      const target = stressAt(
-        control,
-        component,
-        attempt.time + timeStep,
-        this.heldStress[component],
-      );
-      return target + (1 - attempt.share) * (history[1 + component] - target);
-    });
-    const motion = Float64Array.from(control.rate, (rate) => rate * timeStep);
-    const drive = { timeStep, motion, loads: Float64Array.from(targets) };
-    const [unknowns, residual] = [0, 1].map(() => new Float64Array(stressed.length));
-    const logIncrement = new Float64Array(9);
+    const step = this.mean.step(attempt, this.gradient, this.history.subarray(1));
+    const count = step.shapes.length;
+    const drive = { timeStep, motion: step.motion, loads: Float64Array.from(step.targets) };
+    const [unknowns, residual] = [0, 1].map(() => new Float64Array(count));
     let isWarm = false;
-    const balance = (): number => {
-      const stress = this.meanStress();
-      stressed.forEach((component, k) => (residual[k] = stress[component] - targets[k]));
-      return Math.hypot(...stress);
-    };
     const solveLinear = async (x: Float64Array): Promise<void> => {
-      const tangent = this.meanTangent();
-      const inverse = invertDense(
-        stressed.flatMap((row) => stressed.map((column) => tangent[6 * row + column])),
-        stressed.length,
-      );
+      const jacobian = step.jacobian(unknowns, this.meanStress(), this.meanTangent());
+      const inverse = invertDense(jacobian, count);
       if (!inverse) throw new SolveFailure('the material has no stiffness left');
-      multiplyDense(inverse, residual, stressed.length, x);
+      multiplyDense(inverse, residual, count, x);
     };
     const evaluate = async (): Promise<number> => {
-      logIncrement.set(motion);
-      stressed.forEach((component, k) => {
-        const [row, column] = COMPONENT_INDICES[component];
-        logIncrement[3 * row + column] += unknowns[k] / 2;
-        logIncrement[3 * column + row] += unknowns[k] / 2;
-      });
-      if (!logIncrement.every((entry) => Math.abs(entry) < 5))
+      if (![...unknowns, ...step.motion].every((entry) => Math.abs(entry) < 5))
         throw new SolveFailure('the strain grew without bound');
       const wasWarm = isWarm;
       isWarm = false;
-      this.update(logIncrement, attempt, timeStep, wasWarm);
+      this.update(step.change(unknowns), attempt, timeStep, wasWarm);
       isWarm = true;
       await this.pace();
-      return Math.max(balance(), this.leastStress());
+      const stress = this.meanStress();
+      residual.set(step.misfit(unknowns, stress));
+      return Math.max(Math.hypot(...stress), this.leastStress());
     };
 
-    if (!this.predictor.guess(unknowns, drive) && stressed.length > 0) {
-      this.update(logIncrement, attempt, 0, false);
-      balance();
-      const strain = COMPONENT_INDICES.map(([i, j]) =>
-        i === j ? motion[4 * i] : motion[3 * i + j] + motion[3 * j + i],
-      );
-      const change = multiplyDense(this.meanTangent(), strain, 6);
-      stressed.forEach((component, k) => (residual[k] = -residual[k] - change[component]));
+    if (!this.predictor.guess(unknowns, drive) && count > 0) {
+      this.update(new Float64Array(9), attempt, 0, false);
+      const rise = multiplyDense(this.meanTangent(), strainOf(step.motion), 6);
+      const trial = this.meanStress().map((stress, i) => stress + rise[i]);
+      residual.set(step.misfit(unknowns, trial).map((misfit) => -misfit));
       await solveLinear(unknowns);
     }
     const iterations = await solveNewton(
       { unknowns, residual, evaluate, solveLinear },
       this.solver,
     );
-    const gradient = exponentialMinusOne(logIncrement).map((entry, i) => entry + IDENTITY[i]);
-    this.solved = { unknowns, drive, logIncrement, gradient };
+    const change = step.change(unknowns);
+    const gradient = change.map((entry, i) => entry + IDENTITY[i]);
+    const velocityGradient = step.velocityGradient(unknowns);
+    this.solved = { unknowns, drive, change, gradient, velocityGradient };
     return iterations;
   }
 
@@ -197,14 +165,12 @@ export class Aggregate implements Body {
   }
 
   commit(): void {
-    const { unknowns, drive, logIncrement } = this.solved!;
+    const { unknowns, drive, change } = this.solved!;
     const stress = this.meanStress();
     this.history.set([Math.max(this.history[0], Math.hypot(...stress)), ...stress]);
     this.predictor.remember(unknowns, drive);
 
-    multiply(exponentialMinusOne(logIncrement), this.gradient).forEach(
-      (change, i) => (this.gradient[i] += change),
-    );
+    multiply(change, this.gradient).forEach((entry, i) => (this.gradient[i] += entry));
     for (const { points } of this.parts) points.commit();
   }
 
@@ -227,8 +193,7 @@ export class Aggregate implements Body {
         values.set(own(rates, rateCount), lanes * (batch * size + MEANS.size + stateSize));
       }
     }
-    const velocityGradient =
-      solved?.logIncrement.map((entry) => entry / solved.drive.timeStep) ?? new Float64Array(9);
+    const velocityGradient = solved?.velocityGradient ?? new Float64Array(9);
     this.reported = { gradient: gradient.slice(), velocityGradient };
     return this.averager.averages();
   }
@@ -250,18 +215,18 @@ export class Aggregate implements Body {
   }
 
   state(): Checkpoint {
-    return { gradient: this.gradient, history: this.history, ...pointStates(this.pointSets) };
+    return {
+      gradient: this.gradient,
+      history: this.history,
+      ...this.mean.state(),
+      ...pointStates(this.pointSets),
+    };
   }
 
-  /** Takes every point through the deformation exp(logIncrement). */
-  private update(
-    logIncrement: Float64Array,
-    attempt: Attempt,
-    timeStep: number,
-    isWarm: boolean,
-  ): void {
+  /** Takes every point through the deformation I + change. */
+  private update(change: Float64Array, attempt: Attempt, timeStep: number, isWarm: boolean): void {
     // The laws take I − f⁻¹.
-    const finite = exponentialMinusOne(logIncrement.map((entry) => -entry)).map((entry) => -entry);
+    const finite = multiply(change, invert(change.map((entry, i) => entry + IDENTITY[i])));
     const pass = {
       timeStep,
       isWarm,

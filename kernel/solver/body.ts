@@ -53,6 +53,8 @@ export function restoreState(body: Body, checkpoint: Checkpoint): void {
   const ofPoints = pointStates(body.pointSets);
   for (const [name, values] of Object.entries(body.state())) {
     if (name in ofPoints) continue;
+    // Only a run with a load on the deformation gradient stores this, and one may be added to it.
+    if (name === 'stageStart' && !checkpoint[name]) continue;
     if (checkpoint[name]?.length !== values.length) throw otherLawError();
     values.set(checkpoint[name]);
   }

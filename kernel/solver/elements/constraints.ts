@@ -8,6 +8,7 @@ import { InputError } from '../../base/errors.ts';
 import type { Point } from '../../geometry/point.ts';
 import type { Load, Motion, StepContext } from '../loads/load.ts';
 import type { MeanControl } from '../loads/mean-control.ts';
+import type { MeanStep } from '../loads/mean-drive.ts';
 import { boundingPlane, nodesOf } from '../loads/region.ts';
 import type { Nodes } from './nodes.ts';
 import { outerNodes } from './outer-surface.ts';
@@ -108,6 +109,7 @@ export class Constraints {
     increments: Float64Array,
     positions: Float64Array,
     step: Omit<StepContext, 'lowestCorner' | 'isExplicit'>,
+    gradientStep?: MeanStep,
   ): void {
     const context = {
       ...step,
@@ -116,7 +118,9 @@ export class Constraints {
     };
     increments.fill(0);
     if (this.mean) {
-      const gradient = exponentialMinusOne(this.mean.rate.map((rate) => rate * step.timeStep));
+      const gradient =
+        gradientStep?.motion ??
+        exponentialMinusOne(this.mean.rate.map((rate) => rate * step.timeStep));
       addAffine(increments, gradient, positions, context.lowestCorner);
     }
     const setBy = new Map<number, string>();
@@ -159,19 +163,28 @@ export class Constraints {
   }
 
   /** The nodal increment of a unit amount of each stressed component. */
-  shapes(positions: Float64Array): Float64Array[] {
-    return this.stressed.map((component) => {
+  shapes(positions: Float64Array, gradientStep?: MeanStep): Float64Array[] {
+    const strains = this.stressed.map((component) => {
       const [row, column] = COMPONENT_INDICES[component];
-      const gradient = new Float64Array(9);
-      gradient[3 * row + column] += this.shapeScale / 2;
-      gradient[3 * column + row] += this.shapeScale / 2;
+      const strain = new Float64Array(9);
+      strain[3 * row + column] += 1 / 2;
+      strain[3 * column + row] += 1 / 2;
+      return strain;
+    });
+    return (gradientStep?.shapes ?? strains).map((unit) => {
+      const gradient = unit.map((entry) => entry * this.shapeScale);
       const shape = new Float64Array(positions.length);
       addAffine(shape, gradient, positions, lowestCornerOf(positions));
       return shape;
     });
   }
 
-  private holdForMean({ boundary, controls, rate }: MeanControl, isPlanar: boolean): void {
+  private holdForMean(
+    { boundary, controls, rate, gradient }: MeanControl,
+    isPlanar: boolean,
+  ): void {
+    if (gradient && isPlanar)
+      throw new InputError('A load on the mean deformation gradient needs a solid mesh.');
     const { space } = this.nodes;
     const { mesh } = space;
     const hold = (nodes: Int32Array, axes: number[]): void => {
@@ -179,7 +192,7 @@ export class Constraints {
         for (const axis of axes) this.isHeld[3 * node + axis] = 1;
     };
     const movesWholeSurface = boundary === 'periodic' || boundary === 'affine';
-    controls.forEach((control, component) => {
+    (gradient ? [] : controls).forEach((control, component) => {
       const [row, column] = COMPONENT_INDICES[component];
       if (isPlanar && column === 2) {
         const isStill =

@@ -2,6 +2,7 @@ import { inner } from '../../array/dense.ts';
 import { COMPONENT_INDICES } from '../../array/symmetric.ts';
 import type { Pace } from '../../compute/pace.ts';
 import type { Attempt } from '../body.ts';
+import type { MeanStep } from '../loads/mean-drive.ts';
 import type { NonlinearSystem } from '../newton.ts';
 import type { Drive } from '../predictor.ts';
 import type { AppliedForces } from './applied-forces.ts';
@@ -23,6 +24,8 @@ export interface StepSetting {
   acceptedForces: Float64Array;
   /** The mean stress that each of the constraints' stressed components must reach. */
   targets: number[];
+  /** Under a control of the deformation gradient: its step, and the undeformed volume. */
+  gradient?: { step: MeanStep; volume: number };
   /** The size of force below which a smaller one does not tighten the tolerance. */
   leastScale: () => number;
   pace: Pace;
@@ -42,18 +45,18 @@ export class Equilibrium implements NonlinearSystem {
   private isWarm = false;
 
   constructor(private readonly setting: StepSetting) {
-    const { assembler, equations, constraints, applied, attempt } = setting;
+    const { assembler, equations, constraints, applied, attempt, targets, gradient } = setting;
     const { positions } = assembler;
     const hasExternal = !applied.isEmpty || attempt.share < 1;
     [this.unknowns, this.residual] = [0, 1].map(
-      () => new Float64Array(equations.size + constraints.stressed.length),
+      () => new Float64Array(equations.size + targets.length),
     );
     [this.external, this.deadLoads] = [0, 1].map(
       () => new Float64Array(hasExternal ? positions.length : 0),
     );
     this.prescribed = new Float64Array(positions.length);
-    this.shapes = constraints.shapes(positions);
-    constraints.prescribe(this.prescribed, positions, attempt);
+    this.shapes = constraints.shapes(positions, gradient?.step);
+    constraints.prescribe(this.prescribed, positions, attempt, gradient?.step);
     applied.fitRules(attempt.time + attempt.timeStep, positions);
     applied.addTo(this.deadLoads, attempt.time + attempt.timeStep);
   }
@@ -155,6 +158,15 @@ export class Equilibrium implements NonlinearSystem {
       this.residual,
       external.length > 0 ? forces.map((force, i) => force - external[i]) : forces,
     );
+    const { gradient } = this.setting;
+    if (gradient) {
+      // The work of the nodal forces along a change of F is that of the first Piola stress.
+      const scale = constraints.shapeScale * gradient.volume;
+      this.shapes.forEach((shape, k) => {
+        this.residual[equations.size + k] = inner(shape, forces) - scale * targets[k];
+      });
+      return;
+    }
     const volume = targets.some((target) => target !== 0) ? assembler.volume() : 0;
     constraints.stressed.forEach((component, k) => {
       this.residual[equations.size + k] =

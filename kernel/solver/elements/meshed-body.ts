@@ -1,4 +1,5 @@
 import { inner } from '../../array/dense.ts';
+import { determinant, IDENTITY, multiply } from '../../array/matrix3.ts';
 import { InputError } from '../../base/errors.ts';
 import type { Machine } from '../../compute/machine.ts';
 import type { Pace } from '../../compute/pace.ts';
@@ -9,6 +10,7 @@ import type { Attempt, Body } from '../body.ts';
 import { FieldColumns } from '../field-columns.ts';
 import type { Load } from '../loads/load.ts';
 import { stressAt } from '../loads/mean-control.ts';
+import { MeanDrive } from '../loads/mean-drive.ts';
 import { solveNewton, type NewtonOptions } from '../newton.ts';
 import { Averager, type VolumeAverages } from '../output.ts';
 import { pointStates } from '../point-checkpoints.ts';
@@ -65,13 +67,17 @@ export class MeshedBody implements Body {
   private readonly readReactions: ReturnType<typeof reactionReader>;
   private readonly prepared = new Map<readonly Load[], Conditions>();
   private readonly predictor = new Predictor();
+  private readonly mean = new MeanDrive();
+  /** The mean deformation gradient as last reported, and kept up while a load controls it. */
+  private readonly gradient = Float64Array.from(IDENTITY);
+  private undeformedVolume = 0;
   private readonly acceptedForces: Float64Array;
   /** The largest norm of the forces so far, then the mean stress of the accepted state. */
   private readonly history = new Float64Array(7);
   /** The norm of the forces when a unit stress acts on the area of each node. */
   private readonly forcePerStress: number;
   private stage!: Conditions & { heldStress: readonly number[] };
-  private solved?: { step: Equilibrium; drive: Drive };
+  private solved?: { step: Equilibrium; drive: Drive; meanChange?: Float64Array };
   private accepted?: { timeStep: number; external: Float64Array };
   private readonly averager: Averager;
   private columns?: FieldColumns;
@@ -120,6 +126,8 @@ export class MeshedBody implements Body {
         "The conditions conflict: if one stage has boundary: 'periodic', every stage must.",
       );
     }
+    const mean = meanControlOf(loads);
+    if (mean) this.mean.prepare(mean);
     const applied = new AppliedForces(this.nodes, loads);
     this.prepared.set(loads, {
       constraints: new Constraints(
@@ -135,8 +143,13 @@ export class MeshedBody implements Body {
   enterStage(loads: readonly Load[], heldStress: readonly number[], heldTime: number): void {
     const conditions = this.prepared.get(loads)!;
     conditions.applied.heldTime = heldTime;
-    const { isHeld, stressed } = conditions.constraints;
-    if (this.equations.hold(isHeld) || `${stressed}` !== `${this.stage.constraints.stressed}`)
+    const { isHeld, stressed, mean } = conditions.constraints;
+    const isOther = mean && this.mean.enterStage(mean, this.gradient, heldStress, heldTime);
+    if (
+      this.equations.hold(isHeld) ||
+      `${stressed}` !== `${this.stage.constraints.stressed}` ||
+      (isOther && mean.boundary === 'periodic')
+    )
       this.predictor.forget();
     this.stage = { ...conditions, heldStress };
   }
@@ -154,6 +167,10 @@ export class MeshedBody implements Body {
       );
       return target + (1 - attempt.share) * (history[1 + component] - target);
     });
+    const gradient = constraints.mean?.gradient && {
+      step: this.mean.step(attempt, this.gradient, history.subarray(1)),
+      volume: this.undeformedVolume,
+    };
     const step = new Equilibrium({
       assembler,
       equations,
@@ -161,7 +178,8 @@ export class MeshedBody implements Body {
       applied,
       attempt,
       acceptedForces,
-      targets,
+      targets: gradient?.step.targets ?? targets,
+      gradient,
       leastScale: () => this.leastStress() * this.forcePerStress,
       pace,
     });
@@ -170,7 +188,8 @@ export class MeshedBody implements Body {
     const hasGuess = step.ratio > 0;
     if (!hasGuess) await step.guessElastically();
     const iterations = await solveNewton(step, { ...solver, tolerance: this.tolerance });
-    this.solved = { step, drive };
+    const amounts = step.unknowns.subarray(equations.size).map((x) => x * constraints.shapeScale);
+    this.solved = { step, drive, meanChange: gradient?.step.change(amounts) };
     return iterations + (hasGuess ? 0 : 1);
   }
 
@@ -201,7 +220,8 @@ export class MeshedBody implements Body {
   }
 
   commit(): void {
-    const { step, drive } = this.solved!;
+    const { step, drive, meanChange } = this.solved!;
+    if (meanChange) multiply(meanChange, this.gradient).forEach((x, i) => (this.gradient[i] += x));
     this.accepted = { timeStep: drive.timeStep, external: step.external };
     const { forces } = this.assembler;
     this.predictor.remember(step.unknowns, drive);
@@ -221,6 +241,8 @@ export class MeshedBody implements Body {
     this.reportedTimeStep = accepted?.timeStep ?? Infinity;
     const averages = this.averager.averages();
     this.history.set(averages.stress, 1);
+    this.gradient.set(averages.deformationGradient);
+    this.undeformedVolume = averages.volume / determinant(this.gradient);
     const krylovIterations = this.equations.solver.iterations - this.reportedIterations;
     this.reportedIterations += krylovIterations;
     const reactionAt = (i: number): number => acceptedForces[i] - (accepted?.external[i] ?? 0);
@@ -260,6 +282,7 @@ export class MeshedBody implements Body {
       positions: this.assembler.positions,
       forces: this.acceptedForces,
       history: this.history,
+      ...this.mean.state(),
       ...pointStates(this.pointSets),
     };
   }

@@ -14,6 +14,7 @@ import {
   reject,
   type Check,
 } from '../../base/options.ts';
+import { describeGradient, type GradientControl } from './gradient-control.ts';
 
 /** An axis of the sample. */
 export type Axis = (typeof AXES)[number];
@@ -62,6 +63,8 @@ export interface MeanControl {
   period?: number[];
   /** Marks the load of a hold, which takes what it was not given from the loading before it. */
   hold?: Hold;
+  /** If present, this is what acts, and `rate` and `controls` only come near it. */
+  gradient?: GradientControl;
 }
 
 /** What `relaxation` or `creep` was given. */
@@ -130,7 +133,8 @@ export function meanControl(options: MeanLoadOptions, name: string): MeanControl
 }
 
 /** Such as "mean rate zz 0.001, stress xx 50; symmetry boundary". */
-export function describeMean({ rate, controls, boundary, hold }: MeanControl): string {
+export function describeMean({ rate, controls, boundary, hold, gradient }: MeanControl): string {
+  if (gradient) return `${describeGradient(gradient)}; ${boundary} boundary`;
   const parts = TENSOR_COMPONENTS.flatMap((key, component) => {
     const target = controls[component];
     if (target === undefined) return [];
