@@ -14,7 +14,10 @@ import { kindOf, valuesOf } from './slip/parameters.ts';
 import { slipPattern } from './slip/plans.ts';
 import { crystalProgram, type CrystalRecipe } from './slip/program.ts';
 
-type Head = Record<Exclude<keyof typeof CRYSTAL, 'size' | 'moduli' | 'compliances'>, number> &
+export type Head = Record<
+  Exclude<keyof typeof CRYSTAL, 'size' | 'moduli' | 'compliances'>,
+  number
+> &
   Record<'moduli' | 'compliances', number[]>;
 
 const NO_SLIP: LawData = {
@@ -42,7 +45,7 @@ export function crystalLaw(
   lattice: Lattice,
   systems: SlipSystem[],
   slip?: SlipLaw,
-): Law {
+): Omit<Law, 'thermal'> {
   const { name: lawName, values: given, graph } = slip?.data ?? NO_SLIP;
   const systemCount = systems.length;
   const label = slip?.builtIn?.maker ?? `slipLaw '${lawName}'`;

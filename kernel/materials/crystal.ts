@@ -1,14 +1,27 @@
 import { InputError } from '../base/errors.ts';
 import { number, object, oneOf, optional, positive, string } from '../base/options.ts';
+import { CRYSTAL } from '../compute/hot/laws/crystal-state.ts';
+import { packed } from '../compute/record.ts';
 import { LATTICES, type Lattice } from '../crystal/lattice.ts';
 import { slipSystems } from '../crystal/slip-systems.ts';
-import { crystalLaw } from './crystal-law.ts';
+import { crystalLaw, type Head } from './crystal-law.ts';
 import { Material } from './material.ts';
 import { checkSlipLaw, type SlipLaw } from './slip-law.ts';
 import { checkConstants, crystalStiffness, type CrystalConstants } from './stiffness.ts';
+import {
+  axialExpansion,
+  byTemperature,
+  expansionOf,
+  thermalChecks,
+  thermalLaw,
+  type ThermalOptions,
+} from './thermal.ts';
 
 /** A single crystal's lattice, elasticity and slip. */
-export interface CrystalOptions {
+export interface CrystalOptions extends ThermalOptions<
+  CrystalConstants,
+  number | { a: number; c: number }
+> {
   lattice: Lattice;
   /** The axial ratio, which an hcp lattice needs. */
   cOverA?: number;
@@ -18,7 +31,7 @@ export interface CrystalOptions {
    * elastic. Default: none.
    */
   slip?: SlipLaw;
-  /** The initial temperature in kelvin, on which a slip law may depend. Default: 298. */
+  /** The initial temperature in kelvin, unless the run prescribes one. Default: 298. */
   temperature?: number;
   /** Per volume, as a stress per kelvin. With it, work heats the crystal. Default: isothermal. */
   heatCapacity?: number;
@@ -36,6 +49,7 @@ const checkCrystal = object({
   elastic: checkConstants,
   slip: optional(checkSlipLaw),
   temperature: optional(positive, 298),
+  ...thermalChecks(axialExpansion, ['c11', 'c12', 'c13', 'c33', 'c44']),
   heatCapacity: optional(positive),
   gruneisen: optional(number()),
   gruneisenAnisotropy: optional(number()),
@@ -61,19 +75,40 @@ export function crystal(options: CrystalOptions): Material {
   }
   if (!isHexagonal && gruneisenAnisotropy !== 0)
     throw new InputError(`crystal: ${lattice} has no gruneisenAnisotropy.`);
-  const stiffness = crystalStiffness(given.elastic, isHexagonal, 'crystal');
-  const [c11, c12, c13, c33, c44, c66] = [0, 1, 2, 14, 21, 35].map((entry) => stiffness[entry]);
-  const moduli = [c11 - c12, (c11 + c12 - 4 * c13 + 2 * c33) / 3, 2 * c66, 2 * c44, 2 * c44];
-  const head = {
-    bulkModulus: (2 * c11 + 2 * c12 + 4 * c13 + c33) / 9,
-    coupling: (2 * (c13 + c33 - c11 - c12)) / Math.sqrt(6),
-    gruneisen: given.gruneisen ?? 0,
-    gruneisenAnisotropy,
-    initialTemperature: given.temperature,
-    inverseHeatCapacity: 1 / heatCapacity,
-    moduli,
-    compliances: moduli.map((modulus) => 1 / modulus),
+  const expansion = expansionOf(given);
+  if (!isHexagonal && expansion?.coefficients.some(([a, , c]) => a !== c))
+    throw new InputError(`crystal: ${lattice} expands alike along all axes. Give one number.`);
+  const stiffnessAt = byTemperature(given.elastic, given, 'crystal', (constants, name) =>
+    crystalStiffness(constants, isHexagonal, name),
+  );
+  /** For a step that ends at a temperature, and has a thermal strain. */
+  const headAt = (temperature: number, [a, , c]: number[] = [0, 0, 0]): Head => {
+    const stiffness = stiffnessAt(temperature);
+    const [c11, c12, c13, c33, c44, c66] = [0, 1, 2, 14, 21, 35].map((entry) => stiffness[entry]);
+    const moduli = [c11 - c12, (c11 + c12 - 4 * c13 + 2 * c33) / 3, 2 * c66, 2 * c44, 2 * c44];
+    return {
+      bulkModulus: (2 * c11 + 2 * c12 + 4 * c13 + c33) / 9,
+      coupling: (2 * (c13 + c33 - c11 - c12)) / Math.sqrt(6),
+      gruneisen: given.gruneisen ?? 0,
+      gruneisenAnisotropy,
+      initialTemperature: temperature,
+      inverseHeatCapacity: 1 / heatCapacity,
+      moduli,
+      compliances: moduli.map((modulus) => 1 / modulus),
+      thermalVolume: 2 * a + c,
+      thermalStretch: (2 * (c - a)) / Math.sqrt(6),
+    };
   };
+  const [head, stiffness] = [headAt(given.temperature), stiffnessAt(given.temperature)];
+  const thermal = thermalLaw(
+    expansion,
+    (strain, _, to) => packed(CRYSTAL, headAt(to, strain)),
+    stiffnessAt,
+  );
   const law = crystalLaw(head, lattice, slip ? slipSystems(lattice, cOverA) : [], slip);
-  return new Material(law, { name: given.name ?? lattice, lattice, cOverA, stiffness }, given);
+  return new Material(
+    { ...law, thermal },
+    { name: given.name ?? lattice, lattice, cOverA, stiffness, expansion },
+    given,
+  );
 }

@@ -2,17 +2,21 @@ import { formatNumber } from '../base/format.ts';
 import { instance, type Check } from '../base/options.ts';
 import { Summarized, type Summary } from '../base/summary.ts';
 import type { Program } from '../compute/program.ts';
+import type { Expansion } from '../crystal/expansion.ts';
 import type { Lattice } from '../crystal/lattice.ts';
 import type { Quaternion } from '../crystal/rotation.ts';
+import type { ThermalLaw } from './thermal.ts';
 
 /** One step of one point, for a law that runs in JavaScript. The arrays are reused. */
 export interface HostPoint {
-  /** I − f⁻¹ by rows, for the step's own deformation gradient f. */
+  /** I − f⁻¹ by rows, for the step's own deformation gradient f without its thermal expansion. */
   increment: Float64Array;
   /** The time at the start of the step. */
   time: number;
   timeStep: number;
   step: number;
+  /** At the start and the end of the step, if it is prescribed. */
+  temperature?: { from: number; to: number };
   element: number;
   point: number;
   /** The volume that the point stands for, and where it is at the end of the step. */
@@ -41,6 +45,7 @@ export interface Law {
   /** But for a crystal, this names its routine in kernel/compute/hot/laws/solids.ts. */
   kind: 'crystal' | 'elastic' | 'neoHookean' | 'j2' | 'host';
   parameters: number[];
+  thermal: ThermalLaw;
   /** What only a crystal has. */
   crystal?: {
     program(isLagged: boolean): Program;
@@ -72,6 +77,7 @@ export interface PhaseFacts {
   lattice?: Lattice;
   cOverA?: number;
   stiffness?: number[];
+  expansion?: Expansion;
 }
 
 /** A material, as made by `crystal`, `elastic`, `neoHookean`, `j2`, `userMaterial` or `umat`. */

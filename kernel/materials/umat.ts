@@ -8,6 +8,7 @@ import { list, number, object, oneOf, optional, string, type Check } from '../ba
 import type { Quaternion } from '../crystal/rotation.ts';
 import { midpointMeasures, polarRotation, relativeGradient } from './increment.ts';
 import { Material, type HostPoint, type Law } from './material.ts';
+import { expansionOf, isotropicExpansion, thermalLaw } from './thermal.ts';
 
 type InitialState = (grain: number, orientation: Quaternion) => readonly number[];
 
@@ -21,8 +22,10 @@ export interface UmatOptions {
   properties?: readonly number[];
   /** The initial STATEV, for all grains or as a function of each. Default: none. */
   state?: readonly number[] | InitialState;
-  /** TEMP. Default: 298. */
+  /** TEMP, unless the run prescribes it. Default: 298. */
   temperature?: number;
+  /** Per kelvin. The strains and gradients that the routine gets are without it. Default: none. */
+  thermalExpansion?: number;
   /**
    * 'abaqus' turns STRESS and STRAN by DROT before the call, and takes DSTRAN at the middle of the
    * step. 'exaconstit' turns nothing, and passes Almansi strains (DSTRAN from the transposed
@@ -42,6 +45,7 @@ const checkUmat = object({
   properties: optional(list(number()), []),
   state: checkInitialState,
   temperature: optional(number(), 298),
+  thermalExpansion: optional(isotropicExpansion),
   convention: optional(oneOf(['abaqus', 'exaconstit']), 'abaqus'),
   name: optional(string, 'UMAT'),
 });
@@ -55,7 +59,7 @@ const NAME_LENGTH = 80;
 /** The arguments of a UMAT, in their order. Fortran passes each by its address. */
 function newArguments(
   stateCount: number,
-  { properties, temperature, name }: ReturnType<typeof checkUmat>,
+  { properties, name }: ReturnType<typeof checkUmat>,
 ): Record<string, Float64Array | Int32Array | Uint8Array> {
   const reals = (count = 1): Float64Array => new Float64Array(Math.max(count, 1));
   const whole = (value = 1): Int32Array => Int32Array.of(value);
@@ -63,7 +67,7 @@ function newArguments(
   return {
     stress: reals(6), statev: reals(stateCount), ddsdde: reals(36), sse: reals(), spd: reals(), scd: reals(),
     rpl: reals(), ddsddt: reals(6), drplde: reals(6), drpldt: reals(), stran: reals(6), dstran: reals(6),
-    time: reals(2), dtime: reals(), temp: Float64Array.of(temperature), dtemp: reals(), predef: reals(),
+    time: reals(2), dtime: reals(), temp: reals(), dtemp: reals(), predef: reals(),
     dpred: reals(), cmname: Buffer.from(name.toUpperCase().padEnd(NAME_LENGTH), 'latin1'), ndi: whole(3),
     nshr: whole(3), ntens: whole(6), nstatv: whole(stateCount), props: Float64Array.of(...properties, 0),
     nprops: whole(properties.length), coords: reals(3), drot: reals(9), pnewdt: reals(), celent: reals(),
@@ -152,6 +156,8 @@ export function umat(options: UmatOptions): Material {
     args.drot.set(transpose(rotation));
     args.dfgrd0.set(transpose(state));
     args.dfgrd1.set(transpose(gradient));
+    const { from, to } = point.temperature ?? { from: given.temperature, to: given.temperature };
+    [args.temp[0], args.dtemp[0]] = [from, to - from];
     args.coords.set(point.position());
     args.time.set([point.time, isAbaqus ? point.time : point.time + point.timeStep]);
     [args.sse[0], args.spd[0], args.scd[0]] = state.subarray(ENERGIES);
@@ -178,9 +184,11 @@ export function umat(options: UmatOptions): Material {
     point.plasticWork = args.spd[0] + args.scd[0];
     return args.pnewdt[0] >= 1 && point.tangent.every(Number.isFinite);
   };
+  const expansion = expansionOf(given);
   const law: Law = {
     kind: 'host',
     parameters: [],
+    thermal: thermalLaw(expansion),
     initialState: (orientation, grain) => [
       ...IDENTITY,
       ...new Array(STATEV - STRAIN).fill(0),
@@ -192,5 +200,5 @@ export function umat(options: UmatOptions): Material {
     fields: stateCount > 0 ? { state: { start: STATEV, width: stateCount } } : {},
     update,
   };
-  return new Material(law, { name: given.name }, given);
+  return new Material(law, { name: given.name, expansion }, given);
 }

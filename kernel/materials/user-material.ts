@@ -7,6 +7,7 @@ import { callback, object, optional, reject, string, type Check } from '../base/
 import { toMatrix } from '../crystal/rotation.ts';
 import { polarMeasures, relativeGradient } from './increment.ts';
 import { Material, type HostPoint, type Law } from './material.ts';
+import { expansionOf, isotropicExpansion, thermalLaw } from './thermal.ts';
 
 /** One step of one material point. Tensors are 3 × 3, in the sample frame. */
 export interface MaterialStep<Names extends string> {
@@ -28,6 +29,8 @@ export interface MaterialStep<Names extends string> {
   dt: number;
   /** The time at its end. */
   t: number;
+  /** In kelvin at its end, if the run prescribes it. */
+  temperature?: number;
 }
 
 /** Options of `userMaterial`. */
@@ -44,6 +47,8 @@ export interface UserMaterialOptions<Names extends string> {
   update: (
     step: MaterialStep<Names>,
   ) => Dual | { stress: DualLike; state?: Partial<Record<Names, DualLike>> };
+  /** Per kelvin. The strains and gradients that `update` gets are without it. Default: none. */
+  thermalExpansion?: number;
   /** The name of the phase in results. Default: that of the function. */
   name?: string;
 }
@@ -132,10 +137,12 @@ export function userMaterial<Names extends string = never>(
   options: UserMaterialOptions<Names>,
 ): Material {
   type Update = (step: MaterialStep<string>) => unknown;
-  const given = object({ state: checkState, update: callback<Update>(), name: optional(string) })(
-    options,
-    'userMaterial',
-  );
+  const given = object({
+    state: checkState,
+    thermalExpansion: optional(isotropicExpansion),
+    update: callback<Update>(),
+    name: optional(string),
+  })(options, 'userMaterial');
   const {
     update,
     name = update.name === 'update' || !update.name ? 'user material' : update.name,
@@ -171,6 +178,7 @@ export function userMaterial<Names extends string = never>(
       orientation: constant(state.subarray(9, USER_STATE)),
       dt: point.timeStep,
       t: point.time + point.timeStep,
+      temperature: point.temperature?.to,
     });
     const isPair = typeof result === 'object' && result !== null && 'stress' in result;
     const { stress, state: changed = {} } = (isPair ? result : { stress: result }) as {
@@ -188,9 +196,12 @@ export function userMaterial<Names extends string = never>(
     }
     return point.tangent.every(Number.isFinite);
   };
+  const { thermalExpansion } = given;
+  const expansion = expansionOf(given);
   const law: Law = {
     kind: 'host',
     parameters: [],
+    thermal: thermalLaw(expansion),
     initialState: (orientation) => [...IDENTITY, ...toMatrix(orientation), ...initial],
     needsOrientations: false,
     rateCount: 0,
@@ -200,5 +211,9 @@ export function userMaterial<Names extends string = never>(
     ),
     update: step,
   };
-  return new Material(law, { name }, { name, state: options.state, update });
+  return new Material(
+    law,
+    { name, expansion },
+    { name, state: options.state, update, thermalExpansion },
+  );
 }

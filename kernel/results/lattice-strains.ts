@@ -3,6 +3,7 @@ import { henckyStrain } from '../array/symmetric.ts';
 import { InputError } from '../base/errors.ts';
 import { rounded } from '../base/format.ts';
 import { notice } from '../base/notice.ts';
+import { thermalStrain, type Expansion } from '../crystal/expansion.ts';
 import type { DataCollection } from './collection/collection.ts';
 import { elementValues } from './element-values.ts';
 import { measureFibre, type Fibre } from './fibre.ts';
@@ -77,12 +78,26 @@ interface Source {
   steps: readonly Step[];
   stressUnit?: string;
   phaseName: string;
+  expansion?: Expansion;
   elementPhases: () => Int32Array;
   /** Whether a notice about this fibre is still news. */
   mayNotify: (key: string) => boolean;
   /** True once for each key. */
   isNews: (key: string) => boolean;
   isPolycrystal: () => boolean;
+}
+
+/** The free thermal strain along the planes' normal since the first step, if the run has any. */
+function thermalColumns({ label, normals }: Fibre, rows: Step[], source: Source): Column[] {
+  const { expansion, steps } = source;
+  const initial = steps[0]?.averages.temperature?.[0];
+  if (!expansion || initial === undefined) return [];
+  const values = Float64Array.from(rows, ({ averages }) => {
+    const [a, , c] = thermalStrain(expansion, initial, averages.temperature?.[0] ?? NaN);
+    return a + (c - a) * normals[0][2] ** 2;
+  });
+  const description = 'Thermal strain since the first step, which the elastic strain does not hold';
+  return [{ name: `${label}_thermal`, unit: '1', description, values }];
 }
 
 /** A row for each step at which the fibres were gathered, or can be measured on saved fields. */
@@ -161,6 +176,7 @@ export function latticeStrainTable(fibres: Fibre[], source: Source): Table {
         description: 'Standard error of the mean, from the scatter between those grains',
         values: part(fibre, GRAINS + 1),
       },
+      ...thermalColumns(fibre, rows, source),
     );
   }
   if (rows.length > 0) reportFewGrains(fibres, rows.at(-1)!, source);

@@ -11,6 +11,7 @@ interface Quantity {
 const QUANTITIES: Record<string, Quantity> = {
   time: { unit: 'time', description: 'Time at the end of the step' },
   timeStep: { unit: 'time', description: 'Length of the step' },
+  temperature: { unit: 'K', description: 'Prescribed temperature' },
   displacement: { unit: 'length', description: 'Displacement from the undeformed mesh' },
   velocity: { unit: 'length/time', description: 'Velocity' },
   position: { unit: 'length', description: 'Position in the undeformed mesh' },

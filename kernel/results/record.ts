@@ -1,4 +1,5 @@
 // What a solver, or a reader of another code's output, hands to a run.
+import type { Expansion } from '../crystal/expansion.ts';
 import type { Lattice } from '../crystal/lattice.ts';
 import type { Field } from '../fem/field.ts';
 import type { Mesh } from '../mesh/mesh.ts';
@@ -13,6 +14,8 @@ export interface RunPhase {
   cOverA?: number;
   /** The 6×6 Voigt stiffness in the crystal frame, row by row, in the order 11 22 33 23 13 12. */
   stiffness?: number[];
+  /** @internal */
+  expansion?: Expansion;
 }
 
 /** What stays the same through a run. */

@@ -226,7 +226,8 @@ export class Run extends Summarized {
    * `simulate` gathered these reflections. The columns are step, time, the stress and logarithmic
    * strain of the most loaded component, the mean for each hkl (`111`), and then `111_spread`,
    * `111_count` (of elements), `111_volume`, `111_grains` and `111_error`, the standard error of the
-   * mean. Where no crystal diffracts, the mean is null.
+   * mean. Where no crystal diffracts, the mean is null. The means hold no thermal expansion: if the
+   * phase has any, `111_thermal` is what to add for the change of spacing since step 0.
    * @example run.latticeStrains({ hkl: ['111', '200', '220', '311'], direction: 'z' })
    */
   latticeStrains(options: LatticeStrainOptions): Table {
@@ -236,6 +237,7 @@ export class Run extends Summarized {
       steps: this.records,
       stressUnit: this.stressUnit,
       phaseName: this.phases[fibres[0].phase - 1].name,
+      expansion: this.phases[fibres[0].phase - 1].expansion,
       elementPhases: () => this.elementPhases,
       // A live chart asks again at every step, and should not repeat itself.
       mayNotify: (key) => this.#status !== 'running' || isNews(key),

@@ -20,7 +20,7 @@ import { solveNewton, type NewtonOptions } from './newton.ts';
 import { Averager, type ElementMeans, type VolumeAverages } from './output.ts';
 import type { Microstructure } from './phases.ts';
 import { pointStates } from './point-checkpoints.ts';
-import { PointSet, TANGENT_ENTRIES, localToleranceFor } from './point-set.ts';
+import { PointSet, TANGENT_ENTRIES, localToleranceFor, thermalStressOf } from './point-set.ts';
 import { Predictor, type Drive } from './predictor.ts';
 
 export type AggregateSolver = Required<
@@ -93,7 +93,12 @@ export class Aggregate implements Body {
     const { timeStep } = attempt;
     const step = this.mean.step(attempt, this.gradient, this.history.subarray(1));
     const count = step.shapes.length;
-    const drive = { timeStep, motion: step.motion, loads: Float64Array.from(step.targets) };
+    const drive = {
+      timeStep,
+      motion: step.motion,
+      loads: Float64Array.from(step.targets),
+      temperature: attempt.temperature,
+    };
     const [unknowns, residual] = [0, 1].map(() => new Float64Array(count));
     let isWarm = false;
     const solveLinear = async (x: Float64Array): Promise<void> => {
@@ -143,7 +148,11 @@ export class Aggregate implements Body {
   leastStress(): number {
     const rounding =
       1e-13 * Math.abs(this.parts[0].points.records[this.machine.lanes * RECORD.tangent]);
-    return Math.max(0.3 * this.history[0], rounding / this.solver.tolerance);
+    return Math.max(
+      0.3 * this.history[0],
+      rounding / this.solver.tolerance,
+      thermalStressOf(this.pointSets),
+    );
   }
 
   holdsForces(): boolean {

@@ -21,6 +21,8 @@ import type { Run } from '../results/run.ts';
 import type { Body } from './body.ts';
 import { ErrorWatch } from './control/error-watch.ts';
 import { SimulationError, SolveFailure } from './errors.ts';
+import type { History } from './loads/history.ts';
+import { checkTemperature, planTemperature } from './loads/temperature.ts';
 import type { Loading, PlannedStage } from './loads/stage.ts';
 import type { Microstructure } from './phases.ts';
 import type { Schemes } from './schemes.ts';
@@ -30,6 +32,11 @@ import { Stepper } from './stepper.ts';
 export interface RunOptions extends RecordingOptions {
   /** A load path such as `uniaxial({ … })`, a stage of your own, or a list of either. */
   loading: Loading;
+  /**
+   * In kelvin: the temperature at the start, where the body is free of stress, or a table of it
+   * against the run's time. Default: where the loading's temperature starts, or each material's own.
+   */
+  temperature?: number | History;
   /** The unit of the materials' and loads' stresses, or null if it is unknown. Default: 'MPa'. */
   stressUnit?: string | null;
   /** Default: one for each core, as far as the problem can keep them busy. */
@@ -46,6 +53,7 @@ export interface RunOptions extends RecordingOptions {
 
 export const runChecks = {
   loading: (value: unknown) => value as Loading,
+  temperature: checkTemperature,
   stressUnit: (value: unknown, name: string) =>
     value === null ? null : optional(string, 'MPa')(value, name),
   threads: optional(integer({ min: 1, max: MOST_THREADS })),
@@ -163,6 +171,7 @@ function explain(
 export async function conduct(simulation: Simulation, options: RunOptions): Promise<Run> {
   const { mesh, order, microstructure, stages } = simulation;
   const { signal } = options;
+  const temperatures = planTemperature(options.temperature, stages, microstructure.materials);
   const { backend, description, prepareForNextTime } = await backendFor(simulation, signal);
   const machine = Machine.acquire(backend, simulation.threads);
   let recorder: Recorder | undefined;
@@ -184,7 +193,10 @@ export async function conduct(simulation: Simulation, options: RunOptions): Prom
       if (downward) body.prepare(downward);
     }
     const { grainPhases, materials } = microstructure;
-    const phases = materials.map((material) => material.phase);
+    const phases = materials.map(({ phase, law }) => ({
+      ...phase,
+      stiffness: temperatures ? law.thermal.stiffness?.(temperatures.initial) : phase.stiffness,
+    }));
     const stressUnit = options.stressUnit ?? undefined;
     recorder = Recorder.start(
       {
@@ -201,6 +213,7 @@ export async function conduct(simulation: Simulation, options: RunOptions): Prom
     const stepper = new Stepper(
       body,
       stages,
+      temperatures,
       recorder,
       watchOver(body, machine, simulation),
       (progress) => options.onStep?.(run, progress),

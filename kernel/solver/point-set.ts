@@ -1,5 +1,6 @@
 // The material points of a set of elements of one law. Elements are taken in batches, one to a lane,
 // whose numbers alternate in every array.
+import { IDENTITY } from '../array/matrix3.ts';
 import { updateUniformly } from '../compute/hot/core.ts';
 import { FAULTS, POINT_SET } from '../compute/hot/elements/block.ts';
 import type { Opened } from '../compute/hot/language.ts';
@@ -41,7 +42,19 @@ export interface Moment {
   /** The time at the start of the step. */
   time: number;
   timeStep: number;
+  /** At the start and the end of the step, if it is prescribed. */
+  temperature?: { from: number; to: number };
 }
+
+/** Stresses that balance within the body count by this share, as the peak of a load does. */
+const SHARE_OF_RESIDUAL = 0.3;
+/** Where nothing hinders expansion, this share of the stress that would prevent it counts. */
+const SHARE_OF_PREVENTED = 1e-3;
+const SAMPLED_SLOTS = 64;
+
+/** A measure of the stresses in a body that has expanded, whose mean may be zero. */
+export const thermalStressOf = (sets: readonly PointSet[]): number =>
+  sets.reduce((most, points) => Math.max(most, points.thermalStress), 0);
 
 export class PointSet {
   readonly record: SharedRecord<typeof POINT_SET>;
@@ -62,6 +75,9 @@ export class PointSet {
   /** The state at the end of the last finished step, and the one being solved for. */
   old: Float64Array;
   next: Float64Array;
+  /** See `thermalStressOf`. */
+  thermalStress = 0;
+  private readonly parameters: Float64Array;
   private readonly faults: Int32Array;
   private increment?: Float64Array;
 
@@ -90,7 +106,7 @@ export class PointSet {
     this.rates = machine.array(Float64Array, this.slotCount * law.rateCount);
     this.faults = machine.array(Int32Array, FAULTS.size);
     const routines = machine.load(programOf(law, schemes.laggedHardening));
-    const parameters = machine.array(Float64Array, law.parameters);
+    const parameters = (this.parameters = machine.array(Float64Array, law.parameters));
     const derived = machine.array(
       Float64Array,
       law.crystal ? machine.runRoutine(routines.derivedCount, {}, 1, 1, {}) : 0,
@@ -142,6 +158,27 @@ export class PointSet {
 
   write(target: Float64Array | Float32Array, index: number, values: ArrayLike<number>): void {
     for (let i = 0; i < values.length; i++) target[index + this.lanes * i] = values[i];
+  }
+
+  /** Gives the coming passes the thermal strain of a step, and the constants at its end. */
+  heat({ temperature }: Pick<Moment, 'temperature'>): void {
+    if (!temperature) return;
+    const { from, to } = temperature;
+    this.parameters.set(this.law.thermal.parameters(from, to));
+    if (!this.material.phase.expansion) return;
+    const modulus =
+      this.material.phase.stiffness?.[0] ?? Math.abs(this.records[this.lanes * RECORD.tangent]);
+    const prevented = modulus * Math.hypot(...this.law.thermal.strain(from, to));
+    const stride = Math.ceil(this.elements.length / SAMPLED_SLOTS);
+    let [squares, count] = [0, 0];
+    for (let slot = 0; slot < this.elements.length; slot += stride, count++) {
+      const at = this.indexOf(slot, 0, this.stateSize);
+      for (let i = 0; i < 6; i++) squares += this.old[at + this.lanes * i] ** 2;
+    }
+    this.thermalStress = Math.max(
+      SHARE_OF_PREVENTED * prevented,
+      SHARE_OF_RESIDUAL * Math.sqrt(squares / count) || 0,
+    );
   }
 
   /** Makes the solved state the old one. */
@@ -196,6 +233,8 @@ export class PointSet {
       volume: 0,
       position: () => positionOf(slot, host.point),
     };
+    const { from, to } = moment.temperature ?? { from: 0, to: 0 };
+    const swelling = Math.expm1(this.law.thermal.strain(from, to)[0]);
     for (; slot < endSlot; slot++) {
       host.element = this.elementAt(slot);
       for (host.point = 0; host.point < this.pointCount; host.point++) {
@@ -203,6 +242,8 @@ export class PointSet {
         this.read(host.stress, old, at);
         this.read(host.state, old, at + lanes * ownStart);
         this.read(host.increment, next, at + lanes * HOST_STATE.increment);
+        for (let i = 0; i < 9 && swelling !== 0; i++)
+          host.increment[i] += swelling * (host.increment[i] - IDENTITY[i]);
         host.plasticWork = old[at + lanes * HOST_STATE.plasticWork];
         host.volume =
           this.records[this.indexOf(slot, host.point, RECORD.size) + lanes * RECORD.volume];

@@ -17,7 +17,11 @@ export interface Drive {
   timeStep: number;
   motion: Float64Array;
   loads: Float64Array;
+  temperature?: { from: number; to: number };
 }
+
+const heatingOf = ({ temperature }: Drive): number =>
+  temperature ? temperature.to - temperature.from : 0;
 
 interface Past {
   drive: Drive;
@@ -58,7 +62,9 @@ export class Predictor {
   }
 
   /** Whether a step moves nothing, under the forces of the last one, which are not all zero. */
-  holdsForces({ motion, loads }: Drive): boolean {
+  holdsForces(drive: Drive): boolean {
+    const { motion, loads } = drive;
+    if (heatingOf(drive) !== 0) return false;
     const last = this.last?.drive.loads;
     const size = Math.sqrt(inner(loads, loads));
     if (size === 0 || last?.length !== loads.length || inner(motion, motion) > 0) return false;
@@ -78,6 +84,8 @@ export class Predictor {
   private proportion(drive: Drive): number {
     const { last } = this;
     if (!last || this.isStale || drive.loads.length !== last.drive.loads.length) return 0;
+    const [heating, lastHeating] = [heatingOf(drive), heatingOf(last.drive)];
+    if (Math.sign(heating) !== Math.sign(lastHeating)) return 0;
     for (const [now, then] of [
       [drive.motion, last.drive.motion],
       [this.loadChange(drive), last.loadChange],
@@ -88,6 +96,7 @@ export class Predictor {
       const isAlike = overlap > ALIKE * Math.sqrt(nowSquares * thenSquares);
       return isAlike && overlap < MOST_RATIO * thenSquares ? overlap / thenSquares : 0;
     }
+    if (heating !== 0) return heating / lastHeating < MOST_RATIO ? heating / lastHeating : 0;
     return drive.timeStep / last.drive.timeStep;
   }
 }

@@ -32,6 +32,8 @@ export {
   type ShearOptions,
   type UniaxialOptions,
 } from './loads/paths.ts';
+export type { History } from './loads/history.ts';
+export { temperatureRamp, type TemperatureRampOptions } from './loads/ramp.ts';
 export type { Region, Surface } from './loads/region.ts';
 export type { AutomaticSteps, Loading, Stage } from './loads/stage.ts';
 export { torsion, type TorsionOptions } from './loads/torsion.ts';

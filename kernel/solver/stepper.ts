@@ -8,8 +8,10 @@ import { StepAdvisor, clockFor, isAutomatic, type Clock, type Instant } from './
 import type { ErrorWatch } from './control/error-watch.ts';
 import { meanControlOf } from './elements/constraints.ts';
 import { SolveFailure } from './errors.ts';
+import { countUpTo } from './loads/history.ts';
 import type { Load } from './loads/load.ts';
 import type { PlannedStage } from './loads/stage.ts';
+import type { StageTemperature, TemperaturePlan } from './loads/temperature.ts';
 
 /** A step is given up when this share of it fails too. */
 const SHORTEST_SHARE = 1 / 1000;
@@ -24,6 +26,8 @@ const RELAXING_BEFORE_CREEP = 0.05;
 /** How closely a stage ends at its target stress, as a share of the stress. */
 const TARGET_TOLERANCE = 1e-5;
 const MOST_TARGET_TRIES = 20;
+/** A corner this near to an end of a step, as a share of it, is at that end. */
+const CORNER_SLACK = 1e-6;
 
 /** Where a stage began: the step, the time and the six components of the mean stress. */
 const STAGE_START_SIZE = 8;
@@ -63,6 +67,7 @@ interface Course {
   accuracy?: number;
   mayJump: boolean;
   confined: number[];
+  temperature?: StageTemperature;
   /** The share of the whole loading that is done. */
   progress(): number;
 }
@@ -73,6 +78,7 @@ export class Stepper {
   /** Whether the body stands at that step, and not within one that was cut. */
   private isAtRecord = true;
   private time = 0;
+  private temperature?: number;
   private stress: number[] = [0, 0, 0, 0, 0, 0];
   private stageStarts: number[] = [];
   /** The longest part that is expected to be accurate enough. */
@@ -83,6 +89,7 @@ export class Stepper {
   constructor(
     private readonly body: Body,
     private readonly stages: PlannedStage[],
+    private readonly temperatures: TemperaturePlan | undefined,
     private readonly recorder: Recorder,
     private readonly watch: ErrorWatch | undefined,
     private readonly onStep: (progress: number) => void,
@@ -91,6 +98,8 @@ export class Stepper {
   /** Records the initial state, or takes up a stored one. */
   start(): void {
     const { resumed } = this.recorder;
+    this.temperature =
+      this.temperatures && (resumed?.averages.temperature?.[0] ?? this.temperatures.initial);
     if (!resumed) return this.record(0, 0);
     restoreState(this.body, resumed.checkpoint);
     this.now = { step: resumed.step, time: (this.time = resumed.time) };
@@ -108,10 +117,17 @@ export class Stepper {
       stored.slice(index * STAGE_START_SIZE, (index + 1) * STAGE_START_SIZE);
     const resumedAt = this.now.step;
     let start = [0, 0, 0, 0, 0, 0, 0, 0];
+    let temperature: StageTemperature | undefined;
     for (const [index, stage] of this.stages.entries()) {
       const [step, time, ...heldStress] = start;
       const clock = clockFor(stage, this.stages[index - 1], { step, time }, this.advisor);
       this.stageStarts.push(...start);
+      temperature = this.temperatures?.during(
+        stage,
+        time,
+        clock.endTime,
+        temperature?.at(time) ?? this.temperatures.initial,
+      );
       // Where a stage ended at a target or a count of steps, only the stored run knows the time.
       const mayEndEarly = stage.until || (isAutomatic(stage.steps) && stage.steps.count);
       const storedEnd = storedStart(index + 1);
@@ -122,7 +138,7 @@ export class Stepper {
         start = storedEnd;
         continue;
       }
-      await this.runStage(stage, index, clock, heldStress);
+      await this.runStage(stage, index, clock, heldStress, temperature);
       const wasPassed = this.now.step === resumedAt && clock.endTime < this.time;
       start = [this.now.step, wasPassed ? clock.endTime : this.time, ...this.stress];
     }
@@ -150,6 +166,7 @@ export class Stepper {
     index: number,
     clock: Clock,
     heldStress: number[],
+    temperature?: StageTemperature,
   ): Promise<void> {
     const { until } = stage;
     const [firstStep, startTime] = this.stageStarts.slice(-STAGE_START_SIZE);
@@ -189,6 +206,7 @@ export class Stepper {
       accuracy,
       mayJump: loads.some(mayJump),
       confined,
+      temperature,
     };
     if (!accuracy) this.reach = Infinity;
     for (
@@ -217,7 +235,7 @@ export class Stepper {
 
   /** Takes one step of the clock, in as many parts as failures and its error demand. */
   private async takeStep(length: number, isFirst: boolean, course: Course): Promise<void> {
-    const { clock, toGo, slack, accuracy } = course;
+    const { clock, toGo, slack, accuracy, temperature } = course;
     /** What is left of the time over which a sudden change of load is spread. */
     let suddenLeft = !isFirst ? 0 : accuracy && course.mayJump ? SUDDEN_SHARE * length : length;
     let [left, solvable, iterations, mostIterations, taken] = [length, Infinity, 0, 0, 0];
@@ -227,14 +245,18 @@ export class Stepper {
       time: this.time,
       timeStep,
       share: suddenLeft > 0 ? timeStep / suddenLeft : 1,
+      temperature: temperature && {
+        from: this.temperature!,
+        to: temperature.at(this.time + timeStep),
+      },
     });
     while (left > 0 && toGo(this.stress) > slack) {
-      const span = suddenLeft || left;
+      const span = this.upToCorner(suddenLeft || left, temperature?.corners);
       const accurate = span / Math.max(Math.ceil(span / this.reach - 1e-6), 1);
       const isCut = 1.001 * solvable <= accurate;
       let part = isCut ? solvable : accurate;
       try {
-        const count = await this.body.solve(attemptOf(part));
+        const count = await this.solve(attemptOf(part));
         [iterations, mostIterations] = [iterations + count, Math.max(mostIterations, count)];
         if (course.hasTarget) part = await this.stopAtTarget(part, attemptOf, toGo, slack);
       } catch (error) {
@@ -253,6 +275,7 @@ export class Stepper {
       this.watch?.accept();
       this.body.commit();
       this.isAtRecord = false;
+      this.temperature = attemptOf(part).temperature?.to;
       [this.time, taken, left] = [this.time + part, taken + part, left - part];
       suddenLeft = Math.max(suddenLeft - part, 0);
       if (left < 1e-13 * length) left = 0;
@@ -264,6 +287,17 @@ export class Stepper {
       this.onStep(course.progress());
       [iterations, mostIterations, taken] = [0, 0, 0];
     }
+  }
+
+  /** A span of time from now, or the part of it before the next corner. */
+  private upToCorner(span: number, corners: number[] = []): number {
+    const toCorner = corners[countUpTo(corners, this.time + CORNER_SLACK * span)] - this.time;
+    return toCorner < (1 - CORNER_SLACK) * span ? toCorner : span;
+  }
+
+  private solve(attempt: Attempt): Promise<number> {
+    if (attempt.temperature) for (const points of this.body.pointSets) points.heat(attempt);
+    return this.body.solve(attempt);
   }
 
   /** Judges the last solve, and sets how long the next part may be. */
@@ -306,7 +340,7 @@ export class Stepper {
     for (let tries = 0; tries < MOST_TARGET_TRIES && Math.abs(latest.gap) > slack / 2; tries++) {
       const next =
         latest.length - (latest.gap * (latest.length - other.length)) / (latest.gap - other.gap);
-      await this.body.solve(attemptOf(next));
+      await this.solve(attemptOf(next));
       const gap = toGo(this.body.meanStress());
       other = gap * latest.gap < 0 ? latest : { ...other, gap: other.gap / 2 };
       latest = { length: next, gap };
@@ -332,7 +366,11 @@ export class Stepper {
     recorder.record({
       ...this.now,
       timeStep,
-      averages: { ...averages, newtonIterations },
+      averages: {
+        ...averages,
+        newtonIterations,
+        ...(this.temperature && { temperature: this.temperature }),
+      },
       fields: recorder.wantsFields(step) ? body.fields() : undefined,
       resolved: () => body.resolved?.(),
       checkpoint: recorder.wantsCheckpoint(step) ? this.checkpoint() : undefined,

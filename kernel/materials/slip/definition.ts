@@ -70,7 +70,7 @@ export interface SystemSum<System, P> {
 
 /** What a flow rule may know of its material point. */
 export interface FlowPoint<P, State> {
-  /** In kelvin, at the start of the step. */
+  /** In kelvin: that prescribed at the end of the step, plus the heat of earlier work. */
   temperature: number;
   sum: SystemSum<State, P>;
 }

@@ -89,6 +89,7 @@ export class Probe {
   /** Takes one step, given its I − f⁻¹, or throws a `SolveFailure`. */
   advance(increment: Float64Array, moment: Moment): void {
     const pass = { timeStep: moment.timeStep, tolerance: LOCAL_TOLERANCE, isWarm: false, trend: 0 };
+    this.points.heat(moment);
     this.points.deformUniformly(increment, moment, pass);
     this.points.commit();
   }

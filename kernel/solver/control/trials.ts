@@ -75,11 +75,19 @@ export class Trials {
 
   /** Tries a step from the accepted states, and returns the mean size of the stress deviator. */
   follow({ gradients, moment, firstShare, confined }: ProbedStep): number {
-    const first = { ...moment, timeStep: firstShare * moment.timeStep };
+    // Half of the deformation goes with half of the thermal strain.
+    const { temperature: ends } = moment;
+    const middle = ends ? (ends.from + ends.to) / 2 : 0;
+    const first = {
+      ...moment,
+      timeStep: firstShare * moment.timeStep,
+      temperature: ends && { ...ends, to: middle },
+    };
     const second = {
       ...moment,
       time: moment.time + first.timeStep,
       timeStep: moment.timeStep - first.timeStep,
+      temperature: ends && { ...ends, from: middle },
     };
     this.confined = confined;
     // A team that misses a step does so together, and can still be compared afterwards.

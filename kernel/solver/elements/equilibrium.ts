@@ -77,7 +77,12 @@ export class Equilibrium implements NonlinearSystem {
         assembler.reference,
       );
     }
-    return { timeStep: attempt.timeStep, motion: this.prescribed, loads };
+    return {
+      timeStep: attempt.timeStep,
+      motion: this.prescribed,
+      loads,
+      temperature: attempt.temperature,
+    };
   }
 
   /** Starts from the elastic response to the step's loads. */

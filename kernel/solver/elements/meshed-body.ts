@@ -14,7 +14,7 @@ import { MeanDrive } from '../loads/mean-drive.ts';
 import { solveNewton, type NewtonOptions } from '../newton.ts';
 import { Averager, type VolumeAverages } from '../output.ts';
 import { pointStates } from '../point-checkpoints.ts';
-import { localToleranceFor, type PointSet } from '../point-set.ts';
+import { localToleranceFor, thermalStressOf, type PointSet } from '../point-set.ts';
 import { Predictor, type Drive } from '../predictor.ts';
 import { AppliedForces } from './applied-forces.ts';
 import { Assembler, type AssemblerSettings } from './assembler.ts';
@@ -204,6 +204,7 @@ export class MeshedBody implements Body {
     return Math.max(
       (SHARE_OF_PEAK * this.history[0]) / this.forcePerStress,
       (ROUNDING_STRAIN * this.assembler.modulus()) / this.settings.solver.tolerance,
+      thermalStressOf(this.pointSets),
     );
   }
 

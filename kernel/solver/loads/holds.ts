@@ -6,7 +6,11 @@ import { Load } from './load.ts';
 import { meanControl, type Hold, type MeanControl, type StressTarget } from './mean-control.ts';
 
 /** A hold along its own axis, as it is where nothing comes before it. */
-function alongAxis({ axis = 'z', stress, boundary, period }: Hold, name: string): MeanControl {
+function alongAxis(
+  { axis = 'z', stress, boundary, period, startsFree }: Hold,
+  name: string,
+): MeanControl {
+  if (startsFree) return meanControl({ boundary: boundary ?? 'minimal', period }, name);
   const control =
     stress === undefined ? { rate: { [axis + axis]: 0 } } : { stress: { [axis + axis]: stress } };
   return meanControl({ ...control, boundary, period }, name);
@@ -38,6 +42,8 @@ function loadedBy({ rate, controls }: MeanControl): number[] {
 function afterMean(hold: Hold, before: MeanControl, name: string): MeanControl {
   const { boundary = before.boundary } = hold;
   const period = hold.period ?? (boundary === 'periodic' ? before.period : undefined);
+  if (hold.startsFree && before.controls.every((control) => control === undefined))
+    return alongAxis({ ...hold, boundary, period }, name);
   const loaded = loadedBy(before);
   const isAlongAxis =
     hold.axis && TENSOR_COMPONENTS[loaded[0]] === hold.axis + hold.axis && loaded.length === 1;
@@ -96,11 +102,27 @@ export function continuing(
       )
     : hold.stress === 'hold' && before.some(({ action }) => action.kind === 'force');
   if (canGoOn) return [...before.map(stilled), ...added];
+  if (hold.startsFree) {
+    notice(
+      `${name} lets go of the supports of the stage before it. Give it hold: 'strain' to keep them.`,
+    );
+    return loads;
+  }
   notice(
     `${name} holds the ${isRelaxation ? 'strain' : 'mean stress'} along z, with the boundary 'symmetry', since the stage before it has no ${isRelaxation ? 'motion' : 'force'} that it could hold. ` +
       'Give it an axis and a boundary, or write the hold as a stage of your own.',
   );
   return loads;
+}
+
+/** The loads of a first stage. If it starts free, its boundary is that of the loads `after` it. */
+export function leadingTo(loads: readonly Load[], after: readonly Load[]): readonly Load[] {
+  const hold = holdOf(loads);
+  const next = after.find(({ action }) => action.kind === 'mean')?.action as
+    MeanControl | undefined;
+  if (!hold?.startsFree || hold.boundary || !next) return loads;
+  const { boundary, period = hold.period } = next;
+  return [new Load('Load.mean', alongAxis({ ...hold, boundary, period }, 'temperatureRamp'))];
 }
 
 export const holdOf = (loads: readonly Load[]): Hold | undefined =>

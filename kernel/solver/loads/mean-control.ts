@@ -71,6 +71,8 @@ export interface MeanControl {
 export interface Hold {
   /** Absent in relaxation. */
   stress?: StressTarget;
+  /** Whether, with nothing before it, it holds no face, and takes its boundary from what follows. */
+  startsFree?: boolean;
   axis?: Axis;
   boundary?: Boundary;
   period?: number[];

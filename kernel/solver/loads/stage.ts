@@ -14,7 +14,9 @@ import {
   type Check,
 } from '../../base/options.ts';
 import type { Mesh } from '../../mesh/mesh.ts';
-import { continuing, holdOf } from './holds.ts';
+import type { History } from './history.ts';
+import { checkTemperature } from './temperature.ts';
+import { continuing, holdOf, leadingTo } from './holds.ts';
 import { Load } from './load.ts';
 import { byComponent, type StressComponent } from './mean-control.ts';
 
@@ -44,6 +46,11 @@ export interface Stage {
   steps?: number | ArrayLike<number> | AutomaticSteps;
   /** End the stage early, exactly where a component of the mean stress reaches this value. */
   until?: Partial<Record<StressComponent, number>>;
+  /**
+   * In kelvin: the temperature to reach, at an even rate, by the end of the stage; or a table of it
+   * against the time since the stage began. Default: it stays as it is.
+   */
+  temperature?: number | History;
   /** @internal Loads that act instead if the stress of `until` lies below that reached so far. */
   downward?: readonly Load[];
 }
@@ -58,6 +65,7 @@ export interface PlannedStage {
   endTime?: number;
   steps: number | number[] | AutomaticSteps;
   until?: { component: number; value: number };
+  temperature?: number | History;
   downward?: readonly Load[];
   /** The error to keep the stress within, by taking steps in parts. Absent if they are as given. */
   accuracy?: number;
@@ -93,6 +101,7 @@ const checkStage = object({
   endTime: optional(positive),
   steps: checkSteps,
   until: byComponent(TENSOR_COMPONENTS, number()),
+  temperature: checkTemperature,
   downward: optional((value) => value as readonly Load[]),
 });
 
@@ -121,14 +130,17 @@ export function planStages(loading: Loading, mesh: Mesh, name: string): PlannedS
   const continued = new Map<readonly Load[], Map<readonly Load[], readonly Load[]>>();
   /** The loads that a hold goes on from. */
   let before: readonly Load[] | undefined;
-  return stages.map((stage, index) => {
+  const checked = stages.map((stage, index) => {
     const place = stages.length === 1 ? name : `${name}[${index}]`;
     if (stage instanceof Load) {
       throw new InputError(
         `${place} is a load, not a stage. Write { loads: [ … ], duration, steps }.`,
       );
     }
-    const { loads, duration, endTime, steps, until, downward } = checkStage(stage, place);
+    const { loads, duration, endTime, steps, until, temperature, downward } = checkStage(
+      stage,
+      place,
+    );
     const ends = [duration, endTime, Array.isArray(steps) || undefined].filter(
       (end) => end !== undefined,
     );
@@ -148,7 +160,13 @@ export function planStages(loading: Loading, mesh: Mesh, name: string): PlannedS
         list(instance(Load, 'a load, such as Load.velocity(…)'))(given, `${place}.loads`),
       );
     }
-    let acting: readonly Load[] = made.get(loads)!;
+    const accuracy = accuracyOf(steps, (stage as Stage).steps);
+    const rest = { duration, endTime, steps, until: targets[0], temperature, downward, accuracy };
+    return { place, loads: made.get(loads)!, ...rest };
+  });
+  const firstOwn = checked.find(({ loads }) => !holdOf(loads)?.startsFree)?.loads ?? [];
+  return checked.map(({ place, loads, ...rest }) => {
+    let acting = before ? loads : leadingTo(loads, firstOwn);
     const hold = holdOf(acting);
     if (hold && before) {
       const known = continued.get(before) ?? continued.set(before, new Map()).get(before)!;
@@ -157,14 +175,6 @@ export function planStages(loading: Loading, mesh: Mesh, name: string): PlannedS
     }
     // A hold of all components no longer tells which of them were loaded.
     if (!hold || hold.axis || hold.boundary || !before) before = acting;
-    return {
-      loads: acting,
-      duration,
-      endTime,
-      steps,
-      until: targets[0],
-      downward,
-      accuracy: accuracyOf(steps, (stage as Stage).steps),
-    };
+    return { loads: acting, ...rest };
   });
 }

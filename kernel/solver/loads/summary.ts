@@ -7,7 +7,14 @@ import type { Stage } from './stage.ts';
 
 const MOST_STAGES_LISTED = 8;
 
-function rowsOf({ loads, duration, endTime, steps = {}, until = {} }: Stage): Summary['rows'] {
+function rowsOf({
+  loads,
+  duration,
+  endTime,
+  steps = {},
+  until = {},
+  temperature,
+}: Stage): Summary['rows'] {
   const rows: Summary['rows'] = [];
   if (typeof loads === 'function') rows.push(['Loads', 'made for the mesh']);
   else for (const load of loads) rows.push(['Load', load.inWords()]);
@@ -18,6 +25,15 @@ function rowsOf({ loads, duration, endTime, steps = {}, until = {} }: Stage): Su
   rows.push(['Steps', `${typeof count === 'number' ? formatCount(count) : 'automatic'}, ${span}`]);
   const [target, value] = Object.entries(until).find(([, each]) => each !== undefined) ?? [];
   if (target) rows.push(['Ends early', `at a stress ${target} of ${formatNumber(value!)}`]);
+  if (typeof temperature === 'number')
+    rows.push(['Temperature', `to ${formatNumber(temperature)} K`]);
+  else if (temperature) {
+    const { values } = temperature;
+    rows.push([
+      'Temperature',
+      `from ${formatNumber(values[0])} to ${formatNumber(values[values.length - 1])} K`,
+    ]);
+  }
   return rows;
 }
 

@@ -14,6 +14,9 @@ export const CRYSTAL = layout({
   inverseHeatCapacity: 1,
   moduli: 5,
   compliances: 5,
+  /** The step's thermal strain: its trace, and component 1 of its deviator. */
+  thermalVolume: 1,
+  thermalStretch: 1,
 });
 
 export const CRYSTAL_ENTRIES = {

@@ -85,7 +85,8 @@ export const crystalTask = (law: SlipLawCode, plans: SlipPlans): Task<typeof LAW
     const sums = slipSums(plans, p.from(CRYSTAL.size));
     const motion = motionOf(point);
     const stretch = shifted(motion.strain, -meanNormal(motion.strain));
-    const logVolume = old[STATE.logVolume] + 3 * meanNormal(motion.strain);
+    const logVolume =
+      old[STATE.logVolume] + 3 * meanNormal(motion.strain) - p[CRYSTAL.thermalVolume];
     const length = exp(logVolume / 3);
     const inverseLength = 1 / length;
     const [volume, inverseVolume] = [length, inverseLength].map((x) => x * x * x);
@@ -173,7 +174,9 @@ export const crystalTask = (law: SlipLawCode, plans: SlipPlans): Task<typeof LAW
       tolerance: point.tolerance,
       compliances: p.from(CRYSTAL.compliances),
       strainAt,
-      oldStrain: scaled(inverseLength, read(old, 5, STATE.strain)),
+      oldStrain: scaled(inverseLength, read(old, 5, STATE.strain)).map((entry, i) =>
+        i === 1 ? entry - p[CRYSTAL.thermalStretch] : entry,
+      ),
       stretch,
       spin: motion.spin,
       startOrientation: motion.orientation,

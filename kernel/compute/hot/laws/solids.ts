@@ -26,13 +26,19 @@ import {
 import { COMMON_ENTRIES, COMMON_STATE, lawTask, withoutCorotation, type Point } from './point.ts';
 import { logStretch, matrixOf, rigidTurn } from './rotation.ts';
 
-/** The state of an elastic law is F, so it is exact under any rigid rotation. */
+/** The state of an elastic law is F without its thermal part, so it is exact under any rigid rotation. */
 const ELASTIC_STATE = layout({ ...COMMON_ENTRIES, deformation: 9 });
 
 const undoneStep = ({ increment }: Point): Lanes[] => added(IDENTITY, -1, increment);
 
+/** The first parameters of an elastic law: whether the step expands it, and the stretch that undoes that. */
+const CONTRACTION = { expands: 1, contraction: 9 };
+export const ELASTIC = layout({ ...CONTRACTION, stiffness: 36 });
+
 function deform(point: Point): Lanes[] {
-  const old = read(point.old, 9, ELASTIC_STATE.deformation);
+  let old = read(point.old, 9, ELASTIC_STATE.deformation);
+  if (point.parameters[ELASTIC.expands] > 0)
+    old = multiply(old, read(point.parameters, 9, ELASTIC.contraction));
   const gradient = multiply(inverse(undoneStep(point)), old);
   write(point.next.from(ELASTIC_STATE.deformation), gradient);
   point.next[COMMON_STATE.plasticWork] = 0;
@@ -40,12 +46,12 @@ function deform(point: Point): Lanes[] {
 }
 
 /**
- * S = C : E with E = (FᵀF − I)/2. The parameters are C, by rows. F starts as the grain's rotation,
+ * S = C : E with E = (FᵀF − I)/2. C is stored by rows. F starts as the grain's rotation,
  * which puts E and S in the frame of C.
  */
 export const elastic = lawTask((point) => {
   const f = deform(point);
-  const stiffness = list(6, (row) => read(point.parameters, 6, 6 * row));
+  const stiffness = list(6, (row) => read(point.parameters, 6, ELASTIC.stiffness + 6 * row));
   const strain = byComponent((i, j) => {
     const product = dot(columnOf(f, i), columnOf(f, j));
     return i === j ? (product - 1) / 2 : product;
@@ -67,7 +73,7 @@ export const elastic = lawTask((point) => {
   return all(determinant(undoneStep(point)) > 0);
 });
 
-export const NEO_HOOKEAN = layout({ shear: 1, bulk: 1 });
+export const NEO_HOOKEAN = layout({ ...CONTRACTION, shear: 1, bulk: 1 });
 
 /** W = μ/2 (J^−⅔ tr b − 3) + K/4 (J² − 1 − 2 ln J) */
 export const neoHookean = lawTask((point) => {
@@ -91,7 +97,17 @@ export const neoHookean = lawTask((point) => {
 });
 
 /** The yield stress is σ₀ + H ε + Q (1 − exp(−b ε)). */
-export const J2 = layout({ shear: 1, bulk: 1, yieldStress: 1, hardening: 1, Q: 1, b: 1 });
+export const J2 = layout({
+  shear: 1,
+  bulk: 1,
+  yieldStress: 1,
+  hardening: 1,
+  Q: 1,
+  b: 1,
+  /** The shear modulus over that at the start of the step, and the trace of the step's thermal strain. */
+  stiffening: 1,
+  thermalVolume: 1,
+});
 export const J2_STATE = layout({ ...COMMON_ENTRIES, plasticStrain: 1, logVolume: 1 });
 
 /**
@@ -101,11 +117,11 @@ export const J2_STATE = layout({ ...COMMON_ENTRIES, plasticStrain: 1, logVolume:
 export const j2 = lawTask((point) => {
   const { parameters: p, old, next, increment, timeStep } = point;
   const shrinkage = determinant(undoneStep(point));
-  const logVolume = old[J2_STATE.logVolume] - logOfPositive(shrinkage);
+  const logVolume = old[J2_STATE.logVolume] - logOfPositive(shrinkage) - p[J2.thermalVolume];
   const inverseVolume = exp(-logVolume);
   const turned = pushForward(matrixOf(rigidTurn(increment)), read(old, 6));
   const whole = added(
-    scaled(exp(old[J2_STATE.logVolume]), turned),
+    scaled(p[J2.stiffening] * exp(old[J2_STATE.logVolume]), turned),
     2 * p[J2.shear],
     logStretch(increment),
   );
