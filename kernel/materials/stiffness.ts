@@ -92,7 +92,8 @@ export function isotropicModuli(
       `${name}: the elastic constants are unstable. nu must lie above −1 and below 0.5, but it is ${nu}.`,
     );
   }
-  const shear = E === undefined ? positive(mu, `${name}: mu`) : positive(E, `${name}: E`) / (2 * (1 + nu));
+  const shear =
+    E === undefined ? positive(mu, `${name}: mu`) : positive(E, `${name}: E`) / (2 * (1 + nu));
   return { shear, bulk: (2 * shear * (1 + nu)) / (3 * (1 - 2 * nu)) };
 }
 

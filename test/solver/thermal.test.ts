@@ -140,24 +140,23 @@ test('the layers of a laminate share the misfit by their biaxial moduli', async 
   expectClose(stress.at([0.5, 0.5, 0.9]), [force / 0.75, force / 0.75, 0, 0, 0, 0], 1e-3);
 });
 
-test("a misfitting inclusion has Eshelby's pressure", async () => {
-  const mesh = Mesh.box({
-    cells: [4, 4, 4],
-    grains: (x) => (Math.hypot(...x) < 0.7 ? 2 : 1),
-  });
-  const run = await simulate({
-    mesh,
-    order: 2,
-    material: [0, thermalExpansion].map((each) => elastic({ E, nu, thermalExpansion: each })),
-    phases: [1, 2],
-    loading: temperatureRamp({ from: 300, to: 310, duration: 1, steps: 1, boundary: 'periodic' }),
-  });
-  const inside = [...mesh.attributes.keys()].filter((element) => mesh.attributes[element] === 2);
-  const { values } = run.field('hydrostatic');
-  const mean = inside.reduce((sum, element) => sum + values[element], 0) / inside.length;
-  // In a periodic cell of one stiffness, this holds for any shape.
-  const matrixShare = 1 - inside.length / mesh.elementCount;
-  expectClose(mean, (-2 / 3) * (E / (1 - nu)) * 1e-4 * matrixShare, 0.03);
+test("a misfitting inclusion tends to Eshelby's pressure as the mesh is refined", async () => {
+  const pressures: number[] = [];
+  for (const n of [6, 12]) {
+    const run = await simulate({
+      mesh: Mesh.box({ cells: [n, n, n], grains: (x) => (Math.max(...x) < 0.5 ? 2 : 1) }),
+      material: [0, thermalExpansion].map((each) => elastic({ E, nu, thermalExpansion: each })),
+      phases: [1, 2],
+      loading: temperatureRamp({ from: 300, to: 310, duration: 1, steps: 1, boundary: 'periodic' }),
+    });
+    const inside = run.field('hydrostatic').values.filter((_, e) => run.mesh.attributes[e] === 2);
+    pressures.push(-inside.reduce((sum, each) => sum + each) / inside.length);
+  }
+  // In a periodic cell of one stiffness this holds for any shape, times the share of the matrix.
+  const exact = (2 / 3) * (E / (1 - nu)) * 1e-4 * (7 / 8);
+  const [coarse, fine] = pressures.map((pressure) => Math.abs(pressure / exact - 1));
+  expect(fine).toBeLessThan(coarse / 2);
+  expect(fine).toBeLessThan(0.025);
 });
 
 test('cooled hcp grains at equal strain have the lattice strains of the closed form', async () => {
