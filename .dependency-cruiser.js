@@ -5,11 +5,12 @@ const direct = {
   geometry: ['array'],
   crystal: ['array'],
   compute: [],
-  linalg: ['array', 'compute'],
+  parallel: ['compute'],
+  linalg: ['array', 'compute', 'parallel'],
   mesh: ['geometry'],
   fem: ['mesh', 'compute'],
   materials: ['crystal', 'compute'],
-  results: ['fem', 'crystal'],
+  results: ['fem', 'crystal', 'parallel'],
   solver: ['fem', 'linalg', 'materials', 'results'],
   post: ['results'],
   formats: ['solver', 'post'],
@@ -35,8 +36,8 @@ export default {
         path: '^(kernel|widgets|labextension)/',
         pathNot: [
           `^kernel/(${[...new Set(['base', ...reachable(folder)])].join('|')})/`,
-          // A format's library may be fetched into the private environment on first use.
-          ...(folder === 'formats' ? ['^kernel/setup/python\\.ts$'] : []),
+          // MPI, or a format's library, may be fetched into the private environment on first use.
+          ...(['formats', 'parallel'].includes(folder) ? ['^kernel/setup/python\\.ts$'] : []),
         ],
       },
     })),

@@ -31,7 +31,7 @@ const LONGEST_COMPILE_MS = 600_000;
 /** A compiler that failed is left alone for this long, unless the user asks for it. */
 const FAILURE_KEPT_MS = 86_400_000;
 
-function findCompiler(): string | undefined {
+export function findCompiler(): string | undefined {
   const { GRAINBOOK_CC, PATH = '' } = process.env;
   if (GRAINBOOK_CC && isAbsolute(GRAINBOOK_CC))
     return existsSync(GRAINBOOK_CC) ? GRAINBOOK_CC : undefined;

@@ -1,5 +1,5 @@
 import { spawn, spawnSync } from 'node:child_process';
-import { existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { GrainbookError } from '../base/errors.ts';
@@ -106,12 +106,14 @@ export function hasWidgetManager(dataFolder: string): boolean {
 /**
  * One Python package without its dependencies, in the folder `name` of the cache. It is fetched if
  * `find` finds nothing there. Returns what `find` finds, or undefined if pip cannot fetch it.
+ * pip's `--target` drops what a package has for `lib`, and `--prefix` keeps it.
  */
 export async function privatePackage(
   name: string,
   requirement: string,
   find: (folder: string) => string | undefined,
   reason: string,
+  layout: '--target' | '--prefix' = '--target',
 ): Promise<string | undefined> {
   const folder = join(cacheFolder(), name);
   if (find(folder)) return find(folder);
@@ -120,8 +122,14 @@ export async function privatePackage(
   return alone(folder, async () => {
     if (find(folder)) return find(folder);
     notice(`${reason}, so a private copy goes into ${folder}.`);
-    const wheel = ['--no-deps', '--only-binary', ':all:', '--upgrade', '--target', folder];
-    await succeeds(found.python.path, ['-m', 'pip', ...PIP_INSTALL, ...wheel, requirement]);
+    // Others look without the lock, so the folder appears whole or not at all.
+    const draft = `${folder}.partial`;
+    rmSync(draft, { recursive: true, force: true });
+    const wheel = ['--no-deps', '--only-binary', ':all:', '--ignore-installed', layout, draft];
+    if (await succeeds(found.python.path, ['-m', 'pip', ...PIP_INSTALL, ...wheel, requirement])) {
+      rmSync(folder, { recursive: true, force: true });
+      renameSync(draft, folder);
+    }
     return find(folder);
   });
 }

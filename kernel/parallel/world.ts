@@ -1,0 +1,55 @@
+// The job that this process is a rank of.
+import { readFileSync } from 'node:fs';
+import { availableParallelism, hostname } from 'node:os';
+import { GrainbookError } from '../base/errors.ts';
+import { ALONE, allGatherValues, type Communicator } from './communicator.ts';
+import { findMpi } from './installations.ts';
+import { loadMpi } from './library.ts';
+import { MpiCommunicator } from './mpi-communicator.ts';
+import { ON_ONE_MACHINE, placement } from './placement.ts';
+
+let joined: MpiCommunicator | undefined;
+let cores: number | undefined;
+
+/** All ranks of the job, or this process alone if it has joined none. */
+export const world = (): Communicator => joined ?? ALONE;
+
+/** This rank's fair share of the cores. */
+export const ownCores = (): number => cores ?? availableParallelism();
+
+/** The same for ranks that compete for the same cores. A launcher may have given each its own. */
+function seat(): string {
+  if (process.platform !== 'linux') return hostname();
+  const allowed = /^Cpus_allowed:.*/m.exec(readFileSync('/proc/self/status', 'latin1'));
+  return `${hostname()} ${allowed}`;
+}
+
+/** Starts MPI if a launcher has started this process as one of several. */
+export async function joinWorld(): Promise<Communicator> {
+  const place = placement();
+  if (joined || !place) return world();
+  const { families, size } = place;
+  const { library } = await findMpi(
+    ({ family }) => families.includes(family),
+    `MPI library that suits the launcher`,
+    { takesMpich: families.includes('mpich') },
+  );
+  if (place.isOnOneMachine)
+    for (const [name, value] of Object.entries(ON_ONE_MACHINE)) process.env[name] ??= value;
+  const ranks = new MpiCommunicator(loadMpi(library));
+  if (size !== undefined && ranks.size !== size)
+    throw new GrainbookError(
+      `${size} processes were started, but ${library} does not connect them. Give srun --mpi=pmi2 for MPICH or --mpi=pmix for Open MPI, or set GRAINBOOK_MPI to the MPI that the launcher belongs to.`,
+    );
+  const seats = allGatherValues(ranks, seat());
+  const share = availableParallelism() / seats.filter((one) => one === seats[ranks.rank]).length;
+  ranks.hasOwnCore = share >= 1;
+  cores = Math.max(1, Math.floor(share));
+  return (joined = ranks);
+}
+
+/** Every rank calls this after its work has succeeded. One that ends without it ends the job. */
+export function leaveWorld(): void {
+  joined?.finish();
+  joined = cores = undefined;
+}
