@@ -2,7 +2,8 @@ export type { SampleDirection } from './direction.ts';
 export type { Lattice } from './lattice.ts';
 export type { Miller } from './miller.ts';
 export { Orientations } from './orientations.ts';
-export { slipSystems, type SlipSystem } from './slip-systems.ts';
+export type { SystemFamily, SystemList } from './families.ts';
+export { slipSystems, type FamilyOptions, type SlipSystem } from './slip-systems.ts';
 export type {
   ComponentTextureOptions,
   FibreTextureOptions,

@@ -1,57 +1,94 @@
-import { oneOf, optional, positive } from '../base/options.ts';
+import { InputError } from '../base/errors.ts';
+import { list, object, oneOf, optional, positive } from '../base/options.ts';
+import { checkFamily, slipFamily, twinFamily, type SystemFamily } from './families.ts';
 import { LATTICES, requireAxialRatio, type Lattice } from './lattice.ts';
-import { crystalDirection, planeNormal } from './miller.ts';
-import type { Vector3 } from '../array/vector3.ts';
+import { dot, type Vector3 } from '../array/vector3.ts';
 
-/** A slip plane and a direction in it, as unit vectors in the crystal frame. */
+/** A plane of slip or twinning and a direction in it, as unit vectors in the crystal frame. */
 export interface SlipSystem {
   /** The normal of the slip plane. */
   normal: Vector3;
   /** The direction of slip. */
   direction: Vector3;
-  /**
-   * `'{111}<110>'`, `'{110}<111>'`, `'basal'`, `'prismatic'`, `'pyramidal-a'` or `'pyramidal-ca'`.
-   */
+  /** Such as `'{111}<110>'`, `'basal'` or `'twin {10-12}'`. */
   family: string;
   /** Its indices, such as `'(111)[01-1]'`. */
   label: string;
+  /** Only a twin system has it: the shear of a crystal that has twinned wholly. */
+  twinShear?: number;
 }
 
-// The order and the signs are ExaCMech's, so that values given per system mean the same in both.
-const OCTAHEDRAL = `
-  (111)[01-1]    (111)[-101]   (111)[1-10]    (-111)[-10-1]  (-111)[0-11]  (-111)[110]
-  (-1-11)[0-1-1] (-1-11)[101]  (-1-11)[-110]  (1-11)[10-1]   (1-11)[011]   (1-11)[-1-10]`;
+/** Which systems a crystal has. */
+export interface FamilyOptions {
+  /**
+   * The families of slip systems, by name, by indices or as your own list. Default: {111} for fcc, {110}
+   * for bcc, and for hcp basal, prismatic, pyramidal-a and pyramidal-ca.
+   */
+  slipFamilies?: readonly SystemFamily[];
+  /** The families of twins, such as `['{10-12}']`. Default: none. */
+  twinFamilies?: readonly SystemFamily[];
+}
 
-const FAMILIES: Record<Lattice, Record<string, string>> = {
-  fcc: { '{111}<110>': OCTAHEDRAL },
-  bcc: { '{110}<111>': OCTAHEDRAL.replace(/\((\S+?)\)\[(\S+?)\]/g, '($2)[$1]') },
-  hcp: {
-    basal: '(0001)[11-20] (0001)[1-210] (0001)[2-1-10]',
-    prismatic: '(-1100)[11-20] (-1010)[1-210] (0-110)[2-1-10]',
-    'pyramidal-a': `
-      (10-11)[1-210]    (1-10-1)[11-20]    (10-1-1)[-12-10]
-      (-110-1)[-1-120]  (01-1-1)[-2110]    (0-11-1)[2-1-10]`,
-    'pyramidal-ca': `
-      (10-11)[-1-123]   (1-10-1)[-12-1-3]  (10-1-1)[-211-3]  (01-1-1)[-1-12-3]
-      (-110-1)[1-21-3]  (-101-1)[2-1-1-3]  (0-11-1)[11-2-3]  (01-11)[1-213]
-      (-1101)[2-1-13]   (-1011)[11-23]     (1-101)[-2113]    (0-111)[-12-13]`,
-  },
+export const familyFields = {
+  slipFamilies: optional(list(checkFamily)),
+  twinFamilies: optional(list(checkFamily)),
 };
 
+const USUAL_FAMILIES: Record<Lattice, string[]> = {
+  fcc: ['{111}<110>'],
+  bcc: ['{110}<111>'],
+  hcp: ['basal', 'prismatic', 'pyramidal-a', 'pyramidal-ca'],
+};
+
+export const isTwin = ({ twinShear }: SlipSystem): boolean => twinShear !== undefined;
+
+export const familiesOf = (systems: readonly SlipSystem[]): string[] => [
+  ...new Set(systems.map(({ family }) => family)),
+];
+
+/** The systems of checked options. `name` is the function that was given them. */
+export function systemsOf(
+  lattice: Lattice,
+  cOverA: number | undefined,
+  { slipFamilies = USUAL_FAMILIES[lattice], twinFamilies = [] }: FamilyOptions,
+  name: string,
+): SlipSystem[] {
+  if (lattice === 'hcp') requireAxialRatio(cOverA, 'its slip systems');
+  const cell = { lattice, cOverA };
+  const families = [
+    ...slipFamilies.map((each, i) => slipFamily(each, cell, `${name}: slipFamilies[${i}]`)),
+    ...twinFamilies.map((each, i) => twinFamily(each, cell, `${name}: twinFamilies[${i}]`)),
+  ];
+  if (families.length === 0) throw new InputError(`${name}: slipFamilies lists no family.`);
+  const names = families.map(([{ family }]) => family);
+  const twice = names.find((family, i) => names.indexOf(family) < i);
+  if (twice) throw new InputError(`${name}: the family ${twice} is given twice.`);
+  const systems = families.flat();
+  systems.forEach((a, i) => {
+    const same = systems.slice(0, i).find((b) => {
+      const cosine = dot(a.normal, b.normal) * dot(a.direction, b.direction);
+      return isTwin(a) === isTwin(b) && (isTwin(a) ? cosine : Math.abs(cosine)) > 1 - 1e-12;
+    });
+    if (same)
+      throw new InputError(
+        `${name}: ${a.label} of ${a.family} is the same system as ${same.label} of ${same.family}.`,
+      );
+  });
+  return systems;
+}
+
 /**
- * The slip systems of a lattice, in the order that all per-system values follow: 12 for fcc and
- * bcc; for hcp, which needs `cOverA`, 3 basal, 3 prismatic, 6 pyramidal ⟨a⟩, 12 pyramidal ⟨c+a⟩.
+ * The systems of a lattice, in the order that all per-system values follow: family by family, and twins
+ * last. Unless `families` says otherwise, they are 12 for fcc and bcc; for hcp, which needs `cOverA`,
+ * 3 basal, 3 prismatic, 6 pyramidal ⟨a⟩, 12 pyramidal ⟨c+a⟩.
+ * @example slipSystems('hcp', 1.624, { slipFamilies: ['basal'], twinFamilies: ['{10-12}'] })
  */
-export function slipSystems(lattice: Lattice, cOverA?: number): SlipSystem[] {
+export function slipSystems(
+  lattice: Lattice,
+  cOverA?: number,
+  families?: FamilyOptions,
+): SlipSystem[] {
   oneOf(LATTICES)(lattice, 'slipSystems: lattice');
   optional(positive)(cOverA, 'slipSystems: cOverA');
-  if (lattice === 'hcp') requireAxialRatio(cOverA, 'its slip systems');
-  return Object.entries(FAMILIES[lattice]).flatMap(([family, table]) =>
-    [...table.matchAll(/\((\S+?)\)\[(\S+?)\]/g)].map(([label, plane, direction]) => ({
-      normal: planeNormal(plane, lattice, cOverA),
-      direction: crystalDirection(direction, lattice, cOverA),
-      family,
-      label,
-    })),
-  );
+  return systemsOf(lattice, cOverA, object(familyFields)(families, 'slipSystems'), 'slipSystems');
 }

@@ -1,18 +1,22 @@
 // Lays a crystal and its slip law out for the solver.
+import { InputError } from '../base/errors.ts';
 import { layout } from '../compute/hot/language.ts';
 import { CRYSTAL, CRYSTAL_ENTRIES, CRYSTAL_STATE } from '../compute/hot/laws/crystal-state.ts';
 import { COMMON_STATE } from '../compute/hot/laws/point.ts';
 import type { Program } from '../compute/program.ts';
 import { packed } from '../compute/record.ts';
 import type { Lattice } from '../crystal/lattice.ts';
-import type { SlipSystem } from '../crystal/slip-systems.ts';
+import { isTwin, type SlipSystem } from '../crystal/slip-systems.ts';
 import type { Law } from './material.ts';
 import type { LawData, SlipLaw } from './slip-law.ts';
 import { checkStructure, differenceIn, faultOfInitialState, faultOfLaw } from './slip/check.ts';
 import { equationsOf, evaluator, type GraphInputs } from './slip/graph.ts';
-import { kindOf, valuesOf } from './slip/parameters.ts';
+import { simplifyMatrices } from './slip/matrices.ts';
+import { TWIN_SHEAR, kindOf, valuesOf, type Laid } from './slip/parameters.ts';
 import { slipPattern } from './slip/plans.ts';
 import { crystalProgram, type CrystalRecipe } from './slip/program.ts';
+import { HIDDEN, Rewrite } from './slip/rewrite.ts';
+import { addTwinning } from './slip/twins.ts';
 
 export type Head = Record<
   Exclude<keyof typeof CRYSTAL, 'size' | 'moduli' | 'compliances'>,
@@ -40,40 +44,61 @@ const mapValues = <A, B>(
 ): Record<string, B> =>
   Object.fromEntries(Object.entries(entries).map(([name, value]) => [name, map(value, name)]));
 
-export function crystalLaw(
-  head: Head,
-  lattice: Lattice,
-  systems: SlipSystem[],
-  slip?: SlipLaw,
-): Omit<Law, 'thermal'> {
+/** What a crystal gives its slip law to work on. */
+export interface Slipping {
+  lattice: Lattice;
+  systems: SlipSystem[];
+  /** Whether each system's shear is added up. */
+  keepsSlips: boolean;
+}
+
+/** Appends parameters to the crystal's table, or to the lists by grain, and tells where each starts. */
+function place(
+  laid: Record<string, Laid>,
+  systemCount: number,
+  table: number[],
+  byGrain: [name: string, values: number[]][],
+): CrystalRecipe['parameters'] {
+  return mapValues(laid, ({ kind, values }, name) => {
+    if (!kind.startsWith('grain')) return { kind, start: table.push(...values) - values.length };
+    const width = kind === 'grain' ? 1 : systemCount;
+    for (let system = 0; system < width; system++)
+      byGrain.push([name, values.filter((_, i) => i % width === system)]);
+    return { kind, start: byGrain.length - width };
+  });
+}
+
+export function crystalLaw(head: Head, slipping: Slipping, slip?: SlipLaw): Omit<Law, 'thermal'> {
+  const { lattice, systems, keepsSlips } = slipping;
   const { name: lawName, values: given, graph } = slip?.data ?? NO_SLIP;
-  const systemCount = systems.length;
+  const [systemCount, twinCount] = [systems.length, systems.filter(isTwin).length];
   const label = slip?.builtIn?.maker ?? `slipLaw '${lawName}'`;
-  const kinds = mapValues(given, kindOf);
-  const values = mapValues(given, (value, name) =>
-    valuesOf(value, lattice, systems, `${label}: ${name}`),
-  );
   slip?.builtIn?.checkFor?.(lattice, systems);
+  const laid: Record<string, Laid> = {
+    ...mapValues(given, (value, name) => ({
+      kind: kindOf(value),
+      values: valuesOf(value, lattice, systems, `${label}: ${name}`),
+    })),
+    [TWIN_SHEAR]: { kind: 'system', values: systems.map(({ twinShear = 0 }) => twinShear) },
+  };
+  const kinds = mapValues(laid, ({ kind }) => kind);
   checkStructure(graph, kinds);
+
+  const rewrite = new Rewrite(equationsOf(graph), laid);
+  addTwinning(rewrite, systems);
+  simplifyMatrices(rewrite, systemCount);
+  const equations = equationsOf(rewrite.equations);
 
   const { pattern, magnitudes } = slipPattern(systems);
   const parameters = [...packed(CRYSTAL, head), ...magnitudes];
-  const byGrain: Record<string, number[]> = {};
-  const places = mapValues(values, (own, name) => {
-    const kind = kinds[name];
-    if (kind === 'grain') byGrain[name] = own;
-    return {
-      kind,
-      start:
-        kind === 'grain' ? Object.keys(byGrain).length - 1 : parameters.push(...own) - own.length,
-    };
-  });
+  const byGrain: [string, number[]][] = [];
+  const places = place(rewrite.parameters, systemCount, parameters, byGrain);
 
   const reportsBySystem = graph.reports.map(
     ({ node }) => differenceIn(graph, kinds, node) !== undefined,
   );
   const ownEntries = Object.fromEntries([
-    ...graph.states.map(({ name, isShared }): [string, number] => [
+    ...equations.states.map(({ name, isShared }): [string, number] => [
       name,
       isShared ? 1 : systemCount,
     ]),
@@ -82,22 +107,33 @@ export function crystalLaw(
       reportsBySystem[i] ? systemCount : 1,
     ]),
   ]);
-  const entries = { ...CRYSTAL_ENTRIES, ...ownEntries };
+  const ledgerEntries: Record<string, number> = {
+    ...(keepsSlips && { accumulatedSlips: systemCount }),
+    ...(twinCount > 0 && { twinFractions: twinCount, twinFraction: 1 }),
+  };
+  const clash = Object.keys(ledgerEntries).find((name) => name in ownEntries);
+  if (clash) throw new InputError(`${label} has a '${clash}', which this crystal keeps itself.`);
+  const entries = { ...CRYSTAL_ENTRIES, ...ownEntries, ...ledgerEntries };
   const starts: Record<string, number> = layout(entries);
+  const shown = Object.fromEntries(
+    Object.entries({ ...ownEntries, ...ledgerEntries }).filter(([name]) => name[0] !== HIDDEN),
+  );
 
-  const inputsAt = (grain: number, state: Record<string, number[]>, energy = 0): GraphInputs => ({
+  const inputsAt = (grain: number, state: Record<string, number[]>): GraphInputs => ({
     systemCount,
-    temperature: head.initialTemperature + energy * head.inverseHeatCapacity,
+    temperature: head.initialTemperature + (state.energy?.[0] ?? 0) * head.inverseHeatCapacity,
+    twinFraction: twinCount > 0 ? (state.twinFraction?.[0] ?? 0) : 0,
+    accumulatedSlip: state.accumulatedSlip?.[0] ?? 0,
     state: (name) => (ownEntries[name] === 1 ? state[name][0] : state[name]),
-    parameter: (name) =>
-      kinds[name] === 'grain'
-        ? values[name][grain - 1]
-        : kinds[name] === 'uniform'
-          ? values[name][0]
-          : values[name],
+    parameter: (name) => {
+      const { kind, values } = laid[name];
+      if (kind === 'grainAndSystem')
+        return values.slice((grain - 1) * systemCount, grain * systemCount);
+      return kind === 'grain' ? values[grain - 1] : kind === 'uniform' ? values[0] : values;
+    },
   });
   const initialStateOf = (grain: number): Record<string, number[]> => {
-    const state: Record<string, number[]> = {};
+    const state = { ...rewrite.initials };
     const fault = faultOfInitialState(graph, inputsAt(grain, state));
     if (fault) throw fault;
     const valueOf = evaluator(graph, inputsAt(grain, state));
@@ -120,11 +156,19 @@ export function crystalLaw(
   const program = (isLagged: boolean): Program => {
     const recipe: CrystalRecipe = {
       name: 'crystal',
-      equations: equationsOf(graph),
+      equations,
       pattern,
       parameters: places,
       reportsBySystem,
-      isLagged: isLagged && !!slip,
+      ledger: {
+        twinCount,
+        twinShears: twinCount && places[TWIN_SHEAR].start + systemCount - twinCount,
+        accumulatedSlips: keepsSlips ? starts.accumulatedSlips : -1,
+        twinFractions: twinCount ? starts.twinFractions : -1,
+        twinFraction: twinCount ? starts.twinFraction : -1,
+      },
+      // The last step's slip rate, which a lagged law takes, leaves out the twins.
+      isLagged: isLagged && !!slip && twinCount === 0,
     };
     return crystalProgram(recipe);
   };
@@ -143,7 +187,9 @@ export function crystalLaw(
       flowRule: (stateOf) => {
         const inputs = inputsAt(
           1,
-          stateOf ? mapValues(ownEntries, (_, name) => stateOf(name)) : firstState,
+          stateOf
+            ? mapValues({ ...shown, accumulatedSlip: 1 }, (_, name) => stateOf(name))
+            : firstState,
         );
         return (tau) => evaluator(graph, { ...inputs, tau: systems.map(() => tau) })(graph.flow);
       },
@@ -151,11 +197,11 @@ export function crystalLaw(
         if (!slip || slip.builtIn) return undefined;
         // A solve that fails leaves the state at the edge of where the law has values.
         for (const state of [old, next, next.map((entry, i) => 3 * entry - 2 * old[i])]) {
-          const own = mapValues(ownEntries, (width, name) =>
-            state.slice(starts[name], starts[name] + width),
+          const own = mapValues(entries, (width, name) =>
+            (name in ownEntries ? state : old).slice(starts[name], starts[name] + width),
           );
           if (!Object.values(own).flat().every(Number.isFinite)) continue;
-          const inputs = inputsAt(grain, own, old[CRYSTAL_STATE.energy]);
+          const inputs = inputsAt(grain, own);
           const found = faultOfLaw(graph, inputs, modulus, 'at the state that the run reaches');
           if (found) return found;
         }
@@ -166,8 +212,11 @@ export function crystalLaw(
       const common = new Array<number>(CRYSTAL_STATE.size)
         .fill(0)
         .toSpliced(CRYSTAL_STATE.orientation, 4, ...orientation);
-      const own = Object.keys(byGrain).length > 0 ? initialStateOf(grain) : firstState;
-      return common.slice(COMMON_STATE.size).concat(...Object.values(own));
+      const own = byGrain.length > 0 ? initialStateOf(grain) : firstState;
+      const rest = Object.entries({ ...ownEntries, ...ledgerEntries }).map(
+        ([name, width]) => own[name] ?? new Array<number>(width).fill(0),
+      );
+      return common.slice(COMMON_STATE.size).concat(...rest);
     },
     needsOrientations: true,
     rateCount: slip ? 6 + systemCount : 0,
@@ -177,7 +226,7 @@ export function crystalLaw(
       orientation: field('orientation', 4),
       elasticStrain: field('logVolume', 6),
       ...(slip && {
-        ...mapValues(ownEntries, (width, name) => field(name, width)),
+        ...mapValues(shown, (width, name) => field(name, width)),
         slipRate: field('slipRate'),
         accumulatedSlip: field('accumulatedSlip'),
         plasticStrain: field('plasticStrain'),

@@ -1,9 +1,9 @@
 import { InputError } from '../base/errors.ts';
-import { number, object, oneOf, optional, positive, string } from '../base/options.ts';
+import { boolean, number, object, oneOf, optional, positive, string } from '../base/options.ts';
 import { CRYSTAL } from '../compute/hot/laws/crystal-state.ts';
 import { packed } from '../compute/record.ts';
 import { LATTICES, type Lattice } from '../crystal/lattice.ts';
-import { slipSystems } from '../crystal/slip-systems.ts';
+import { familyFields, systemsOf, type FamilyOptions } from '../crystal/slip-systems.ts';
 import { crystalLaw, type Head } from './crystal-law.ts';
 import { Material } from './material.ts';
 import { checkSlipLaw, type SlipLaw } from './slip-law.ts';
@@ -18,19 +18,22 @@ import {
 } from './thermal.ts';
 
 /** A single crystal's lattice, elasticity and slip. */
-export interface CrystalOptions extends ThermalOptions<
-  CrystalConstants,
-  number | { a: number; c: number }
-> {
+export interface CrystalOptions
+  extends FamilyOptions, ThermalOptions<CrystalConstants, number | { a: number; c: number }> {
   lattice: Lattice;
   /** The axial ratio, which an hcp lattice needs. */
   cOverA?: number;
   elastic: CrystalConstants;
   /**
-   * `voce({ … })`, `kocksMecking({ … })` or your own `slipLaw({ … })`. Without one the crystal stays
-   * elastic. Default: none.
+   * `voce({ … })`, `kocksMecking({ … })`, `phenopowerlaw({ … })` or your own `slipLaw({ … })`. Without
+   * one the crystal stays elastic. Default: none.
    */
   slip?: SlipLaw;
+  /**
+   * Whether runs have the field `accumulatedSlips`, with a component for each system. It takes memory at
+   * every point. Default: only with `phenopowerlaw`.
+   */
+  slipBySystem?: boolean;
   /** The initial temperature in kelvin, unless the run prescribes one. Default: 298. */
   temperature?: number;
   /** Per volume, as a stress per kelvin. With it, work heats the crystal. Default: isothermal. */
@@ -48,6 +51,8 @@ const checkCrystal = object({
   cOverA: optional(positive),
   elastic: checkConstants,
   slip: optional(checkSlipLaw),
+  ...familyFields,
+  slipBySystem: optional(boolean),
   temperature: optional(positive, 298),
   ...thermalChecks(axialExpansion, ['c11', 'c12', 'c13', 'c33', 'c44']),
   heatCapacity: optional(positive),
@@ -105,10 +110,12 @@ export function crystal(options: CrystalOptions): Material {
     (strain, _, to) => packed(CRYSTAL, headAt(to, strain)),
     stiffnessAt,
   );
-  const law = crystalLaw(head, lattice, slip ? slipSystems(lattice, cOverA) : [], slip);
+  const systems = systemsOf(lattice, cOverA, given, 'crystal');
+  const keepsSlips = !!slip && (given.slipBySystem ?? !!slip.builtIn?.keepsSlips);
+  const law = crystalLaw(head, { lattice, systems: slip ? systems : [], keepsSlips }, slip);
   return new Material(
     { ...law, thermal },
-    { name: given.name ?? lattice, lattice, cOverA, stiffness, expansion },
+    { name: given.name ?? lattice, lattice, cOverA, stiffness, expansion, systems },
     given,
   );
 }

@@ -5,6 +5,7 @@ import type { Program } from '../compute/program.ts';
 import type { Expansion } from '../crystal/expansion.ts';
 import type { Lattice } from '../crystal/lattice.ts';
 import type { Quaternion } from '../crystal/rotation.ts';
+import type { SlipSystem } from '../crystal/slip-systems.ts';
 import type { ThermalLaw } from './thermal.ts';
 
 /** One step of one point, for a law that runs in JavaScript. The arrays are reused. */
@@ -50,7 +51,7 @@ export interface Law {
   crystal?: {
     program(isLagged: boolean): Program;
     /** The parameters that have a value for each grain, in the order in which the program reads them. */
-    byGrain: Record<string, number[]>;
+    byGrain: [name: string, values: number[]][];
     /** The widths of all entries of the state, by name. */
     entries: Record<string, number>;
     /** Gives the slip rates at a resolved stress: at the initial state, or at one given by name. */
@@ -78,6 +79,7 @@ export interface PhaseFacts {
   cOverA?: number;
   stiffness?: number[];
   expansion?: Expansion;
+  systems?: SlipSystem[];
 }
 
 /** A material, as made by `crystal`, `elastic`, `neoHookean`, `j2`, `userMaterial` or `umat`. */

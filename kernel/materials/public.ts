@@ -1,13 +1,20 @@
 export { crystal, type CrystalOptions } from './crystal.ts';
 export { kocksMecking, type KocksMeckingOptions } from './kocks-mecking.ts';
 export type { Material } from './material.ts';
+export {
+  phenopowerlaw,
+  type PhenopowerlawOptions,
+  type PhenopowerlawTwinOptions,
+} from './phenopowerlaw.ts';
 export { slipLaw, type SlipLaw } from './slip-law.ts';
 export type {
   Interaction,
+  InteractionBlocks,
   Junctions,
   LawParameter,
   PerGrain,
   PerSystem,
+  SlipAndTwin,
   SlipLawChanges,
   SlipLawOptions,
 } from './slip/definition.ts';

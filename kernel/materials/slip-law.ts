@@ -37,6 +37,10 @@ export interface BuiltIn {
   maker: string;
   options: object;
   optionNames: string[];
+  /** The options that its function takes by grain too. */
+  optionsByGrain?: string[];
+  /** Whether its crystals keep each system's accumulated slip, unless they say otherwise. */
+  keepsSlips?: boolean;
   make(options: never): SlipLaw;
   checkFor?(lattice: Lattice, systems: SlipSystem[]): void;
 }
@@ -153,9 +157,11 @@ export class SlipLaw extends Summarized {
       throw new InputError(
         `${this.data.name} has no parameter '${stray}'. ${suggest(stray, known)}`,
       );
-    // A built-in law checks its own options. One that goes by grain is beyond what its function takes.
+    // A built-in law checks its own options. One that goes by grain may be beyond what its function takes.
     const isOption = ([key, value]: [string, unknown]): boolean =>
-      builtIn !== undefined && known.includes(key) && !(isRecord(value) && 'byGrain' in value);
+      builtIn !== undefined &&
+      known.includes(key) &&
+      (!(isRecord(value) && 'byGrain' in value) || !!builtIn.optionsByGrain?.includes(key));
     const options = Object.fromEntries(Object.entries(parameters).filter(isOption));
     const base = builtIn?.make({ ...builtIn.options, ...options } as never) ?? this;
     const rest = Object.entries(parameters).filter((entry) => !isOption(entry));

@@ -1,7 +1,7 @@
 import { nonNegative, number, object, optional, positive } from '../base/options.ts';
 import { builtInLaw, type SlipLaw } from './slip-law.ts';
-import type { PerSystem } from './slip/definition.ts';
-import { perSystem } from './slip/parameters.ts';
+import type { PerGrain, PerSystem } from './slip/definition.ts';
+import { orByGrain, perSystem } from './slip/parameters.ts';
 
 /**
  * Power-law slip with Voce hardening. With Γ = Σ|γ̇|:
@@ -9,11 +9,11 @@ import { perSystem } from './slip/parameters.ts';
  */
 export interface VoceOptions {
   /** The rate sensitivity, from 0.001 to 1. */
-  m: number;
+  m: PerSystem;
   /** The initial hardening rate h₀, a stress. */
   h0: number;
-  /** The initial slip strength g₀. */
-  g0: number;
+  /** The initial slip strength g₀, for all grains or for each. */
+  g0: number | PerGrain;
   /** The saturation strength. There is no hardening while it is not above g₀. */
   gSat: number;
   /** The reference slip rate γ̇₀. Default: 1. */
@@ -35,9 +35,9 @@ export interface VoceOptions {
 }
 
 const checkVoce = object({
-  m: number({ min: 0.001, max: 1 }),
+  m: perSystem(number({ min: 0.001, max: 1 })),
   h0: nonNegative,
-  g0: positive,
+  g0: orByGrain(positive, positive),
   gSat: nonNegative,
   gammaDot0: optional(positive, 1),
   mPrime: optional(positive, 1),
@@ -60,7 +60,14 @@ export function voce(options: VoceOptions): SlipLaw {
   const initial = (p: { g0: number; gInitial: number }): number => (isHardened ? p.gInitial : p.g0);
   const variant = [isLatent, hasBackStress, isHardened].map(Number).join('');
   return builtInLaw(
-    { maker: 'voce', make: voce, options: given, optionNames: Object.keys(given), variant },
+    {
+      maker: 'voce',
+      make: voce,
+      options: given,
+      optionNames: Object.keys(given),
+      optionsByGrain: ['g0'],
+      variant,
+    },
     {
       name: 'Voce',
       parameters: {

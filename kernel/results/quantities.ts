@@ -30,6 +30,12 @@ const QUANTITIES: Record<string, Quantity> = {
   slipRate: { unit: '1/time', description: 'Sum of the absolute slip rates' },
   slipRates: { unit: '1/time', description: 'Slip rate of each system, counted from 1' },
   accumulatedSlip: { unit: '1', description: 'Time integral of slipRate' },
+  accumulatedSlips: {
+    unit: '1',
+    description: 'Time integral of the size of each of the slipRates',
+  },
+  twinFraction: { unit: '1', description: 'Share of the volume that has twinned' },
+  twinFractions: { unit: '1', description: 'Share of the volume in the twin of each twin system' },
   plasticStrain: {
     unit: '1',
     description: 'Equivalent plastic strain, the integral of √(⅔ Dp : Dp)',
@@ -58,9 +64,18 @@ const LABELS: Record<number, string[]> = {
   9: ['11', '12', '13', '21', '22', '23', '31', '32', '33'],
 };
 
+/** Fields with a component for each system, which are no vectors or tensors even if they are as long. */
+export const BY_SYSTEM = [
+  'slipRates',
+  'accumulatedSlips',
+  'twinFractions',
+  'strengths',
+  'backStresses',
+];
+
 /** The endings of the column names of a quantity with `count` components. */
 export function componentLabels(name: string, count: number): string[] {
-  if (name !== 'slipRates' && LABELS[count]) return LABELS[count];
+  if (!BY_SYSTEM.includes(name) && LABELS[count]) return LABELS[count];
   const labels: string[] = [];
   for (let number = name === 'orientation' ? 0 : 1; labels.length < count; number++)
     labels.push(String(number));

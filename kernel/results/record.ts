@@ -1,6 +1,7 @@
 // What a solver, or a reader of another code's output, hands to a run.
 import type { Expansion } from '../crystal/expansion.ts';
 import type { Lattice } from '../crystal/lattice.ts';
+import type { SlipSystem } from '../crystal/slip-systems.ts';
 import type { Field } from '../fem/field.ts';
 import type { Mesh } from '../mesh/mesh.ts';
 
@@ -14,6 +15,11 @@ export interface RunPhase {
   cOverA?: number;
   /** The 6×6 Voigt stiffness in the crystal frame, row by row, in the order 11 22 33 23 13 12. */
   stiffness?: number[];
+  /**
+   * The systems of slip and then of twinning, in the order of the fields that go by system. If absent,
+   * they are the lattice's usual ones.
+   */
+  systems?: SlipSystem[];
   /** @internal */
   expansion?: Expansion;
 }

@@ -284,7 +284,7 @@ export class PointSet {
   }
 
   private parametersByGrain(): { byGrain: Float64Array; byGrainCount: number } {
-    const lists = Object.entries(this.law.crystal?.byGrain ?? {});
+    const lists = this.law.crystal?.byGrain ?? [];
     const byGrain = this.machine.array(Float64Array, this.slotCount * lists.length);
     for (let slot = 0; slot < this.slotCount && lists.length > 0; slot++) {
       const grain = this.grains[this.elementAt(slot)];

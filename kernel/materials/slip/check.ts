@@ -10,7 +10,7 @@ import {
   type GraphNode,
   type LawGraph,
 } from './graph.ts';
-import type { ParameterKind } from './parameters.ts';
+import { TWIN_SHEAR, type ParameterKind } from './parameters.ts';
 
 /** The stresses that are tried, as shares of the shear modulus: 20 to a decade from 1e-9 to 0.1. */
 const STRESSES = Array.from({ length: 161 }, (_, i) => 10 ** (i / 20 - 9));
@@ -33,7 +33,7 @@ function isOwnToSystem(
 ): boolean {
   if (op === 'state') return !graph.states.find((state) => state.name === name)!.isShared;
   return op === 'parameter'
-    ? kinds[name!] === 'system'
+    ? ['system', 'grainAndSystem'].includes(kinds[name!])
     : ['tau', 'slipRate', 'weighted'].includes(op);
 }
 
@@ -51,7 +51,13 @@ export const differenceIn = (
   );
 
 const wordsFor = ({ op, name }: GraphNode): string =>
-  op === 'weighted' ? `a sum weighted by ${name}` : op === 'parameter' ? `p.${name}` : (name ?? op);
+  name === TWIN_SHEAR
+    ? 'isTwin or twinShear'
+    : op === 'weighted'
+      ? `a sum weighted by ${name}`
+      : op === 'parameter'
+        ? `p.${name}`
+        : (name ?? op);
 
 /** Refuses a law that mixes up one system with all of them. */
 export function checkStructure(graph: LawGraph, kinds: Record<string, ParameterKind>): void {
@@ -66,7 +72,9 @@ export function checkStructure(graph: LawGraph, kinds: Record<string, ParameterK
     if (!stray) continue;
     const remedy = isSum(stray)
       ? 'Multiply by it outside the sum.'
-      : `For that of each system, write sum((other, q) => … ${stray.op === 'parameter' ? 'q' : 'other'}.${stray.name ?? stray.op} …); or else move it out of the sum.`;
+      : stray.name === TWIN_SHEAR
+        ? 'For that of each system, write other.isTwin or other.twinShear.'
+        : `For that of each system, write sum((other, q) => … ${stray.op === 'parameter' ? 'q' : 'other'}.${stray.name ?? stray.op} …); or else move it out of the sum.`;
     throw faultAt(
       graph,
       node,

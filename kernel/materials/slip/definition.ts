@@ -1,14 +1,20 @@
 // What a user writes to make a slip law.
 
 /**
- * One value for all slip systems, or one for each system, or one for each family (hcp: basal,
- * prismatic, pyramidal ⟨a⟩, pyramidal ⟨c+a⟩).
+ * One value for all slip systems, or one for each system, or one for each family (in hcp, unless the
+ * crystal names others: basal, prismatic, pyramidal ⟨a⟩, pyramidal ⟨c+a⟩).
  */
 export type PerSystem = number | readonly number[];
 
-/** One value for each grain. Grain g is at index g − 1. */
+/** One value for each grain, or a list by system or family for each. Grain g is at index g − 1. */
 export interface PerGrain {
-  byGrain: ArrayLike<number>;
+  byGrain: ArrayLike<number> | readonly (readonly number[])[];
+}
+
+/** A parameter in two parts, whose lists go by the slip systems and by the twin systems. */
+export interface SlipAndTwin {
+  slip: PerSystem | PerGrain;
+  twin: PerSystem | PerGrain;
 }
 
 /** How strongly two slip systems interact, by the way in which their dislocations meet. */
@@ -35,14 +41,24 @@ export interface Junctions {
  */
 export type Interaction = readonly (readonly number[])[] | Junctions;
 
+/** A matrix in four blocks. A number fills its block. */
+export interface InteractionBlocks {
+  slip: number | Interaction;
+  twin: number | Interaction;
+  /** How twins act on slip: a row for each slip system or family. */
+  slipByTwin: number | Interaction;
+  /** How slip acts on twins: a row for each twin system or family. */
+  twinBySlip: number | Interaction;
+}
+
 /** The value of a parameter of a slip law. */
-export type LawParameter = PerSystem | PerGrain | Interaction;
+export type LawParameter = PerSystem | PerGrain | Interaction | SlipAndTwin | InteractionBlocks;
 
 /** The parameters as a law's functions see them: the number of the system and grain at hand. */
 export type LawValues<P> = {
   readonly [Name in keyof P]: P[Name] extends number & Junctions
     ? P[Name]
-    : P[Name] extends Interaction
+    : P[Name] extends Interaction | InteractionBlocks
       ? Interaction
       : number;
 };
@@ -68,21 +84,36 @@ export interface SystemSum<System, P> {
   (matrix: Interaction, term: (other: System, p: LawValues<P>) => number): number;
 }
 
-/** What a flow rule may know of its material point. */
-export interface FlowPoint<P, State> {
+/** What is known of every system. */
+export interface SystemKind {
+  /** Whether it is one of the crystal's `twinFamilies`. */
+  readonly isTwin: boolean;
+  /** The characteristic shear of a twin system, and 0 on a slip system. */
+  readonly twinShear: number;
+}
+
+/** What is known of a material point. */
+export interface PointHistory {
   /** In kelvin: that prescribed at the end of the step, plus the heat of earlier work. */
   temperature: number;
-  sum: SystemSum<State, P>;
+  /** The share of the volume that has twinned, at the start of the step. */
+  twinFraction: number;
+  /** Σ|γ| over the slip systems, at the start of the step. */
+  accumulatedSlip: number;
+}
+
+/** What a flow rule may know of its material point. */
+export interface FlowPoint<P, State> extends PointHistory, SystemKind {
+  sum: SystemSum<State & SystemKind, P>;
 }
 
 /** What a hardening rule may know besides. */
-export interface HardeningPoint<P, State> {
-  temperature: number;
+export interface HardeningPoint<P, State> extends PointHistory, SystemKind {
   /** The resolved shear stress of the system at hand. */
   tau: number;
-  /** Γ = Σ|γ̇| */
+  /** Γ = Σ|γ̇|, over the twin systems too. */
   totalSlipRate: number;
-  sum: SystemSum<State & { readonly slipRate: number; readonly tau: number }, P>;
+  sum: SystemSum<State & SystemKind & { readonly slipRate: number; readonly tau: number }, P>;
 }
 
 /** The state, by name, as a law's functions see it. */

@@ -5,8 +5,8 @@ import type { Equations, GraphNode } from './graph.ts';
 import type { ParameterKind } from './parameters.ts';
 import { guardsOf } from './schedule.ts';
 
-const LEVELS = { uniform: 0, system: BY_SYSTEM, grain: BY_POINT, matrix: 0 };
 const OWN = BY_SYSTEM | BY_POINT;
+const LEVELS = { uniform: 0, system: BY_SYSTEM, grain: BY_POINT, grainAndSystem: OWN, matrix: 0 };
 
 /** `Response` of kernel/compute/hot/laws/slip-law.ts, as one list: stress, couplings, extra slip, residuals. */
 type Form = Expression[];
@@ -21,6 +21,8 @@ export class LawEquations {
       timeStep: BY_POINT,
       perTime: BY_POINT,
       temperature: BY_POINT,
+      twinFraction: BY_POINT,
+      accumulatedSlip: BY_POINT,
       lastSlipRate: BY_POINT,
     }).map(([name, level]) => [name, this.algebra.node('input', [], name, level)]),
   );
@@ -52,7 +54,8 @@ export class LawEquations {
     const { algebra, inputs } = this;
     const d = (a: Expression, by: Expression): Expression => algebra.derivative(a, by);
     const states = graph.states.map(({ name }) => this.stateOf('state', name));
-    const residuals = graph.states.map(({ name, rate, min, isLogarithmic }, i) => {
+    const residuals = graph.states.map(({ name, rate, min, isLogarithmic, isAlgebraic }, i) => {
+      if (isAlgebraic) return this.lower(rate);
       const last = this.stateOf('old', name);
       const start = min === undefined ? last : algebra.node('max', [last, this.lower(min)]);
       const gain = algebra.mul(inputs.timeStep, this.lower(rate));
@@ -237,6 +240,10 @@ export class LawEquations {
         return algebra.constant(Number(name));
       case 'tau':
       case 'temperature':
+      case 'twinFraction':
+      case 'accumulatedSlip':
+      case 'timeStep':
+      case 'perTime':
         return inputs[op];
       case 'slipRate':
         return slipRate;
@@ -266,7 +273,8 @@ export class LawEquations {
       case 'select':
         return algebra.select(a, b, c);
       case 'sum':
-        if (this.isLagged && a === algebra.multiplicative('abs', slipRate))
+        // A named sum is a part of a weighted one, whose other parts cannot lag.
+        if (this.isLagged && !name && a === algebra.multiplicative('abs', slipRate))
           return inputs.lastSlipRate;
         return algebra.sum(a);
       case 'weighted':

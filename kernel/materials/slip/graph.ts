@@ -4,7 +4,7 @@ import { runInThisContext } from 'node:vm';
 import { InputError } from '../../base/errors.ts';
 
 export interface GraphNode {
-  /** An operation on earlier nodes; or 'const', 'tau', 'slipRate', 'temperature', 'state', 'parameter'. */
+  /** An operation on earlier nodes; or 'const', 'state', 'parameter', or an input such as 'tau'. */
   op: string;
   args: number[];
   /** The name of a state, a parameter or a weighted sum's matrix; a constant as text, which JSON keeps. */
@@ -17,6 +17,8 @@ export interface GraphState {
   name: string;
   isShared: boolean;
   isLogarithmic: boolean;
+  /** If so, it has no history, and `rate` is what each step must make zero. */
+  isAlgebraic?: boolean;
   rate: number;
   min?: number;
 }
@@ -46,7 +48,7 @@ export interface LawGraph extends Equations {
 }
 
 /** The equations alone, so that neither comments nor initial values change the compiled code. */
-export function equationsOf(graph: LawGraph): Equations {
+export function equationsOf(graph: Equations): Equations {
   const nodes: GraphNode[] = [];
   const numbers = new Map<number, number>();
   const keep = (index: number): number => {
@@ -74,6 +76,8 @@ export interface GraphInputs {
   tau?: ArrayLike<number>;
   slipRate?: ArrayLike<number>;
   temperature: number;
+  twinFraction: number;
+  accumulatedSlip: number;
   state(name: string): ArrayLike<number> | number;
   /** A matrix comes by rows. */
   parameter(name: string): ArrayLike<number> | number;

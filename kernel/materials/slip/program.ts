@@ -3,6 +3,7 @@ import { Pointer, type Operand, type Routine } from '../../compute/compiler/ir.t
 import { Unit } from '../../compute/compiler/unit.ts';
 import type { Span, Task } from '../../compute/hot/language.ts';
 import type * as Crystal from '../../compute/hot/laws/crystal.ts';
+import type { Ledger } from '../../compute/hot/laws/ledger.ts';
 import type {
   Evaluation,
   LawSetting,
@@ -26,6 +27,7 @@ export interface CrystalRecipe {
   parameters: Record<string, { kind: ParameterKind; start: number }>;
   /** Whether each report has a value for every system. */
   reportsBySystem: boolean[];
+  ledger: Ledger;
   isLagged: boolean;
 }
 
@@ -85,7 +87,7 @@ class CrystalCompiler {
       if (each.op === 'input') return setting[name as 'timeStep'];
       if (each.op === 'parameter') {
         const { kind, start } = parameters[name];
-        return at(kind === 'grain' ? setting.byGrain : setting.parameters, start, each);
+        return at(kind.startsWith('grain') ? setting.byGrain : setting.parameters, start, each);
       }
       const earlier = equations.states.slice(
         0,
@@ -136,6 +138,7 @@ class CrystalCompiler {
       plainSumCount: law.plainSums.length,
       weightedSumCount: law.weightedSums.length,
       isExplicit: law.isExplicit,
+      ledger: recipe.ledger,
       weights: (sum, table) =>
         unit.builder.advance(
           table as never,

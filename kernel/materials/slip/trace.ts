@@ -7,6 +7,7 @@ import { NAMED_ENTRIES } from '../../compute/compiler/operators.ts';
 import { ClosureReader } from './closure.ts';
 import type { AnyParameters, LawState, SlipLawOptions } from './definition.ts';
 import { lawError, type GraphNode, type LawGraph } from './graph.ts';
+import { TWIN_SHEAR } from './parameters.ts';
 import { LawReader, type Callable } from './reader.ts';
 
 type AnyLaw = SlipLawOptions<AnyParameters, string, string>;
@@ -47,6 +48,9 @@ class Tracer {
     const point = (hasSlip: boolean): object =>
       named(`value known to ${hasSlip ? 'evolve' : 'this function'} named`, {
         temperature: this.input('temperature'),
+        twinFraction: this.input('twinFraction'),
+        accumulatedSlip: this.input('accumulatedSlip'),
+        ...this.systemKind(),
         sum: (...args: unknown[]) => this.sum(args, hasSlip),
         ...(hasSlip && {
           tau: this.input('tau'),
@@ -123,6 +127,11 @@ class Tracer {
     return isOthers ? builder.pure('other', 'lanes', [own]) : own;
   }
 
+  private systemKind(isOthers = false): Record<string, Operand> {
+    const twinShear = this.input('parameter', TWIN_SHEAR, isOthers);
+    return { twinShear, isTwin: this.reader.builder.binary('lt', 0, twinShear) };
+  }
+
   private stateValues(isOthers = false): Record<string, Value> {
     return Object.fromEntries(
       this.stateNames.map((name) => [name, this.input('state', name, isOthers)]),
@@ -156,7 +165,11 @@ class Tracer {
       slipRate: this.input('slipRate', undefined, true),
       tau: this.input('tau', undefined, true),
     };
-    const other = named("value of another system's named", { ...this.stateValues(true), ...slip });
+    const other = named("value of another system's named", {
+      ...this.systemKind(true),
+      ...this.stateValues(true),
+      ...slip,
+    });
     this.isInSum = true;
     const value = this.number(
       (term as Callable)(other, this.parameterValues(true)),

@@ -20,6 +20,7 @@ import {
 import { CRYSTAL, CRYSTAL_STATE as STATE } from './crystal-state.ts';
 import { ROOT_SIXTH, sampleBasis } from './deviator.ts';
 import { advanceExplicitly, relativeChange, stateSizeOf, upTo } from './hardening.ts';
+import { enterShears } from './ledger.ts';
 import { RECORD, lawTask, type LAW_JOB, type Point } from './point.ts';
 import { compose, logStretch, matrixOf, rigidTurn } from './rotation.ts';
 import type { LawSetting, SlipLawCode } from './slip-law.ts';
@@ -110,6 +111,8 @@ export const crystalTask = (law: SlipLawCode, plans: SlipPlans): Task<typeof LAW
       perTime,
       temperature:
         p[CRYSTAL.initialTemperature] + old[STATE.energy] * p[CRYSTAL.inverseHeatCapacity],
+      twinFraction: law.ledger.twinCount > 0 ? old[law.ledger.twinFraction] : 0,
+      accumulatedSlip: old[STATE.accumulatedSlip],
       lastSlipRate: old[STATE.slipRate],
       old: old.from(STATE.size),
     };
@@ -145,7 +148,8 @@ export const crystalTask = (law: SlipLawCode, plans: SlipPlans): Task<typeof LAW
       const basis = sampleBasis(matrixOf(solution.orientation));
       const strain = strainAt(solution.stress);
       const flow = sums.strain(amounts);
-      const slip = sum(amounts.map((amount) => Math.abs(amount)));
+      const slips = amounts.slice(0, law.systemCount - law.ledger.twinCount);
+      const slip = sum(slips.map((amount) => Math.abs(amount)));
       const pressure = p[CRYSTAL.bulkModulus] * (inverseVolume - 1) + p[CRYSTAL.gruneisen] * energy;
       const deviator = basis.map((row) => inverseVolume * dot(row, solution.stress));
       write(
@@ -161,6 +165,7 @@ export const crystalTask = (law: SlipLawCode, plans: SlipPlans): Task<typeof LAW
       next[STATE.logVolume] = logVolume;
       write(next.from(STATE.strain), scaled(length, strain));
       write(next.from(STATE.orientation), solution.orientation);
+      enterShears(law.ledger, amounts, p, old, next);
       if (law.reportCount > 0) law.at(setting, state).report(state.from(stateSize));
       point.record[RECORD.hint] = Math.min(solution.scale, norm(solution.stress));
       const plastic = basis.map((row) => perTime * dot(row, flow));

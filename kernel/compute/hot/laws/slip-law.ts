@@ -1,6 +1,7 @@
 // A slip law as the local solver sees it. kernel/materials/slip/program.ts makes one from the law's
 // equations and their derivatives, so these methods are calls into the compiler.
 import type { Indexed, Lanes, Span } from '../language.ts';
+import type { Ledger } from './ledger.ts';
 
 /** A value for each slip system. One that is zero whatever the state costs nothing. */
 export type Column = Indexed;
@@ -63,6 +64,7 @@ export interface SlipLawCode {
   weightedSumCount: number;
   /** Whether the state does not depend on the step's own slip, and can be advanced beforehand. */
   isExplicit: boolean;
+  ledger: Ledger;
   /** The matrix of a weighted sum, by rows. */
   weights(sum: number, parameters: Span): Span;
   at(setting: LawSetting, state: Span, resolved?: Lanes[]): Evaluation;
@@ -76,6 +78,9 @@ export interface LawSetting {
   /** 1/Δt, or zero if no time passes. */
   perTime: number;
   temperature: Lanes;
+  /** These two are those at the start of the step. */
+  twinFraction: Lanes;
+  accumulatedSlip: Lanes;
   /** Σ|γ̇| of the last step, and the state at its end. */
   lastSlipRate: Lanes;
   old: Span;
