@@ -11,11 +11,13 @@ import {
   type Statement,
   type Type,
 } from './ir.ts';
+import { shareLocals, type Owner } from './wasm-locals.ts';
 
 export const [I32, F32, F64, V128] = [0x7f, 0x7d, 0x7c, 0x7b];
 /** The imported global that says where a module's constants lie. */
 export const CONSTANTS_GLOBAL = 0;
-const ARGUMENTS = 4;
+/** The locals start with the four arguments and the frame. */
+const FRAME_LOCAL = 4;
 
 export function unsigned(value: number): number[] {
   return value < 128 ? [value] : [(value & 127) | 128, ...unsigned(value >>> 7)];
@@ -95,8 +97,9 @@ export class ConstantPool {
 
 export class CodeWriter {
   private readonly code: number[] = [];
-  private readonly localTypes: number[] = [I32, I32];
-  private readonly locals = new Map<Value | Variable, number>();
+  private readonly locals: ReturnType<typeof shareLocals>;
+  /** The local of each constant, by its place in the pool. */
+  private readonly constants = new Map<number, number>();
   private readonly users = new Map<Value, Statement[]>();
   private readonly regions: (Region | undefined)[] = [];
 
@@ -110,26 +113,47 @@ export class CodeWriter {
         this.users.get(input)!.push(statement);
       }
     });
+    this.locals = shareLocals(
+      [...routine.body, new Value('return', 'real', [routine.result])],
+      (statement) => this.ownersOf(statement),
+      (owner) => (owner instanceof Value && this.isLoadedWide(owner) ? V128 : wasmType(owner.type)),
+    );
   }
 
   /** The declarations of the locals, and the instructions. */
   write(): number[] {
     const { body, result, frameBytes } = this.routine;
-    this.put([0x20, 3, ...int(frameBytes), 0x6b, 0x21, ARGUMENTS]);
-    this.put([0x23, CONSTANTS_GLOBAL, 0x21, ARGUMENTS + 1]);
     this.block(body);
     this.push(result);
-    const locals = this.localTypes.flatMap((type) => [1, type]);
-    return unsigned(this.localTypes.length).concat(locals, this.code, 0x0b);
+    // V8 makes all loads of a stretch of code first, and then has no registers for them. So each
+    // constant is loaded only once.
+    const start = [...this.constants].flatMap(([offset, local]) => [
+      ...[0x23, CONSTANTS_GLOBAL, ...simd(0x00), 4, ...unsigned(offset)],
+      ...[0x21, ...unsigned(local)],
+    ]);
+    start.push(0x20, 3, ...int(frameBytes), 0x6b, 0x21, FRAME_LOCAL);
+    const types = [I32, ...this.locals.types];
+    const locals = types.flatMap((type) => [1, type]);
+    return unsigned(types.length).concat(locals, start, this.code, 0x0b);
   }
 
   private put(bytes: number[]): void {
     this.code.push(...bytes);
   }
 
-  private localOf(owner: Value | Variable, type = wasmType(owner.type)): number[] {
-    if (!this.locals.has(owner)) this.locals.set(owner, ARGUMENTS + this.localTypes.push(type) - 1);
-    return unsigned(this.locals.get(owner)!);
+  private ownersOf(statement: Statement): Owner[] {
+    if (statement instanceof Value && this.isDeferred(statement)) return [];
+    const read = inputsOf(statement)
+      .flatMap((input) => (this.isDeferred(input) ? input.args : input))
+      .filter(({ op }) => !['const', 'argument', 'frame'].includes(op));
+    if (!(statement instanceof Value))
+      return statement.kind === 'set' ? [...read, statement.variable] : read;
+    const { detail } = statement;
+    return [...read, ...(detail instanceof Variable ? [detail] : []), statement];
+  }
+
+  private localOf(owner: Owner): number[] {
+    return unsigned(FRAME_LOCAL + 1 + this.locals.numbers.get(owner)!);
   }
 
   private block(body: Statement[]): void {
@@ -176,15 +200,13 @@ export class CodeWriter {
 
   private define(value: Value): void {
     if (this.isDeferred(value) || value.op === 'prefetch' || value.op === 'pause') return;
-    const hasResult = this.compute(value);
-    if (hasResult)
-      this.put([0x21, ...this.localOf(value, this.isLoadedWide(value) ? V128 : undefined)]);
+    if (this.compute(value)) this.put([0x21, ...this.localOf(value)]);
   }
 
   private push(value: Value): void {
     const { op, type, detail } = value;
     if (op === 'argument' || op === 'frame')
-      return this.put([0x20, (detail as number) ?? ARGUMENTS]);
+      return this.put([0x20, (detail as number) ?? FRAME_LOCAL]);
     if (op !== 'const') return this.put([0x20, ...this.localOf(value)]);
     const number = detail as number;
     if (type === 'real') return this.put([0x44, ...bytesOf(Float64Array.of(number))]);
@@ -197,7 +219,10 @@ export class CodeWriter {
 
   private constant(bytes: number[]): void {
     if (bytes.every((byte) => byte === 0)) return this.put([...simd(0x0c), ...bytes]);
-    this.put([0x20, ARGUMENTS + 1, ...simd(0x00), 4, ...unsigned(this.pool.offsetOf(bytes))]);
+    const offset = this.pool.offsetOf(bytes);
+    if (!this.constants.has(offset))
+      this.constants.set(offset, FRAME_LOCAL + this.locals.types.push(V128));
+    this.put([0x20, ...unsigned(this.constants.get(offset)!)]);
   }
 
   /** Leaves a value on the stack, and says whether there is one. */
