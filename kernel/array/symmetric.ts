@@ -75,8 +75,11 @@ export function principalValues(t: ArrayLike<number>): [number, number, number] 
 /** Jacobi's method converges quadratically, so this many sweeps reach the last digit. */
 const SWEEPS = 6;
 
-/** The logarithmic strain ½ ln(F Fᵀ) of a deformation gradient given row by row. */
-export function henckyStrain(gradient: ArrayLike<number>): number[] {
+/** The stretches of a deformation gradient given row by row, and as columns their deformed axes. */
+export function principalStretches(gradient: ArrayLike<number>): {
+  stretches: number[];
+  axes: Float64Array;
+} {
   const identity = (): Float64Array => new Float64Array(IDENTITY);
   let b = multiply(gradient, transpose(gradient));
   let axes = identity();
@@ -91,5 +94,11 @@ export function henckyStrain(gradient: ArrayLike<number>): number[] {
     b = multiply(transpose(step), multiply(b, step));
     axes = multiply(axes, step);
   }
-  return rotateTensor(axes, [...[0, 4, 8].map((index) => Math.log(b[index]) / 2), 0, 0, 0]);
+  return { stretches: [0, 4, 8].map((index) => Math.sqrt(b[index])), axes };
+}
+
+/** The logarithmic strain ½ ln(F Fᵀ) of a deformation gradient given row by row. */
+export function henckyStrain(gradient: ArrayLike<number>): number[] {
+  const { stretches, axes } = principalStretches(gradient);
+  return rotateTensor(axes, [...stretches.map(Math.log), 0, 0, 0]);
 }

@@ -9,6 +9,8 @@ import type { SlipLaw } from './slip-law.ts';
 export const programOf = ({ crystal }: Law, isLagged: boolean): Program =>
   crystal?.program(isLagged) ?? programOfFile('laws/solids');
 
+export const selfConsistentProgram = (): Program => programOfFile('self-consistent');
+
 /** The inverse of `program.recipe`. */
 export const programFrom = (recipe: { name: string; file?: string }): Program =>
   recipe.file ? programOfFile(recipe.file) : crystalProgram(recipe as CrystalRecipe);
@@ -37,6 +39,7 @@ export function usualPrograms(): Program[] {
     ),
     ...decks.map((law) => programOf(law, true)),
     programOfFile('laws/solids'),
+    selfConsistentProgram(),
   ];
   return [...new Map(programs.map((program) => [program.key, program])).values()];
 }

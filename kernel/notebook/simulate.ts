@@ -5,6 +5,7 @@ import { showProgress } from '../display/chart/progress.ts';
 import { cellSignal, inKernel } from '../jupyter/task.ts';
 import type { Run } from '../results/run.ts';
 import { type RunOptions, runChecks } from '../solver/conduct.ts';
+import * as inclusions from '../solver/self-consistent/self-consistent.ts';
 import { type SimulateOptions, simulate as solveMesh } from '../solver/simulate.ts';
 import * as uniform from '../solver/taylor.ts';
 
@@ -77,6 +78,19 @@ export async function simulate(options: SimulateOptions & ProgressOptions): Prom
  */
 export async function taylor(options: uniform.TaylorOptions & ProgressOptions): Promise<Run> {
   return uniform.taylor(attended(options, 'taylor', BRIEF_MS));
+}
+
+/**
+ * Deforms grains that are each an ellipsoid in a medium that behaves as the mean of all: the
+ * elastic-viscoplastic self-consistent model, with the affine linearisation. It needs no mesh, and
+ * gives lattice strains and textures of thousands of grains in seconds. In the run, each grain is one
+ * element.
+ * @example await selfConsistent({ material, orientations, loading: uniaxial({ rate: 1e-3, strain: 0.1 }) })
+ */
+export async function selfConsistent(
+  options: inclusions.SelfConsistentOptions & ProgressOptions,
+): Promise<Run> {
+  return inclusions.selfConsistent(attended(options, 'selfConsistent', BRIEF_MS));
 }
 
 /**

@@ -1,7 +1,6 @@
-// A Taylor aggregate: one material point for each grain, all with the same velocity gradient.
+// An aggregate with no mesh: one material point for each grain, under a control of their mean.
 import { invertDense, multiplyDense } from '../array/dense.ts';
-import { determinant, IDENTITY, invert, multiply, transpose } from '../array/matrix3.ts';
-import { COMPONENT_INDICES } from '../array/symmetric.ts';
+import { determinant, IDENTITY, multiply, transpose } from '../array/matrix3.ts';
 import { InputError } from '../base/errors.ts';
 import { MEANS, meansSize } from '../compute/hot/elements/means.ts';
 import { RECORD } from '../compute/hot/laws/point.ts';
@@ -13,6 +12,7 @@ import { hasHistory, spreadOver, type ProbeSite } from './control/probe.ts';
 import type { Attempt, Body } from './body.ts';
 import { SolveFailure } from './errors.ts';
 import { FieldColumns } from './field-columns.ts';
+import { addWeighted, type Interaction } from './interaction.ts';
 import type { Load } from './loads/load.ts';
 import type { MeanControl } from './loads/mean-control.ts';
 import { MeanDrive, strainOf } from './loads/mean-drive.ts';
@@ -20,7 +20,7 @@ import { solveNewton, type NewtonOptions } from './newton.ts';
 import { Averager, type ElementMeans, type VolumeAverages } from './output.ts';
 import type { Microstructure } from './phases.ts';
 import { pointStates } from './point-checkpoints.ts';
-import { PointSet, TANGENT_ENTRIES, localToleranceFor, thermalStressOf } from './point-set.ts';
+import { PointSet, localToleranceFor, thermalStressOf } from './point-set.ts';
 import { Predictor, type Drive } from './predictor.ts';
 
 export type AggregateSolver = Required<
@@ -31,6 +31,7 @@ const PROBE_COUNT = 12;
 
 export class Aggregate implements Body {
   private readonly parts: ElementMeans[];
+  private readonly interaction: Interaction;
   private readonly averager: Averager;
   private columns?: FieldColumns;
   private readonly gradient = Float64Array.from(IDENTITY);
@@ -39,6 +40,8 @@ export class Aggregate implements Body {
   private readonly predictor = new Predictor();
   private readonly mean = new MeanDrive();
 
+  /** The mean stress of the last try. */
+  private stress = [0, 0, 0, 0, 0, 0];
   private solved?: {
     unknowns: Float64Array;
     drive: Drive;
@@ -57,11 +60,12 @@ export class Aggregate implements Body {
     private readonly weights: number[],
     private readonly solver: AggregateSolver,
     private readonly pace: Pace,
+    interactionOf: (sets: PointSet[]) => Interaction,
   ) {
     this.parts = materials.flatMap((material, phase) => {
       const grains = mesh.attributes
-        .map((_, grain) => grain)
-        .filter((grain) => grainPhases[grain] === phase + 1);
+        .map((_, cell) => cell)
+        .filter((cell) => grainPhases[mesh.attributes[cell] - 1] === phase + 1);
       if (grains.length === 0) return [];
       const points = new PointSet(machine, material, grains, 1, mesh.attributes, orientations);
       for (let slot = 0; slot < points.slotCount; slot++) {
@@ -72,6 +76,7 @@ export class Aggregate implements Body {
         { points, values: machine.array(Float64Array, points.slotCount * meansSize(points)) },
       ];
     });
+    this.interaction = interactionOf(this.pointSets);
     this.averager = new Averager(machine, this.parts);
   }
 
@@ -90,6 +95,7 @@ export class Aggregate implements Body {
   }
 
   async solve(attempt: Attempt): Promise<number> {
+    const { interaction } = this;
     const { timeStep } = attempt;
     const step = this.mean.step(attempt, this.gradient, this.history.subarray(1));
     const count = step.shapes.length;
@@ -99,50 +105,63 @@ export class Aggregate implements Body {
       loads: Float64Array.from(step.targets),
       temperature: attempt.temperature,
     };
-    const [unknowns, residual] = [0, 1].map(() => new Float64Array(count));
+    // The amounts of mean strain come first, and then the unknowns of the grains.
+    const [unknowns, residual] = [0, 1].map(
+      () => new Float64Array(count + interaction.unknownCount),
+    );
+    const amounts = unknowns.subarray(0, count);
+    const tolerance = localToleranceFor(this.solver.tolerance);
     let isWarm = false;
-    const solveLinear = async (x: Float64Array): Promise<void> => {
-      const jacobian = step.jacobian(unknowns, this.meanStress(), this.meanTangent());
-      const inverse = invertDense(jacobian, count);
+    /** The amounts that would take away the misfit of this stress. */
+    const amountsFor = (stress: number[], tangent: Float64Array): Float64Array => {
+      const inverse = invertDense(step.jacobian(amounts, this.stress, tangent), count);
       if (!inverse) throw new SolveFailure('the material has no stiffness left');
-      multiplyDense(inverse, residual, count, x);
+      return count > 0 ? multiplyDense(inverse, step.misfit(amounts, stress), count) : inverse;
+    };
+    const solveLinear = async (x: Float64Array): Promise<void> => {
+      const { tangent, relief } = interaction.linearise();
+      const relieved = this.stress.map((stress, i) => stress - (relief?.[i] ?? 0));
+      x.set(amountsFor(relieved, tangent));
+      const motion = IDENTITY.map((_, i) =>
+        step.shapes.reduce((sum, s, k) => sum + x[k] * s[i], 0),
+      );
+      interaction.correct?.(strainOf(motion), x.subarray(count));
     };
     const evaluate = async (): Promise<number> => {
-      if (![...unknowns, ...step.motion].every((entry) => Math.abs(entry) < 5))
+      if (![...amounts, ...step.motion].every((entry) => Math.abs(entry) < 5))
         throw new SolveFailure('the strain grew without bound');
-      const wasWarm = isWarm;
+      const pass = { timeStep, isWarm, trend: 0, tolerance };
       isWarm = false;
-      this.update(step.change(unknowns), attempt, timeStep, wasWarm);
+      interaction.deform(step.change(amounts), unknowns.subarray(count), attempt, pass);
       isWarm = true;
       await this.pace();
-      const stress = this.meanStress();
-      residual.set(step.misfit(unknowns, stress));
-      return Math.max(Math.hypot(...stress), this.leastStress());
+      const stress = this.averageStress();
+      residual.set(step.misfit(amounts, stress));
+      const ofGrains = interaction.balance?.(stress, residual.subarray(count)) ?? 0;
+      return Math.max(Math.hypot(...stress), ofGrains, this.leastStress());
     };
 
+    const accepted = [...this.history.subarray(1)];
+    interaction.startStep?.(attempt, step.change(amounts), this.gradient, accepted);
     if (!this.predictor.guess(unknowns, drive) && count > 0) {
-      this.update(new Float64Array(9), attempt, 0, false);
-      const rise = multiplyDense(this.meanTangent(), strainOf(step.motion), 6);
-      const trial = this.meanStress().map((stress, i) => stress + rise[i]);
-      residual.set(step.misfit(unknowns, trial).map((misfit) => -misfit));
-      await solveLinear(unknowns);
+      const tangent = interaction.elasticTangent(attempt);
+      const rise = multiplyDense(tangent, strainOf(step.motion), 6);
+      const trial = this.averageStress().map((stress, i) => stress + rise[i]);
+      amounts.set(amountsFor(trial, tangent).map((amount) => -amount));
     }
     const iterations = await solveNewton(
       { unknowns, residual, evaluate, solveLinear },
       this.solver,
     );
-    const change = step.change(unknowns);
+    const change = step.change(amounts);
     const gradient = change.map((entry, i) => entry + IDENTITY[i]);
-    const velocityGradient = step.velocityGradient(unknowns);
+    const velocityGradient = step.velocityGradient(amounts);
     this.solved = { unknowns, drive, change, gradient, velocityGradient };
     return iterations;
   }
 
   meanStress(): number[] {
-    const sums = new Float64Array(6);
-    for (const { points } of this.parts)
-      this.addWeighted(sums, points, points.next, points.stateSize, 0);
-    return [...sums];
+    return this.stress;
   }
 
   leastStress(): number {
@@ -160,6 +179,7 @@ export class Aggregate implements Body {
   }
 
   probeSites(): ProbeSite[] {
+    // Probes follow the mean. Led along the path of a grain that slips on few systems, they would stray.
     const gradient = (): Float64Array => this.solved!.gradient;
     return this.pointSets
       .filter(({ material }) => hasHistory(material))
@@ -180,20 +200,27 @@ export class Aggregate implements Body {
     this.predictor.remember(unknowns, drive);
 
     multiply(change, this.gradient).forEach((entry, i) => (this.gradient[i] += entry));
+    this.interaction.commit?.(change);
     for (const { points } of this.parts) points.commit();
   }
 
   report(): VolumeAverages {
     const { gradient, solved } = this;
+    const { interaction } = this;
     const volume = determinant(gradient);
     for (const { points, values } of this.parts) {
       const { stateSize, rateCount, old, rates, lanes } = points;
       const size = meansSize(points);
       for (let slot = 0; slot < points.slotCount; slot++) {
         const at = points.indexOf(slot, 0, size);
+        const grain = points.elementAt(slot);
         values[at + lanes * MEANS.volume] = values[at + lanes * MEANS.gradientWeight] =
-          volume * this.weights[points.elementAt(slot)];
-        points.write(values, at + lanes * MEANS.gradient, gradient);
+          volume * this.weights[grain];
+        points.write(
+          values,
+          at + lanes * MEANS.gradient,
+          interaction.gradientOf?.(grain) ?? gradient,
+        );
       }
       for (let batch = 0; batch < points.batchCount; batch++) {
         const own = (all: Float64Array, count: number): Float64Array =>
@@ -204,7 +231,11 @@ export class Aggregate implements Body {
     }
     const velocityGradient = solved?.velocityGradient ?? new Float64Array(9);
     this.reported = { gradient: gradient.slice(), velocityGradient };
-    return this.averager.averages();
+    // The rates of the grains average to that of the mean, but their finite deformations do not.
+    return {
+      ...this.averager.averages(),
+      ...(interaction.gradientOf && { deformationGradient: [...gradient] }),
+    };
   }
 
   fields(): StepFields {
@@ -228,66 +259,15 @@ export class Aggregate implements Body {
       gradient: this.gradient,
       history: this.history,
       ...this.mean.state(),
+      ...this.interaction.state?.(),
       ...pointStates(this.pointSets),
     };
   }
 
-  /** Takes every point through the deformation I + change. */
-  private update(change: Float64Array, attempt: Attempt, timeStep: number, isWarm: boolean): void {
-    // The laws take I − f⁻¹.
-    const finite = multiply(change, invert(change.map((entry, i) => entry + IDENTITY[i])));
-    const pass = {
-      timeStep,
-      isWarm,
-      trend: 0,
-      tolerance: localToleranceFor(this.solver.tolerance),
-    };
-    for (const { points } of this.parts) points.deformUniformly(finite, attempt, pass);
+  private averageStress(): number[] {
+    const sums = new Float64Array(6);
+    for (const { points } of this.parts)
+      addWeighted(sums, points, this.weights, [points.next, points.stateSize, 0]);
+    return (this.stress = [...sums]);
   }
-
-  /** dσ/dε of the mean, by rows, for engineering shears. */
-  private meanTangent(): Float64Array {
-    const tangent = new Float64Array(36);
-    for (const { points } of this.parts) {
-      const [upper, stress] = [new Float64Array(TANGENT_ENTRIES.length), new Float64Array(6)];
-      this.addWeighted(upper, points, points.records, RECORD.size, RECORD.tangent);
-      TANGENT_ENTRIES.forEach(([row, column], i) => {
-        tangent[6 * row + column] += upper[i];
-        if (row !== column) tangent[6 * column + row] += upper[i];
-      });
-      if (!points.law.stressStiffness) continue;
-      this.addWeighted(stress, points, points.next, points.stateSize, 0);
-      addConvection(tangent, stress);
-    }
-    return tangent;
-  }
-
-  private addWeighted(
-    sums: Float64Array,
-    points: PointSet,
-    values: Float64Array | Float32Array,
-    size: number,
-    first: number,
-  ): void {
-    for (let slot = 0; slot < points.elements.length; slot++) {
-      const weight = this.weights[points.elements[slot]];
-      const at = points.indexOf(slot, 0, size) + points.lanes * first;
-      for (let i = 0; i < sums.length; i++) sums[i] += weight * values[at + points.lanes * i];
-    }
-  }
-}
-
-/** Turns a spatial tangent into that of the Cauchy stress, by adding D σ + σ D − σ tr D. */
-function addConvection(tangent: Float64Array, stress: Float64Array): void {
-  const at = (i: number, j: number): number => stress[i === j ? i : 6 - i - j];
-  COMPONENT_INDICES.forEach(([i, j], row) => {
-    COMPONENT_INDICES.forEach(([k, l], column) => {
-      const sum =
-        (i === k ? at(j, l) : 0) +
-        (i === l ? at(j, k) : 0) +
-        (j === k ? at(i, l) : 0) +
-        (j === l ? at(i, k) : 0);
-      tangent[6 * row + column] += sum / 2 - (k === l ? stress[row] : 0);
-    });
-  });
 }

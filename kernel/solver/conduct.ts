@@ -12,6 +12,7 @@ import {
 import { chooseBackend, type Choice } from '../compute/backend.ts';
 import { MOST_THREADS, Machine } from '../compute/machine.ts';
 import { paceWith, type Pace } from '../compute/pace.ts';
+import type { Program } from '../compute/program.ts';
 import { programOf } from '../materials/programs.ts';
 import type { Mesh } from '../mesh/mesh.ts';
 import type { RunStatus } from '../results/record.ts';
@@ -77,6 +78,8 @@ export interface Simulation {
   tolerance: number;
   /** Its material points and about the memory that it takes, and what to call it in a message. */
   size: { points: number; bytes: number; what: string };
+  /** Those that the body runs beside the core and the laws. */
+  programs?: Program[];
   /** How it is solved, for the record. */
   method: Record<string, unknown>;
   makeBody(machine: Machine, pace: Pace): Body;
@@ -90,7 +93,7 @@ const SECONDS_PER_UPDATE = 3e-6;
 const AUTOMATIC_STEPS = 50;
 
 function backendFor(
-  { size, stages, threads, microstructure, schemes }: Simulation,
+  { size, stages, threads, microstructure, schemes, programs: own = [] }: Simulation,
   signal?: AbortSignal,
 ): Promise<Choice> {
   const counts = stages.map(({ steps }) =>
@@ -103,7 +106,7 @@ function backendFor(
   );
   return chooseBackend({
     ...size,
-    programs,
+    programs: [...programs, ...own],
     seconds: (SECONDS_PER_UPDATE * updates) / threads,
     signal,
   });

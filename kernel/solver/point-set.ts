@@ -4,7 +4,7 @@ import { IDENTITY } from '../array/matrix3.ts';
 import { updateUniformly } from '../compute/hot/core.ts';
 import { FAULTS, POINT_SET } from '../compute/hot/elements/block.ts';
 import type { Opened } from '../compute/hot/language.ts';
-import { AT, COMMON_STATE, RECORD, type PASS } from '../compute/hot/laws/point.ts';
+import { AT, COMMON_STATE, FLOW_SLOPES, RECORD, type PASS } from '../compute/hot/laws/point.ts';
 import { HOST_STATE } from '../compute/hot/laws/solids.ts';
 import { triangle } from '../compute/hot/tensor.ts';
 import type { Machine } from '../compute/machine.ts';
@@ -117,6 +117,8 @@ export class PointSet {
       law: routines[law.crystal ? 'update' : law.kind],
       isEndKinematics: schemes.endKinematics,
       elementCount: elements.length,
+      keepsFlowSlopes: false,
+      flowSlopes: 0,
       ...{
         stateSize,
         rateCount,
@@ -201,14 +203,24 @@ export class PointSet {
     const { machine } = this;
     (this.increment ??= machine.array(Float64Array, 9)).set(increment);
     const job = { set: this.record, increment: this.increment, ...settings };
-    const pass = (): void => {
-      machine.run(updateUniformly, this.batchCount, POINTS_PER_TASK / (2 * this.lanes), job);
-      this.check();
-    };
+    const grain = POINTS_PER_TASK / (2 * this.lanes);
+    this.update(() => machine.run(updateUniformly, this.batchCount, grain, job), moment);
+  }
+
+  /** Makes a pass over points with no element around them, and a second one for a law in JavaScript. */
+  update(pass: () => unknown, moment: Moment): void {
     pass();
+    this.check();
     if (!this.law.update) return;
     this.updateOnHost(0, this.batchCount, moment, () => [0, 0, 0]);
     pass();
+    this.check();
+  }
+
+  /** From now on each pass leaves a crystal's `flowSlopes`, for one point to an element. */
+  keepFlowSlopes(): void {
+    const flowSlopes = this.machine.array(Float64Array, FLOW_SLOPES * this.slotCount);
+    this.record.set({ keepsFlowSlopes: true, flowSlopes });
   }
 
   /** Runs a JavaScript law at the points of some batches, on the increments that a pass has left. */

@@ -37,6 +37,7 @@ export { temperatureRamp, type TemperatureRampOptions } from './loads/ramp.ts';
 export type { Region, Surface } from './loads/region.ts';
 export type { AutomaticSteps, Loading, Stage } from './loads/stage.ts';
 export { torsion, type TorsionOptions } from './loads/torsion.ts';
+export type { SelfConsistentOptions } from './self-consistent/self-consistent.ts';
 export type { SimulateOptions, SolverOptions } from './simulate.ts';
 export type { MaterialPointOptions, TaylorOptions } from './taylor.ts';
 export * from './weak-form/public.ts';

@@ -9,7 +9,7 @@ import {
   type Opened,
   type Span,
 } from '../language.ts';
-import { AT, LAW_JOB, RECORD, type PASS } from '../laws/point.ts';
+import { AT, FLOW_SLOPES, LAW_JOB, RECORD, type PASS } from '../laws/point.ts';
 import { dot, read } from '../tensor.ts';
 
 /** One more than the lowest element that turned inside out, or whose law failed; or zero. */
@@ -30,6 +30,8 @@ export const POINT_SET = {
   /** By batch. */
   byGrain: 'lanes[]',
   rates: 'lanes[]',
+  keepsFlowSlopes: 'flag',
+  flowSlopes: 'lanes[]',
   /** By batch and point. */
   old: 'lanes[]',
   next: 'lanes[]',
@@ -98,6 +100,7 @@ export function updateBatch(
     next: stateAt(set, set.next, batch, 0),
     records: recordAt(set, batch, 0),
     rates: set.rates.from(batch * set.rateCount),
+    flowSlopes: set.flowSlopes.from(batch * FLOW_SLOPES),
   };
   const failed = invoke(set.law, LAW_JOB, job, 0, set.pointCount) | 0;
   if (failed === 0) return true;

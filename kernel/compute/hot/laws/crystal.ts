@@ -171,6 +171,9 @@ export const crystalTask = (law: SlipLawCode, plans: SlipPlans): Task<typeof LAW
       const plastic = basis.map((row) => perTime * dot(row, flow));
       const rates = law.systemCount > 0 ? [...plastic, ...scaled(perTime, amounts)] : [];
       point.report(tangentOf(p, solution.tangent, basis, inverseVolume), rates);
+      if (law.systemCount === 0 || !point.keepsFlowSlopes) return;
+      const { slope } = law.at(setting, state, sums.resolve(solution.stress)).flow();
+      write(point.flowSlopes, sums.dyad(slope));
     };
     const problem = {
       law,

@@ -35,6 +35,9 @@ export const PASS = {
   trend: 'real',
 } as const;
 
+/** Δt ∂Dᵖ/∂τ of a crystal at a frozen state, as an upper triangle between deviators of its lattice. */
+export const FLOW_SLOPES = 15;
+
 export const LAW_JOB = {
   ...PASS,
   /** ExaConstit's kinematics: a crystal takes I − f⁻¹ as its Δt L. */
@@ -51,6 +54,9 @@ export const LAW_JOB = {
   records: 'rounded[]',
   /** Out: the law's rates, summed over the points with their volumes. */
   rates: 'lanes[]',
+  /** Out, if asked for: see `FLOW_SLOPES`. */
+  keepsFlowSlopes: 'flag',
+  flowSlopes: 'lanes[]',
 } as const;
 
 export interface Point extends Opened<typeof LAW_JOB> {
