@@ -1,5 +1,5 @@
 // The flow curves of a crystal's slip systems, as `previewLaw` draws them.
-import { slipSystems } from '../crystal/slip-systems.ts';
+import { familiesOf } from '../crystal/slip-systems.ts';
 import type { PlotSeries } from '../display/chart/plot.ts';
 import type { Material } from '../materials/material.ts';
 import type { Run } from '../results/run.ts';
@@ -7,7 +7,7 @@ import type { Run } from '../results/run.ts';
 /** The slip rates of the flow curve, over the strain rate: from 1e-6 to 1e4. */
 const RATES = Array.from({ length: 41 }, (_, i) => 10 ** (i / 4 - 6));
 /** A family has one colour at the start and after the pull. */
-const FAMILY_COLORS = ['#0072b2', '#d55e00', '#009e73', '#cc79a7'];
+const FAMILY_COLORS = ['#0072b2', '#d55e00', '#009e73', '#cc79a7', '#e69f00', '#56b4e9', '#777777'];
 const BISECTIONS = 30;
 /** Curves that differ by less than this share would hide each other. */
 const UNSEEN = 2e-3;
@@ -46,8 +46,8 @@ export function flowCurves(
   rate: number,
   pulls: Record<string, Run>,
 ): PlotSeries[] {
-  const systems = slipSystems(material.phase.lattice!, material.phase.cOverA);
-  const families = [...new Set(systems.map(({ family }) => family))];
+  const systems = material.phase.systems!;
+  const families = familiesOf(systems);
   const slips = Object.entries(pulls).flatMap(([axis, run]) =>
     Array.from(run.field('slipRates').values, (slipRate, system) => ({
       ...{ axis, run, system },
@@ -63,13 +63,13 @@ export function flowCurves(
     const [start, end] = [undefined, fastest.run].map((run) =>
       stressesFor(x, material, fastest, run),
     );
-    const color = FAMILY_COLORS[index];
-    const twin = curves.find(({ y, dash }) => !dash && coincide(y, start));
-    if (twin) twin.name += `, ${family}`;
+    const color = FAMILY_COLORS[index % FAMILY_COLORS.length];
+    const same = curves.find(({ y, dash }) => !dash && coincide(y, start));
+    if (same) same.name += `, ${family}`;
     else curves.push({ x, y: start, color, name: families.length > 1 ? family : 'at the start' });
     const name = `${families.length > 1 ? `${family}, ` : ''}after the pull ${fastest.axis}`;
     if (!coincide(start, end))
-      curves.push({ x, y: end, color: twin?.color ?? color, name, dash: 'dashed' });
+      curves.push({ x, y: end, color: same?.color ?? color, name, dash: 'dashed' });
   });
   return curves;
 }

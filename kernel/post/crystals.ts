@@ -4,6 +4,8 @@ import * as check from '../base/options.ts';
 import { LATTICES, type Lattice } from '../crystal/lattice.ts';
 import { Orientations } from '../crystal/orientations.ts';
 import { canonical, quaternionAt, type Quaternion } from '../crystal/rotation.ts';
+import { systemsOf, type FamilyOptions, type SlipSystem } from '../crystal/slip-systems.ts';
+import { crystallitesOf, withTwins, type Crystallites } from '../results/crystallites.ts';
 import { elementValues } from '../results/element-values.ts';
 import { choosePhase } from '../results/fibre.ts';
 import { GrainMeans } from '../results/grain-means.ts';
@@ -70,11 +72,27 @@ export function crystalPhase(
   return { phase, lattice, cOverA: options.cOverA ?? known?.cOverA };
 }
 
-/** A crystal for each element of the phase, or for the mean of each of its grains. */
+/** The systems that a run has stored; or else those of the families that are given, or the usual ones. */
+export function systemsIn(
+  source: TextureSource,
+  { phase, lattice, cOverA }: CrystalPhase,
+  { slipFamilies, twinFamilies }: FamilyOptions,
+  name: string,
+): SlipSystem[] {
+  const stored = source instanceof Run ? source.phases[phase - 1].systems : undefined;
+  return stored && !slipFamilies && !twinFamilies
+    ? stored
+    : systemsOf(lattice, cOverA, { slipFamilies, twinFamilies }, name);
+}
+
+/**
+ * A crystal for each element of the phase, or for the mean of each of its grains, and one for each of
+ * their twins. A `'parent'` is a grain's mean with the whole of its volume.
+ */
 export function crystalsOf(
   source: TextureSource,
   { phase, lattice }: CrystalPhase,
-  per: 'element' | 'grain',
+  per: 'element' | 'grain' | 'parent',
   step?: number,
 ): Crystal[] {
   if (source instanceof Orientations) {
@@ -85,24 +103,31 @@ export function crystalsOf(
       weight: source.weights?.[i] ?? 1 / length,
     }));
   }
-  const { mesh } = source;
-  let orientations = elementValues(source.collection(step), 'orientation');
-  let volumes = elementValues(source.collection(step), 'volume');
-  let [grains, phases] = [mesh.attributes, source.elementPhases];
-  if (per === 'grain') {
-    const means = new GrainMeans(mesh, volumes);
-    const columns = transposed(orientations, mesh.elementCount);
-    orientations = transposed(
-      means.ofOrientations(columns, () => lattice),
-      4,
-    );
-    [grains, phases, volumes] = [mesh.grains, means.firstOf(phases), means.volumes];
-  }
-  const members = [...grains.keys()].filter((i) => phases[i] === phase);
-  const total = members.reduce((sum, i) => sum + volumes[i], 0);
+  const collection = source.collection(step);
+  const grainMeans = (): Crystallites => {
+    const { mesh } = source;
+    const means = new GrainMeans(mesh, elementValues(collection, 'volume'));
+    const columnsOf = (name: string): Float64Array =>
+      transposed(elementValues(collection, name), mesh.elementCount);
+    const parents = {
+      orientation: transposed(
+        means.ofOrientations(columnsOf('orientation'), () => lattice),
+        4,
+      ),
+      elasticStrain: new Float64Array(0),
+      ...{ grain: mesh.grains, phase: means.firstOf(source.elementPhases), volume: means.volumes },
+    };
+    if (per === 'parent' || !collection.has('twinFractions')) return parents;
+    const { components } = collection.field('twinFractions');
+    const fractions = transposed(means.of(columnsOf('twinFractions')), components);
+    return withTwins(parents, fractions, source.phases);
+  };
+  const crystals = per === 'element' ? crystallitesOf(collection, source) : grainMeans();
+  const members = [...crystals.phase.keys()].filter((i) => crystals.phase[i] === phase);
+  const total = members.reduce((sum, i) => sum + crystals.volume[i], 0);
   return members.map((i) => ({
-    grain: grains[i],
-    orientation: canonical(quaternionAt(orientations, i)),
-    weight: volumes[i] / total,
+    grain: crystals.grain[i],
+    orientation: canonical(quaternionAt(crystals.orientation, i)),
+    weight: crystals.volume[i] / total,
   }));
 }

@@ -12,7 +12,7 @@ import {
   rotate,
   type Quaternion,
 } from '../crystal/rotation.ts';
-import { slipSystems, type SlipSystem } from '../crystal/slip-systems.ts';
+import { isTwin, slipSystems, type SlipSystem } from '../crystal/slip-systems.ts';
 import { disorientation, symmetries } from '../crystal/symmetry.ts';
 import { checkDomain, Domain } from '../fem/domain.ts';
 import type { Field } from '../fem/field.ts';
@@ -97,11 +97,13 @@ export function boundaryMeasures(run: Run, options?: BoundaryMeasureOptions): Ta
   const displacement = collection.has('displacement')
     ? collection.field('displacement')
     : undefined;
-  const phases = run.phases.map(({ lattice = given.lattice, cOverA = given.cOverA }) =>
+  const phases = run.phases.map(({ lattice = given.lattice, cOverA = given.cOverA, systems }) =>
     lattice && orientations
       ? {
           group: symmetries(lattice),
-          systems: lattice === 'hcp' && !cOverA ? [] : slipSystems(lattice, cOverA),
+          systems:
+            systems?.filter((system) => !isTwin(system)) ??
+            (lattice === 'hcp' && !cOverA ? [] : slipSystems(lattice, cOverA)),
         }
       : undefined,
   );

@@ -232,7 +232,7 @@ export function rotationPaths(run: Run, options?: RotationPathOptions): Table {
   const phase = crystalPhase(checkRun(run, 'rotationPaths: run'), settings, 'rotationPaths');
   const { lattice } = phase;
   const steps = run.savedSteps.length > 0 ? run.savedSteps : [undefined];
-  const history = steps.map((step) => crystalsOf(run, phase, 'grain', step));
+  const history = steps.map((step) => crystalsOf(run, phase, 'parent', step));
   const absent = grain?.find((wanted) => !history[0].some((crystal) => crystal.grain === wanted));
   if (absent) check.reject(absent, 'rotationPaths: grain', 'a grain of the phase');
   const rows = history[0].flatMap((first, index) =>

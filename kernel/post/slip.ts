@@ -1,22 +1,21 @@
 import type { Table } from 'apache-arrow';
-import { multiplyDense } from '../array/dense.ts';
 import { fullTensor, rotateTensor, vonMises } from '../array/symmetric.ts';
 import { dot } from '../array/vector3.ts';
 import { InputError } from '../base/errors.ts';
 import * as check from '../base/options.ts';
 import { sampleDirection, type SampleDirection } from '../crystal/direction.ts';
 import { conjugate, rotateBack, toMatrix } from '../crystal/rotation.ts';
-import { slipSystems } from '../crystal/slip-systems.ts';
+import { familiesOf, familyFields, isTwin, type FamilyOptions } from '../crystal/slip-systems.ts';
 import { elementValues } from '../results/element-values.ts';
 import type { Run } from '../results/run.ts';
-import { crystalPhase, crystalsOf, phaseFields, textureFields } from './crystals.ts';
+import { crystalPhase, crystalsOf, phaseFields, systemsIn, textureFields } from './crystals.ts';
 import type { PhaseOptions, TextureOptions, TextureSource } from './crystals.ts';
+import { deviator5, leastSlip } from './least-slip.ts';
 import { checkRun, elementsOf, partFields, type PartOptions } from './parts.ts';
 import { COUNT, tableOfRows } from './tables.ts';
-import { deviator5, yieldVertices } from './yield-vertices.ts';
 
-/** Options of `schmidFactors`. */
-export interface SchmidFactorOptions extends TextureOptions {
+/** Options of `schmidFactors`. Unless families are given, a run's own systems are taken. */
+export interface SchmidFactorOptions extends TextureOptions, FamilyOptions {
   /** The axis of the load. Default: `'z'`. */
   direction?: SampleDirection;
 }
@@ -44,20 +43,26 @@ const plainColumns = (names: string[]): Record<string, typeof PLAIN> =>
 
 /**
  * For each grain under uniaxial stress: its largest Schmid factor |cos φ cos λ|, the system that
- * has it (from 1), its share of the volume, and for hcp the largest factor of each family.
+ * has it (from 1), its share of the volume, and if there are several families, the largest factor
+ * of each. That of a family of twins has its sign, and is for tension.
  */
 export function schmidFactors(source: TextureSource, options?: SchmidFactorOptions): Table {
-  const settings = check.object({ direction, ...textureFields })(options, 'schmidFactors');
+  const settings = check.object({ direction, ...textureFields, ...familyFields })(
+    options,
+    'schmidFactors',
+  );
   const phase = crystalPhase(source, settings, 'schmidFactors');
-  const systems = slipSystems(phase.lattice, phase.cOverA);
-  const families = phase.lattice === 'hcp' ? [...new Set(systems.map(({ family }) => family))] : [];
-  const rows = crystalsOf(source, phase, 'grain', settings.step).map(
+  const systems = systemsIn(source, phase, settings, 'schmidFactors');
+  const families = familiesOf(systems).length > 1 ? familiesOf(systems) : [];
+  const slipCount = systems.filter((system) => !isTwin(system)).length || systems.length;
+  const rows = crystalsOf(source, phase, 'parent', settings.step).map(
     ({ grain, orientation, weight }): Record<string, unknown> => {
       const axis = rotateBack(orientation, settings.direction);
-      const factors = systems.map((system) =>
-        Math.abs(dot(axis, system.normal) * dot(axis, system.direction)),
-      );
-      const schmid = Math.max(...factors);
+      const factors = systems.map((system) => {
+        const factor = dot(axis, system.normal) * dot(axis, system.direction);
+        return isTwin(system) ? factor : Math.abs(factor);
+      });
+      const schmid = Math.max(...factors.slice(0, slipCount));
       const best = factors.indexOf(schmid);
       const ofFamily = (name: string): number =>
         Math.max(...factors.filter((_, k) => systems[k].family === name));
@@ -78,7 +83,7 @@ export function schmidFactors(source: TextureSource, options?: SchmidFactorOptio
 /**
  * The full-constraint Taylor factor of each grain: the least Σ τ|γ| that makes up the strain, over
  * its von Mises equivalent. The polycrystal's factor is the sum of `taylor` times `weight`, and
- * stands in the table's metadata as `mean`.
+ * stands in the table's metadata as `mean`. Twinning takes no part.
  */
 export function taylorFactors(source: TextureSource, options?: TaylorFactorOptions): Table {
   const name = 'taylorFactors';
@@ -87,9 +92,10 @@ export function taylorFactors(source: TextureSource, options?: TaylorFactorOptio
     strain: check.optional(check.list(check.number(), 6)),
     strengths: (value) => value,
     ...textureFields,
+    ...familyFields,
   })(options, name);
   const phase = crystalPhase(source, settings, name);
-  const systems = slipSystems(phase.lattice, phase.cOverA);
+  const systems = systemsIn(source, phase, settings, name).filter((system) => !isTwin(system));
   const families = Object.fromEntries(
     systems.map(({ family }) => [family, check.optional(check.positive, 1)]),
   );
@@ -100,21 +106,20 @@ export function taylorFactors(source: TextureSource, options?: TaylorFactorOptio
   if (!(equivalent > 0))
     throw new InputError(`${name}: strain must change the shape, not just the volume.`);
 
-  // By duality the least plastic work is the most work that any corner of the yield surface does.
-  const vertices = yieldVertices(
+  const workFor = leastSlip(
     systems,
     systems.map(({ family }) => strengths[family]),
-  ).flatMap((vertex) => [...vertex]);
-  const rows = crystalsOf(source, phase, 'grain', settings.step).map(
+  );
+  if (!workFor)
+    throw new InputError(
+      `${name}: fewer than five of the slip systems are independent, so slip cannot make up every strain.`,
+    );
+  const rows = crystalsOf(source, phase, 'parent', settings.step).map(
     ({ grain, orientation, weight }) => {
       const inCrystal = deviator5(
         fullTensor(rotateTensor(toMatrix(conjugate(orientation)), strain)),
       );
-      const work = multiplyDense(vertices, inCrystal, 5).reduce(
-        (most, each) => Math.max(most, Math.abs(each)),
-        0,
-      );
-      return { grain, taylor: work / equivalent, weight };
+      return { grain, taylor: workFor(inCrystal) / equivalent, weight };
     },
   );
   const mean = rows.reduce((sum, { taylor, weight }) => sum + taylor * weight, 0);
@@ -123,7 +128,8 @@ export function taylorFactors(source: TextureSource, options?: TaylorFactorOptio
 
 /**
  * A row for each saved step: the mean total slip rate, the mean number of active systems in an
- * element (weighted by its slip), and the share of all slip that each family or system carries.
+ * element (weighted by its slip), and the share of all shear that each family or system carries.
+ * Twin systems count too.
  */
 export function slipActivity(run: Run, options?: SlipActivityOptions): Table {
   const name = 'slipActivity';
@@ -136,8 +142,9 @@ export function slipActivity(run: Run, options?: SlipActivityOptions): Table {
   const { phase, lattice, cOverA } = crystalPhase(checkRun(run, `${name}: run`), settings, name);
   const elements = elementsOf(run, { ...settings, phase }, name);
   // Which system belongs to which family does not depend on the axial ratio.
-  const groups = slipSystems(lattice, cOverA ?? 1.6).map(({ family, label }) =>
-    by === 'family' ? family : label,
+  const groups = systemsIn(run, { phase, lattice, cOverA: cOverA ?? 1.6 }, {}, name).map(
+    (system) =>
+      by === 'family' ? system.family : `${isTwin(system) ? 'twin ' : ''}${system.label}`,
   );
   const rows = run.records.flatMap(({ step, time, load }): Record<string, number>[] => {
     if (!load || !run.collection(step).has('slipRates')) return [];

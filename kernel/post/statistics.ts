@@ -4,7 +4,7 @@ import * as check from '../base/options.ts';
 import { Field, type Frame } from '../fem/field.ts';
 import { elementValues, isPerElement } from '../results/element-values.ts';
 import { frameOf } from '../results/frames.ts';
-import { componentLabels } from '../results/quantities.ts';
+import { BY_SYSTEM, componentLabels } from '../results/quantities.ts';
 import type { Run } from '../results/run.ts';
 import { runFieldChecks, type RunFieldOptions } from '../results/saved-step.ts';
 import { componentName } from './components.ts';
@@ -89,15 +89,17 @@ function sampleOf(
   const resolved = settings.resolved ?? run.resolvesByDefault(fieldName, step);
   const field = run.field(fieldName, step, { resolved, smooth, frame });
   const { space, values, components } = atPlaces(field, resolved || !!smooth);
-  const isTensor = components === 6 && fieldName !== 'slipRates';
+  const isTensor = components === 6 && !BY_SYSTEM.includes(fieldName);
   const spell = (label: string): string =>
     isTensor
       ? componentName(label)
-      : components === 9
-        ? label.replace(/[xyz]/g, (axis) => `${'xyz'.indexOf(axis) + 1}`)
-        : components === 3
-          ? ('xyz'[Number(label) - 1] ?? label)
-          : label;
+      : BY_SYSTEM.includes(fieldName)
+        ? label
+        : components === 9
+          ? label.replace(/[xyz]/g, (axis) => `${'xyz'.indexOf(axis) + 1}`)
+          : components === 3
+            ? ('xyz'[Number(label) - 1] ?? label)
+            : label;
   const labels = componentLabels(fieldName, components).map(spell);
   const given = settings.component && spell(settings.component);
   const index =

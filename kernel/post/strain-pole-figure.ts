@@ -8,7 +8,7 @@ import * as check from '../base/options.ts';
 import { sampleDirection, type SampleDirection } from '../crystal/direction.ts';
 import { millerLabel, planeFamily } from '../crystal/miller.ts';
 import { canonical, DEGREE, quaternionAt, rotate, toMatrix } from '../crystal/rotation.ts';
-import { elementValues } from '../results/element-values.ts';
+import { crystallitesOf } from '../results/crystallites.ts';
 import { Run } from '../results/run.ts';
 import { crystalPhase } from './crystals.ts';
 import { LatticeStrainData, reflectionKey } from './lattice-strain-data.ts';
@@ -40,14 +40,12 @@ function visitRun(run: Run, settings: Settings, visit: Visit): string {
   const { phase, lattice, cOverA } = crystalPhase(run, settings, 'strainPoleFigure');
   const normals = planeFamily(settings.hkl, lattice, cOverA);
   const collection = run.collection(settings.step);
-  const [orientations, strains, volumes] = ['orientation', 'elasticStrain', 'volume'].map((name) =>
-    elementValues(collection, name),
-  );
-  run.elementPhases.forEach((own, element) => {
+  const crystals = crystallitesOf(collection, run, { hasStrain: true });
+  crystals.phase.forEach((own, row) => {
     if (own !== phase) return;
-    const q = canonical(quaternionAt(orientations, element));
-    const strain = rotateTensor(toMatrix(q), strains.subarray(6 * element, 6 * element + 6));
-    for (const normal of normals) visit(rotate(q, normal), volumes[element], strain);
+    const q = canonical(quaternionAt(crystals.orientation, row));
+    const strain = rotateTensor(toMatrix(q), crystals.elasticStrain.subarray(6 * row, 6 * row + 6));
+    for (const normal of normals) visit(rotate(q, normal), crystals.volume[row], strain);
   });
   return `step ${collection.cycle}`;
 }

@@ -6,6 +6,7 @@ import { sampleDirection, type SampleDirection } from '../crystal/direction.ts';
 import { LATTICES, type Lattice } from '../crystal/lattice.ts';
 import { millerIndices, millerLabel, planeFamily, type Miller } from '../crystal/miller.ts';
 import { DEGREE, quaternionAt, rotateBack } from '../crystal/rotation.ts';
+import type { Crystallites } from './crystallites.ts';
 import type { RunPhase } from './record.ts';
 
 /** Which reflections a detector sees, and from where. */
@@ -37,12 +38,6 @@ export interface Fibre {
   normals: Vector3[];
   /** The same for all spellings of one fibre, such as 200 and 002, or z and −z. */
   key: string;
-}
-
-/** What a fibre needs to know of each element. */
-export interface Crystals {
-  orientation: Float64Array;
-  phase: Int32Array;
 }
 
 const isOneReflection = (value: unknown): boolean =>
@@ -120,23 +115,23 @@ export function fibresOf(options: unknown, phases: readonly RunPhase[], name: st
   });
 }
 
-/** Visits each element of a fibre, with the scattering vector in that element's crystal frame. */
+/** Visits each crystal of a fibre, with the scattering vector in that crystal's frame. */
 export function forEachDiffracting(
   { phase, direction, tolerance, normals }: Fibre,
-  crystals: Crystals,
-  visit: (element: number, scattering: Vector3) => void,
+  crystals: Crystallites,
+  visit: (row: number, scattering: Vector3) => void,
 ): void {
   // The slack keeps a plane that lies just at the tolerance inside it, whatever the rounding.
   const leastCosine = Math.cos(tolerance * DEGREE) - 1e-12;
-  for (let element = 0; element < crystals.phase.length; element++) {
-    if (crystals.phase[element] !== phase) continue;
-    const q = quaternionAt(crystals.orientation, element);
+  for (let row = 0; row < crystals.phase.length; row++) {
+    if (crystals.phase[row] !== phase) continue;
+    const q = quaternionAt(crystals.orientation, row);
     // A mean of unit quaternions is a little short, and an element that is no crystal has none.
     const length = Math.sqrt(q[0] * q[0] + q[1] * q[1] + q[2] * q[2] + q[3] * q[3]);
     for (let i = 0; i < 4; i++) q[i] /= length;
     const scattering = rotateBack(q, direction);
     if (normals.some((normal) => Math.abs(dot(normal, scattering)) >= leastCosine)) {
-      visit(element, scattering);
+      visit(row, scattering);
     }
   }
 }
@@ -160,23 +155,26 @@ function standardError(grains: Iterable<[volume: number, integral: number]>, mea
  */
 export function measureFibre(
   fibre: Fibre,
-  crystals: Crystals & { elasticStrain: Float64Array; volume: Float64Array; grain: Int32Array },
+  crystals: Crystallites,
 ): [mean: number, spread: number, count: number, volume: number, grains: number, error: number] {
   const grains = new Map<number, [volume: number, integral: number]>();
   const e = crystals.elasticStrain;
   let [mean, squares, count, volume] = [0, 0, 0, 0];
-  forEachDiffracting(fibre, crystals, (element, [x, y, z]) => {
-    const at = 6 * element;
+  let lastElement = -1;
+  forEachDiffracting(fibre, crystals, (row, [x, y, z]) => {
+    const at = 6 * row;
     const shears = e[at + 3] * y * z + e[at + 4] * x * z + e[at + 5] * x * y;
     const strain = e[at] * x * x + e[at + 1] * y * y + e[at + 2] * z * z + 2 * shears;
-    const weight = crystals.volume[element];
+    const weight = crystals.volume[row];
     // West's update, which loses no digits when the spread is far below the mean.
     const deviation = strain - mean;
     volume += weight;
     mean += deviation * (weight / volume);
     squares += weight * deviation * (strain - mean);
-    count++;
-    const grain = crystals.grain[element];
+    const element = crystals.parent?.[row] ?? row;
+    if (element !== lastElement) count++;
+    lastElement = element;
+    const grain = crystals.grain[row];
     const sums = grains.get(grain) ?? grains.set(grain, [0, 0]).get(grain)!;
     sums[0] += weight;
     sums[1] += weight * strain;

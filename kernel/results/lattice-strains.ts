@@ -5,7 +5,7 @@ import { rounded } from '../base/format.ts';
 import { notice } from '../base/notice.ts';
 import { thermalStrain, type Expansion } from '../crystal/expansion.ts';
 import type { DataCollection } from './collection/collection.ts';
-import { elementValues } from './element-values.ts';
+import { crystallitesOf, type PhaseMap } from './crystallites.ts';
 import { measureFibre, type Fibre } from './fibre.ts';
 import { componentLabels } from './quantities.ts';
 import type { Step } from './step.ts';
@@ -22,16 +22,10 @@ const GRAINS = 4;
 export function measureFibres(
   fibres: Fibre[],
   collection: DataCollection,
-  phase: Int32Array,
+  phases: PhaseMap,
 ): Record<string, number[]> | undefined {
   if (!NEEDED_FIELDS.every((name) => collection.has(name))) return undefined;
-  const crystals = {
-    phase,
-    grain: collection.mesh.attributes,
-    orientation: elementValues(collection, 'orientation'),
-    elasticStrain: elementValues(collection, 'elasticStrain'),
-    volume: elementValues(collection, 'volume'),
-  };
+  const crystals = crystallitesOf(collection, phases, { hasStrain: true });
   return Object.fromEntries(fibres.map((fibre) => [fibre.key, measureFibre(fibre, crystals)]));
 }
 
@@ -79,7 +73,7 @@ interface Source {
   stressUnit?: string;
   phaseName: string;
   expansion?: Expansion;
-  elementPhases: () => Int32Array;
+  phases: PhaseMap;
   /** Whether a notice about this fibre is still news. */
   mayNotify: (key: string) => boolean;
   /** True once for each key. */
@@ -107,7 +101,7 @@ export function latticeStrainTable(fibres: Fibre[], source: Source): Table {
     if (step.load && lacking.length > 0) {
       step.fibres = {
         ...step.fibres,
-        ...measureFibres(lacking, step.load(), source.elementPhases()),
+        ...measureFibres(lacking, step.load(), source.phases),
       };
     }
     return fibres.every(({ key }) => step.fibres?.[key]) ? step : [];

@@ -163,7 +163,7 @@ export class Recorder {
       entry.averages = { ...entry.averages, ...measured };
     }
     if (content && this.fibres.length > 0) {
-      entry.fibres = measureFibres(this.fibres, content.collection(), run.elementPhases);
+      entry.fibres = measureFibres(this.fibres, content.collection(), run);
     }
     this.#storing(() => {
       const saved = this.#saves(step) ? content : undefined;

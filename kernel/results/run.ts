@@ -9,7 +9,7 @@ import { Space } from '../fem/space.ts';
 import type { Mesh } from '../mesh/mesh.ts';
 import { REFERENCE_ELEMENTS } from '../mesh/reference/shapes.ts';
 import type { DataCollection } from './collection/collection.ts';
-import { elementValues } from './element-values.ts';
+import { crystallitesOf } from './crystallites.ts';
 import { fibreChecks, fibresOf, forEachDiffracting, type LatticeStrainOptions } from './fibre.ts';
 import type { RunFacts } from './folder/layout.ts';
 import { latticeStrainTable } from './lattice-strains.ts';
@@ -238,7 +238,7 @@ export class Run extends Summarized {
       stressUnit: this.stressUnit,
       phaseName: this.phases[fibres[0].phase - 1].name,
       expansion: this.phases[fibres[0].phase - 1].expansion,
-      elementPhases: () => this.elementPhases,
+      phases: this,
       // A live chart asks again at every step, and should not repeat itself.
       mayNotify: (key) => this.#status !== 'running' || isNews(key),
       isNews,
@@ -250,10 +250,10 @@ export class Run extends Summarized {
   diffracting(options: LatticeStrainOptions & { step?: number }): Int32Array {
     check.object({ ...fibreChecks, step: check.optional(check.integer()) })(options, 'diffracting');
     const { step, ...fibreOptions } = options;
-    const orientation = elementValues(this.collection(step), 'orientation');
+    const crystals = crystallitesOf(this.collection(step), this);
     const elements = new Set<number>();
     for (const fibre of fibresOf(fibreOptions, this.phases, 'diffracting')) {
-      forEachDiffracting(fibre, { orientation, phase: this.elementPhases }, (e) => elements.add(e));
+      forEachDiffracting(fibre, crystals, (row) => elements.add(crystals.parent?.[row] ?? row));
     }
     return Int32Array.from(elements).sort();
   }

@@ -1,5 +1,6 @@
 export type { Reactions } from './elements/reactions.ts';
 export { SimulationError } from './errors.ts';
+export { hallPetch, type HallPetchOptions } from './hall-petch.ts';
 export {
   Load,
   type ComponentValues,

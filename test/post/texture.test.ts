@@ -1,13 +1,11 @@
 import { describe, expect, test } from 'vitest';
 import { Orientations } from '../../kernel/crystal/orientations.ts';
-import { slipSystems } from '../../kernel/crystal/slip-systems.ts';
 import {
   inversePoleFigure,
   poleFigure,
   schmidFactors,
   taylorFactors,
 } from '../../kernel/post/public.ts';
-import { yieldVertices } from '../../kernel/post/yield-vertices.ts';
 
 const fcc = { lattice: 'fcc' } as const;
 const hcp = { lattice: 'hcp', cOverA: 1.587 } as const;
@@ -78,12 +76,7 @@ describe('Schmid and Taylor factors', () => {
     expect(taylorFactors(cube, { ...fcc, direction }).get(0).taylor).toBeCloseTo(taylor, 9);
   });
 
-  test("fcc has Bishop and Hill's 28 pairs of corners, and Taylor's 3.067", () => {
-    const corners = yieldVertices(slipSystems('fcc'), Array(12).fill(1));
-    const pairs = corners.map(
-      (v) => [1, -1].map((sign) => v.map((x) => Math.round(sign * 1e6 * x)).join()).sort()[0],
-    );
-    expect(new Set(pairs).size).toBe(28);
+  test("random fcc has Taylor's 3.067", () => {
     const factor = Number(
       taylorFactors(Orientations.random(20_000), fcc).schema.metadata.get('mean'),
     );

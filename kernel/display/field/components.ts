@@ -2,6 +2,7 @@
 import { determinant } from '../../array/matrix3.ts';
 import { hydrostatic, principalValues, TENSOR_DIGITS, vonMises } from '../../array/symmetric.ts';
 import type { Field } from '../../fem/field.ts';
+import { BY_SYSTEM } from '../../results/quantities.ts';
 import type { Scalar } from '../../fem/tessellation/sheet.ts';
 import { frameOf } from '../../results/frames.ts';
 import { inWords } from '../chart/columns.ts';
@@ -63,6 +64,8 @@ export function componentsOf(field: Field): Map<string, Pick> {
     return new Map([first, ...numbered(labels), ...others]);
   };
   if (components === 1) return new Map([['', 0]]);
+  const plain = Array.from({ length: components }, (_, k) => `${k + 1}`);
+  if (BY_SYSTEM.includes(name)) return ordered([], magnitude, plain);
   if (isVector(field)) return ordered([], magnitude, [...'xyz'].slice(0, components));
   if (shape.length === 1 && components === 6) {
     const length = (t: Float64Array): number => Math.hypot(magnitude(t), t[3], t[4], t[5]);
@@ -81,11 +84,7 @@ export function componentsOf(field: Field): Map<string, Pick> {
     const label = (_: unknown, k: number): string => `${Math.floor(k / size) + 1}${(k % size) + 1}`;
     return ordered(measures, magnitude, Array.from({ length: components }, label));
   }
-  return ordered(
-    [],
-    magnitude,
-    Array.from({ length: components }, (_, k) => `${k + 1}`),
-  );
+  return ordered([], magnitude, plain);
 }
 
 /** The listed spelling of a component: 'zz' is '33', and '21' of a symmetric tensor is '12'. */

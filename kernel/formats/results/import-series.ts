@@ -1,4 +1,5 @@
 // From the frames of a VisIt, ParaView or Blueprint collection to the steps of a run.
+import type { Vector3 } from '../../array/vector3.ts';
 import { InputError } from '../../base/errors.ts';
 import { notice } from '../../base/notice.ts';
 import * as check from '../../base/options.ts';
@@ -108,6 +109,15 @@ class FrameReader {
   }
 }
 
+const vector = check.list(check.number(), 3) as check.Check<Vector3>;
+const checkSystem = check.object({
+  normal: vector,
+  direction: vector,
+  family: check.string,
+  label: check.string,
+  twinShear: check.optional(check.positive),
+});
+
 const checkOrigin = check.object({
   phases: check.list(
     check.object({
@@ -115,6 +125,7 @@ const checkOrigin = check.object({
       lattice: check.optional(check.oneOf(LATTICES)),
       cOverA: check.optional(check.positive),
       stiffness: check.optional(check.list(check.number(), 36)),
+      systems: check.optional(check.list(checkSystem)),
     }),
   ),
   stressUnit: check.optional(check.string),
@@ -125,11 +136,12 @@ function originOf({ origin, file }: Frame): Origin | undefined {
   try {
     const parsed = JSON.parse(origin);
     // A later version may know more, so only what is read here is checked.
-    const phases = parsed.phases.map(({ name, lattice, cOverA, stiffness }: RunPhase) => ({
+    const phases = parsed.phases.map(({ name, lattice, cOverA, stiffness, systems }: RunPhase) => ({
       name,
       lattice,
       cOverA,
       stiffness,
+      systems,
     }));
     if (phases.length > 0) return checkOrigin({ phases, stressUnit: parsed.stressUnit }, 'origin');
   } catch {

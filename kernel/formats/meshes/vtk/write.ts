@@ -1,5 +1,6 @@
 import type { Field } from '../../../fem/field.ts';
 import type { Mesh } from '../../../mesh/mesh.ts';
+import { BY_SYSTEM } from '../../../results/quantities.ts';
 import { dataArray, vtkFileStart } from '../../vtk/xml-writer.ts';
 import { asLagrange, resized, valuesOf } from '../element-values.ts';
 import { Sampling } from '../sampling.ts';
@@ -16,6 +17,7 @@ function fieldArray(
   components: number,
   vtkTensors: boolean,
 ): string {
+  if (BY_SYSTEM.includes(Name)) return dataArray(values, { Name, NumberOfComponents: components });
   // ParaView warps and draws arrows only by vectors of three components.
   if (components === 2) return dataArray(resized(values, 2, 3), { Name, NumberOfComponents: 3 });
   if (components !== 6 || !vtkTensors)
