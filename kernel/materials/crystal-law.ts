@@ -12,6 +12,7 @@ import type { LawData, SlipLaw } from './slip-law.ts';
 import { checkStructure, differenceIn, faultOfInitialState, faultOfLaw } from './slip/check.ts';
 import { equationsOf, evaluator, type GraphInputs } from './slip/graph.ts';
 import { simplifyMatrices } from './slip/matrices.ts';
+import { addNonSchmid } from './slip/non-schmid.ts';
 import { TWIN_SHEAR, kindOf, valuesOf, type Laid } from './slip/parameters.ts';
 import { slipPattern } from './slip/plans.ts';
 import { crystalProgram, type CrystalRecipe } from './slip/program.ts';
@@ -50,6 +51,7 @@ export interface Slipping {
   systems: SlipSystem[];
   /** Whether each system's shear is added up. */
   keepsSlips: boolean;
+  nonSchmid?: readonly number[];
 }
 
 /** Appends parameters to the crystal's table, or to the lists by grain, and tells where each starts. */
@@ -69,7 +71,7 @@ function place(
 }
 
 export function crystalLaw(head: Head, slipping: Slipping, slip?: SlipLaw): Omit<Law, 'thermal'> {
-  const { lattice, systems, keepsSlips } = slipping;
+  const { lattice, systems, keepsSlips, nonSchmid = [] } = slipping;
   const { name: lawName, values: given, graph } = slip?.data ?? NO_SLIP;
   const [systemCount, twinCount] = [systems.length, systems.filter(isTwin).length];
   const label = slip?.builtIn?.maker ?? `slipLaw '${lawName}'`;
@@ -85,6 +87,8 @@ export function crystalLaw(head: Head, slipping: Slipping, slip?: SlipLaw): Omit
   checkStructure(graph, kinds);
 
   const rewrite = new Rewrite(equationsOf(graph), laid);
+  const modulus = Math.min(...head.moduli) / 2;
+  addNonSchmid(rewrite, systems, nonSchmid, modulus);
   addTwinning(rewrite, systems);
   simplifyMatrices(rewrite, systemCount);
   const equations = equationsOf(rewrite.equations);
@@ -145,7 +149,6 @@ export function crystalLaw(head: Head, slipping: Slipping, slip?: SlipLaw): Omit
     return state;
   };
   const firstState = initialStateOf(1);
-  const modulus = Math.min(...head.moduli) / 2;
   const fault =
     slip &&
     !slip.builtIn &&

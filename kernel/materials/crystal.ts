@@ -1,5 +1,14 @@
 import { InputError } from '../base/errors.ts';
-import { boolean, number, object, oneOf, optional, positive, string } from '../base/options.ts';
+import {
+  boolean,
+  list,
+  number,
+  object,
+  oneOf,
+  optional,
+  positive,
+  string,
+} from '../base/options.ts';
 import { CRYSTAL } from '../compute/hot/laws/crystal-state.ts';
 import { packed } from '../compute/record.ts';
 import { LATTICES, type Lattice } from '../crystal/lattice.ts';
@@ -30,6 +39,11 @@ export interface CrystalOptions
    */
   slip?: SlipLaw;
   /**
+   * In bcc, the coefficients a₁, a₂, a₃ of Gröger et al. (2008), by which other stresses than the resolved
+   * one drive {110} slip. Up to three more weigh the normal stresses. Default: none.
+   */
+  nonSchmid?: readonly number[];
+  /**
    * Whether runs have the field `accumulatedSlips`, with a component for each system. It takes memory at
    * every point. Default: only with `phenopowerlaw`.
    */
@@ -52,6 +66,7 @@ const checkCrystal = object({
   elastic: checkConstants,
   slip: optional(checkSlipLaw),
   ...familyFields,
+  nonSchmid: optional(list(number({ above: -2, below: 2 }))),
   slipBySystem: optional(boolean),
   temperature: optional(positive, 298),
   ...thermalChecks(axialExpansion, ['c11', 'c12', 'c13', 'c33', 'c44']),
@@ -69,7 +84,14 @@ const checkCrystal = object({
  */
 export function crystal(options: CrystalOptions): Material {
   const given = checkCrystal(options, 'crystal');
-  const { lattice, cOverA, slip, heatCapacity = Infinity, gruneisenAnisotropy = 0 } = given;
+  const {
+    lattice,
+    cOverA,
+    slip,
+    nonSchmid,
+    heatCapacity = Infinity,
+    gruneisenAnisotropy = 0,
+  } = given;
   const isHexagonal = lattice === 'hcp';
   if (isHexagonal !== (cOverA !== undefined)) {
     throw new InputError(
@@ -110,9 +132,17 @@ export function crystal(options: CrystalOptions): Material {
     (strain, _, to) => packed(CRYSTAL, headAt(to, strain)),
     stiffnessAt,
   );
+  if (nonSchmid && (lattice !== 'bcc' || !slip || nonSchmid.length > 6))
+    throw new InputError(
+      'crystal: nonSchmid takes up to six numbers, for a bcc crystal with slip.',
+    );
   const systems = systemsOf(lattice, cOverA, given, 'crystal');
   const keepsSlips = !!slip && (given.slipBySystem ?? !!slip.builtIn?.keepsSlips);
-  const law = crystalLaw(head, { lattice, systems: slip ? systems : [], keepsSlips }, slip);
+  const law = crystalLaw(
+    head,
+    { lattice, systems: slip ? systems : [], keepsSlips, nonSchmid },
+    slip,
+  );
   return new Material(
     { ...law, thermal },
     { name: given.name ?? lattice, lattice, cOverA, stiffness, expansion, systems },

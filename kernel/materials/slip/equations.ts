@@ -21,6 +21,7 @@ export class LawEquations {
       timeStep: BY_POINT,
       perTime: BY_POINT,
       temperature: BY_POINT,
+      meanStress: BY_POINT,
       twinFraction: BY_POINT,
       accumulatedSlip: BY_POINT,
       lastSlipRate: BY_POINT,
@@ -240,6 +241,7 @@ export class LawEquations {
         return algebra.constant(Number(name));
       case 'tau':
       case 'temperature':
+      case 'meanStress':
       case 'twinFraction':
       case 'accumulatedSlip':
       case 'timeStep':

@@ -3,8 +3,8 @@
 // plain sum over the systems of each column does the same.
 import type { Rewrite } from './rewrite.ts';
 
-/** More plain sums than this cost as much as the matrix, and take longer to compile. */
-const MOST_GROUPS = 6;
+/** More plain sums than this gain little on the matrix, and take long to compile. */
+const MOST_GROUPS = 8;
 
 /** The systems, gathered by their columns. Two columns count as equal if they are in all other rows. */
 function groupsOf(entry: (row: number, column: number) => number, all: number[]): number[][] {
@@ -33,7 +33,7 @@ export function simplifyMatrices(law: Rewrite, systemCount: number): void {
       for (const row of members) diagonal[row] = entry(row, row) - column[row];
       return column.some(Boolean) ? { members, column } : [];
     });
-    if (parts.length > MOST_GROUPS) continue;
+    if (parts.length > Math.min(MOST_GROUPS, systemCount / 2)) continue;
     const [term] = args;
     const terms = parts.map(({ members, column }) => {
       const isMember = all.map((system) => Number(members.includes(system)));

@@ -111,6 +111,7 @@ export const crystalTask = (law: SlipLawCode, plans: SlipPlans): Task<typeof LAW
       perTime,
       temperature:
         p[CRYSTAL.initialTemperature] + old[STATE.energy] * p[CRYSTAL.inverseHeatCapacity],
+      meanStress: p[CRYSTAL.bulkModulus] * (volume - 1) - p[CRYSTAL.gruneisen] * energy * volume,
       twinFraction: law.ledger.twinCount > 0 ? old[law.ledger.twinFraction] : 0,
       accumulatedSlip: old[STATE.accumulatedSlip],
       lastSlipRate: old[STATE.slipRate],

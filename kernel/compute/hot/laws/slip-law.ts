@@ -78,6 +78,8 @@ export interface LawSetting {
   /** 1/Δt, or zero if no time passes. */
   perTime: number;
   temperature: Lanes;
+  /** A third of the trace of the Kirchhoff stress of a cubic crystal. */
+  meanStress: Lanes;
   /** These two are those at the start of the step. */
   twinFraction: Lanes;
   accumulatedSlip: Lanes;
