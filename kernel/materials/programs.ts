@@ -1,7 +1,8 @@
 // Which programs the materials need.
 import { coreProgram, programOfFile, type Program } from '../compute/program.ts';
-import { crystal } from './crystal.ts';
+import { crystal, type CrystalOptions } from './crystal.ts';
 import type { Law } from './material.ts';
+import { phenopowerlaw } from './phenopowerlaw.ts';
 import { preset, type PresetName } from './presets.ts';
 import { crystalProgram, type CrystalRecipe } from './slip/program.ts';
 import type { SlipLaw } from './slip-law.ts';
@@ -15,7 +16,7 @@ export const selfConsistentProgram = (): Program => programOfFile('self-consiste
 export const programFrom = (recipe: { name: string; file?: string }): Program =>
   recipe.file ? programOfFile(recipe.file) : crystalProgram(recipe as CrystalRecipe);
 
-/** Those of the presets and of ExaConstit's models, the commonest first, which are compiled beforehand. */
+/** Those of the simpler presets and of ExaConstit's and DAMASK's models, the commonest first, which are compiled beforehand. */
 export function usualPrograms(): Program[] {
   const presets: PresetName[] = ['copper', 'inconel625', 'ferrite', 'titanium'];
   const [voce, kocksMecking, , titanium] = presets.map((name) => preset(name).parameters);
@@ -32,9 +33,14 @@ export function usualPrograms(): Program[] {
     ]),
     lawOf(titanium, (kocksMecking.slip as SlipLaw).with({ parameters: byFamily })),
   ];
+  const alike = crystal({
+    ...({ lattice: 'fcc', elastic: voce.elastic } as CrystalOptions),
+    slip: phenopowerlaw({ gammaDot0: 1, n: 20, g0: 1, gSat: 2, h0: 1, a: 1 }),
+    slipBySystem: false,
+  });
   const programs = [
     coreProgram(),
-    ...[...presets.map((name) => preset(name).law), ...decks, lawOf(voce)].map((law) =>
+    ...[...presets.map((name) => preset(name).law), ...decks, lawOf(voce), alike.law].map((law) =>
       programOf(law, false),
     ),
     ...decks.map((law) => programOf(law, true)),

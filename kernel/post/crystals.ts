@@ -44,6 +44,8 @@ export interface Crystal {
   orientation: Quaternion;
   /** Its share of the phase's volume. */
   weight: number;
+  /** Where there are twins: its share of its element or grain. */
+  share?: number;
 }
 
 export interface CrystalPhase {
@@ -129,5 +131,6 @@ export function crystalsOf(
     grain: crystals.grain[i],
     orientation: canonical(quaternionAt(crystals.orientation, i)),
     weight: crystals.volume[i] / total,
+    share: crystals.share?.[i],
   }));
 }

@@ -91,17 +91,23 @@ const GRID_POINTS = 161;
 const PLAIN = { unit: '1' };
 
 function pointTable(
-  poles: (Pole & { grain: number })[],
+  poles: (Pole & Pick<Crystal, 'grain' | 'share'>)[],
   projection: DiscProjection,
   notes: Record<string, string>,
 ): Table {
-  const rows = poles.map(({ axis, weight, grain }) => {
+  const rows = poles.map(({ axis, weight, grain, share }) => {
     const [x, y] = toDisc(axis, projection);
-    return { x, y, weight, grain };
+    return { x, y, weight, grain, share };
   });
   return tableOfRows(
     rows,
-    { x: PLAIN, y: PLAIN, weight: PLAIN, grain: COUNT },
+    {
+      x: PLAIN,
+      y: PLAIN,
+      weight: PLAIN,
+      grain: COUNT,
+      ...(poles[0]?.share !== undefined && { share: PLAIN }),
+    },
     { ...notes, projection },
   );
 }
@@ -164,13 +170,14 @@ export function poleFigure(source: TextureSource, options: PoleFigureOptions): T
   const disc = { hkl, center, projection };
   const [right, up, out] = axesOf(disc);
   const poles = crystalsOf(source, phase, as === 'grains' ? 'grain' : 'element', step).flatMap(
-    ({ orientation, weight, grain }) =>
+    ({ orientation, weight, grain, share }) =>
       normals.map((normal) => {
         const pole = rotate(orientation, normal);
         return {
           axis: [pole[right], pole[up], pole[out]] as Vector3,
           weight: weight / normals.length,
           grain,
+          share,
         };
       }),
   );

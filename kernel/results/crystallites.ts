@@ -18,6 +18,8 @@ export interface Crystallites {
   grain: Int32Array;
   /** The element or grain that each row is part of, if any has twins. Its rows follow each other. */
   parent?: Int32Array;
+  /** How much of that it is. */
+  share?: Float64Array;
 }
 
 /** A power law twins a little at any stress. A twin with less of the volume counts with its parent. */
@@ -57,7 +59,7 @@ export function withTwins(
   const width = fractions.length / count;
   const most = fractions.reduce((sum, fraction) => sum + Number(fraction >= LEAST_TWIN), count);
   const hasStrain = parents.elasticStrain.length > 0;
-  const [orientation, volume] = [new Float64Array(4 * most), new Float64Array(most)];
+  const [orientation, shares] = [new Float64Array(4 * most), new Float64Array(most)];
   const elasticStrain = new Float64Array(hasStrain ? 6 * most : 0);
   const rows = new Int32Array(most);
   let row = 0;
@@ -68,7 +70,7 @@ export function withTwins(
       orientation.set(twin ? multiply(q, twin.turn) : q, 4 * row);
       if (hasStrain)
         elasticStrain.set(twin ? multiplyDense(twin.strainMap, strain, 6) : strain, 6 * row);
-      volume[row] = share * parents.volume[own];
+      shares[row] = share;
       rows[row++] = own;
     };
     let left = 1;
@@ -80,9 +82,10 @@ export function withTwins(
     });
     if (left > 1e-9) add(left);
   }
-  const parent = rows.subarray(0, row);
+  const [parent, share] = [rows.subarray(0, row), shares.subarray(0, row)];
   return {
-    ...{ orientation, elasticStrain, parent, volume: volume.subarray(0, row) },
+    ...{ orientation, elasticStrain, parent, share },
+    volume: share.map((each, i) => each * parents.volume[parent[i]]),
     phase: parent.map((own) => parents.phase[own]),
     grain: parent.map((own) => parents.grain[own]),
   };

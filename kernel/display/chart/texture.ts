@@ -46,6 +46,8 @@ const AXES = ['x', 'y', 'z'];
 const sampleAxes = check.optional(check.list(checkLabel, 3), AXES);
 export const discFields = { ...densityFields, sampleAxes };
 const OUTLINE_POINTS = 90;
+/** All dots look alike, so a twin or parent gets one only with this share of its element or grain. */
+const LEAST_DOT = 0.05;
 
 /** The options in `settings` that `fields` check. */
 export const only = <T>(settings: object, fields: object): T =>
@@ -68,8 +70,12 @@ const withKind = <Options extends { contours?: unknown; as?: string }>(
 /** The points or the density of a table, within the first line of a frame. */
 function filled(table: Table, frame: Panel, corner: { x: number; y: number }): Panel {
   const [x, y] = ['x', 'y'].map((name) => numbersOf(table, name));
-  if (!table.getChild('density'))
-    return { ...frame, series: [{ x, y, style: 'dots' }, ...frame.series] };
+  if (!table.getChild('density')) {
+    const shares = table.getChild('share') && numbersOf(table, 'share');
+    const seen = (values: typeof x): typeof x =>
+      shares ? values.filter((_, row) => shares[row] >= LEAST_DOT) : values;
+    return { ...frame, series: [{ x: seen(x), y: seen(y), style: 'dots' }, ...frame.series] };
+  }
   const ends: [number, number] = [x[0], x.at(-1)!];
   const values = numbersOf(table, 'density');
   const clip = { x: frame.series[0].x, y: frame.series[0].y };
