@@ -65,8 +65,6 @@ const checkKocksMecking = object({
  * land, so it is spread over this share of the barrier.
  */
 const ONSET = 1e-6;
-/** With an activation energy of this many kT, jumps against the stress are below rounding. */
-const IRREVERSIBLE = 80;
 
 /**
  * The Kocks–Mecking slip law, for `crystal({ slip })`. It depends on the crystal's temperature. Its state
@@ -100,21 +98,26 @@ export function kocksMecking(options: KocksMeckingOptions): SlipLaw {
       pointState: {
         hardness: { initial: (p) => p.rho0, logarithmic: true, min: (p) => 1e-4 * p.rho0 },
       },
-      flow: (tau, { hardness: rho }, p, { temperature }) => {
+      flow: (tau, { hardness: rho }, p, { temperature, negligibleRate }) => {
         const g = p.g0 + p.s * Math.sqrt(rho);
         const [threshold, barrier] = p.isFcc > 0 ? [p.tauA, g] : [g, p.tauA];
         const x = (Math.abs(tau) - threshold) / barrier;
-        if (x <= 0) return 0;
         const energy = (p.c1 * p.mu) / temperature;
-        const left = p.p === 1 && p.q === 1 ? 1 - x : (1 - x ** p.p) ** p.q;
-        const along = Math.exp(-energy * (x < 1 ? left : 0));
-        const against =
-          energy < IRREVERSIBLE
-            ? Math.exp(-energy * (1 + (x + (2 * threshold) / barrier) ** p.p) ** p.q)
-            : 0;
         const n = (2 * p.c1 * p.mu * p.p * p.q) / p.referenceTemperature;
-        const thermal =
-          (p.gammaDotW / Math.sqrt(rho)) * (along - against + 10 * x ** n) * Math.min(x / ONSET, 1);
+        const rate = p.gammaDotW / Math.sqrt(rho);
+        const isStraight = p.p === 1 && p.q === 1;
+
+        // Up to `least`, both thermal terms lie so many e-folds below `rate` that they do not matter.
+        const folds = Math.max(Math.log((10 * rate) / negligibleRate), 1);
+        const spare = Math.min(folds / energy, 1);
+        const byJumps = isStraight ? 1 - spare : (1 - spare ** (1 / p.q)) ** (1 / p.p);
+        if (x <= Math.max(Math.min(byJumps, 1 - folds / n), 0)) return 0;
+
+        const along = x < 1 ? Math.exp(-energy * (isStraight ? 1 - x : (1 - x ** p.p) ** p.q)) : 1;
+        const against =
+          spare === 1 ? Math.exp(-energy * (1 + (x + (2 * threshold) / barrier) ** p.p) ** p.q) : 0;
+        const onset = spare === 1 ? Math.min(x / ONSET, 1) : 1;
+        const thermal = rate * (along - against + 10 * x ** n) * onset;
         const drag = -p.gammaDotR * rho * Math.expm1((-x * barrier) / p.tauR);
         return Math.sign(tau) * ((thermal * drag) / (thermal + drag));
       },

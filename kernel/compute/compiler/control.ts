@@ -38,6 +38,8 @@ export interface Join {
   guard: Operand;
   block: Statement[];
   start: number;
+  /** If all its lanes come by the two sides of a condition: the lanes that take the first. */
+  condition?: Value;
 }
 
 /** The variables that carry a cell round a loop. Parts that never change have none. */
@@ -141,6 +143,7 @@ export class Control {
       const blocks: Statement[][] = isMasked ? [join.block, join.block] : [[], []];
       if (!isMasked)
         join.block.push({ kind: 'if', condition, body: blocks[0], otherwise: blocks[1] });
+      join.condition = condition;
       [whenTrue, whenFalse].forEach((way, side) => {
         builder.block = blocks[side];
         if (isMasked) {
@@ -148,7 +151,9 @@ export class Control {
           this.guard = builder.logical('and', join.guard, own);
         }
         this.maskDepth += Number(isMasked);
+        const { guard } = this;
         const result = way();
+        if (result === GONE || this.guard !== guard) join.condition = undefined;
         this.maskDepth -= Number(isMasked);
         if (result !== GONE) this.jump(join, result);
         this.undo(join.journalMark);
@@ -266,9 +271,11 @@ export class Control {
 
   private meetByLane(join: Join): unknown {
     const { builder } = this;
-    const guards = join.edges.map(({ guard }) => guard);
+    const { condition, edges } = join;
+    const guards = condition ? [condition] : edges.map(({ guard }) => guard);
     // Lanes that left by a jump further out stay away.
-    const hasLost = this.open.some(({ edges }) => edges.at(-1)?.guard instanceof Value);
+    const hasLost =
+      !condition && this.open.some(({ edges }) => edges.at(-1)?.guard instanceof Value);
     this.guard = hasLost ? guards.reduce((a, b) => builder.logical('or', a, b)) : join.guard;
     return this.merge(join, (values) => {
       if (!values.every(isOperand)) refuseMixture(values);

@@ -192,10 +192,10 @@ export class CodeWriter {
     return (op === 'add' ? args : [args[1]]).findLast(isOwn);
   }
 
-  /** Whether a number is only ever spread over a vector, which the load can do. */
+  /** Whether a float is only ever spread over a vector, which the load can do. */
   private isLoadedWide(value: Value): boolean {
     const isSplat = (user: Statement): boolean => user instanceof Value && user.op === 'splat';
-    return value.op.startsWith('load') && (this.users.get(value)?.every(isSplat) ?? false);
+    return value.op === 'load single' && (this.users.get(value)?.every(isSplat) ?? false);
   }
 
   private define(value: Value): void {
@@ -243,9 +243,13 @@ export class CodeWriter {
     }
     if (op.startsWith('load') || op.startsWith('store')) {
       const place = [0, ...unsigned(detail as number)];
-      if (this.isLoadedWide(value)) return write(a, simd(type === 'real' ? 0x0a : 0x09), place);
-      if (op === 'load rounded') return write(a, simd(0x5d), place, simd(0x5f));
-      if (op === 'store rounded') return !write(a, b, simd(0x5e), simd(0x5b), place, [0]);
+      if (this.isLoadedWide(value)) return write(a, simd(0x09), place);
+      // Two floats move as one double. V8 keeps a register for any offset that a load or a store of
+      // a single lane uses, and a law has more offsets than there are registers.
+      if (op === 'load rounded')
+        return write(a, ACCESS['load real'], place, simd(0x14), simd(0x5f));
+      if (op === 'store rounded')
+        return !write(a, b, simd(0x5e), simd(0x21), [0], ACCESS['store real'], place);
       write(...args, ACCESS[op] ?? simd(b ? 0x0b : 0x00), place);
       return !b;
     }

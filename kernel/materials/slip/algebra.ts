@@ -3,8 +3,10 @@
 
 /** The bits of an expression's level. One with neither depends on uniform parameters alone. */
 export const [BY_SYSTEM, BY_POINT] = [1, 2];
-/** Levels in the order in which a product takes them in. */
-const PRODUCT_ORDER = [0, BY_POINT, BY_SYSTEM, BY_SYSTEM | BY_POINT];
+/** A product keeps its factors by level, and its sign apart, since that often cancels. */
+const SIGN = 4;
+/** The order in which it takes them in. */
+const PRODUCT_ORDER = [0, BY_POINT, BY_SYSTEM, BY_SYSTEM | BY_POINT, SIGN];
 
 export interface Expression {
   /** Grows with each expression, so its arguments have lower ones. */
@@ -13,7 +15,7 @@ export interface Expression {
   args: Expression[];
   detail?: string | number;
   level: number;
-  /** Of a product: its part at each level. */
+  /** Of a product: its part at each level, and its sign. */
   factors?: (Expression | undefined)[];
 }
 
@@ -45,6 +47,8 @@ export class Algebra {
   add(a: Expression, b: Expression): Expression {
     if (isConstant(a) && isConstant(b)) return this.constant(Number(a.detail) + Number(b.detail));
     if (a === this.zero || b === this.zero) return a === this.zero ? b : a;
+    const sign = this.commonSign(a, b);
+    if (sign) return this.mul(sign, this.add(this.mul(sign, a), this.mul(sign, b)));
     return this.node('add', a.id < b.id ? [a, b] : [b, a]);
   }
 
@@ -88,7 +92,10 @@ export class Algebra {
   }
 
   select(condition: Expression, a: Expression, b: Expression): Expression {
-    return a === b ? a : this.node('select', [condition, a, b]);
+    if (a === b) return a;
+    const sign = this.commonSign(a, b);
+    if (sign) return this.mul(sign, this.select(condition, this.mul(sign, a), this.mul(sign, b)));
+    return this.node('select', [condition, a, b]);
   }
 
   /** xⁿ⁻ᵏ. The three orders of one base and exponent are worked out together. */
@@ -108,9 +115,10 @@ export class Algebra {
   }
 
   factorsOf(a: Expression): (Expression | undefined)[] {
+    const own = a.op === 'unit' ? SIGN : a.level;
     return (
       a.factors ??
-      PRODUCT_ORDER.map((_, level) => (level === a.level && a !== this.one ? a : undefined))
+      PRODUCT_ORDER.map((_, level) => (level === own && a !== this.one ? a : undefined))
     );
   }
 
@@ -135,6 +143,13 @@ export class Algebra {
     if (!this.derivatives.has(key))
       this.derivatives.set(key, a === by ? this.one : this.differentiate(a, by));
     return this.derivatives.get(key)!;
+  }
+
+  private commonSign(...terms: Expression[]): Expression | undefined {
+    const signs = terms
+      .filter((term) => term !== this.zero)
+      .map((term) => this.factorsOf(term)[SIGN]);
+    return signs.every((sign) => sign === signs[0] && sign?.op === 'unit') ? signs[0] : undefined;
   }
 
   private times(a: Expression | undefined, b: Expression | undefined): Expression | undefined {

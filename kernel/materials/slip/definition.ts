@@ -104,6 +104,8 @@ export interface PointHistory {
 
 /** What a flow rule may know of its material point. */
 export interface FlowPoint<P, State> extends PointHistory, SystemKind {
+  /** A slip rate too small to matter in this step. Below it, a costly rule may return 0 at once. */
+  negligibleRate: number;
   sum: SystemSum<State & SystemKind, P>;
 }
 

@@ -3,7 +3,7 @@
 import { Algebra, BY_POINT, BY_SYSTEM, below, type Expression } from './algebra.ts';
 import type { Equations, GraphNode } from './graph.ts';
 import type { ParameterKind } from './parameters.ts';
-import { guardsOf } from './schedule.ts';
+import { cornersOf, signOf, steepnessOf, withPlainSigns } from './flow-shape.ts';
 
 const OWN = BY_SYSTEM | BY_POINT;
 const LEVELS = { uniform: 0, system: BY_SYSTEM, grain: BY_POINT, grainAndSystem: OWN, matrix: 0 };
@@ -22,6 +22,7 @@ export class LawEquations {
       perTime: BY_POINT,
       temperature: BY_POINT,
       meanStress: BY_POINT,
+      negligibleRate: BY_POINT,
       twinFraction: BY_POINT,
       accumulatedSlip: BY_POINT,
       lastSlipRate: BY_POINT,
@@ -32,6 +33,7 @@ export class LawEquations {
     slope: Expression;
     bend: Expression;
     branches: Expression;
+    hasCorners: Expression;
     steepness: Expression;
   };
   /** What else shares most of its work with the slip, such as its other derivatives. */
@@ -75,7 +77,7 @@ export class LawEquations {
     ];
     this.reports = graph.reports.map(({ node }) => this.lower(node));
 
-    const amount = algebra.mul(inputs.timeStep, this.lower(graph.flow));
+    const amount = withPlainSigns(algebra, algebra.mul(inputs.timeStep, this.lower(graph.flow)));
     const unknowns = [inputs.tau, inputs.amount, ...own];
     const sums = below([amount, ...residuals]).filter(
       ({ op, args }) =>
@@ -90,13 +92,13 @@ export class LawEquations {
 
     const slope = d(amount, inputs.tau);
     const bend = algebra.mul(algebra.constant(0.5), d(slope, inputs.tau));
-    const steepness = this.steepnessOf(amount);
+    const steepness = steepnessOf(algebra, amount, inputs.tau);
     this.flow = {
       amount,
       slope,
       bend,
       steepness,
-      branches: this.branchesOf(amount, [...unknowns, ...couplings]),
+      ...cornersOf(algebra, amount, inputs.tau, [...unknowns, ...couplings]),
     };
     const steepTerms = below([steepness])
       .filter(({ op }) => op === 'greatest')
@@ -156,72 +158,6 @@ export class LawEquations {
     return { slip, states, terms };
   }
 
-  /**
-   * The most e-folds by which a unit of stress changes any exponential or power in the flow rule. A term
-   * that is negligible or saturated here shows in no derivative of the slip, and yet may take over
-   * within that distance. A power is judged at the largest of its bases.
-   */
-  private steepnessOf(amount: Expression): Expression {
-    const { algebra, inputs } = this;
-    const order = below([amount], (each) => algebra.couplings.has(each));
-    const guards = guardsOf(order, [amount]);
-    const whereUsed = (each: Expression, term: Expression): Expression =>
-      guards
-        .of([each])
-        .reduce(
-          (inner, { condition, side }) =>
-            side
-              ? algebra.select(condition, inner, algebra.zero)
-              : algebra.select(condition, algebra.zero, inner),
-          term,
-        );
-    const rateOf = (a: Expression): Expression =>
-      algebra.multiplicative('abs', algebra.derivative(a, inputs.tau));
-    const greatest = (term: Expression): Expression =>
-      algebra.node('greatest', [term], undefined, BY_POINT);
-    const larger = (a: Expression, b: Expression): Expression =>
-      a === algebra.zero ? b : algebra.node('max', [a, b]);
-    const varying = order.filter(({ args }) => args.length > 0 && rateOf(args[0]) !== algebra.zero);
-    const exponentials = varying.filter(({ op }) => op === 'exp' || op === 'expm1');
-    const inExponents = below(exponentials.map(({ args }) => args[0]));
-    const rates = exponentials.map((each) => whereUsed(each, rateOf(each.args[0])));
-    return varying
-      .filter((each) => each.op === 'power' && !inExponents.includes(each))
-      .map(({ args: [x, n] }) => {
-        const size = algebra.node('max', [
-          greatest(algebra.multiplicative('abs', x)),
-          algebra.constant(1e-140),
-        ]);
-        return algebra.div(
-          greatest(algebra.mul(algebra.multiplicative('abs', n), rateOf(x))),
-          size,
-        );
-      })
-      .reduce(larger, rates.length > 0 ? greatest(rates.reduce(larger)) : algebra.zero);
-  }
-
-  /** A number with a bit for each corner of the flow rule that an unknown can pass. */
-  private branchesOf(amount: Expression, unknowns: Expression[]): Expression {
-    const { algebra } = this;
-    const sides = below([amount], (each) => algebra.couplings.has(each)).flatMap(({ op, args }) => {
-      const [a, b] = args;
-      if (!below(args).some((each) => unknowns.includes(each))) return [];
-      // A strength or a density has a sign too, but does not pass zero as the stress does.
-      if (op === 'abs' || op === 'unit')
-        return below(args).includes(this.inputs.tau) ? algebra.node('unit', [a]) : [];
-      if (!['lt', 'le', 'min', 'max'].includes(op)) return [];
-      return algebra.select(
-        algebra.node(op === 'le' ? op : 'lt', [a, b]),
-        algebra.one,
-        algebra.zero,
-      );
-    });
-    return [...new Set(sides)].reduce(
-      (bits, side, i) => algebra.add(bits, algebra.mul(algebra.constant(3 ** i), side)),
-      algebra.zero,
-    );
-  }
-
   private stateOf(op: 'state' | 'old', name: string): Expression {
     const { isShared } = this.graph.states.find((state) => state.name === name)!;
     return this.algebra.node(op, [], name, isShared ? BY_POINT : OWN);
@@ -242,6 +178,7 @@ export class LawEquations {
       case 'tau':
       case 'temperature':
       case 'meanStress':
+      case 'negligibleRate':
       case 'twinFraction':
       case 'accumulatedSlip':
       case 'timeStep':
@@ -265,11 +202,7 @@ export class LawEquations {
       case 'abs':
         return algebra.multiplicative(op, a);
       case 'sign':
-        return algebra.select(
-          algebra.node('ne', [a, algebra.zero]),
-          algebra.node('unit', [a]),
-          algebra.zero,
-        );
+        return signOf(algebra, a);
       case 'pow':
         return algebra.power(a, b);
       case 'select':

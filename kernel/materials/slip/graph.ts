@@ -110,6 +110,7 @@ export function evaluator(
     const [a, b = a, c = a] = args.map(valueOf);
     if (op in OPERATIONS) return bySystem((i) => OPERATIONS[op](a[i], b[i], c[i]));
     if (op === 'const') return spread(Number(name));
+    if (op === 'negligibleRate') return spread(0);
     if (op === 'sum') return spread(a.reduce((sum, term) => sum + term, 0));
     if (op === 'state' || op === 'parameter') return spread(inputs[op](name!));
     if (op !== 'weighted') return spread(inputs[op as 'tau']!);

@@ -186,6 +186,7 @@ class CrystalCompiler {
         replay.bind(law.inputs.amount, amounts);
         return evaluation;
       },
+      hasCorners: () => builder.binary('lt', 0, values([law.flow.hasCorners])[0]) as boolean,
       branches: () => columns([law.flow.branches])[0],
       residuals: () =>
         isSettled

@@ -13,7 +13,16 @@ import {
   type Expression,
 } from './algebra.ts';
 import { Operations } from './operations.ts';
-import { isCostly, ordersOf, schedule, type Branch, type Step } from './schedule.ts';
+import {
+  includes,
+  isCostly,
+  mainGuard,
+  ordersOf,
+  schedule,
+  type Branch,
+  type Guard,
+  type Step,
+} from './schedule.ts';
 
 /** One value for all systems, or one for each, in registers or in memory. */
 export type Stored = Operand | Operand[] | Pointer;
@@ -30,6 +39,8 @@ export interface Leaves {
 
 /** Up to this many operations on each system are written out for all, with no loop. */
 const MOST_WRITTEN_OUT = 12;
+
+type Store = (output: Expression, values: Operand[]) => void;
 
 export class Replay {
   private readonly known = new Map<Expression, Stored>();
@@ -129,7 +140,10 @@ export class Replay {
         builder.binary('mul', values[2 * i] as Operand, sum(given));
       // The second argument of max is the one whose NaN is passed over.
       const greatest = (): Operand =>
-        terms.reduce((most, term) => builder.binary('max', most, term), builder.as('lanes', 0));
+        [...new Set(terms)].reduce(
+          (most, term) => builder.binary('max', most, term),
+          builder.as('lanes', 0),
+        );
       if (each.op === 'greatest') return this.bind(each, total([greatest()]));
       if (each.op === 'sum') return this.bind(each, total(terms));
       const [matrix, column] = [
@@ -186,17 +200,65 @@ export class Replay {
     }
     for (const [input, column] of inMemory) this.bind(input, column);
     const columns = outputs.map(() => builder.local('lanes', systemCount));
-    // More systems at a time would need more registers than there are.
-    const most = order.length > 60 ? 3 : 6;
-    const size = [6, 4, 3, 2, 1].find((each) => each <= most && systemCount % each === 0)!;
-    this.eachGroup(size, (systems) =>
-      this.group(order, outputs, systems, (output, values) =>
-        systems.forEach((system, i) =>
-          builder.store(builder.advance(columns[output], system), values[i]),
-        ),
-      ),
-    );
+    const storing =
+      (systems: Operand[]) =>
+      (output: Expression, values: Operand[]): void =>
+        systems.forEach((system, i) => {
+          const column = columns[outputs.indexOf(output)];
+          if (column) builder.store(builder.advance(column, system), values[i]);
+        });
+    const main = mainGuard(order, outputs);
+    if (main) this.loopOverChosen(order, outputs, main, storing);
+    else {
+      this.eachGroup(this.groupSize(order.length), (systems) =>
+        this.group(order, outputs, systems, storing(systems)),
+      );
+    }
     outputs.forEach((output, i) => this.bind(output, columns[i]));
+  }
+
+  /** More systems at a time would need more registers than there are. */
+  private groupSize(operationCount: number): number {
+    const most = operationCount > 60 ? 3 : 6;
+    return [6, 4, 3, 2, 1].find((each) => each <= most && this.leaves.systemCount % each === 0)!;
+  }
+
+  /** Takes all systems as if none passed a guard, and then those again that do. */
+  private loopOverChosen(
+    order: Expression[],
+    outputs: Expression[],
+    { guard, behind }: NonNullable<ReturnType<typeof mainGuard>>,
+    storing: (systems: Operand[]) => Store,
+  ): void {
+    const { builder } = this.unit;
+    const orderFor = (roots: Expression[]): Expression[] =>
+      below(roots, (each) => !order.includes(each)).filter((each) => order.includes(each));
+    const affected = outputs.filter((output) =>
+      orderFor([output]).some((each) => behind.includes(each)),
+    );
+    const size = Math.min(this.groupSize(order.length - behind.length), 3);
+    const visit = (first: number): number[] => {
+      const systems = Array.from({ length: size }, (_, i) => builder.binary('add', first, i));
+      const sides = this.group(order, [guard.condition, ...outputs], systems, storing(systems), {
+        guard,
+        isPassed: false,
+      })[0].map((value) => (guard.side ? value : builder.not(value)));
+      return sides.map((side) => builder.select(this.inAnyLane(side), 1, 0) as number);
+    };
+    this.unit
+      .import<typeof Sums>('laws/slip-sums')
+      .eachChosen(this.leaves.systemCount, size, visit, (system) => {
+        this.group(orderFor(affected), affected, [system], storing([system]), {
+          guard,
+          isPassed: true,
+        });
+      });
+  }
+
+  private inAnyLane(condition: Operand): Operand {
+    return condition instanceof Value && condition.type === 'mask'
+      ? this.unit.builder.pure('any', 'bool', [condition])
+      : condition;
   }
 
   /** Works out `order` for some systems side by side. `store` gets each output as soon as it is there. */
@@ -204,7 +266,8 @@ export class Replay {
     order: Expression[],
     outputs: Expression[],
     systems: Operand[],
-    store?: (output: number, values: Operand[]) => void,
+    store?: Store,
+    assumed?: { guard: Guard; isPassed: boolean },
   ): Operand[][] {
     const { operations } = this;
     const { builder, interpreter } = this.unit;
@@ -221,20 +284,20 @@ export class Replay {
             powers.map((orders) => orders[sibling.detail as number]),
           );
       }
-      if (outputs.includes(each)) store?.(outputs.indexOf(each), values.get(each)!);
+      if (outputs.includes(each)) store?.(each, values.get(each)!);
     };
     /** Skips work that no lane of the group needs. */
     const branch = ({ guards, steps, results }: Branch): void => {
+      const isAssumed = assumed && includes(guards, assumed.guard);
+      if (isAssumed && assumed.isPassed && guards.length === 1) return follow(steps);
       const need = guards
         .map(({ condition, side }) =>
           valueOf(condition).map((value) => (side ? value : builder.not(value))),
         )
         .reduce((all, each) => all.map((value, i) => builder.logical('and', value, each[i])))
         .reduce((a, b) => builder.logical('or', a, b));
-      const isNeeded =
-        need instanceof Value && need.type === 'mask' ? builder.pure('any', 'bool', [need]) : need;
       const merged = interpreter.choose(
-        isNeeded,
+        isAssumed && !assumed.isPassed ? false : this.inAnyLane(need),
         () => {
           follow(steps);
           return results.map(valueOf);

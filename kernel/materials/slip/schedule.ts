@@ -1,13 +1,13 @@
 // Orders expressions so that what only one side of a condition uses can be skipped in one jump.
-import type { Expression } from './algebra.ts';
+import { BY_SYSTEM, isCondition, type Expression } from './algebra.ts';
 
 /** One side of a condition. */
-interface Guard {
+export interface Guard {
   condition: Expression;
   side: boolean;
 }
 
-const includes = (guards: Guard[], { condition, side }: Guard): boolean =>
+export const includes = (guards: Guard[], { condition, side }: Guard): boolean =>
   guards.some((other) => other.condition === condition && other.side === side);
 
 /** Tells, for expressions among `order`, the sides of conditions on which all their uses lie. */
@@ -45,6 +45,23 @@ export const isCostly = ({ op }: Expression): boolean =>
 /** The powers among `order` that are worked out together with one. */
 export const ordersOf = (power: Expression, order: Expression[]): Expression[] =>
   order.filter(({ op, args }) => op === 'power' && args.every((arg, i) => arg === power.args[i]));
+
+/** With this many operations behind a condition, it pays to list the systems that meet it. */
+const LEAST_LISTED = 60;
+
+/** The condition on a system behind which most of `order` lies, if that is much; and what lies there. */
+export function mainGuard(
+  order: Expression[],
+  outputs: Expression[],
+): { guard: Guard; behind: Expression[] } | undefined {
+  const guards = guardsOf(order, outputs);
+  return order
+    .filter((each) => isCondition(each) && each.level & BY_SYSTEM && guards.of([each]).length === 0)
+    .flatMap((condition) => [true, false].map((side) => ({ condition, side })))
+    .map((guard) => ({ guard, behind: order.filter((each) => includes(guards.of([each]), guard)) }))
+    .sort((a, b) => b.behind.length - a.behind.length)
+    .find(({ behind }) => behind.length >= LEAST_LISTED);
+}
 
 /** `order` has each expression after its arguments, and so have the steps. */
 export function schedule(order: Expression[], outputs: Expression[]): Step[] {

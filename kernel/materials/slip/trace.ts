@@ -48,6 +48,7 @@ class Tracer {
     const point = (hasSlip: boolean): object =>
       named(`value known to ${hasSlip ? 'evolve' : 'this function'} named`, {
         temperature: this.input('temperature'),
+        negligibleRate: this.input('negligibleRate'),
         twinFraction: this.input('twinFraction'),
         accumulatedSlip: this.input('accumulatedSlip'),
         ...this.systemKind(),

@@ -31,6 +31,8 @@ import { slipSums, type SlipPlans } from './slip-sums.ts';
 const TREND_REACH = 2.5;
 /** The greatest share by which hardening is trusted to raise the stress in one step. */
 const MOST_GAIN = 0.1;
+/** Times the tolerance, the slip of a step that is too small to matter. */
+const NEGLIGIBLE_SLIP = 1e-6;
 
 interface Motion {
   strain: Lanes[];
@@ -109,6 +111,7 @@ export const crystalTask = (law: SlipLawCode, plans: SlipPlans): Task<typeof LAW
       byGrain: point.byGrain,
       timeStep,
       perTime,
+      negligibleRate: NEGLIGIBLE_SLIP * point.tolerance * perTime,
       temperature:
         p[CRYSTAL.initialTemperature] + old[STATE.energy] * p[CRYSTAL.inverseHeatCapacity],
       meanStress: p[CRYSTAL.bulkModulus] * (volume - 1) - p[CRYSTAL.gruneisen] * energy * volume,

@@ -45,6 +45,7 @@ export interface Evaluation {
   flow(): { amount: Column; slope: Column; bend: Column; branches: Column; steepness: Lanes };
   /** Tells the law the slips, in place of `flow`. */
   withSlip(amount: Lanes[]): Evaluation;
+  hasCorners(): boolean;
   /** A number that stays the same as long as the flow rule passes no corner. */
   branches(): Column;
   residuals(): Residuals;
@@ -77,6 +78,7 @@ export interface LawSetting {
   timeStep: number;
   /** 1/Δt, or zero if no time passes. */
   perTime: number;
+  negligibleRate: number;
   temperature: Lanes;
   /** A third of the trace of the Kirchhoff stress of a cubic crystal. */
   meanStress: Lanes;

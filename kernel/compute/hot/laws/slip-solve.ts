@@ -151,8 +151,10 @@ export function solveSlip(
   const mostGrowth = law.systemStateCount > 0 ? MOST_GROWTH.bySystem : MOST_GROWTH.shared;
   const changes = local('lanes', count);
   let { stress, stressStep: step, orientation } = guess;
-  let turn = [0, 0, 0];
+  const spinInLattice = (): Lanes[] =>
+    list(3, (i) => dot(columnOf(matrixOf(orientation), i), spin));
   let latticeStretch = intoLattice(matrixOf(orientation), stretch);
+  let latticeSpin = spinInLattice();
   const strainScale = norm([...latticeStretch, ...strainAt(stress)]);
   let line: Line = { descent: 0, share: 0, tooShort: 0, tooLong: 0 };
   let [isOnLine, shortSteps, retreats] = [false, 0, 0];
@@ -173,16 +175,13 @@ export function solveSlip(
   /** One fixed-point update of ξ and R. Returns the square of the change in ξ. */
   const rotateLattice = (amounts: Column): Lanes => {
     const elastic = halfCommutator(strainAt(stress), oldStrain);
-    const plastic = sums.spin(amounts);
-    const next = list(
-      3,
-      (i) => dot(columnOf(matrixOf(orientation), i), spin) + elastic[i] - plastic[i],
-    );
-    const change = added(next, -1, turn);
-    turn = next;
+    const turn = added(added(latticeSpin, 1, elastic), -1, sums.spin(amounts));
+    const last = orientation;
     orientation = compose(problem.startOrientation, quaternionOf(turn));
     latticeStretch = intoLattice(matrixOf(orientation), stretch);
-    return dot(change, change);
+    latticeSpin = spinInLattice();
+    const change = added(orientation, -1, last);
+    return 4 * dot(change, change);
   };
   const take = (share: Lanes, stressChange: Lanes[], stateChange: Lanes[]): void => {
     step = scaled(share, stressChange);
@@ -309,52 +308,60 @@ export function solveSlip(
     take(damping, first.stress, first.state);
     const isNear = all(damping === 1 && reach <= Math.max(scale, negligible));
 
-    // A second step with the same matrices takes in the curvature of the flow rule, the turn of the
-    // lattice and what is left of the state's equations (Chebyshev's method).
+    const linear = added(first.slip, 1, amount);
+    if (!isNear) {
+      rotateLattice(amount);
+      continue;
+    }
     const extra = shifts.map((shift, i) =>
       Math.abs(shift) <= scale ? bend[i] * shift * shift : 0,
     );
     const bending = dot(extra, extra) / (dot(first.slip, first.slip) + TINY);
-    const amounts = first.slip.map((slip, i) => amount[i] + (isNear ? slip + extra[i] : 0));
-    rotateLattice(amounts);
-    if (!isNear) continue;
-    const residuals = law.at(setting, state, sums.resolve(stress)).withSlip(amounts).residuals();
-    const second = system.solve(
-      shortfallAt(amounts),
-      residuals,
-      list(count, () => 0),
-    );
-    const size = norm(second.stress);
-    if (!all(size <= Math.max(scale, negligible))) continue;
-    const secondChange = relativeChange(law, second.state, state, setting.old);
-    take(1, second.stress, second.state);
-
-    const crossed = law.at(setting, state, sums.resolve(stress)).branches();
-    const corners = sizes(list(count, (i) => crossed[i] - branches[i]));
-
-    // The second step is wrong by as much as the slopes have changed along both.
     const allowed = MARGIN * tolerance * stressNorm;
-    // Close to a threshold a slope may change much faster than `scale` says, and then the curvature tells.
-    const isGentle = 4 * size * size * bending <= allowed * allowed;
-    const isSmooth =
+    /** A step is wrong by as much as the slopes have changed along it and the one before. */
+    const isSmoothFor = (size: Lanes): boolean =>
       system.isExact &&
-      isGentle &&
-      corners === 0 &&
+      // Close to a threshold a slope may change much faster than `scale` says. Then the curvature tells.
+      4 * size * size * bending <= allowed * allowed &&
       size * (reach + size) + change * reach * scale <= allowed * scale;
-    const stateError =
-      secondChange * (system.isExact ? Math.min(change + reach / (scale + TINY), 1) : 10);
-    const isSettled = stateError <= Math.max(MARGIN * tolerance, ROUNDING);
-    // Beyond a corner, the stress may have as far to go as elasticity alone would take it.
-    const isPastCorner = corners > 0 && norm(shortfall) > negligible * problem.compliances[0];
-    const isShortEnough =
-      reach + size <= negligible && !(isPastCorner && shortSteps < MOST_CORNER_STEPS);
-    if (!all(isSettled && (isSmooth || isShortEnough))) continue;
+    const isSettledFor = (stateChange: Lanes): boolean =>
+      stateChange * (system.isExact ? Math.min(change + reach / (scale + TINY), 1) : 10) <=
+      Math.max(MARGIN * tolerance, ROUNDING);
+    /** Another update of ξ would change the strain and ξ itself by the last one's times D and w. */
+    const isTurned = (turnSquared: Lanes): boolean => {
+      const allowedStrain = 1e-16 + MARGIN * tolerance * strainScale;
+      const sensitivity = dot(spin, spin) + dot(latticeStretch, latticeStretch);
+      return turnSquared * sensitivity <= allowedStrain * allowedStrain;
+    };
 
-    const final = added(amounts, 1, second.slip);
-    // Another update of ξ would change the strain and ξ itself by the last one's times these.
-    const sensitivity = dot(spin, spin) + dot(latticeStretch, latticeStretch);
-    const allowedStrain = 1e-16 + MARGIN * tolerance * strainScale;
-    if (!all(rotateLattice(final) * sensitivity <= allowedStrain * allowedStrain)) continue;
+    const amounts = added(linear, 1, extra);
+    const wasTurned = isTurned(rotateLattice(amounts));
+    let [final, size] = [linear, 0];
+    if (!all(wasTurned && isSmoothFor(reach) && isSettledFor(change))) {
+      // A second step with the same matrices takes in the curvature of the flow rule, the turn of the
+      // lattice and what is left of the state's equations (Chebyshev's method).
+      const residuals = law.at(setting, state, sums.resolve(stress)).withSlip(amounts).residuals();
+      const second = system.solve(
+        shortfallAt(amounts),
+        residuals,
+        list(count, () => 0),
+      );
+      size = norm(second.stress);
+      if (!all(size <= Math.max(scale, negligible))) continue;
+      const isSettled = isSettledFor(relativeChange(law, second.state, state, setting.old));
+      take(1, second.stress, second.state);
+      if (!all(isSettled && (isSmoothFor(size) || reach + size <= negligible))) continue;
+      final = added(amounts, 1, second.slip);
+      if (!all(isTurned(rotateLattice(final)))) continue;
+    }
+    if (any(law.at(setting, state).hasCorners())) {
+      const crossed = law.at(setting, state, sums.resolve(stress)).branches();
+      const isPast = sizes(list(count, (i) => crossed[i] - branches[i])) !== 0;
+      // Beyond a corner, the stress may have as far to go as elasticity alone would take it.
+      const mayGoFar =
+        norm(shortfall) > negligible * problem.compliances[0] && shortSteps < MOST_CORNER_STEPS;
+      if (any(isPast && (mayGoFar || reach + size > negligible))) continue;
+    }
     // On a falling flow curve the answer is one of many.
     if (any(Math.min(0, ...read(slope, count)) < -1e-6 * problem.compliances[0])) return false;
     accept({ stress, orientation, amounts: final, tangent: system.tangent(), scale });

@@ -1,6 +1,6 @@
 // Between a crystal's slip systems and its deviators. A lattice's symmetry leaves few different
 // numbers in its Schmid tensors, so sums and differences do the work of most products.
-import { list, rolled, type Indexed, type Lanes } from '../language.ts';
+import { list, local, rolled, type Indexed, type Lanes } from '../language.ts';
 import { read, sum } from '../tensor.ts';
 
 /** A term of a sum: the index of a value, and its sign. */
@@ -53,4 +53,22 @@ export const slipSums = (plans: SlipPlans, magnitudes: Indexed): SlipSums => ({
 export function eachGroup(count: number, size: number, body: (first: number) => void): void {
   const end = count > size ? rolled(count) : count;
   for (let first = 0; first < end; first += size) body(first);
+}
+
+/** Calls `visit` for every group of systems, and then `body` for each to which it gave a 1. */
+export function eachChosen(
+  count: number,
+  size: number,
+  visit: (first: number) => number[],
+  body: (system: number) => void,
+): void {
+  const chosen = local('int', count);
+  let length = 0;
+  eachGroup(count, size, (first) =>
+    visit(first).forEach((isChosen, i) => {
+      chosen[length] = first + i;
+      length += isChosen;
+    }),
+  );
+  for (let i = 0; i < length; i++) body(chosen[i]);
 }
