@@ -12,6 +12,7 @@ export * from './solver/public.ts';
 export * from './post/public.ts';
 export * from './formats/meshes/public.ts';
 export * from './formats/grains/public.ts';
+export * from './formats/damask/public.ts';
 export * from './formats/exaconstit/public.ts';
 export * from './formats/results/public.ts';
 export * from './formats/experiments/public.ts';

@@ -43,8 +43,8 @@ export interface LawField {
 
 /** A constitutive law as the solver sees it: parameters, a state, and what to report of it. */
 export interface Law {
-  /** But for a crystal, this names its routine in kernel/compute/hot/laws/solids.ts. */
-  kind: 'crystal' | 'elastic' | 'neoHookean' | 'j2' | 'host';
+  /** But for a crystal, this names its routine in kernel/compute/hot/laws. */
+  kind: 'crystal' | 'elastic' | 'neoHookean' | 'j2' | 'viscoplastic' | 'host';
   parameters: number[];
   thermal: ThermalLaw;
   /** What only a crystal has. */

@@ -7,8 +7,9 @@ import { preset, type PresetName } from './presets.ts';
 import { crystalProgram, type CrystalRecipe } from './slip/program.ts';
 import type { SlipLaw } from './slip-law.ts';
 
-export const programOf = ({ crystal }: Law, isLagged: boolean): Program =>
-  crystal?.program(isLagged) ?? programOfFile('laws/solids');
+export const programOf = ({ crystal, kind }: Law, isLagged: boolean): Program =>
+  crystal?.program(isLagged) ??
+  programOfFile(kind === 'viscoplastic' ? 'laws/viscoplastic' : 'laws/solids');
 
 export const selfConsistentProgram = (): Program => programOfFile('self-consistent');
 

@@ -21,6 +21,7 @@ export type {
 export { elastic, j2, neoHookean, type AnisotropicConstants, type J2Options } from './solids.ts';
 export type { CrystalConstants, IsotropicConstants } from './stiffness.ts';
 export type { TemperatureDependence, ThermalOptions } from './thermal.ts';
+export { viscoplastic, type ViscoplasticOptions } from './viscoplastic.ts';
 export { voce, type VoceOptions } from './voce.ts';
 export { preset, type PresetName } from './presets.ts';
 export { umat, type UmatOptions } from './umat.ts';

@@ -16,7 +16,7 @@ import {
 } from '../base/options.ts';
 import { thermalStrain, type Expansion } from '../crystal/expansion.ts';
 
-/** A value x is x + linear (T − reference) + quadratic (T − reference)² at the temperature T. */
+/** A value x is x + linear (T − reference) + quadratic (T − reference)² + … at the temperature T. */
 export interface TemperatureDependence<Values> {
   /** The temperature, in kelvin, at which the values are those given beside this option. */
   reference: number;
@@ -24,7 +24,14 @@ export interface TemperatureDependence<Values> {
   linear?: Partial<Values>;
   /** Default: none. */
   quadratic?: Partial<Values>;
+  /** Default: none. */
+  cubic?: Partial<Values>;
+  /** Default: none. */
+  quartic?: Partial<Values>;
 }
+
+/** The terms of a `TemperatureDependence`, from the first power up. */
+export const POWERS = ['linear', 'quadratic', 'cubic', 'quartic'] as const;
 
 /** What a material does when the temperature changes. */
 export interface ThermalOptions<Constants, Coefficient = number> {
@@ -49,7 +56,7 @@ type Values = Record<string, unknown>;
 
 interface Given {
   thermalExpansion?: Coefficient;
-  temperatureDependence?: { reference: number; linear?: Values; quadratic?: Values };
+  temperatureDependence?: TemperatureDependence<Values>;
 }
 
 /** Above that of any solid, and far below a coefficient given in millionths. */
@@ -88,7 +95,13 @@ export function thermalChecks<T extends Coefficient>(
   return {
     thermalExpansion,
     temperatureDependence: optional(
-      object({ reference: positive, linear: terms, quadratic: terms }),
+      object({
+        reference: positive,
+        linear: terms,
+        quadratic: terms,
+        cubic: terms,
+        quartic: terms,
+      }),
     ),
   };
 }
@@ -102,8 +115,9 @@ function tensorOf(coefficient: Coefficient = 0): number[] {
 
 /** Nothing if the material does not expand. */
 export function expansionOf(given: Given): Expansion | undefined {
-  const { reference = 0, linear, quadratic } = given.temperatureDependence ?? {};
-  const coefficients = [given, linear, quadratic].map((terms) =>
+  const dependence = given.temperatureDependence;
+  const reference = dependence?.reference ?? 0;
+  const coefficients = [given, ...POWERS.map((power) => dependence?.[power])].map((terms) =>
     tensorOf(terms?.thermalExpansion as Coefficient | undefined),
   );
   return coefficients.flat().some(Boolean) ? { reference, coefficients } : undefined;
@@ -126,7 +140,7 @@ export function byTemperature<Constants extends object, Made>(
   make: (constants: Constants, name: string) => Made,
 ): (temperature?: number) => Made {
   const atReference = make(constants, name);
-  const terms = [dependence?.linear, dependence?.quadratic].flatMap((each = {}, power) =>
+  const terms = POWERS.map((power) => dependence?.[power]).flatMap((each = {}, power) =>
     Object.entries(each)
       .filter(([key, value]) => value !== undefined && key !== 'thermalExpansion')
       .map(([key, value]) => ({ key, value, power: power + 1 })),

@@ -74,7 +74,7 @@ export interface Resumption extends Pick<JournalEntry, 'step' | 'time' | 'timeSt
 export class Recorder {
   readonly run: Run;
   readonly resumed?: Resumption;
-  readonly #saveEvery: number;
+  readonly #saveEvery: number | Set<number>;
   readonly #resolves: boolean | 'never';
   readonly #checkpointEvery?: number;
   readonly #measure: RecordingOptions['measure'];
@@ -126,7 +126,8 @@ export class Recorder {
     options: RecordingOptions,
     private readonly writer?: FolderWriter,
   ) {
-    this.#saveEvery = options.saveEvery ?? 1;
+    const { saveEvery = 1 } = options;
+    this.#saveEvery = typeof saveEvery === 'number' ? saveEvery : new Set([0, ...saveEvery]);
     this.#resolves = options.resolved ?? facts.order > 1;
     this.#checkpointEvery = options.checkpointEvery;
     this.#measure = options.measure;
@@ -193,7 +194,7 @@ export class Recorder {
     try {
       if (this.#hasFailed) return;
       this.#storing(() => {
-        if (record && this.#saveEvery > 0 && last.fields) {
+        if (record && this.#saveEvery !== 0 && last.fields) {
           const content = record.load ? undefined : new StepContent(run, record, last.fields());
           const lacksResolved = !record.loadResolved && this.#resolves !== 'never';
           const resolved = lacksResolved ? last.resolved?.() : undefined;
@@ -212,6 +213,7 @@ export class Recorder {
   }
 
   #saves(step: number): boolean {
+    if (typeof this.#saveEvery !== 'number') return this.#saveEvery.has(step);
     return this.#saveEvery > 0 && step % this.#saveEvery === 0;
   }
 

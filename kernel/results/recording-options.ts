@@ -14,9 +14,10 @@ export interface RecordingOptions {
   resume?: boolean;
   /**
    * Fields are kept at step 0, at every this many steps, and at the last step. With 0 none are
-   * kept. Averages are kept at every step. Default: 1.
+   * kept. A list names the steps to keep between the first and the last. Averages are kept at every
+   * step. Default: 1.
    */
-  saveEvery?: number;
+  saveEvery?: number | readonly number[];
   /**
    * Whether every saved step keeps the stress and the state as they vary inside the elements. The
    * last step does in any case, unless this is `'never'`. Default: true for elements of order 2
@@ -45,6 +46,8 @@ export interface RecordingOptions {
   measure?: (fields: DataCollection, run: Run) => StepAverages;
 }
 
+const stepNumber = check.integer({ min: 0 });
+
 /** The checks of `RecordingOptions`, to spread among those of a function that takes them. */
 export const recordingChecks = {
   out: check.optional(
@@ -52,7 +55,8 @@ export const recordingChecks = {
   ),
   overwrite: check.optional(check.boolean, false),
   resume: check.optional(check.boolean, false),
-  saveEvery: check.optional(check.integer({ min: 0 }), 1),
+  saveEvery: (value: unknown, name: string): number | number[] =>
+    (check.isList(value) ? check.list(stepNumber) : check.optional(stepNumber, 1))(value, name),
   resolved: check.optional(
     check.satisfying<boolean | 'never'>(
       "true, false or 'never'",

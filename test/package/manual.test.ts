@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { posix } from 'node:path';
 import { expect, test } from 'vitest';
-import { parse } from 'yaml';
+import { load } from 'js-yaml';
 import { grainbookVersion, packagePath } from '../../kernel/base/paths.ts';
 import { grainbook } from '../support/cli.ts';
 import { blocksOf, PAGES, SOLUTIONS, textOf } from './manual.ts';
@@ -58,7 +58,7 @@ test('every work that the theory pages cite is in the bibliography, with a DOI',
 });
 
 test('CITATION.cff names this version', () => {
-  expect(parse(textOf('CITATION.cff')).version).toBe(grainbookVersion());
+  expect(load(textOf('CITATION.cff'))).toMatchObject({ version: grainbookVersion() });
 });
 
 const lines = PAGES.flatMap(blocksOf)

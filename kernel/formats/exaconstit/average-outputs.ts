@@ -5,7 +5,7 @@ import type { Material } from '../../materials/material.ts';
 import type { RecordingOptions } from '../../results/recording-options.ts';
 import { outputPath, plainNumber, safeName, type OutputFile } from './output-file.ts';
 import { MEASURED, QUANTITIES, averageName, measureByPhase, type Quantity } from './quantities.ts';
-import type { Section } from './section.ts';
+import type { Section } from '../section.ts';
 
 /** Where the newer layout writes its files with headings, and for which materials. */
 export interface Tree {

@@ -8,7 +8,7 @@ import {
   reject,
   type Check,
 } from '../../base/options.ts';
-import type { Section } from './section.ts';
+import type { Section } from '../section.ts';
 import type { Dialect } from './version.ts';
 
 /** Some components of one boundary attribute, held at a velocity or to a velocity gradient. */

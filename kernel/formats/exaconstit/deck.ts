@@ -9,9 +9,10 @@ import { materialTables } from './material-tables.ts';
 import { readMaterials } from './materials.ts';
 import { readDeckMesh } from './mesh.ts';
 import { readOutputs, type DeckOutputs } from './outputs.ts';
-import { Section, type Reading } from './section.ts';
+import type { Reading } from '../section.ts';
 import { readSolvers } from './solvers.ts';
 import { readSteps } from './time.ts';
+import { openToml } from './toml.ts';
 import { readDialect } from './version.ts';
 
 /** Options of `readExaConstit`. */
@@ -30,7 +31,7 @@ export interface Deck extends Pick<Reading, 'inputs' | 'notices'> {
 }
 
 export async function readDeck(file: string, { umat }: ExaConstitOptions): Promise<Deck> {
-  const top = Section.open(file);
+  const top = openToml(file);
   const dialect = readDialect(top);
   const tables = materialTables(top);
   const grains = tables.map(({ grain }) => grain);

@@ -5,7 +5,7 @@ import { readNumberRows } from '../text.ts';
 import { crystalOf, propertyNames, type Model } from './crystal-properties.ts';
 import type { MaterialTables } from './material-tables.ts';
 import { readValues } from './numbers.ts';
-import type { Section } from './section.ts';
+import type { Section } from '../section.ts';
 
 const SHORTCUTS: Record<string, Model> = {
   evptn_FCC_A: { lattice: 'fcc', slip: 'PowerVoce' },

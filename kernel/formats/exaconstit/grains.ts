@@ -5,7 +5,7 @@ import { Orientations } from '../../crystal/orientations.ts';
 import { orderInHeading, QUATERNION_HEADINGS, readNumberRows } from '../text.ts';
 import type { DeckMesh, FileKey } from './mesh.ts';
 import { readNumbers, type NumberFile } from './numbers.ts';
-import type { Section } from './section.ts';
+import type { Section } from '../section.ts';
 import type { Dialect } from './version.ts';
 
 const ORIENTATION_KEY = ['ori_floc', 'orientation_file'];

@@ -1,3 +1,5 @@
+import { placeIn } from '../section.ts';
+
 const NAME = String.raw`(?:[\w-]+|"[^"\n]*"|'[^'\n]*')`;
 const DOTTED = String.raw`${NAME}(?:\s*\.\s*${NAME})*`;
 const HEADER = new RegExp(String.raw`^\s*(\[\[?)\s*((?![\d-])${DOTTED})\s*\]\]?\s*(?:#.*)?$`);
@@ -5,10 +7,6 @@ const ASSIGNMENT = new RegExp(String.raw`^\s*(${DOTTED})\s*=`);
 
 const names = (dotted: string): string[] =>
   dotted.match(new RegExp(NAME, 'g'))!.map((name) => name.replace(/^["']|["']$/g, ''));
-
-/** The place of `name` inside the table at `parent`, as in `Materials[2].Grain`. */
-export const placeIn = (parent: string, name: string): string =>
-  parent === '' ? name : `${parent}.${name}`;
 
 /**
  * The line of each table and key of a valid TOML text, which the parser does not keep. Entries of

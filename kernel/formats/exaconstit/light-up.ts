@@ -7,7 +7,7 @@ import { DEGREE } from '../../crystal/rotation.ts';
 import type { Material } from '../../materials/material.ts';
 import { fibresOf, type LatticeStrainOptions } from '../../results/fibre.ts';
 import { plainNumber, safeName, type OutputFile } from './output-file.ts';
-import type { Section } from './section.ts';
+import type { Section } from '../section.ts';
 
 /** Where `measureFibre` gives each file's quantity. */
 const PARTS = { strains: 0, volumes: 3 };

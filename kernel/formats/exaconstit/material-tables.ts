@@ -1,6 +1,7 @@
 // Where each layout keeps the parts of a material's description.
 import { list, string } from '../../base/options.ts';
-import { Section } from './section.ts';
+import type { Section } from '../section.ts';
+import { openToml } from './toml.ts';
 
 export interface MaterialTables {
   /** Holds the name and the temperature. */
@@ -24,7 +25,7 @@ function tablesOf(head: Section, model: Section): MaterialTables {
 /** The materials of `[[Materials]]`, of the files that `materials` lists, or the one of 0.7. */
 export function materialTables(top: Section): MaterialTables[] {
   const heads = top.or('materials', list(string), []).flatMap((name) => {
-    const included = Section.open(top.locate(name), top.reading);
+    const included = openToml(top.locate(name), top.reading);
     return included.has('Materials') ? included.sections('Materials') : included;
   });
   if (heads.length === 0) heads.push(...top.sections('Materials'));

@@ -5,7 +5,7 @@ import type { Material } from '../../materials/material.ts';
 import { readCrystal } from './exacmech.ts';
 import { orientationKey, readGrainPhases, readQuaternions } from './grains.ts';
 import type { MaterialTables } from './material-tables.ts';
-import type { Section } from './section.ts';
+import type { Section } from '../section.ts';
 import { readUmat, type UmatContext } from './umat.ts';
 
 export interface DeckMaterials {

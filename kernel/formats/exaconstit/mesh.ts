@@ -4,7 +4,7 @@ import { boolean, integer, list, positive } from '../../base/options.ts';
 import { Mesh } from '../../mesh/mesh.ts';
 import { TextScanner, readBytes } from '../text.ts';
 import { noteSurplus, readNumbers } from './numbers.ts';
-import type { Key, Section } from './section.ts';
+import type { Key, Section } from '../section.ts';
 
 export interface DeckMesh {
   mesh: Mesh;

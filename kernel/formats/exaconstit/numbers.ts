@@ -2,7 +2,7 @@ import { InputError } from '../../base/errors.ts';
 import { notice } from '../../base/notice.ts';
 import { integer, list, number, optional } from '../../base/options.ts';
 import { areNumbered, readNumberRows, type NumberRows } from '../text.ts';
-import type { Key, Section } from './section.ts';
+import type { Key, Section } from '../section.ts';
 
 /** Numbers that know where they were written. */
 export interface Numbers {

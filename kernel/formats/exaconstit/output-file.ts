@@ -3,7 +3,7 @@ import { isAbsolute, normalize, sep, win32 } from 'node:path';
 import { rounded } from '../../base/format.ts';
 import { string } from '../../base/options.ts';
 import type { Step } from '../../results/step.ts';
-import type { Key, Section } from './section.ts';
+import type { Key, Section } from '../section.ts';
 
 export interface OutputFile {
   /** Relative to the output folder. */

@@ -7,7 +7,8 @@ import { readAverageOutputs, type Tree } from './average-outputs.ts';
 import { readLightUp } from './light-up.ts';
 import { outputPath, plainNumber, safeName, type OutputFile } from './output-file.ts';
 import { QUANTITIES } from './quantities.ts';
-import { Section } from './section.ts';
+import type { Section } from '../section.ts';
+import { openToml } from './toml.ts';
 
 const FIELD_FORMATS = ['visit', 'paraview', 'conduit', 'adios2'] as const;
 
@@ -21,7 +22,7 @@ export interface DeckOutputs {
 
 function postProcessingTable(top: Section): Section {
   if (!top.has('post_processing')) return top.section('PostProcessing');
-  const included = Section.open(top.inputFile('post_processing'), top.reading);
+  const included = openToml(top.inputFile('post_processing'), top.reading);
   return included.has('PostProcessing') ? included.section('PostProcessing') : included;
 }
 

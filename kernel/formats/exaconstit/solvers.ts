@@ -1,7 +1,7 @@
 // The [Solvers] table. Its choices of method are checked, and then met by the fastest route.
 import { integer, nonNegative } from '../../base/options.ts';
 import type { SimulateOptions } from '../../solver/simulate.ts';
-import type { Section } from './section.ts';
+import type { Section } from '../section.ts';
 
 /** ExaConstit's default. A file that asks for less gets the solver's own, which meets this. */
 const USUAL_TOLERANCE = 1e-5;

@@ -2,7 +2,7 @@
 import { boolean, integer, number, optional, positive } from '../../base/options.ts';
 import { MOST_STEPS } from '../../solver/loads/stage.ts';
 import { readNumbers } from './numbers.ts';
-import type { Section } from './section.ts';
+import type { Section } from '../section.ts';
 import type { Dialect } from './version.ts';
 
 /** The bounds of automatic steps. */

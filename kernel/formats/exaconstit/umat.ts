@@ -9,7 +9,7 @@ import { readGrainValues } from './grains.ts';
 import type { MaterialTables } from './material-tables.ts';
 import type { DeckMesh, FileKey } from './mesh.ts';
 import { readValues } from './numbers.ts';
-import type { Section } from './section.ts';
+import type { Section } from '../section.ts';
 import type { Dialect } from './version.ts';
 
 export interface UmatContext {

@@ -1,5 +1,5 @@
 import { satisfying } from '../../base/options.ts';
-import type { Section } from './section.ts';
+import type { Section } from '../section.ts';
 
 /** Which ExaConstit an options file was written for. */
 export interface Dialect {

@@ -3,7 +3,7 @@ import { notice } from '../../base/notice.ts';
 import type { Orientations } from '../../crystal/orientations.ts';
 import { boxData } from '../../mesh/generators/grid.ts';
 import { Mesh } from '../../mesh/mesh.ts';
-import { readDamask } from './damask.ts';
+import { readDamaskMap } from './damask.ts';
 import { readDream3d } from './dream3d.ts';
 import type { ScanFormat } from './ebsd/formats.ts';
 import { readEbsdMap, readEbsdStack } from './ebsd/map.ts';
@@ -27,14 +27,14 @@ type VoxelReader = (file: string, settings: GrainMapSettings) => VoxelMap | Prom
 const READERS = {
   exaca: readExacaTable,
   exacaVtk: readExacaVtk,
-  damask: readDamask,
+  damask: readDamaskMap,
   dream3d: readDream3d,
   tesr: readTesr,
 } satisfies Record<string, VoxelReader>;
 
 export type GrainMapFormat = keyof typeof READERS | ScanFormat;
 
-function meshOf({ cells, spacing, origin, grains }: VoxelMap, file: string): Mesh {
+export function meshOf({ cells, spacing, origin, grains }: VoxelMap, file: string): Mesh {
   const size = cells.map((count, axis) => count * spacing[axis]);
   const box = boxData({ cells, size, origin }, file);
   if (!grains.includes(0)) return new Mesh({ ...box, attributes: grains });

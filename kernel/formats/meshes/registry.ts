@@ -86,10 +86,7 @@ const readAbaqus = async ({ bytes, file }: Source): Promise<MeshFile> =>
 /** In DAMASK's meshes, physical group g is entry g of the material file, counted from 1. */
 async function withMaterials(found: MeshFile, file: string): Promise<MeshFile> {
   const { readMaterials } = await import('../grains/damask.ts');
-  const { orientations, grainPhases, phases } = await readMaterials(
-    file,
-    found.mesh.grains.at(-1)!,
-  );
+  const { orientations, grainPhases, phases } = await readMaterials(file, found.mesh.grains);
   return {
     ...found,
     orientations,

@@ -1,4 +1,5 @@
 // Conduit's trees as JSON and YAML.
+import { parseYaml } from '../../yaml.ts';
 import { InputError } from '../../../base/errors.ts';
 import { BufferView, DataGroup, type DataNode } from '../../../results/collection/tree.ts';
 import { byteSize, decodeNumbers, isNumberType } from '../../binary.ts';
@@ -75,7 +76,7 @@ export async function parseConduitText(text: string, binary?: Buffer): Promise<D
   let parsed;
   try {
     const isJson = /^\s*(\{\s*["}]|\[)/.test(text);
-    parsed = isJson ? JSON.parse(text) : (await import('yaml')).parse(text, { logLevel: 'error' });
+    parsed = isJson ? JSON.parse(text) : (await parseYaml(text)).value;
   } catch (error) {
     throw new InputError(
       `it cannot be read as JSON or YAML (${(error as Error).message.split('\n')[0]}).`,

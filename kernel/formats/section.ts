@@ -1,11 +1,8 @@
 import { existsSync } from 'node:fs';
-import { dirname, isAbsolute, join } from 'node:path';
-import { TomlError, parse } from 'smol-toml';
-import { InputError } from '../../base/errors.ts';
-import { oneOf, optional, satisfying, string, type Check } from '../../base/options.ts';
-import { nearestName } from '../../base/suggest.ts';
-import { readText } from '../text.ts';
-import { keyLines, placeIn } from './key-lines.ts';
+import { isAbsolute, join } from 'node:path';
+import { InputError, type Place } from '../base/errors.ts';
+import { oneOf, optional, satisfying, string, type Check } from '../base/options.ts';
+import { nearestName } from '../base/suggest.ts';
 
 /** A key, or the names that it has had, of which the first that the file uses is taken. */
 export type Key = string | string[];
@@ -25,18 +22,24 @@ export interface Reading {
 const isTable = (value: unknown): value is Table =>
   typeof value === 'object' && value !== null && !Array.isArray(value) && !(value instanceof Date);
 
-const table = satisfying<Table>('a table, headed by its name in square brackets', isTable);
+export const newReading = (folder: string): Reading => ({
+  folder,
+  inputs: new Set(),
+  notices: [],
+  sections: [],
+});
 
-function parseToml(text: string, file: string): Table {
-  try {
-    return parse(text);
-  } catch (error) {
-    if (!(error instanceof TomlError)) throw error;
-    const cause = error.message.split('\n')[0].replace('Invalid TOML document: ', '');
-    const hint = /escape/.test(cause) ? ' Write paths with / between the folders.' : '';
-    const message = `this is not valid TOML: ${cause} (column ${error.column}).${hint}`;
-    throw new InputError(message, { file, line: error.line });
-  }
+/** The place of `name` inside the table at `parent`, as in `Materials[2].Grain`. */
+export const placeIn = (parent: string, name: string): string =>
+  parent === '' ? name : `${parent}.${name}`;
+
+/** An options file, in TOML or in YAML. */
+interface Source {
+  file: string;
+  /** The line of a key, or of its table if the file leaves the key out. */
+  lineOf(section: Section, key: string): number | undefined;
+  /** What its language calls a table. */
+  tableInWords: string;
 }
 
 /** One table of an options file. It knows the line of each key, and which keys were asked for. */
@@ -44,22 +47,14 @@ export class Section {
   private readonly known = new Set<string>();
   private readonly children = new Map<string, Section>();
 
-  private constructor(
+  constructor(
     readonly reading: Reading,
-    private readonly source: { file: string; text: string; lines?: Map<string, number> },
+    private readonly source: Source,
     /** The table's name in messages, such as `Time.Custom`. */
     readonly name: string,
     readonly values: Readonly<Table>,
   ) {
     reading.sections.push(this);
-  }
-
-  /** The top of a file. An included file passes the `reading` of the one that names it. */
-  static open(file: string, reading?: Reading): Section {
-    const text = readText(file).replace(/[\u00a0\u202f]/g, ' ');
-    reading ??= { folder: dirname(file), inputs: new Set(), notices: [], sections: [] };
-    reading.inputs.add(file);
-    return new Section(reading, { file, text }, '', parseToml(text, file));
   }
 
   private resolve(key: Key): string {
@@ -73,10 +68,12 @@ export class Section {
     return placeIn(this.name, this.resolve(key));
   }
 
-  private placeOf(key: string): { file: string; line?: number } {
-    const lines = (this.source.lines ??= keyLines(this.source.text));
-    const line = lines.get(placeIn(this.name, key)) ?? lines.get(this.name);
-    return { file: this.source.file, line };
+  placeOf(key: string): Place {
+    return { file: this.source.file, line: this.source.lineOf(this, key) };
+  }
+
+  private get table(): Check<Table> {
+    return satisfying(this.source.tableInWords, isTable);
   }
 
   /** Throws an error at the line of `key`. The text goes on from the key's name. */
@@ -161,22 +158,22 @@ export class Section {
 
   /** A table inside this one; an empty one if the file leaves it out. */
   section(key: Key): Section {
-    return this.child(this.nameOf(key), this.or(key, table, {}));
+    return this.child(this.nameOf(key), this.or(key, this.table, {}));
   }
 
   /** A table that the file must have. */
   required(key: Key): Section {
-    return this.child(this.nameOf(key), this.get(key, table));
+    return this.child(this.nameOf(key), this.get(key, this.table));
   }
 
-  /** The entries of a table that may be repeated, as `[[Materials]]` is. */
-  sections(key: string): Section[] {
+  /** The entries of a table that may be repeated, as `[[Materials]]` is, counted from `first`. */
+  sections(key: string, first = 1): Section[] {
     if (!this.has(key)) return [];
     const entries = this.values[key];
     if (!Array.isArray(entries)) return [this.section(key)];
     return entries.map((entry, index) => {
-      const values = this.get(key, (_, name) => table(entry, name));
-      return this.child(`${this.nameOf(key)}[${index + 1}]`, values);
+      const values = this.get(key, (_, name) => this.table(entry, name));
+      return this.child(`${this.nameOf(key)}[${index + first}]`, values);
     });
   }
 

@@ -1,0 +1,1 @@
+export { readDamask, type DamaskFiles, type DamaskProblem } from './read.ts';
