@@ -41,7 +41,7 @@ export function usualPrograms(): Program[] {
   });
   const programs = [
     coreProgram(),
-    ...[...presets.map((name) => preset(name).law), ...decks, lawOf(voce), alike.law].map((law) =>
+    ...[...presets.map((name) => preset(name).law), lawOf(voce), alike.law].map((law) =>
       programOf(law, false),
     ),
     ...decks.map((law) => programOf(law, true)),

@@ -100,9 +100,8 @@ function backendFor(
     typeof steps === 'number' ? steps : Array.isArray(steps) ? steps.length : AUTOMATIC_STEPS,
   );
   const updates = size.points * counts.reduce((sum, count) => sum + count, 0);
-  // What a lag costs is estimated on probes without it.
-  const programs = microstructure.materials.flatMap(({ law }) =>
-    [schemes.laggedHardening, false].map((isLagged) => programOf(law, isLagged)),
+  const programs = microstructure.materials.map(({ law }) =>
+    programOf(law, schemes.laggedHardening),
   );
   return chooseBackend({
     ...size,

@@ -79,7 +79,7 @@ export class PointSet {
   thermalStress = 0;
   private readonly parameters: Float64Array;
   private readonly faults: Int32Array;
-  private increment?: Float64Array;
+  private increments?: Float64Array;
 
   /** `elements` are the mesh's numbers, and `grains` is indexed by them. */
   constructor(
@@ -198,11 +198,16 @@ export class PointSet {
     if (failed) throw this.failure(failed - 1);
   }
 
-  /** Takes points with no element around them through one step, given its I − f⁻¹. */
-  deformUniformly(increment: ArrayLike<number>, moment: Moment, settings: Pass): void {
+  /** Takes points with no element around them through one step, given one I − f⁻¹ or one for each. */
+  deformUniformly(given: ArrayLike<number>, moment: Moment, settings: Pass): void {
     const { machine } = this;
-    (this.increment ??= machine.array(Float64Array, 9)).set(increment);
-    const job = { set: this.record, increment: this.increment, ...settings };
+    const stride = given.length > 9 ? 9 : 0;
+    const length = Math.max(9, stride * this.slotCount);
+    if (this.increments?.length !== length) this.increments = machine.array(Float64Array, length);
+    const { increments } = this;
+    increments.set(given);
+    for (let at = given.length; at < length; at += 9) increments.copyWithin(at, at - 9, at);
+    const job = { set: this.record, increments, stride, ...settings };
     const grain = POINTS_PER_TASK / (2 * this.lanes);
     this.update(() => machine.run(updateUniformly, this.batchCount, grain, job), moment);
   }

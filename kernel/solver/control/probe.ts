@@ -1,5 +1,6 @@
 // A probe is a copy of one of the body's material points, outside the body. It is led along the same
 // deformation, so that other steps or schemes can be tried on it at no cost in equilibrium.
+import { CRYSTAL_STATE } from '../../compute/hot/laws/crystal-state.ts';
 import type { Machine } from '../../compute/machine.ts';
 import type { Material } from '../../materials/material.ts';
 import type { Microstructure } from '../phases.ts';
@@ -23,6 +24,9 @@ export interface ProbeSetting extends Pick<Microstructure, 'orientations'> {
 
 /** Far below the differences between probes that matter. */
 const LOCAL_TOLERANCE = 1e-7;
+/** Hardening has caught up when the slip rate that it took is within this share of the step's own. */
+const CAUGHT_UP = 0.01;
+const MOST_CATCHING_UP = 8;
 
 /** The stress of an elastic law depends on the deformation alone, however long the steps are. */
 export const hasHistory = (material: Material): boolean =>
@@ -47,7 +51,13 @@ export class Probe {
   /** The state that `advance` starts from after a `rewind`. */
   private readonly accepted: Float64Array;
 
-  constructor(setting: ProbeSetting, { material, elements }: ProbeSite, schemes: Schemes) {
+  /** One that `catchesUp` undoes the lag of its schemes, and so needs no program of its own. */
+  constructor(
+    setting: ProbeSetting,
+    { material, elements }: Omit<ProbeSite, 'gradient'>,
+    schemes: Schemes,
+    private readonly catchesUp = false,
+  ) {
     const { machine, grains, orientations } = setting;
     this.points = new PointSet(machine, material, elements, 1, grains, orientations, schemes);
     this.accepted = this.points.old.slice();
@@ -86,11 +96,15 @@ export class Probe {
     return values.subarray(size * elements.length);
   }
 
-  /** Takes one step, given its I − f⁻¹, or throws a `SolveFailure`. */
-  advance(increment: Float64Array, moment: Moment): void {
+  /** Takes one step, given I − f⁻¹ for all elements or for each, or throws a `SolveFailure`. */
+  advance(increments: Float64Array, moment: Moment): void {
     const pass = { timeStep: moment.timeStep, tolerance: LOCAL_TOLERANCE, isWarm: false, trend: 0 };
     this.points.heat(moment);
-    this.points.deformUniformly(increment, moment, pass);
+    const mostRepeats = this.catchesUp && this.points.law.crystal ? MOST_CATCHING_UP : 0;
+    for (let repeats = 0; ; repeats++) {
+      this.points.deformUniformly(increments, moment, pass);
+      if (repeats === mostRepeats || (this.adoptSlipRates() < CAUGHT_UP && repeats > 0)) break;
+    }
     this.points.commit();
   }
 
@@ -121,5 +135,17 @@ export class Probe {
         Math.SQRT2 * s[5],
       ];
     });
+  }
+
+  /** Puts the step's own slip rates where lagged hardening reads them. Returns their relative change. */
+  private adoptSlipRates(): number {
+    const { points } = this;
+    let [change, total] = [0, 0];
+    for (let slot = 0; slot < points.slotCount; slot++) {
+      const at = points.indexOf(slot, 0, points.stateSize) + points.lanes * CRYSTAL_STATE.slipRate;
+      change += Math.abs(points.next[at] - points.old[at]);
+      total += points.old[at] = points.next[at];
+    }
+    return change && change / total;
   }
 }

@@ -41,8 +41,9 @@ export interface ProbedStep {
   confined: number[];
 }
 
-/** The probes of one site. `own` does as the body does, and `spare` keeps no state. */
+/** The probes of some sites. `own` does as the body does, and `spare` keeps no state. */
 interface Team {
+  sites: number[];
   own: Probe;
   spare: Probe;
   others: Partial<Record<Variant, Probe>>;
@@ -56,20 +57,37 @@ interface Followed {
   takeHalves(probe: Probe): void;
 }
 
+/** A team takes its sites in one pass. If its law fails at one of them, the step misses them all. */
+const MOST_IN_TEAM = 8;
+
+/** The numbers of each team's sites. Those of one element and one law go together. */
+function teamsOf(sites: ProbeSite[]): number[][] {
+  const teams: number[][] = [];
+  sites.forEach((site, index) => {
+    const last = teams.at(-1);
+    const fits = ({ material, elements }: ProbeSite): boolean =>
+      material === site.material && elements.length === 1;
+    if (last && last.length < MOST_IN_TEAM && fits(site) && fits(sites[last[0]])) last.push(index);
+    else teams.push([index]);
+  });
+  return teams;
+}
+
 export class Trials {
   private readonly teams: Team[];
   private followed: Followed[] = [];
   private confined: number[] = [];
 
   constructor(setting: ProbeSetting, sites: ProbeSite[], schemes: Schemes) {
-    const shortcuts = (Object.keys(schemes) as (keyof Schemes)[]).filter((key) => schemes[key]);
-    this.teams = sites.map((site) => {
-      const [own, spare, halved] = [0, 1, 2].map(() => new Probe(setting, site, schemes));
-      const without = shortcuts.map((key) => [
-        key,
-        new Probe(setting, site, { ...schemes, [key]: false }),
-      ]);
-      return { own, spare, others: { halved, ...Object.fromEntries(without) } };
+    this.teams = teamsOf(sites).map((members) => {
+      const { material } = sites[members[0]];
+      const elements = Int32Array.from(members.flatMap((site) => [...sites[site].elements]));
+      const probe = (own = schemes, catchesUp = false): Probe =>
+        new Probe(setting, { material, elements }, own, catchesUp);
+      const others: Team['others'] = { halved: probe() };
+      if (schemes.laggedHardening) others.laggedHardening = probe(schemes, true);
+      if (schemes.endKinematics) others.endKinematics = probe({ ...schemes, endKinematics: false });
+      return { sites: members, own: probe(), spare: probe(), others };
     });
   }
 
@@ -91,8 +109,12 @@ export class Trials {
     };
     this.confined = confined;
     // A team that misses a step does so together, and can still be compared afterwards.
-    this.followed = whereSolved(this.teams, (team, site) => {
-      const [whole, half] = [incrementOf(gradients[site]), incrementOf(halfOf(gradients[site]))];
+    this.followed = whereSolved(this.teams, (team) => {
+      const [whole, half] = [0, 1].map(() => new Float64Array(9 * team.sites.length));
+      team.sites.forEach((site, slot) => {
+        whole.set(incrementOf(gradients[site]), 9 * slot);
+        half.set(incrementOf(halfOf(gradients[site])), 9 * slot);
+      });
       const takeHalves = (probe: Probe): void => {
         probe.advance(half, first);
         probe.advance(half, second);
@@ -166,10 +188,10 @@ export class Trials {
 const probesOf = ({ own, others }: Team): Probe[] => [own, ...Object.values(others)];
 
 /** Maps the items, and leaves out those at which a law finds no stress. */
-function whereSolved<T, U>(items: T[], map: (item: T, index: number) => U): U[] {
-  return items.flatMap((item, index) => {
+function whereSolved<T, U>(items: T[], map: (item: T) => U): U[] {
+  return items.flatMap((item) => {
     try {
-      return [map(item, index)];
+      return [map(item)];
     } catch (error) {
       if (error instanceof SolveFailure) return [];
       throw error;

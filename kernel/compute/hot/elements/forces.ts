@@ -1,5 +1,5 @@
 // Internal forces: of a displacement increment through the laws, or through their last tangents.
-import { any, laneCount, scratch, task, type Span } from '../language.ts';
+import { any, fromLanes, laneCount, list, scratch, task, type Span } from '../language.ts';
 import { AT, PASS, RECORD } from '../laws/point.ts';
 import {
   added,
@@ -131,13 +131,24 @@ export const sumAtNodes = task(
   },
 );
 
-/** Takes points with no element around them, such as a Taylor aggregate's, through one increment. */
+/**
+ * Takes points with no element around them, such as a Taylor aggregate's, through one step. Their
+ * increments lie `stride` apart, which is zero if they share one.
+ */
 export const updateUniformly = task(
-  { set: POINT_SET, ...PASS, increment: 'real[]' },
+  { set: POINT_SET, ...PASS, increments: 'real[]', stride: 'int' },
   (job, first, end) => {
     const at = scratch('lanes');
-    write(at.from(AT.tensor), read(job.increment, 9));
     at[AT.volume] = 1;
-    for (let batch = first; batch < end; batch++) if (!updateBatch(job.set, job, batch, at)) return;
+    for (let batch = first; batch < end; batch++) {
+      const own = list(laneCount(), (lane) =>
+        job.increments.from((batch * laneCount() + lane) * job.stride),
+      );
+      write(
+        at.from(AT.tensor),
+        list(9, (i) => fromLanes((lane) => own[lane][i])),
+      );
+      if (!updateBatch(job.set, job, batch, at)) return;
+    }
   },
 );
