@@ -2,6 +2,7 @@ import { readdirSync } from 'node:fs';
 import { Command } from 'commander';
 import { GrainbookError } from '../base/errors.ts';
 import { grainbookVersion } from '../base/paths.ts';
+import { loadBundle } from './bundle.ts';
 
 /** What each file in commands/ exports. The file's name is the command's. */
 interface CommandModule {
@@ -28,7 +29,8 @@ let args = process.argv.slice(2);
 const asked = names.find((name) => name === args[0]);
 // Only the command that was asked for is loaded, so that none pays for the others' start-up.
 for (const name of asked ? [asked] : names) {
-  const module: CommandModule = await import(new URL(`${name}.js`, folder).href);
+  const module: CommandModule =
+    name === 'run' ? await loadBundle(name) : await import(new URL(`${name}.js`, folder).href);
   program.addCommand(module.command);
   if (asked && module.translateArguments)
     args = [name, ...module.translateArguments(args.slice(1))];

@@ -73,35 +73,6 @@ function startPrograms() {
   writeFileSync(join(folder, 'fingerprint'), fingerprint(COMPILER_SOURCES));
 }
 
-/** Node takes a fifth of a short run to load its two hundred modules one by one. */
-async function bundleRunCommand() {
-  const { build } = await import('esbuild');
-  await build({
-    absWorkingDir: root,
-    entryPoints: ['kernel/cli/commands/run.ts'],
-    outdir: 'dist/kernel/cli',
-    entryNames: 'commands/run',
-    chunkNames: 'run/[hash]',
-    bundle: true,
-    splitting: true,
-    format: 'esm',
-    platform: 'node',
-    packages: 'external',
-    plugins: [
-      {
-        // The command line knows a fault of the user's by its class, so both must use the same one.
-        name: 'shared errors',
-        setup: ({ onResolve }) =>
-          onResolve({ filter: /\/errors\.ts$/ }, ({ path, resolveDir }) =>
-            join(resolveDir, path) === join(root, 'kernel', 'base', 'errors.ts')
-              ? { path: '../../base/errors.js', external: true }
-              : undefined,
-          ),
-      },
-    ],
-  });
-}
-
 const asked = process.argv.slice(2);
 for (const name of asked.length > 0 ? asked : [...Object.keys(targets), 'native']) {
   // Native code lies in the user's cache, which knows best what it lacks. Nothing needs it to succeed.
@@ -119,7 +90,8 @@ for (const name of asked.length > 0 ? asked : [...Object.keys(targets), 'native'
   if (status !== 0) process.exit(status ?? 1);
   if (name === 'kernel') {
     removeStaleOutputs();
-    await bundleRunCommand();
+    const { bundleCommand } = await import('./bundle.mjs');
+    await bundleCommand(root, 'run');
   }
   mkdirSync(dirname(stamp), { recursive: true });
   writeFileSync(stamp, current);
