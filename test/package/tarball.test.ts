@@ -54,7 +54,7 @@ test('it holds types, WebAssembly and the extension, and nothing that is not nee
     /^dist\/kernel\/compute\/built\/core-\w+\.wasm$/,
     /^dist\/kernel\/compute\/built\/((crystal|solids|self-consistent)-\w+\.wasm|\w+-\d*\.json|fingerprint)$/,
     /^dist\/kernel\/compute\/(worker|wasm-linker)\.cjs$/,
-    /^dist\/kernel\/cli\/run\/\w+\.js$/,
+    /^dist\/kernel\/cli\/run\.bundle\.cjs$/,
     /^dist\/labextension\/(package\.json|static\/[^/]+\.js(on)?)$/,
     /^notebooks\/([^/]+\.ipynb|(data|images|solutions)\/[^.].*)$/,
   ];
