@@ -19,7 +19,15 @@ import { builtPath } from '../compute/program.ts';
 import type { Lattice } from '../crystal/lattice.ts';
 import type { SlipSystem } from '../crystal/slip-systems.ts';
 import { describeValue } from './material.ts';
-import type { LawParameter, SlipLawChanges, SlipLawOptions } from './slip/definition.ts';
+import type {
+  AnyParameters,
+  AnyState,
+  LawParameter,
+  Merged,
+  NewParameters,
+  SlipLawChanges,
+  SlipLawOptions,
+} from './slip/definition.ts';
 import type { LawGraph } from './slip/graph.ts';
 import { checkParameter, kindOf, type ParameterValue } from './slip/parameters.ts';
 import { traceLaw, type Pieces } from './slip/trace.ts';
@@ -144,7 +152,11 @@ export class SlipLaw extends Summarized {
    * @example voce({ m: 0.02, h0: 400, g0: 17, gSat: 122.4 }).with({ parameters: { h: 150 },
    *   evolve: (slipRate, state, p, { totalSlipRate }) => ({ hardness: p.h * totalSlipRate }) })
    */
-  with(changes: SlipLawChanges): SlipLaw {
+  with<
+    New extends NewParameters = Record<never, never>,
+    S extends string = never,
+    Q extends string = never,
+  >(changes: SlipLawChanges<AnyParameters, AnyState, New, S, Q>): SlipLaw {
     const { name, parameters, evolve, ...others } = checkChanges(changes, 'SlipLaw.with');
     const replaced = Object.fromEntries(
       Object.entries(others).filter(([, piece]) => piece !== undefined),
@@ -226,6 +238,17 @@ export class SlipLaw extends Summarized {
   }
 }
 
+/** A law of your own, whose `with` knows the names of its parameters and of its state. */
+export type OwnSlipLaw<P, Known extends string> = {
+  with<
+    New extends NewParameters = Record<never, never>,
+    S extends string = never,
+    Q extends string = never,
+  >(
+    changes: SlipLawChanges<P, Known, New, S, Q>,
+  ): OwnSlipLaw<Merged<P, New>, Known | S | Q>;
+} & SlipLaw;
+
 export const checkSlipLaw: Check<SlipLaw> = instance(SlipLaw, 'a slip law, such as voce({ … })');
 
 /**
@@ -242,12 +265,15 @@ export function slipLaw<
   P extends Record<string, LawParameter>,
   S extends string = never,
   Q extends string = never,
->(options: SlipLawOptions<P, S, Q>): SlipLaw {
+>(options: SlipLawOptions<P, S, Q>): OwnSlipLaw<P, S | Q> {
   const { name = 'custom', parameters, evolve, ...others } = checkChanges(options, 'slipLaw');
   const flow = callback<Pieces['flow']>()(others.flow, 'slipLaw: flow');
   const pieces = { ...others, flow, evolve: evolve ? [evolve] : [] };
   const values = byName(checkParameter)(parameters, 'slipLaw: parameters');
-  return new SlipLaw({ name, values, graph: traced(pieces, values) }, pieces);
+  return new SlipLaw({ name, values, graph: traced(pieces, values) }, pieces) as OwnSlipLaw<
+    P,
+    S | Q
+  >;
 }
 
 /** The graphs of the built-in laws that have been used, by the name of their file. */

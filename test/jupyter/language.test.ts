@@ -48,6 +48,25 @@ describe('completion', () => {
     expect((await complete(text)).matches).toEqual(matches);
   });
 
+  test("knows a slip law's own names, also in its copies", async () => {
+    const law = `slipLaw({ parameters: { storage: 1, scale: 2 }, state: { rho: 1 },
+      flow: (tau, { rho }, p) => tau / (p.scale * rho), evolve: (rate, _, p) => ({ rho: p.storage * rate }) })`;
+    const ours = 'voce({ m: 0.02, h0: 400, g0: 17, gSat: 122 })';
+    const added = 'parameters: { stiff: 3 }, state: { recall: 0 }';
+    for (const [text, matches] of [
+      ['slipLaw({ parameters: { storage: 1 }, flow: (tau, _, p) => p.st‸', ['storage']],
+      [`${law}.with({ parameters: { sc‸`, ['scale']],
+      [`${law}.with({ ${added}, flow: (tau, state, p) => p.st‸`, ['stiff', 'storage']],
+      [`${law}.with({ ${added}, flow: (tau, state) => state.r‸`, ['recall', 'rho']],
+      [`${ours}.with({ ${added}, flow: (tau, state, p) => p.st‸`, ['stiff']],
+      [`${ours}.with({ flow: (tau, state) => state.ha‸`, ['hardness']],
+    ] as const)
+      expect((await complete(text)).matches, text).toEqual(matches);
+    const sound = `${law}.with({ ${added}, evolve: (rate, { rho }, p) => ({ recall: p.stiff * rho * rate }) });
+      ${ours}.with({ parameters: { h: 1 }, evolve: (_, { hardness }, p) => ({ hardness: p.h * p.h0 / hardness }) })`;
+    expect(await warningsOf(sound)).toEqual({ status: 'ok', warnings: '' });
+  });
+
   test('counts in code points', async () => {
     expect(await complete('"𝜎𝜀"; sample.wi‸')).toMatchObject({
       matches: ['width'],

@@ -156,10 +156,37 @@ export interface SlipLawOptions<P, S extends string, Q extends string> {
 /** Parameters of any names and kinds, as a law that builds on another sees them. */
 export type AnyParameters = Record<string, number & Junctions>;
 
+/** The states of the built-in laws, or any other name. */
+export type AnyState = 'hardness' | 'strengths' | 'backStresses' | (string & {});
+
+/** New values of parameters, and further ones. */
+export type NewParameters = Record<string, LawParameter | Record<string, number> | undefined>;
+
+/** A law's parameters, once some have been given anew. */
+export type Merged<Old, New> = Omit<Old, keyof New> & New;
+
+type Pieces<P, S extends string> = SlipLawOptions<P, S, never>;
+
 /** The pieces of a law to replace. What is left out stays as it is by default. */
-export interface SlipLawChanges extends Partial<
-  Omit<SlipLawOptions<AnyParameters, string, string>, 'parameters'>
+export interface SlipLawChanges<
+  Old = AnyParameters,
+  Known extends string = AnyState,
+  New = NewParameters,
+  S extends string = string,
+  Q extends string = string,
+> extends Partial<
+  Pick<Pieces<NoInfer<Merged<Old, New>>, NoInfer<Known | S | Q>>, 'name' | 'flow' | 'report'>
 > {
   /** New values, and further parameters for the new pieces. Default: none. */
-  parameters?: Record<string, LawParameter | Record<string, number>>;
+  parameters?: New & { [Name in keyof Old]?: NewParameters[string] };
+  /** Further state on each slip system, or other initial values. Default: none. */
+  state?: Record<S, LawState<NoInfer<Merged<Old, New>>>>;
+  /** The same for state that all systems of a point share. Default: none. */
+  pointState?: Record<Q, LawState<NoInfer<Merged<Old, New>>>>;
+  /** The rates that change. Default: none. */
+  evolve?: (
+    ...given: Parameters<
+      NonNullable<Pieces<NoInfer<Merged<Old, New>>, NoInfer<Known | S | Q>>['evolve']>
+    >
+  ) => Partial<StateValues<NoInfer<Known | S | Q>>>;
 }
