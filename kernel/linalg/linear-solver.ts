@@ -1,8 +1,11 @@
 import { invertDense } from '../array/dense.ts';
 import type { Pace } from '../compute/pace.ts';
+import { ALONE, sumOf } from '../parallel/communicator.ts';
+import type { Halo } from './halo.ts';
 import { KRYLOV, type KrylovMethod, type LinearProblem } from './krylov.ts';
 import { combineVectors, dotVectors, newVector, type BlockMatrix, type Vector } from './matrix.ts';
 import { Multigrid } from './multigrid.ts';
+import { Ownership } from './ownership.ts';
 import { Smoother } from './smoother.ts';
 
 /** Unknowns beyond the nodes' at the most: the six components of a mean strain. */
@@ -18,7 +21,7 @@ const REFRESH_COST = 14;
 const ENERGY_ERROR = 0.01;
 const DIAGONAL_SHIFT = 2 ** -21;
 
-/** A few extra unknowns that couple to every node, symmetrically. */
+/** A few extra unknowns that couple to every node, symmetrically. Every rank has them all. */
 export interface Border {
   /** The column of each extra unknown, with three numbers per node. */
   columns: Float64Array[];
@@ -27,6 +30,8 @@ export interface Border {
 }
 
 export interface LinearSolverOptions {
+  /** How the rows are dealt to the ranks. All numbers by node are of a rank's own rows. */
+  rows?: Ownership;
   /** The position of each row's node. */
   coordinates: Float64Array;
   method: KrylovMethod;
@@ -49,11 +54,11 @@ function narrow(values: Float64Array, vector: Vector, scale: number): void {
     values[i] = scale * vector[at];
 }
 
-function maskedLength(values: Float64Array, mask: Vector): number {
-  let squares = 0;
+function addMaskedSquares(start: number, values: Float64Array, mask: Vector): number {
+  let squares = start;
   for (let i = 0, at = 0; i < values.length; i++, at += (at & 3) === 2 ? 2 : 1)
     squares += (values[i] * mask[at]) ** 2;
-  return Math.sqrt(squares);
+  return squares;
 }
 
 /**
@@ -65,6 +70,9 @@ export class LinearSolver {
   /** Krylov iterations of all solves so far. */
   iterations = 0;
   method: KrylovMethod;
+  private readonly rows: Ownership;
+  private readonly halo: Halo;
+  /** Of a vector: the own rows, their ghosts, which are zero between operations, and the border. */
   private readonly nodeCount: number;
   private readonly free: Vector;
   private readonly x: Vector;
@@ -84,12 +92,14 @@ export class LinearSolver {
   ) {
     const { machine, rowCount } = matrix;
     this.method = options.method;
+    this.rows = options.rows ?? new Ownership(ALONE, rowCount);
+    this.halo = this.rows.halo();
     this.nodeCount = rowCount + MOST_BORDER_UNKNOWNS / 3;
     [this.free, this.x, this.b] = [0, 1, 2].map(() => newVector(machine, this.nodeCount));
     this.isPrecise = options.isMatrixFree ?? false;
     this.preconditioner = options.isMatrixFree
-      ? new Smoother(matrix)
-      : new Multigrid(matrix, this.free, options.coordinates);
+      ? new Smoother(matrix, this.rows)
+      : new Multigrid(matrix, this.rows, this.free, options.coordinates);
   }
 
   /** Says which unknowns, three to a node, stay zero. Call it before the first solve. */
@@ -117,12 +127,17 @@ export class LinearSolver {
     pace: Pace,
     { border, isMatrixOld = false }: { border?: Border; isMatrixOld?: boolean } = {},
   ): Promise<boolean> {
-    const length = maskedLength(rhs, this.free);
+    const { ownCount, communicator } = this.rows;
+    const [nodal, extra] = [rhs.subarray(0, 3 * ownCount), rhs.subarray(3 * ownCount)];
+    const borderOf = (vector: Vector): Vector => vector.subarray(4 * this.matrix.rowCount);
+    const squares = sumOf(communicator, addMaskedSquares(0, nodal, this.free));
+    const length = Math.sqrt(addMaskedSquares(squares, extra, borderOf(this.free)));
     solution.fill(0);
     if (length === 0) return true;
     // An earlier solve may have had a wider border.
     for (const vector of this.vectors) vector.fill(0, 4 * this.matrix.rowCount);
-    widen(this.b.fill(0), rhs, 1 / length, this.free);
+    widen(this.b.fill(0), nodal, 1 / length, this.free);
+    widen(borderOf(this.b), extra, 1 / length, borderOf(this.free));
 
     const isFresh = !isMatrixOld && this.lostIterations > REFRESH_COST;
     if (!isMatrixOld) this.refresh(isFresh);
@@ -134,7 +149,8 @@ export class LinearSolver {
       this.b,
       stopping,
     );
-    narrow(solution, this.x, length);
+    narrow(solution.subarray(0, nodal.length), this.x, length);
+    narrow(solution.subarray(nodal.length), borderOf(this.x), length);
 
     this.iterations += iterations;
     if (isFresh && !this.isPrecise && !this.isMatrixAccurate()) {
@@ -156,17 +172,26 @@ export class LinearSolver {
   }
 
   private problem(): LinearProblem {
-    const { matrix, nodeCount, preconditioner, free } = this;
-    const { machine } = matrix;
+    const { matrix, nodeCount, preconditioner, free, halo } = this;
+    const { machine, ownCount, rowCount } = matrix;
+    const { communicator } = this.rows;
+    const clearGhosts = (x: Vector): void => void x.fill(0, 4 * ownCount, 4 * rowCount);
+    // The border counts once.
+    const counted = communicator.rank === 0 ? nodeCount : ownCount;
     return {
       multiply: this.isPrecise
         ? this.preciseProduct()
-        : (result, x) => matrix.multiply(result, x, 0, free),
-      precondition: (result, b) =>
-        preconditioner instanceof Multigrid
-          ? preconditioner.apply(result, b)
-          : preconditioner.jacobi(result, b),
-      dot: (x, y) => dotVectors(machine, x, y),
+        : (result, x) => {
+            halo.update(x, 4);
+            matrix.multiply(result, x, 0, free);
+            clearGhosts(x);
+          },
+      precondition: (result, b) => {
+        if (preconditioner instanceof Multigrid) preconditioner.apply(result, b);
+        else preconditioner.jacobi(result, b);
+        clearGhosts(result);
+      },
+      dot: (x, y) => sumOf(communicator, dotVectors(machine, x, y, counted)),
       combine: (result, a, x, b, y) => combineVectors(machine, result, a, x, b, y),
       work: (index) => (this.vectors[index] ??= newVector(machine, nodeCount)),
     };
@@ -176,7 +201,8 @@ export class LinearSolver {
   private isMatrixAccurate(): boolean {
     const [rounded, precise] = [this.problem().multiply, this.preciseProduct()].map((multiply) => {
       multiply(this.b, this.x);
-      return dotVectors(this.matrix.machine, this.b, this.x, this.matrix.rowCount);
+      const { machine, ownCount } = this.matrix;
+      return sumOf(this.rows.communicator, dotVectors(machine, this.b, this.x, ownCount));
     });
     return Math.abs(rounded - precise) <= ENERGY_ERROR * Math.abs(precise);
   }
@@ -186,14 +212,14 @@ export class LinearSolver {
    */
   private shiftDiagonal(): void {
     const { matrix } = this;
-    for (let row = 0; row < matrix.rowCount; row++) {
+    for (let row = 0; row < matrix.ownCount; row++) {
       const first = 9 * matrix.entryOf(row, row);
       for (let at = first; at < first + 9; at += 4) matrix.values[at] *= 1 + DIAGONAL_SHIFT;
     }
   }
 
   private preciseProduct(): LinearProblem['multiply'] {
-    const [argument, product] = [0, 1].map(() => new Float64Array(3 * this.matrix.rowCount));
+    const [argument, product] = [0, 1].map(() => new Float64Array(3 * this.matrix.ownCount));
     return (result, x) => {
       narrow(argument, x, 1);
       this.options.multiply(product, argument);
@@ -211,15 +237,18 @@ export class LinearSolver {
       widen(this.borderColumns[k], column, 1, this.free);
       return this.borderColumns[k];
     });
+    const products = new Float64Array(count);
     const rowTimes = (rows: ArrayLike<number>, k: number, x: Vector): number =>
       places.reduce((sum, place, j) => sum + rows[k * count + j] * x[place], 0);
     return {
       ...nodal,
       multiply: (result, x) => {
         nodal.multiply(result, x);
+        vectors.forEach((column, k) => (products[k] = dotVectors(this.matrix.machine, column, x)));
+        this.rows.communicator.sum(products);
         vectors.forEach((column, k) => {
           nodal.combine(result, 1, result, x[places[k]], column);
-          result[places[k]] = nodal.dot(column, x) + rowTimes(corner, k, x);
+          result[places[k]] = products[k] + rowTimes(corner, k, x);
         });
       },
       precondition: (result, b) => {

@@ -36,6 +36,8 @@ export function combineVectors(
  */
 export class Pattern {
   readonly rowCount: number;
+  /** The rows from this one on are only a rank's share of other ranks' rows. Products skip them. */
+  ownCount: number;
   readonly record: SharedRecord<typeof MATRIX>;
 
   /** `starts` and `columns` must lie in the machine's memory. */
@@ -45,7 +47,7 @@ export class Pattern {
     public starts: Int32Array,
     readonly columns: Int32Array,
   ) {
-    this.rowCount = starts.length - 1;
+    this.rowCount = this.ownCount = starts.length - 1;
     this.record = machine.record(MATRIX, {
       rowCount: this.rowCount,
       starts,
@@ -64,6 +66,24 @@ export class Pattern {
     );
   }
 
+  /** The pattern that couples all nodes within each group, such as the nodes of each element. */
+  static coupling(machine: Machine, groups: Lists, nodeCount: number): Pattern {
+    const uses = occurrences(groups.items, nodeCount);
+    const groupOf = owners(groups);
+    const lists = [uses.starts, uses.items.map((use) => groupOf[use]), groups.starts, groups.items];
+    const room = machine.temporary(
+      Int32Array,
+      lists.reduce((sum, { length }) => sum + length, 0),
+    );
+    let end = 0;
+    const [nodeStarts, nodeGroups, groupStarts, groupNodes] = lists.map((list) => {
+      room.set(list, end);
+      return room.subarray(end, (end += list.length));
+    });
+    const left = new Pattern(machine, groupStarts.length - 1, nodeStarts, nodeGroups);
+    return left.times(new Pattern(machine, nodeCount, groupStarts, groupNodes));
+  }
+
   get partCount(): number {
     return this.starts.length - 1;
   }
@@ -71,6 +91,16 @@ export class Pattern {
   /** Rows that make a task worth handing to another thread, if each block costs `cost` products. */
   rowsPerTask(cost = 1): number {
     return Math.ceil((BLOCKS_PER_TASK * this.rowCount) / (cost * this.columns.length + 1)) + 1;
+  }
+
+  /** The entry of a block, or −1 if it is not stored. */
+  entryOf(row: number, column: number): number {
+    for (let part = row; part < this.partCount; part += this.rowCount) {
+      for (let entry = this.starts[part]; entry < this.starts[part + 1]; entry++) {
+        if (this.columns[entry] === column) return entry;
+      }
+    }
+    return -1;
   }
 
   /** Ends the first part of each row with the given entry. Values do not move with their entries. */
@@ -91,7 +121,7 @@ export class Pattern {
 
   /** The pattern of this one times `right`, whose rows must be whole. */
   times(right: Pattern): Pattern {
-    const { machine, rowCount } = this;
+    const { machine, ownCount: rowCount } = this;
     const { columnCount } = right;
     machine.reserveScratch(4 * columnCount);
     const starts = machine.array(Int32Array, rowCount + 1);
@@ -119,9 +149,19 @@ export class Pattern {
     this.record.set({ values: this.machine.addressOf(values) - skipped });
   }
 
-  /** Sets rows of the stored values to those of left · right, whose pattern this must be. */
-  setProduct(left: Pattern, right: Pattern, firstRow = 0, endRow = this.rowCount): void {
-    const job = { result: this.record, left: left.record, right: right.record, firstRow };
+  /**
+   * Sets rows of the stored values to those of left · right, whose blocks this must have. With an
+   * `order`, the rows are those at the given places in it.
+   */
+  setProduct(
+    left: Pattern,
+    right: Pattern,
+    firstRow = 0,
+    endRow = left.ownCount,
+    order?: Int32Array,
+  ): void {
+    const factors = { result: this.record, left: left.record, right: right.record };
+    const job = { ...factors, firstRow, isListed: !!order, order: order ?? 0 };
     this.machine.run(core.productValues, endRow - firstRow, left.rowsPerTask(4), job);
   }
 }
@@ -132,8 +172,9 @@ export class BlockMatrix extends Pattern {
   readonly values: Float32Array;
 
   /** A zero matrix. */
-  constructor({ machine, columnCount, starts, columns }: Pattern) {
+  constructor({ machine, columnCount, starts, columns, ownCount }: Pattern) {
     super(machine, columnCount, starts, columns);
+    this.ownCount = ownCount;
     this.values = machine.array(Float32Array, 9 * columns.length);
     this.storeIn(this.values, 0);
   }
@@ -143,31 +184,16 @@ export class BlockMatrix extends Pattern {
     return new BlockMatrix(Pattern.of(machine, rows, columnCount));
   }
 
-  /** A zero matrix that couples all nodes within each group, such as the nodes of each element. */
-  static coupling(machine: Machine, groups: Lists, nodeCount: number): BlockMatrix {
-    const uses = occurrences(groups.items, nodeCount);
-    const groupOf = owners(groups);
-    const lists = [uses.starts, uses.items.map((use) => groupOf[use]), groups.starts, groups.items];
-    const room = machine.temporary(
-      Int32Array,
-      lists.reduce((sum, { length }) => sum + length, 0),
-    );
-    let end = 0;
-    const [nodeStarts, nodeGroups, groupStarts, groupNodes] = lists.map((list) => {
-      room.set(list, end);
-      return room.subarray(end, (end += list.length));
-    });
-    const left = new Pattern(machine, groupStarts.length - 1, nodeStarts, nodeGroups);
-    return new BlockMatrix(left.times(new Pattern(machine, nodeCount, groupStarts, groupNodes)));
-  }
-
-  /** The transpose of a matrix of whole rows, and a function that brings its values up to date. */
-  transpose(): { matrix: BlockMatrix; refresh: () => void } {
+  /** The transpose of the first rows, which are whole, and a function that updates its values. */
+  transpose(rowCount = this.rowCount): { matrix: BlockMatrix; refresh: () => void } {
     const { machine } = this;
-    const { starts, items } = occurrences(this.columns, this.columnCount);
+    const { starts, items } = occurrences(
+      this.columns.subarray(0, this.starts[rowCount]),
+      this.columnCount,
+    );
     const rowOf = owners(this);
     const rows = { starts, items: items.map((entry) => rowOf[entry]) };
-    const matrix = BlockMatrix.withPattern(machine, rows, this.rowCount);
+    const matrix = BlockMatrix.withPattern(machine, rows, rowCount);
     const job = {
       result: matrix.record,
       matrix: this.record,
@@ -178,14 +204,9 @@ export class BlockMatrix extends Pattern {
     return { matrix, refresh };
   }
 
-  /** The entry of a block, or −1 if it is not stored. */
-  entryOf(row: number, column: number): number {
-    for (let part = row; part < this.partCount; part += this.rowCount) {
-      for (let entry = this.starts[part]; entry < this.starts[part + 1]; entry++) {
-        if (this.columns[entry] === column) return entry;
-      }
-    }
-    return -1;
+  /** Sets the rows from this one on to zero. They must not be split. */
+  clearFrom(row: number): void {
+    this.values.fill(0, 9 * this.starts[row], 9 * this.starts[this.rowCount]);
   }
 
   /** result = keep · result + weights ∘ (this · x) */
@@ -198,6 +219,6 @@ export class BlockMatrix extends Pattern {
       hasWeights: !!weights,
       weights: weights ?? 0,
     };
-    this.machine.run(core.multiplyVector, this.rowCount, this.rowsPerTask(), job);
+    this.machine.run(core.multiplyVector, this.ownCount, this.rowsPerTask(), job);
   }
 }

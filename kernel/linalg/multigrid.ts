@@ -1,10 +1,15 @@
 // Smoothed-aggregation multigrid with rigid-body modes (Vaněk, Mandel and Brezina, 1996). The
-// patterns of all levels are found once; only their values are ever computed again.
+// patterns of all levels are found once; only their values are ever computed again. Every level is
+// spread over the ranks, and the coarser ones over fewer of them.
 import { dampProlongation } from '../compute/hot/core.ts';
+import { sumOf } from '../parallel/communicator.ts';
 import { MODES, TentativeProlongation, rigidModes } from './aggregation.ts';
 import { DenseInverse } from './dense-inverse.ts';
 import { galerkinProduct } from './galerkin.ts';
+import { blockHalo, withGhostRows } from './ghost-rows.ts';
+import type { Halo } from './halo.ts';
 import { BlockMatrix, combineVectors, dotVectors, newVector, type Vector } from './matrix.ts';
+import type { Ownership } from './ownership.ts';
 import { Smoother } from './smoother.ts';
 
 /** A level with no more rows than this is solved directly. */
@@ -19,15 +24,21 @@ interface Level {
   fit(modes: Float64Array): void;
   /** Follows new values of A: all the way down if `deeply`, and otherwise on this level alone. */
   refresh(deeply: boolean): void;
+  /** Leaves the ghosts of x up to date. */
   cycle(x: Vector, b: Vector): void;
 }
 
-function directLevel(matrix: BlockMatrix, free: Vector): Level {
-  const inverse = new DenseInverse(matrix);
+/** One rank has all rows. */
+function directLevel(matrix: BlockMatrix, rows: Ownership, free: Vector): Level {
+  const inverse = rows.ownCount > 0 ? new DenseInverse(matrix) : undefined;
+  const halo = rows.halo();
   return {
     fit: () => {},
-    refresh: () => inverse.refresh(free),
-    cycle: (x, b) => inverse.matrix.multiply(x, b),
+    refresh: () => inverse?.refresh(free),
+    cycle: (x, b) => {
+      inverse?.matrix.multiply(x, b);
+      halo.update(x, 4);
+    },
   };
 }
 
@@ -38,6 +49,7 @@ class SmoothedLevel implements Level {
   private readonly restriction: ReturnType<BlockMatrix['transpose']>;
   private readonly coarse: ReturnType<typeof galerkinProduct>;
   private readonly next: Level;
+  private readonly halos: Record<'prolongation' | 'coarseMatrix' | 'coarseRows', Halo>;
   private readonly residual: Vector;
   private readonly coarseX: Vector;
   private readonly coarseB: Vector;
@@ -46,16 +58,20 @@ class SmoothedLevel implements Level {
 
   constructor(
     private readonly matrix: BlockMatrix,
+    private readonly rows: Ownership,
     private readonly free: Vector,
     depth: number,
   ) {
     const { machine, rowCount } = matrix;
-    this.tentative = new TentativeProlongation(matrix, depth === 0 ? 1 : 2);
-    this.smoother = new Smoother(matrix);
-    this.prolongation = new BlockMatrix(matrix.times(this.tentative.matrix));
-    this.restriction = this.prolongation.transpose();
+    this.tentative = new TentativeProlongation(matrix, rows, depth === 0 ? 1 : 2);
+    const { coarseRows } = this.tentative;
+    this.smoother = new Smoother(matrix, rows);
+    this.prolongation = new BlockMatrix(
+      withGhostRows(matrix.times(this.tentative.matrix), rows, coarseRows),
+    );
+    this.restriction = this.prolongation.transpose(rows.ownCount);
 
-    this.coarse = galerkinProduct(this.restriction.matrix, matrix, this.prolongation);
+    this.coarse = galerkinProduct(this.restriction.matrix, matrix, this.prolongation, coarseRows);
     const coarse = this.coarse.matrix;
     this.residual = newVector(machine, rowCount);
     this.roughest = newVector(machine, rowCount);
@@ -63,8 +79,15 @@ class SmoothedLevel implements Level {
     this.coarseB = newVector(machine, coarse.rowCount);
     const coarseFree = newVector(machine, coarse.rowCount).fill(1);
     // Separate bodies, and rows that touch no other, stop the levels from shrinking.
-    const isStuck = depth > 0 && coarse.rowCount > 0.7 * rowCount;
-    this.next = isStuck ? sweepLevel(coarse, coarseFree) : levelFor(coarse, coarseFree, depth + 1);
+    const isStuck = depth > 0 && coarseRows.total > 0.7 * rows.total;
+    this.next = isStuck
+      ? sweepLevel(coarse, coarseRows, coarseFree)
+      : levelFor(coarse, coarseRows, coarseFree, depth + 1);
+    this.halos = {
+      prolongation: blockHalo(this.prolongation, rows, coarseRows),
+      coarseMatrix: blockHalo(coarse, coarseRows),
+      coarseRows: coarseRows.halo(),
+    };
   }
 
   fit(modes: Float64Array): void {
@@ -80,20 +103,23 @@ class SmoothedLevel implements Level {
     const { matrix, prolongation } = this;
     prolongation.setProduct(matrix, this.tentative.matrix);
     const damping = DAMPING / this.spectralRadius();
-    matrix.machine.run(dampProlongation, matrix.rowCount, prolongation.rowsPerTask(4), {
+    matrix.machine.run(dampProlongation, matrix.ownCount, prolongation.rowsPerTask(4), {
       result: prolongation.record,
       tentative: this.tentative.matrix.record,
       inverses: this.smoother.inverses,
       damping,
     });
+    this.halos.prolongation.update(prolongation.values, 9);
     this.restriction.refresh();
     this.coarse.refresh();
+    this.halos.coarseMatrix.collect(this.coarse.matrix.values, 9);
     this.next.refresh(true);
   }
 
   cycle(x: Vector, b: Vector): void {
     this.smoother.presmooth(x, b, this.residual);
     this.restriction.matrix.multiply(this.coarseB, this.residual);
+    this.halos.coarseRows.collect(this.coarseB, 4);
     this.next.cycle(this.coarseX, this.coarseB);
     this.prolongation.multiply(x, this.coarseX, 1);
     this.smoother.postsmooth(x, b);
@@ -101,21 +127,22 @@ class SmoothedLevel implements Level {
 
   /** The largest eigenvalue of D⁻¹A, by the power method. */
   private spectralRadius(): number {
-    const { machine } = this.matrix;
+    const { machine, ownCount } = this.matrix;
     const x = this.roughest;
     let growth = 0;
     for (let iteration = 0; iteration < POWER_ITERATIONS; iteration++) {
+      this.smoother.halo.update(x, 4);
       this.matrix.multiply(this.residual, this.roughest);
       this.smoother.jacobi(this.roughest, this.residual);
-      growth = Math.sqrt(dotVectors(machine, x, x));
+      growth = Math.sqrt(sumOf(this.rows.communicator, dotVectors(machine, x, x, ownCount)));
       combineVectors(machine, x, growth && 1 / growth, x, 0, x);
     }
     return Math.max(growth, 1);
   }
 }
 
-function sweepLevel(matrix: BlockMatrix, free: Vector): Level {
-  const smoother = new Smoother(matrix);
+function sweepLevel(matrix: BlockMatrix, rows: Ownership, free: Vector): Level {
+  const smoother = new Smoother(matrix, rows);
   const residual = newVector(matrix.machine, matrix.rowCount);
   return {
     fit: () => {},
@@ -127,28 +154,29 @@ function sweepLevel(matrix: BlockMatrix, free: Vector): Level {
   };
 }
 
-function levelFor(matrix: BlockMatrix, free: Vector, depth: number): Level {
-  return matrix.rowCount <= DIRECT_ROWS
-    ? directLevel(matrix, free)
-    : new SmoothedLevel(matrix, free, depth);
+function levelFor(matrix: BlockMatrix, rows: Ownership, free: Vector, depth: number): Level {
+  return rows.total <= DIRECT_ROWS && rows.firstOf(1) === rows.total
+    ? directLevel(matrix, rows, free)
+    : new SmoothedLevel(matrix, rows, free, depth);
 }
 
 /** One V-cycle as a preconditioner. Making one reorders and splits the matrix's rows. */
 export class Multigrid {
   private readonly top: Level;
 
-  /** `free` is 1 at each unknown and 0 where it is held; `coordinates` has the rows' positions. */
+  /** `free` is 1 at each unknown and 0 where it is held; `coordinates` has the own rows' positions. */
   constructor(
     matrix: BlockMatrix,
+    private readonly rows: Ownership,
     private readonly free: Vector,
     private readonly coordinates: Float64Array,
   ) {
-    this.top = levelFor(matrix, free, 0);
+    this.top = levelFor(matrix, rows, free, 0);
   }
 
   /** Call when `free` has changed, and then refresh deeply. */
   refit(): void {
-    const modes = rigidModes(this.coordinates);
+    const modes = rigidModes(this.coordinates, this.rows.communicator);
     for (let i = 0; i < this.coordinates.length; i++) {
       if (this.free[i + Math.floor(i / 3)] === 0) modes.fill(0, MODES * i, MODES * (i + 1));
     }

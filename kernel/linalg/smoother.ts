@@ -1,82 +1,56 @@
 import * as core from '../compute/hot/core.ts';
-import { occurrences } from '../array/incidence.ts';
+import { ALONE } from '../parallel/communicator.ts';
+import type { Halo } from './halo.ts';
 import type { BlockMatrix, Vector } from './matrix.ts';
+import { Ownership } from './ownership.ts';
+import { sweepOrder } from './sweep-order.ts';
 
-/** Blocks that make a chunk worth handing to another thread. */
-const BLOCKS_PER_CHUNK = 2500;
-
-/** Cuts the rows into chunks of about equal work, and gives each row's chunk. */
-function cutIntoChunks({ machine, rowCount, starts }: BlockMatrix): Int32Array {
-  // Neighbouring chunks take turns, so each thread needs two.
-  const pairs = Math.min(machine.threads, Math.floor(starts[rowCount] / (2 * BLOCKS_PER_CHUNK)));
-  const count = pairs < 2 ? 1 : 2 * pairs;
-  const chunkOf = new Int32Array(rowCount);
-  for (let row = 0; row < rowCount; row++) {
-    chunkOf[row] = Math.floor((starts[row] * count) / (starts[rowCount] + 1));
-  }
-  return chunkOf;
-}
-
-/** Gives each chunk the first colour that no chunk that it touches has. */
-function colourChunks({ rowCount, starts, columns }: BlockMatrix, chunkOf: Int32Array): Int32Array {
-  const count = chunkOf[rowCount - 1] + 1;
-  const touches = new Uint8Array(count * count);
-  for (let row = 0; row < rowCount && count > 1; row++) {
-    const first = chunkOf[row] * count;
-    for (let entry = starts[row]; entry < starts[row + 1]; entry++)
-      touches[first + chunkOf[columns[entry]]] = 1;
-  }
-  const colours = new Int32Array(count).fill(-1);
-  for (let chunk = 0; chunk < count; chunk++) {
-    const taken = colours.filter(
-      (_, other) => touches[chunk * count + other] || touches[other * count + chunk],
-    );
-    let colour = 0;
-    while (taken.includes(colour)) colour++;
-    colours[chunk] = colour;
-  }
-  return colours;
+/** Rows that all ranks sweep at once. */
+interface Round {
+  /** For each colour, where each of its chunks starts and ends in the order of the rows. */
+  colours: Int32Array[];
+  halo: Halo;
 }
 
 /**
- * Symmetric block Gauss–Seidel, in an order that lets threads sweep at once and still gives the
- * exact sweep. Making one reorders and splits the rows' entries, so do it before filling the matrix.
+ * Symmetric block Gauss–Seidel, in an order that lets ranks and threads sweep at once and still gives
+ * the exact sweep. Making one reorders and splits the rows' entries, so do it before filling the matrix.
  */
 export class Smoother {
   /** The inverses of the diagonal blocks: three vector entries for each row. */
   readonly inverses: Float32Array;
-  /** For each colour, the first row and the end of each of its chunks. */
-  private readonly chunks: Int32Array[];
+  /** That of the matrix's rows. */
+  readonly halo: Halo;
+  private readonly order: Int32Array;
+  private readonly rounds: Round[];
 
-  constructor(readonly matrix: BlockMatrix) {
-    const { machine, rowCount } = matrix;
-    const chunkOf = cutIntoChunks(matrix);
-    const colours = colourChunks(matrix, chunkOf);
-    const colourCount = Math.max(...colours) + 1;
-    const byColour = occurrences(colours, colourCount);
-    const chunkStarts = occurrences(chunkOf, colours.length).starts;
-    const bounds = [...byColour.items].flatMap((chunk) => [
-      chunkStarts[chunk],
-      chunkStarts[chunk + 1],
-    ]);
-    const turns = chunkOf.map((chunk, row) => colours[chunk] * rowCount + row);
-    const diagonals = machine.array(Int32Array, rowCount);
-    const job = { matrix: matrix.record, turns: machine.array(Int32Array, turns), diagonals };
-    machine.run(core.orderRows, rowCount, matrix.rowsPerTask(), job);
-    matrix.splitRowsAfter(diagonals);
-    this.inverses = machine.array(Float32Array, 12 * rowCount);
-    this.chunks = Array.from({ length: colourCount }, (_, colour) =>
-      machine.array(
-        Int32Array,
-        bounds.slice(2 * byColour.starts[colour], 2 * byColour.starts[colour + 1]),
-      ),
+  constructor(
+    readonly matrix: BlockMatrix,
+    rows = new Ownership(ALONE, matrix.rowCount),
+  ) {
+    const { machine, ownCount } = matrix;
+    this.halo = rows.halo();
+    const { order, turns, roundOf, rounds } = sweepOrder(matrix, rows, this.halo);
+    // A ghost's row stays in one part.
+    const diagonals = machine.array(
+      Int32Array,
+      matrix.starts.subarray(1).map((end) => end - 1),
     );
+    const job = { matrix: matrix.record, turns: machine.array(Int32Array, turns), diagonals };
+    machine.run(core.orderRows, ownCount, matrix.rowsPerTask(), job);
+    matrix.splitRowsAfter(diagonals);
+    this.inverses = machine.array(Float32Array, 12 * ownCount);
+    this.order = machine.array(Int32Array, order);
+    this.rounds = rounds.map((colours, round) => ({
+      colours: colours.map((chunks) => machine.array(Int32Array, chunks)),
+      halo: this.halo.where((row) => roundOf[row] === round),
+    }));
   }
 
   /** Call when the matrix has new values. Unknowns at which `free` is zero stay zero. */
   refresh(free: Vector): void {
     const { matrix, inverses } = this;
-    matrix.machine.run(core.invertDiagonal, matrix.rowCount, 512, {
+    matrix.machine.run(core.invertDiagonal, matrix.ownCount, 512, {
       matrix: matrix.record,
       inverses,
       free,
@@ -86,7 +60,7 @@ export class Smoother {
   /** x = D⁻¹ b */
   jacobi(x: Vector, b: Vector): void {
     const { matrix, inverses } = this;
-    matrix.machine.run(core.applyJacobi, matrix.rowCount, 1024, {
+    matrix.machine.run(core.applyJacobi, matrix.ownCount, 1024, {
       matrix: matrix.record,
       inverses,
       x,
@@ -100,14 +74,20 @@ export class Smoother {
    */
   presmooth(x: Vector, b: Vector, residual: Vector): void {
     const { matrix, inverses } = this;
-    for (const chunks of this.chunks) this.sweep(core.sweepForward, chunks, x, b);
+    for (const { colours, halo } of this.rounds) {
+      for (const chunks of colours) this.sweep(core.sweepForward, chunks, x, b);
+      halo.update(x, 4);
+    }
     const job = { matrix: matrix.record, inverses, x, b: residual };
-    matrix.machine.run(core.sweptResidual, matrix.rowCount, matrix.rowsPerTask(0.5), job);
+    matrix.machine.run(core.sweptResidual, matrix.ownCount, matrix.rowsPerTask(0.5), job);
   }
 
-  /** One backward sweep, which makes the cycle symmetric. */
+  /** One backward sweep, which makes the cycle symmetric. The ghosts of x must be up to date. */
   postsmooth(x: Vector, b: Vector): void {
-    for (const chunks of this.chunks.toReversed()) this.sweep(core.sweepBackward, chunks, x, b);
+    for (const { colours, halo } of this.rounds.toReversed()) {
+      for (const chunks of colours.toReversed()) this.sweep(core.sweepBackward, chunks, x, b);
+      halo.update(x, 4);
+    }
   }
 
   private sweep(task: typeof core.sweepForward, chunks: Int32Array, x: Vector, b: Vector): void {
@@ -117,6 +97,7 @@ export class Smoother {
       inverses,
       x,
       b,
+      order: this.order,
       chunks,
     });
   }

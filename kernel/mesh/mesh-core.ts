@@ -11,6 +11,7 @@ export interface MeshCore extends Connectivity {
   readonly elementCount: number;
   readonly vertices: Float64Array;
   readonly nodes?: Float64Array;
+  readonly nodeOffsets: Int32Array;
   readonly attributes: Int32Array;
   readonly bounds: BoundingBox;
   readonly faces: Faces;

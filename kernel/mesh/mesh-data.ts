@@ -1,5 +1,6 @@
 import { InputError } from '../base/errors.ts';
 import {
+  instance,
   integer,
   isList,
   list,
@@ -10,6 +11,7 @@ import {
   string,
   unchecked,
 } from '../base/options.ts';
+import { BoundingBox } from '../geometry/bounding-box.ts';
 import { lagrangeBasis, MAX_ORDER } from './reference/basis.ts';
 import {
   offsetsByShape,
@@ -54,6 +56,8 @@ export interface MeshData {
   vertexSets?: Iterable<readonly [name: string, vertices: ArrayLike<number>]>;
   /** @internal Lets a reader name elements as its file does. */
   describeElement?: DescribeElement;
+  /** @internal Makes the mesh a part of a larger one, whose bounds these are. */
+  bounds?: BoundingBox;
 }
 
 /** The elements of a mesh and their vertices. */
@@ -95,6 +99,7 @@ export const checkKeys = object({
   elementSets: optional(namedSets),
   vertexSets: optional(namedSets),
   describeElement: unchecked,
+  bounds: optional(instance(BoundingBox, 'a BoundingBox')),
 });
 
 export function wholeNumbers(values: ArrayLike<number>, name: string): Int32Array {

@@ -8,8 +8,9 @@ import { ElementMap } from './element-map.ts';
 import { Faces } from './faces.ts';
 import { coarsenedData } from './generators/coarsen.ts';
 import { cylinderData, type CylinderOptions } from './generators/cylinder.ts';
-import { boxData, checkGrains, type BoxOptions } from './generators/grid.ts';
-import { voronoiData, type VoronoiOptions } from './generators/voronoi.ts';
+import { allCells, checkBox, checkGrains, gridData, type BoxOptions } from './generators/grid.ts';
+import { grainsIn, outlineOf, type MeshRecipe } from './generators/recipe.ts';
+import { checkVoronoi, type VoronoiOptions } from './generators/voronoi.ts';
 import { Locator, type MeshLocation } from './locator.ts';
 import {
   byNumber,
@@ -24,7 +25,7 @@ import {
 import { findBadElement, MeshQuality } from './quality.ts';
 import { referenceElement, REFERENCE_ELEMENTS, SHAPES, type Shape } from './reference/shapes.ts';
 import { refineOnce } from './refine.ts';
-import { BYTES_PER_ELEMENT, checkSize } from './size-limit.ts';
+import { BYTES_PER_ELEMENT, checkSharedSize, checkSize } from './size-limit.ts';
 import { summarize } from './summary.ts';
 import { movedGeometry, type TransformOptions } from './transform.ts';
 
@@ -65,6 +66,8 @@ export class Mesh extends Summarized {
   readonly elementSets: ReadonlyMap<string, Int32Array>;
   readonly faceSets: ReadonlyMap<string, Int32Array>;
   readonly vertexSets: ReadonlyMap<string, Int32Array>;
+  /** @internal Of a mesh on a grid. Its arrays are made from this when one is first read. */
+  declare readonly recipe?: MeshRecipe;
   private knownGrains?: Int32Array;
   private map?: ElementMap;
   private locator?: Locator;
@@ -84,7 +87,7 @@ export class Mesh extends Summarized {
     this.vertices = geometry.vertices;
     this.nodes = geometry.nodes;
     this.nodeOffsets = geometry.nodeOffsets;
-    this.bounds = BoundingBox.ofCoordinates(this.nodes ?? this.vertices);
+    this.bounds = data.bounds ?? BoundingBox.ofCoordinates(this.nodes ?? this.vertices);
     this.dimension = REFERENCE_ELEMENTS[this.shapes[0]].dimension;
     const { size, diagonal } = this.bounds;
     const spanned = Math.max(this.dimension, 1 + size.findLastIndex((x) => x > 1e-12 * diagonal));
@@ -118,7 +121,7 @@ export class Mesh extends Summarized {
    * @example Mesh.box({ cells: [8, 8, 16], size: [1, 1, 2] })
    */
   static box(options: BoxOptions): Mesh {
-    return new Mesh(boxData(options, 'Mesh.box'));
+    return Mesh.fromRecipe({ ...checkBox(options, 'Mesh.box'), refinements: 0 });
   }
 
   /**
@@ -126,7 +129,7 @@ export class Mesh extends Summarized {
    * @example Mesh.rectangle({ cells: [20, 10], size: [2, 1], shape: 'triangle' })
    */
   static rectangle(options: BoxOptions): Mesh {
-    return new Mesh(boxData(options, 'Mesh.rectangle', 2));
+    return Mesh.fromRecipe({ ...checkBox(options, 'Mesh.rectangle', 2), refinements: 0 });
   }
 
   /**
@@ -143,7 +146,21 @@ export class Mesh extends Summarized {
    * @example Mesh.voronoi({ cells: [16, 16, 16], grains: 200, seed: 1 })
    */
   static voronoi(options: VoronoiOptions): Mesh {
-    return new Mesh(voronoiData(options));
+    return Mesh.fromRecipe({ ...checkVoronoi(options), refinements: 0 });
+  }
+
+  /** @internal */
+  static fromRecipe(recipe: MeshRecipe): Mesh {
+    const { elementCount, bounds, grains } = outlineOf(recipe);
+    const dimension = recipe.grid.cells.length;
+    const known = { dimension, spaceDimension: dimension, order: 1, elementCount, bounds };
+    const mesh: Mesh = Object.create(UNBUILT, { recipe: { value: recipe } });
+    return Object.assign(mesh, known, { nodes: undefined, knownGrains: grains });
+  }
+
+  /** @internal Whether its arrays are in memory. */
+  get isBuilt(): boolean {
+    return Object.hasOwn(this, 'vertices');
   }
 
   /** The grain numbers that occur, ascending. */
@@ -211,6 +228,10 @@ export class Mesh extends Summarized {
   refine(times = 1): Mesh {
     integer({ min: 0 })(times, 'mesh.refine: times');
     const count = this.elementCount * 2 ** (this.dimension * times);
+    if (this.recipe && times > 0) {
+      checkSharedSize(`mesh.refine(${times})`, count);
+      return Mesh.fromRecipe({ ...this.recipe, refinements: this.recipe.refinements + times });
+    }
     const nodeBytes = (this.nodes?.byteLength ?? 0) / this.elementCount;
     checkSize(`mesh.refine(${times})`, count, 'elements', BYTES_PER_ELEMENT + nodeBytes);
     return times === 0 ? this : new Mesh(refineOnce(this)).refine(times - 1);
@@ -279,4 +300,31 @@ export class Mesh extends Summarized {
   protected summary(): Summary {
     return summarize(this);
   }
+}
+
+const BUILT_FIELDS = [
+  ...['vertexCount', 'vertices', 'shapes', 'elementOffsets', 'elementVertices', 'attributes'],
+  ...['nodeOffsets', 'faces', 'elementSets', 'faceSets', 'vertexSets'],
+] as (keyof Mesh)[];
+
+function build(mesh: Mesh): void {
+  const recipe = mesh.recipe!;
+  const { grid, refinements } = recipe;
+  const refined = refinements > 0 ? `, refined ${refinements} times,` : '';
+  const name = `A grid of ${grid.cells.join(' × ')} cells${refined}`;
+  checkSize(name, mesh.elementCount, 'elements', BYTES_PER_ELEMENT);
+  const built = new Mesh(gridData(grid, grainsIn(recipe, allCells(grid)))).refine(refinements);
+  for (const field of BUILT_FIELDS)
+    Object.defineProperty(mesh, field, { value: built[field], enumerable: true });
+}
+
+/** The prototype of a mesh from a recipe. Building gives it fields of its own, which hide these. */
+const UNBUILT: Mesh = Object.create(Mesh.prototype);
+for (const field of BUILT_FIELDS) {
+  Object.defineProperty(UNBUILT, field, {
+    get(this: Mesh) {
+      build(this);
+      return this[field];
+    },
+  });
 }

@@ -17,3 +17,8 @@ export function checkSize(name: string, count: number, noun: string, bytesEach: 
       `${gigabytes(bytes)}. The limit on this computer is ${gigabytes(limit)}.`,
   );
 }
+
+/** Refuses a mesh that is too large even for many ranks, which number its elements in 32 bits. */
+export function checkSharedSize(name: string, elementCount: number): void {
+  if (elementCount >= 2 ** 31) checkSize(name, elementCount, 'elements', BYTES_PER_ELEMENT);
+}

@@ -35,6 +35,8 @@ export interface Body {
   holdsForces(): boolean;
   /** A few places that stand for the body's points, at which the error of the steps is estimated. */
   probeSites(): ProbeSite[];
+  /** The grains of those sites by element, where a rank does not have the whole mesh. */
+  readonly probedGrains?: Record<number, number>;
   /** The deeper cause of a failure, if the accepted state has one. It completes "because". */
   diagnose?(failure: SolveFailure): string | undefined;
   /** Accepts the last solve. */

@@ -15,6 +15,8 @@ import { paceWith, type Pace } from '../compute/pace.ts';
 import type { Program } from '../compute/program.ts';
 import { programOf } from '../materials/programs.ts';
 import type { Mesh } from '../mesh/mesh.ts';
+import type { MeshPart } from '../mesh/parts/part.ts';
+import type { Communicator } from '../parallel/communicator.ts';
 import type { RunStatus } from '../results/record.ts';
 import { Recorder } from '../results/recorder.ts';
 import { recordingChecks, type RecordingOptions } from '../results/recording-options.ts';
@@ -69,6 +71,9 @@ export const runChecks = {
 
 export interface Simulation {
   mesh: Mesh;
+  /** Of a simulation on ranks: how they talk, and this rank's part of the mesh. */
+  communicator?: Communicator;
+  part?: MeshPart;
   order: number;
   microstructure: Microstructure;
   stages: PlannedStage[];
@@ -128,10 +133,17 @@ function inputsOf({ microstructure, stages, method }: Simulation, notes: unknown
 }
 
 function watchOver(body: Body, machine: Machine, simulation: Simulation): ErrorWatch | undefined {
-  const { mesh, microstructure, schemes, tolerance } = simulation;
+  const { mesh, microstructure, schemes, tolerance, communicator } = simulation;
   const sites = body.probeSites();
-  const setting = { machine, grains: mesh.attributes, orientations: microstructure.orientations };
-  return sites.length > 0 ? new ErrorWatch(body, sites, setting, schemes, tolerance) : undefined;
+  const setting = {
+    machine,
+    grains: body.probedGrains ?? mesh.attributes,
+    grainCount: mesh.grainCount,
+    orientations: microstructure.orientations,
+  };
+  return sites.length > 0
+    ? new ErrorWatch(body, sites, setting, schemes, tolerance, communicator)
+    : undefined;
 }
 
 function explain(
@@ -202,7 +214,7 @@ export async function conduct(simulation: Simulation, options: RunOptions): Prom
     const stressUnit = options.stressUnit ?? undefined;
     recorder = Recorder.start(
       {
-        mesh,
+        mesh: simulation.part?.mesh ?? mesh,
         order,
         phases,
         grainPhases,

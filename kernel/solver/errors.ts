@@ -1,4 +1,6 @@
 import { GrainbookError } from '../base/errors.ts';
+import { valueOfLeast } from '../parallel/choice.ts';
+import { shareValue, type Communicator } from '../parallel/communicator.ts';
 import type { Run } from '../results/run.ts';
 
 /** A solve that found no answer. A shorter step may. The message completes "… because". */
@@ -12,6 +14,16 @@ export class SolveFailure extends GrainbookError {
   ) {
     super(message);
   }
+}
+
+/** The failure of the first rank that has one, as every rank is to throw it. */
+export function firstFailure(communicator: Communicator, own?: SolveFailure): SolveFailure {
+  const { rank } = communicator;
+  const offer = (): { root: number; message: string } => ({ root: rank, message: own!.message });
+  const { root, message } = valueOfLeast(communicator, own ? 0 : Infinity, offer)!;
+  return new SolveFailure(message, () =>
+    shareValue(communicator, root === rank ? own!.findFault?.() : undefined, root),
+  );
 }
 
 /** A simulation that was stopped, or whose step failed. `run` holds the steps that it finished. */

@@ -1,4 +1,4 @@
-import { inner } from '../array/dense.ts';
+import { inner as plainInner } from '../array/dense.ts';
 import { rounded } from '../base/format.ts';
 import { boolean, integer, number, oneOf, optional } from '../base/options.ts';
 import { KRYLOV_METHODS, type KrylovMethod } from '../linalg/krylov.ts';
@@ -44,6 +44,8 @@ export interface NonlinearSystem {
    * the dr/du of the last solve is good enough.
    */
   solveLinear(x: Float64Array, tolerance: number, mayLag: boolean): Promise<void>;
+  /** The inner product, if the vectors are spread over ranks. */
+  readonly inner?: (a: Float64Array, b: Float64Array) => number;
 }
 
 /** Solving a linear system further gains nothing, since the next one differs by more than this. */
@@ -68,7 +70,7 @@ async function searchLine(
   startSize: number,
   mayShorten: boolean,
 ): Promise<number> {
-  const { unknowns, residual } = system;
+  const { unknowns, residual, inner = plainInner } = system;
   const startSlope = Math.abs(inner(correction, residual));
 
   for (let tries = 0, taken = 0, share = 1; ; tries++) {
@@ -97,6 +99,7 @@ export async function solveNewton(
     lineSearch,
   }: Required<Pick<NewtonOptions, 'tolerance' | 'maxIterations' | 'lineSearch'>>,
 ): Promise<number> {
+  const { inner = plainInner } = system;
   const correction = new Float64Array(system.unknowns.length);
   let scale = await system.evaluate();
   let [lastSize, mayLag] = [0, false];

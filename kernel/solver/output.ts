@@ -3,6 +3,7 @@ import { integrateMeans } from '../compute/hot/core.ts';
 import { MEANS, meansSize } from '../compute/hot/elements/means.ts';
 import { COMMON_STATE } from '../compute/hot/laws/point.ts';
 import type { Machine } from '../compute/machine.ts';
+import { ALONE } from '../parallel/communicator.ts';
 import type { PointSet } from './point-set.ts';
 
 /** In the shared memory, for each batch of elements: `MEANS`, the state and the rates. */
@@ -19,13 +20,14 @@ export interface VolumeAverages extends Record<string, number | number[]> {
   volume: number;
 }
 
-/** Averages the means of all parts of a body, as they stand. */
+/** Averages the means of all parts of a body, on all ranks, as they stand. */
 export class Averager {
   private readonly sums: Float64Array;
 
   constructor(
     private readonly machine: Machine,
     private readonly parts: ElementMeans[],
+    private readonly communicator = ALONE,
   ) {
     const size = Math.max(...parts.map(({ points }) => meansSize(points)));
     this.sums = machine.array(Float64Array, machine.lanes * size);
@@ -33,8 +35,8 @@ export class Averager {
 
   averages(): VolumeAverages {
     const { sums, machine } = this;
-    const totals = new Array<number>(MEANS.size + COMMON_STATE.size).fill(0);
-    const flow = [0, 0, 0, 0, 0, 0];
+    const all = new Float64Array(MEANS.size + COMMON_STATE.size + 6);
+    const [totals, flow] = [all.subarray(0, -6), all.subarray(-6)];
     const integral = (i: number): number =>
       sums.subarray(machine.lanes * i, machine.lanes * (i + 1)).reduce((sum, lane) => sum + lane);
     for (const { points, values } of this.parts) {
@@ -47,9 +49,10 @@ export class Averager {
       for (let i = 0; i < 6 && points.rateCount > 0; i++)
         flow[i] += integral(MEANS.size + points.stateSize + i);
     }
+    this.communicator.sum(all);
     const volume = totals[MEANS.volume];
     const means = (start: number, count: number, weight: number, integrals = totals): number[] =>
-      integrals.slice(start, start + count).map((each) => each / weight);
+      Array.from(integrals.subarray(start, start + count), (each) => each / weight);
     return {
       stress: means(MEANS.size + COMMON_STATE.stress, 6, volume),
       deformationGradient: means(MEANS.gradient, 9, totals[MEANS.gradientWeight]),

@@ -81,15 +81,19 @@ export class PointSet {
   private readonly faults: Int32Array;
   private increments?: Float64Array;
 
-  /** `elements` are the mesh's numbers, and `grains` is indexed by them. */
+  /**
+   * `elements` are the mesh's numbers, and `grains` is indexed by them. If that mesh is a part of a
+   * larger one, `wholeNumbers` has the numbers that users know.
+   */
   constructor(
     private readonly machine: Machine,
     readonly material: Material,
     readonly elements: Int32Array,
     readonly pointCount: number,
-    private readonly grains: Int32Array,
+    private readonly grains: Record<number, number>,
     orientations?: Orientations,
     schemes: Schemes = NO_SHORTCUTS,
+    private readonly wholeNumbers?: Int32Array,
   ) {
     const law = (this.law = material.law);
     this.ownStart = ownStateStart(law);
@@ -194,7 +198,7 @@ export class PointSet {
     const [inverted, failed] = [this.faults[FAULTS.inverted], this.faults[FAULTS.failed]];
     this.faults.fill(0);
     if (inverted)
-      throw new SolveFailure(`element ${this.elementAt(inverted - 1)} turned inside out`);
+      throw new SolveFailure(`element ${this.numberAt(inverted - 1)} turned inside out`);
     if (failed) throw this.failure(failed - 1);
   }
 
@@ -253,7 +257,7 @@ export class PointSet {
     const { from, to } = moment.temperature ?? { from: 0, to: 0 };
     const swelling = Math.expm1(this.law.thermal.strain(from, to)[0]);
     for (; slot < endSlot; slot++) {
-      host.element = this.elementAt(slot);
+      host.element = this.numberAt(slot);
       for (host.point = 0; host.point < this.pointCount; host.point++) {
         const at = this.indexOf(slot, host.point, stateSize);
         this.read(host.stress, old, at);
@@ -278,8 +282,12 @@ export class PointSet {
     }
   }
 
+  private numberAt(slot: number): number {
+    return this.wholeNumbers?.[this.elementAt(slot)] ?? this.elementAt(slot);
+  }
+
   private failure(slot: number): SolveFailure {
-    const message = `the material '${this.material.name}' found no stress in element ${this.elementAt(slot)}`;
+    const message = `the material '${this.material.name}' found no stress in element ${this.numberAt(slot)}`;
     return new SolveFailure(message, () => this.faultOfLaw(slot));
   }
 

@@ -1,4 +1,5 @@
 import { inner } from '../array/dense.ts';
+import { ALONE } from '../parallel/communicator.ts';
 
 /** Two steps are driven alike if the cosine between what drives them is above this. */
 const ALIKE = 0.99;
@@ -38,6 +39,9 @@ export class Predictor {
   private isStale = true;
   private judged?: { drive: Drive; ratio: number };
 
+  /** Each rank gives the drive of its own part. */
+  constructor(private readonly communicator = ALONE) {}
+
   /** Fills in the guess. Returns how many times as far the step is driven as the last, or zero if
    * the loads have changed so that there is no guess. */
   guess(unknowns: Float64Array, drive: Drive): number {
@@ -66,14 +70,23 @@ export class Predictor {
     const { motion, loads } = drive;
     if (heatingOf(drive) !== 0) return false;
     const last = this.last?.drive.loads;
-    const size = Math.sqrt(inner(loads, loads));
-    if (size === 0 || last?.length !== loads.length || inner(motion, motion) > 0) return false;
-    return loads.every((load, i) => Math.abs(load - last[i]) <= 1e-12 * size);
+    if (last?.length !== loads.length) return false;
+    const change = this.loadChange(drive);
+    const [size, moved, changed] = this.products(
+      [loads, loads],
+      [motion, motion],
+      [change, change],
+    );
+    return size > 0 && moved === 0 && changed <= 1e-24 * size;
   }
 
   /** Call when the unknowns take on another meaning. */
   forget(): void {
     this.isStale = true;
+  }
+
+  private products(...pairs: Float64Array[][]): Float64Array {
+    return this.communicator.sum(Float64Array.from(pairs, ([a, b]) => inner(a, b)));
   }
 
   private loadChange({ loads }: Drive): Float64Array {
@@ -90,9 +103,12 @@ export class Predictor {
       [drive.motion, last.drive.motion],
       [this.loadChange(drive), last.loadChange],
     ]) {
-      const [nowSquares, thenSquares] = [inner(now, now), inner(then, then)];
+      const [nowSquares, thenSquares, overlap] = this.products(
+        [now, now],
+        [then, then],
+        [now, then],
+      );
       if (nowSquares === 0 && thenSquares === 0) continue;
-      const overlap = inner(now, then);
       const isAlike = overlap > ALIKE * Math.sqrt(nowSquares * thenSquares);
       return isAlike && overlap < MOST_RATIO * thenSquares ? overlap / thenSquares : 0;
     }

@@ -5,6 +5,9 @@ import { integer, object, oneOf, optional } from '../base/options.ts';
 import { threadsFor } from '../compute/machine.ts';
 import { Space, checkMesh } from '../fem/space.ts';
 import type { Mesh } from '../mesh/mesh.ts';
+import { partOf } from '../mesh/parts/part.ts';
+import { maxOf } from '../parallel/communicator.ts';
+import { world } from '../parallel/world.ts';
 import type { Run } from '../results/run.ts';
 import { conduct, runChecks, type RunOptions } from './conduct.ts';
 import { noteConstrainedCrystal } from './elements/constrained-crystal.ts';
@@ -130,7 +133,7 @@ function checkSolvable(mesh: Mesh): void {
       'simulate: the mesh must be solid, or flat in the xy plane. Lines and curved surfaces cannot be deformed.',
     );
   }
-  if (joinsOppositeSides(mesh)) {
+  if (mesh.nodes && joinsOppositeSides(mesh)) {
     throw new InputError(
       "simulate: this mesh joins its opposite sides. Use one with separate nodes there, and boundary: 'periodic' in the loading.",
     );
@@ -158,7 +161,9 @@ export async function simulate(options: SimulateOptions): Promise<Run> {
   const microstructure = microstructureOf(mesh.grains, given, 'simulate');
   const stages = planStages(given.loading, mesh, 'simulate: loading');
   noteConstrainedCrystal(mesh, microstructure, stages);
-  const space = Space.continuous(mesh, order);
+  const communicator = world();
+  const part = partOf(mesh, communicator.rank, communicator.size);
+  const space = Space.continuous(part.mesh, order);
   const groups = groupElements(space, microstructure);
   const what = `A simulation of ${formatCount(mesh.elementCount)} elements of order ${order}`;
   const bytes = bytesNeeded(space, groups, solver.operator === 'assembled');
@@ -166,9 +171,12 @@ export async function simulate(options: SimulateOptions): Promise<Run> {
   const isBbar = ({ rule }: ElementGroup): boolean =>
     rule.size > 1 && (integration ? integration === 'bbar' : order === 1);
   const schemes = { endKinematics: kinematics === 'end', laggedHardening: hardening === 'lagged' };
+  const hasBbar = maxOf(communicator, Number(groups.some(isBbar))) > 0;
   return conduct(
     {
       mesh,
+      communicator,
+      part,
       order,
       microstructure,
       stages,
@@ -176,9 +184,9 @@ export async function simulate(options: SimulateOptions): Promise<Run> {
       tolerance: solver.tolerance,
       threads: given.threads ?? threadsFor(points / POINTS_PER_THREAD),
       size: { points, bytes, what },
-      method: { integration: groups.some(isBbar) ? 'bbar' : 'full', kinematics, hardening, solver },
+      method: { integration: hasBbar ? 'bbar' : 'full', kinematics, hardening, solver },
       makeBody: (machine, pace) =>
-        new MeshedBody(machine, new Nodes(space), groups, {
+        new MeshedBody(machine, new Nodes(space, part, communicator), groups, {
           microstructure,
           isBbar,
           schemes,

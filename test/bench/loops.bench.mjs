@@ -1,7 +1,7 @@
 // The sparse product on one thread, in cache and out of it, beside a dot product, which
 // shows what the memory can give.
 import { Mesh } from 'grainbook';
-import { BlockMatrix, dotVectors, newVector } from '../../dist/kernel/linalg/matrix.js';
+import { BlockMatrix, Pattern, dotVectors, newVector } from '../../dist/kernel/linalg/matrix.js';
 import { bestSeconds, fastestMachine } from './loops/machines.mjs';
 
 const BLOCK_BYTES = 40;
@@ -13,10 +13,8 @@ export default async function (report) {
     const { elementOffsets, elementVertices, vertexCount } = Mesh.box({
       cells: [edge, edge, edge],
     });
-    const matrix = BlockMatrix.coupling(
-      machine,
-      { starts: elementOffsets, items: elementVertices },
-      vertexCount,
+    const matrix = new BlockMatrix(
+      Pattern.coupling(machine, { starts: elementOffsets, items: elementVertices }, vertexCount),
     );
     const [x, y] = [0, 1].map(() => newVector(machine, vertexCount).fill(1));
     matrix.values.fill(1);

@@ -5,7 +5,7 @@ import { Machine } from '../../kernel/compute/machine.ts';
 import { paceWith } from '../../kernel/compute/pace.ts';
 import { KRYLOV_METHODS } from '../../kernel/linalg/krylov.ts';
 import { LinearSolver } from '../../kernel/linalg/linear-solver.ts';
-import { BlockMatrix, dotVectors, newVector } from '../../kernel/linalg/matrix.ts';
+import { BlockMatrix, Pattern, dotVectors, newVector } from '../../kernel/linalg/matrix.ts';
 import { Smoother } from '../../kernel/linalg/smoother.ts';
 import { Mesh } from '../../kernel/mesh/mesh.ts';
 import { expectClose } from '../support/close.ts';
@@ -22,10 +22,12 @@ function cubeMatrix(cells: number, threads: number) {
   return {
     machine,
     mesh,
-    matrix: BlockMatrix.coupling(
-      machine,
-      { starts: mesh.elementOffsets, items: mesh.elementVertices },
-      mesh.vertexCount,
+    matrix: new BlockMatrix(
+      Pattern.coupling(
+        machine,
+        { starts: mesh.elementOffsets, items: mesh.elementVertices },
+        mesh.vertexCount,
+      ),
     ),
   };
 }

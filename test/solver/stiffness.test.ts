@@ -3,7 +3,7 @@ import { seededRandom } from '../../kernel/base/random.ts';
 import { Machine } from '../../kernel/compute/machine.ts';
 import { Orientations } from '../../kernel/crystal/orientations.ts';
 import { Space } from '../../kernel/fem/space.ts';
-import { newVector } from '../../kernel/linalg/matrix.ts';
+import { BlockMatrix, newVector } from '../../kernel/linalg/matrix.ts';
 import { Smoother } from '../../kernel/linalg/smoother.ts';
 import { neoHookean } from '../../kernel/materials/public.ts';
 import { programOf } from '../../kernel/materials/programs.ts';
@@ -55,7 +55,7 @@ test.each([
 
     const rows = machine.array(Int32Array, nodes.count);
     rows.forEach((_, node) => (rows[node] = node));
-    const matrix = assembler.newMatrix(rows, nodes.count, false);
+    const matrix = new BlockMatrix(assembler.pattern(rows, nodes.count, false));
     new Smoother(matrix);
     for (const block of assembler.blocks) block.locateIn(matrix, rows);
     matrix.values.fill(NaN);

@@ -12,6 +12,7 @@ const OVERRIDES = { overrides: true };
 
 /** The faces of an attribute. In a mesh file it may mark faces inside the body too. */
 function surfacesOf(mesh: Mesh, attribute: number): (number | Domain)[] {
+  if (mesh.recipe) return [attribute];
   const { faces } = mesh;
   const marks = (isExterior: boolean): boolean =>
     faces.attributes.some(

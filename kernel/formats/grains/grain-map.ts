@@ -1,7 +1,7 @@
 import { InputError } from '../../base/errors.ts';
 import { notice } from '../../base/notice.ts';
 import type { Orientations } from '../../crystal/orientations.ts';
-import { boxData } from '../../mesh/generators/grid.ts';
+import { checkBox } from '../../mesh/generators/grid.ts';
 import { Mesh } from '../../mesh/mesh.ts';
 import { readDamaskMap } from './damask.ts';
 import { readDream3d } from './dream3d.ts';
@@ -36,16 +36,8 @@ export type GrainMapFormat = keyof typeof READERS | ScanFormat;
 
 export function meshOf({ cells, spacing, origin, grains }: VoxelMap, file: string): Mesh {
   const size = cells.map((count, axis) => count * spacing[axis]);
-  const box = boxData({ cells, size, origin }, file);
-  if (!grains.includes(0)) return new Mesh({ ...box, attributes: grains });
-  const corners = Int32Array.from(box.elementVertices).filter((_, at) => grains[at >> 3] > 0);
-  const attributes = grains.filter((grain) => grain > 0);
-  return new Mesh({
-    vertices: box.vertices,
-    shapes: 'hexahedron',
-    elementVertices: corners,
-    attributes,
-  });
+  const { grid } = checkBox({ cells, size, origin }, file);
+  return Mesh.fromRecipe({ grid, grains, refinements: 0 });
 }
 
 /** `format` is that of `file`, or the slices that `file` stands for. */

@@ -15,7 +15,7 @@ import {
 import type { Point } from '../../geometry/point.ts';
 import type { MeshData } from '../mesh-data.ts';
 import { referenceElement, type Shape } from '../reference/shapes.ts';
-import { BYTES_PER_ELEMENT, checkSize } from '../size-limit.ts';
+import { checkSharedSize, checkSize } from '../size-limit.ts';
 
 /** A regular grid of cells, each one element or a few. */
 export interface GridOptions {
@@ -49,6 +49,20 @@ export interface Grid {
   shape: Shape;
 }
 
+/** The cells from `low` up to `high` along x, y and z. An axis that the grid lacks has one. */
+export interface CellBox {
+  low: number[];
+  high: number[];
+}
+
+export const allCells = ({ cells }: Pick<Grid, 'cells'>): CellBox => ({
+  low: [0, 0, 0],
+  high: [...cells, 1, 1].slice(0, 3),
+});
+
+export const extentOf = ({ low, high }: CellBox): number[] =>
+  high.map((end, axis) => end - low[axis]);
+
 /** The elements of a cell, by the cell's corners. These splits fit together across cells. */
 const SPLITS: Partial<Record<Shape, string>> = {
   segment: '01',
@@ -58,6 +72,9 @@ const SPLITS: Partial<Record<Shape, string>> = {
   wedge: '012456 023467',
   hexahedron: '01234567',
 };
+
+export const elementsPerCell = ({ shape }: Pick<Grid, 'shape'>): number =>
+  SPLITS[shape]!.split(' ').length;
 
 const SHAPES_BY_DIMENSION: Shape[][] = [
   ['segment'],
@@ -85,7 +102,7 @@ export function checkGrid(
       cells.map(() => fallback),
     )(given[key], `${name}: ${key}`);
   const shape = optional(oneOf(shapes), shapes[0])(given.shape, `${name}: shape`);
-  checkSize(name, product(cells) * SPLITS[shape]!.split(' ').length, 'elements', BYTES_PER_ELEMENT);
+  checkSharedSize(name, product(cells) * elementsPerCell({ shape }));
   return {
     cells,
     size: perAxis(positive, 'size', 1),
@@ -126,12 +143,23 @@ export function checkGrains(
   });
 }
 
-/** The mesh of a grid. Vertices and cells are numbered with x running fastest. */
-export function gridData(grid: Grid, cellGrains?: Int32Array): MeshData {
-  const { cells, size, origin, shape } = grid;
+/** A vertex's coordinate, from its place along an axis. */
+export const gridCoordinate = (
+  { cells, size, origin }: Grid,
+  axis: number,
+  index: number,
+): number => (axis < cells.length ? origin[axis] + size[axis] * (index / cells[axis]) : 0);
+
+/**
+ * The mesh of a grid, or of a box of its cells. Vertices and cells are numbered with x running fastest.
+ * Cells of grain 0 are left out.
+ */
+export function gridData(grid: Grid, cellGrains?: Int32Array, box = allCells(grid)): MeshData {
+  const { shape } = grid;
+  const cells = extentOf(box).slice(0, grid.cells.length);
   const [nx, ny = 0, nz = 0] = cells;
   const coordinate = (axis: number, index: number): number =>
-    axis < cells.length ? origin[axis] + size[axis] * (index / cells[axis]) : 0;
+    gridCoordinate(grid, axis, box.low[axis] + index);
   const vertices = new Float64Array(3 * (nx + 1) * (ny + 1) * (nz + 1));
   for (let k = 0, at = 0; k <= nz; k++) {
     for (let j = 0; j <= ny; j++) {
@@ -146,32 +174,39 @@ export function gridData(grid: Grid, cellGrains?: Int32Array): MeshData {
   const pieces = SPLITS[shape]!.split(' ');
   const corners = referenceElement('hexahedron').vertices;
   const steps = [...pieces.join('')].map((corner) => vertexAt(...corners[+corner]));
-  const elementVertices = new Int32Array(product(cells) * steps.length);
-  for (let k = 0, at = 0; k < Math.max(nz, 1); k++) {
+  const filled = cellGrains?.includes(0) ? cellGrains.filter((grain) => grain > 0) : cellGrains;
+  const elementVertices = new Int32Array((filled?.length ?? product(cells)) * steps.length);
+  for (let k = 0, at = 0, cell = 0; k < Math.max(nz, 1); k++) {
     for (let j = 0; j < Math.max(ny, 1); j++) {
       for (let i = 0; i < nx; i++) {
+        if (cellGrains?.[cell++] === 0) continue;
         const first = vertexAt(i, j, k);
         for (const step of steps) elementVertices[at++] = first + step;
       }
     }
   }
   const attributes =
-    cellGrains &&
-    new Int32Array(cellGrains.length * pieces.length).map(
-      (_, element) => cellGrains[Math.floor(element / pieces.length)],
+    filled &&
+    new Int32Array(filled.length * pieces.length).map(
+      (_, element) => filled[Math.floor(element / pieces.length)],
     );
   return { vertices, shapes: shape, elementVertices, attributes };
 }
 
-export function boxData(options: BoxOptions, name: string, dimension?: number): MeshData {
+export function checkBox(
+  options: BoxOptions,
+  name: string,
+  dimension?: number,
+): { grid: Grid; grains?: Int32Array } {
   const counts = list(integer({ min: 1 }), dimension);
   const { grains, ...given } = object({ ...gridFields, cells: counts, grains: unchecked })(
     options,
     name,
   );
   const grid = checkGrid(given, name);
-  if (grains === undefined) return gridData(grid);
+  if (grains === undefined) return { grid };
   const center = (cell: number): Point => cellCenter(grid, cell);
   const cells = { count: product(grid.cells), noun: 'cell', center };
-  return gridData(grid, checkGrains(grains, `${name}: grains`, cells));
+  checkSize(name, cells.count, 'cells', Int32Array.BYTES_PER_ELEMENT);
+  return { grid, grains: checkGrains(grains, `${name}: grains`, cells) };
 }

@@ -1,4 +1,4 @@
-import { product, type Grid } from './grid.ts';
+import { allCells, extentOf, product, type Grid } from './grid.ts';
 
 /** The seeds of a power diagram: a point belongs to the seed with the least distance² − weight. */
 export interface Seeds {
@@ -19,14 +19,14 @@ export function shortestOffset(from: number, to: number, period: number): number
 }
 
 /**
- * The seed, from 0, that owns each cell's centre. The grid is halved again and again, and each
+ * The seed, from 0, that owns the centre of each cell of a box. That is halved again and again, and each
  * block keeps only the seeds that could win somewhere in it.
  */
-export function nearestSeeds(grid: Grid, seeds: Seeds): Int32Array {
+export function nearestSeeds(grid: Grid, seeds: Seeds, box = allCells(grid)): Int32Array {
   const { positions, weights, elongation, periodic } = seeds;
   const dimension = grid.cells.length;
-  const cells = [...grid.cells, 1, 1].slice(0, 3);
-  const spacing = grid.size.map((length, axis) => length / cells[axis]);
+  const cells = extentOf(box);
+  const spacing = grid.size.map((length, axis) => length / grid.cells[axis]);
   const owners = new Int32Array(product(cells));
 
   /** The distance along an axis from a seed to a position that is counted in cells. */
@@ -55,6 +55,7 @@ export function nearestSeeds(grid: Grid, seeds: Seeds): Int32Array {
   const best = new Float64Array(CELLS_IN_LEAF);
   const squares = [0, 1, 2].map(() => new Float64Array(CELLS_IN_LEAF));
   function fillLeaf(low: number[], extent: number[], candidates: number[]): void {
+    const [x, y, z] = low.map((start, axis) => start - box.low[axis]);
     best.fill(Infinity);
     for (const seed of candidates) {
       for (let axis = 0; axis < dimension; axis++) {
@@ -64,7 +65,7 @@ export function nearestSeeds(grid: Grid, seeds: Seeds): Int32Array {
       }
       for (let k = 0, at = 0; k < extent[2]; k++) {
         for (let j = 0; j < extent[1]; j++) {
-          const row = low[0] + cells[0] * (low[1] + j + cells[1] * (low[2] + k));
+          const row = x + cells[0] * (y + j + cells[1] * (z + k));
           for (let i = 0; i < extent[0]; i++, at++) {
             const power = squares[0][i] + squares[1][j] + squares[2][k] - weights[seed];
             if (power >= best[at]) continue;
@@ -86,6 +87,6 @@ export function nearestSeeds(grid: Grid, seeds: Seeds): Int32Array {
     fill(low.with(axis, middle), high, candidates);
   }
 
-  fill([0, 0, 0], cells, [...weights.keys()]);
+  fill(box.low, box.high, [...weights.keys()]);
   return owners;
 }

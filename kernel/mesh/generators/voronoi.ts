@@ -13,13 +13,14 @@ import {
 } from '../../base/options.ts';
 import { seededRandom, type Random } from '../../base/random.ts';
 import { point, type PointLike } from '../../geometry/point.ts';
-import type { MeshData } from '../mesh-data.ts';
 import {
+  allCells,
   cellCenter,
   checkGrid,
-  gridData,
+  extentOf,
   gridFields,
   product,
+  type CellBox,
   type Grid,
   type GridOptions,
 } from './grid.ts';
@@ -47,6 +48,14 @@ export interface VoronoiOptions extends GridOptions {
   radii?: readonly number[];
 }
 
+/** Grains that can be drawn on any part of a grid. */
+export interface Tessellation {
+  seeds: Seeds;
+  /** The seeds, from 0, that win no cell. Without this list, each of those is given one. */
+  empty?: number[];
+}
+
+const CELLS_AT_A_TIME = 2 ** 18;
 const NAME = 'Mesh.voronoi';
 const FITTING_ROUNDS = 40;
 
@@ -103,8 +112,28 @@ function fitSizes(grid: Grid, seeds: Seeds, spread: number, random: Random, move
   }
 }
 
+/** How many cells each seed wins. The grid is drawn a few layers at a time, and never held whole. */
+function countCells(grid: Grid, seeds: Seeds): Int32Array {
+  const counts = new Int32Array(seeds.weights.length);
+  const { low, high } = allCells(grid);
+  const axis = grid.cells.length - 1;
+  const layers = Math.ceil((CELLS_AT_A_TIME * high[axis]) / product(high));
+  for (let first = 0; first < high[axis]; first += layers) {
+    const end = Math.min(first + layers, high[axis]);
+    const box = { low: low.with(axis, first), high: high.with(axis, end) };
+    for (const owner of nearestSeeds(grid, seeds, box)) counts[owner]++;
+  }
+  return counts;
+}
+
 /** Gives each grain that has no cell the one at its seed, or the next that can be spared. */
-function rescueEmptyGrains(grid: Grid, seeds: Seeds, owners: Int32Array, counts: Int32Array): void {
+function rescueEmptyGrains(
+  grid: Grid,
+  seeds: Seeds,
+  ownerOf: (cell: number) => number,
+  counts: Int32Array,
+): Map<number, number> {
+  const moved = new Map<number, number>();
   counts.forEach((count, grain) => {
     if (count > 0) return;
     let cell = grid.cells.reduceRight((index, cells, axis) => {
@@ -113,14 +142,41 @@ function rescueEmptyGrains(grid: Grid, seeds: Seeds, owners: Int32Array, counts:
         index * cells + Math.min(cells - 1, Math.floor((fraction - Math.floor(fraction)) * cells))
       );
     }, 0);
-    while (counts[owners[cell]] < 2) cell = (cell + 1) % owners.length;
-    counts[owners[cell]]--;
-    owners[cell] = grain;
-    counts[grain] = 1;
+    while (moved.has(cell) || counts[ownerOf(cell)] < 2) cell = (cell + 1) % product(grid.cells);
+    counts[ownerOf(cell)]--;
+    moved.set(cell, grain);
   });
+  return moved;
 }
 
-export function voronoiData(options: VoronoiOptions): MeshData {
+/** The grain of each cell of a box. */
+export function drawGrains(grid: Grid, { seeds, empty }: Tessellation, box: CellBox): Int32Array {
+  const owners = nearestSeeds(grid, seeds, box);
+  if (!empty) {
+    const [nx, ny] = allCells(grid).high;
+    const placeOf = (cell: number): number[] => [
+      cell % nx,
+      Math.floor(cell / nx) % ny,
+      Math.floor(cell / (nx * ny)),
+    ];
+    const isWhole = owners.length === product(grid.cells);
+    const ownerOf = (cell: number): number => {
+      if (isWhole) return owners[cell];
+      const low = placeOf(cell);
+      return nearestSeeds(grid, seeds, { low, high: low.map((start) => start + 1) })[0];
+    };
+    const counts = isWhole ? cellCounts(owners, seeds.weights.length) : countCells(grid, seeds);
+    const extent = extentOf(box);
+    for (const [cell, grain] of rescueEmptyGrains(grid, seeds, ownerOf, counts)) {
+      const place = placeOf(cell).map((index, axis) => index - box.low[axis]);
+      if (place.every((index, axis) => index >= 0 && index < extent[axis]))
+        owners[place[0] + extent[0] * (place[1] + extent[1] * place[2])] = grain;
+    }
+  }
+  return owners.map((owner) => owner + 1);
+}
+
+export function checkVoronoi(options: VoronoiOptions): { grid: Grid; grains: Tessellation } {
   const given = checkOptions(options, NAME);
   const grid = checkGrid(given, NAME);
   const { grains, sizeSpread, periodic } = given;
@@ -151,18 +207,13 @@ export function voronoiData(options: VoronoiOptions): MeshData {
     periodic,
   };
   if (sizeSpread !== undefined) fitSizes(grid, seeds, sizeSpread, random, isRandom);
-  const owners = nearestSeeds(grid, seeds);
-  const counts = cellCounts(owners, count);
+  if (isRandom) return { grid, grains: { seeds } };
+  const counts = countCells(grid, seeds);
   const empty = [...counts.keys()].filter((grain) => counts[grain] === 0);
-  if (isRandom) {
-    rescueEmptyGrains(grid, seeds, owners, counts);
-  } else if (empty.length > 0) {
+  if (empty.length > 0) {
     notice(
       `${NAME}: ${empty.length} of the seeds won no cell; the first is grain ${empty[0] + 1}.`,
     );
   }
-  return gridData(
-    grid,
-    owners.map((owner) => owner + 1),
-  );
+  return { grid, grains: { seeds, empty } };
 }

@@ -3,6 +3,7 @@ import { inner } from '../../array/dense.ts';
 import { IDENTITY, determinant, invert, multiply, transpose } from '../../array/matrix3.ts';
 import { rounded } from '../../base/format.ts';
 import { notice } from '../../base/notice.ts';
+import { ALONE, maxOf } from '../../parallel/communicator.ts';
 import type { Attempt, Body } from '../body.ts';
 import type { Schemes } from '../schemes.ts';
 import type { ProbeSetting, ProbeSite } from './probe.ts';
@@ -105,12 +106,13 @@ export class ErrorWatch {
   constructor(
     private readonly body: Body,
     private readonly sites: ProbeSite[],
-    setting: ProbeSetting,
+    setting: ProbeSetting & { grainCount: number },
     private readonly schemes: Schemes,
     private readonly tolerance: number,
+    private readonly communicator = ALONE,
   ) {
     this.trials = new Trials(setting, sites, schemes);
-    const isFew = new Set(setting.grains).size <= FEW_GRAINS;
+    const isFew = setting.grainCount <= FEW_GRAINS;
     this.stressShare = isFew ? STRESS_SHARE.ofFew : STRESS_SHARE.ofMany;
     this.strains = new Float64Array(9 * sites.length);
   }
@@ -182,10 +184,12 @@ export class ErrorWatch {
     // Creep that slows as 1/t would add this much by the end of the stage.
     const toCome = (strain / timeStep) * memory.stageTime * Math.log1p(timeLeft / memory.stageTime);
     const creepStrain = memory.stageStrain + Math.min(toCome, memory.stageStrain);
-    return Math.max(
+    const excess = Math.max(
       Math.sqrt(Math.max(growth / allowance, (2 * own) / allowed)) || 0,
       memory.creepError / (CREEP_SHARE * accuracy * creepStrain) || 0,
     );
+    // Every rank has all the probes, but their processors may round differently.
+    return maxOf(this.communicator, excess);
   }
 
   /** Accepts the step that was judged last. */

@@ -18,8 +18,8 @@ export interface ProbeSite {
 /** What the probes of one body share. */
 export interface ProbeSetting extends Pick<Microstructure, 'orientations'> {
   machine: Machine;
-  /** The grain of each element. */
-  grains: Int32Array;
+  /** The grain of each element that has a site. */
+  grains: Record<number, number>;
 }
 
 /** Far below the differences between probes that matter. */

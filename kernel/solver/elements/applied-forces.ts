@@ -8,10 +8,11 @@ import type { Point } from '../../geometry/point.ts';
 import { lagrangeBasis, type BasisTable } from '../../mesh/reference/basis.ts';
 import { quadrature } from '../../mesh/reference/quadrature.ts';
 import { referenceElement, type ReferenceFace, type Shape } from '../../mesh/reference/shapes.ts';
+import { maxOf, sumOf } from '../../parallel/communicator.ts';
 import type { Force, Load } from '../loads/load.ts';
-import { domainOf } from '../loads/region.ts';
 import { FaceScan } from './face-rules.ts';
 import type { Nodes } from './nodes.ts';
+import { ownDomain, ownPartOf } from './regions.ts';
 
 /**
  * An element or one of its faces, with the element's basis at the points of its quadrature rule.
@@ -66,9 +67,13 @@ export interface Coupling {
 }
 
 function patchesOf(nodes: Nodes, { on, isBodyForce, callsUser }: Force, label: string): Patch[] {
-  const { mesh, order } = nodes.space;
-  const domain =
-    on === undefined ? Domain.ofElements(mesh) : domainOf(mesh, on, label, isBodyForce);
+  const { order } = nodes.space;
+  const { domain, elements } =
+    on === undefined
+      ? ownPartOf(nodes, Domain.ofElements(nodes.part.mesh))
+      : ownDomain(nodes, on, label, isBodyForce);
+  const { mesh } = domain;
+  const faceCount = sumOf(nodes.communicator, domain.size);
   if (isBodyForce !== (domain.kind === 'elements')) {
     throw new InputError(
       `${label}: it needs a domain of ${isBodyForce ? 'elements, not of faces' : 'faces, not of elements'}.`,
@@ -78,15 +83,15 @@ function patchesOf(nodes: Nodes, { on, isBodyForce, callsUser }: Force, label: s
   const exactness = 2 * order + (isBodyForce ? 1 : 3);
   const walk = new QuadratureWalk(mesh, isBodyForce ? 'elements' : 'boundary');
   const searches = new Map<ReferenceFace, Search>();
-  return Array.from(domain.members, (member) => {
+  return Array.from(domain.members, (member, index) => {
     const { points, map } = walk.enter(member, exactness).sites[0];
     const shape = mesh.shape(map.element);
     const face = isBodyForce ? undefined : mesh.faces.reference(member);
     if (face && callsUser && !searches.has(face))
-      searches.set(face, searchFor(shape, order, face, domain.size));
+      searches.set(face, searchFor(shape, order, face, faceCount));
     return {
       search: face && searches.get(face),
-      nodes: nodes.renumber(nodes.space.nodesOf(map.element)),
+      nodes: nodes.renumber(nodes.space.nodesOf(elements[index])),
       table: lagrangeBasis(shape, order).tabulate(points),
       weights: quadrature(face?.shape ?? shape, exactness).weights,
       referenceNormal: face?.normal,
@@ -128,7 +133,7 @@ export class AppliedForces {
   fitRules(t: number, positions: Float64Array): void {
     for (const load of this.loads) {
       const { force, plain } = load;
-      if (!plain[0].search) continue;
+      if (!force.callsUser || force.isBodyForce) continue;
       const coordinates = force.isFollower ? positions : this.nodes.reference;
       const sample = (patch: Patch, table: BasisTable): Vector3[] =>
         Array.from(
@@ -136,7 +141,10 @@ export class AppliedForces {
           (_, point) => this.loadAt(load, { ...patch, table }, point, t, coordinates).density,
         );
       const scanned = plain.map((patch) => sample(patch, patch.search!.table));
-      const greatest = scanned.flat().reduce((most, density) => Math.max(most, norm(density)), 0);
+      const greatest = maxOf(
+        this.nodes.communicator,
+        scanned.flat().reduce((most, density) => Math.max(most, norm(density)), 0),
+      );
       load.patches = plain.map((patch, index) => {
         const { scan, tabulate } = patch.search!;
         if (!scan.isRough(scanned[index], greatest)) return patch;

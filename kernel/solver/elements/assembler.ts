@@ -3,10 +3,11 @@ import { RECORD } from '../../compute/hot/laws/point.ts';
 import type { Machine } from '../../compute/machine.ts';
 import type { Pace } from '../../compute/pace.ts';
 import { accumulate, occurrences, type Lists } from '../../array/incidence.ts';
-import { BlockMatrix } from '../../linalg/matrix.ts';
-
+import { Pattern, type BlockMatrix } from '../../linalg/matrix.ts';
+import { sumOf } from '../../parallel/communicator.ts';
+import { SolveFailure, firstFailure } from '../errors.ts';
 import type { ElementMeans } from '../output.ts';
-import { POINTS_PER_TASK, type Moment, type PointSet } from '../point-set.ts';
+import { POINTS_PER_TASK, thermalStressOf, type Moment, type PointSet } from '../point-set.ts';
 import { ElementBlock, type BlockSettings, type ElementGroup } from './element-block.ts';
 import type { Nodes } from './nodes.ts';
 
@@ -34,10 +35,13 @@ function placeForces(places: Int32Array, first: number, { points, nodeCount }: E
 const batchesPerTask = ({ lanes, pointCount }: PointSet): number =>
   Math.ceil(POINTS_PER_TASK / (lanes * pointCount));
 
-/** All elements of the body: their forces and their stiffness for a displacement increment. */
+/** All elements of a rank's part: their forces and their stiffness for a displacement increment. */
 export class Assembler {
   readonly blocks: ElementBlock[] = [];
-  /** Nodal vectors: where the step starts, how far it goes, where it ends, and the forces there. */
+  /**
+   * Nodal vectors: where the step starts, how far it goes, where it ends, and the forces there. The
+   * force at a shared node is with its owner, and zero at its ghosts.
+   */
   readonly positions: Float64Array;
   readonly increments: Float64Array;
   readonly endPositions: Float64Array;
@@ -45,6 +49,9 @@ export class Assembler {
   /** The nodes of every element, in the order of the blocks. */
   readonly elementNodes: Lists;
   readonly reference: Float64Array;
+  /** From the last update, on any rank: about the largest elastic modulus, and `thermalStressOf`. */
+  modulus = 0;
+  thermalStress = 0;
   private readonly elementForces: Float64Array;
   private readonly uses: Lists;
   private readonly blockList: number;
@@ -102,13 +109,37 @@ export class Assembler {
   /**
    * Takes every point through `increments` and fills `forces`. A `warm` pass starts from the last,
    * and an `elastic` one lets no time pass in the built-in laws. A `cold` one starts from the
-   * trend of the last step, if it goes `ratio` times as far in the same direction.
+   * trend of the last step, if it goes `ratio` times as far in the same direction. If a point fails,
+   * every rank throws.
    */
   async update(
     moment: Moment,
     start: 'warm' | 'cold' | 'elastic',
     pace: Pace,
     ratio = 0,
+  ): Promise<void> {
+    let failure: SolveFailure | undefined;
+    try {
+      await this.updatePoints(moment, start, pace, ratio);
+    } catch (error) {
+      if (!(error instanceof SolveFailure)) throw error;
+      failure = error;
+    }
+    const { communicator } = this.nodes;
+    const sets = this.blocks.map(({ points }) => points);
+    const moduli = sets.map(({ records, lanes }) => Math.abs(records[lanes * RECORD.tangent]) || 0);
+    const largest = Float64Array.of(failure ? 1 : 0, Math.max(...moduli), thermalStressOf(sets));
+    if (communicator.max(largest)[0]) throw firstFailure(communicator, failure);
+    [, this.modulus, this.thermalStress] = largest;
+    this.sumInto(this.forces);
+    this.nodes.leaveToOwners(this.forces);
+  }
+
+  private async updatePoints(
+    moment: Moment,
+    start: 'warm' | 'cold' | 'elastic',
+    pace: Pace,
+    ratio: number,
   ): Promise<void> {
     const { machine, positions, increments, endPositions } = this;
     const trend = this.holdsEarlierState ? ratio : 0;
@@ -141,10 +172,9 @@ export class Assembler {
         await pace();
       }
     }
-    this.sumInto(this.forces);
   }
 
-  /** K times a nodal vector, for the last update. The result is overwritten by the next call. */
+  /** This rank's share of K times a nodal vector, for the last update. The result is overwritten by the next call. */
   tangentTimes(vector: Float64Array): Float64Array {
     this.probe.set(vector);
     for (const { record, points } of this.blocks) {
@@ -155,28 +185,28 @@ export class Assembler {
     return this.probe;
   }
 
-  /**
-   * A zero matrix for the stiffness, or for its diagonal blocks. `rows` is the row of each node.
-   */
-  newMatrix(rows: Int32Array, rowCount: number, isDiagonal: boolean): BlockMatrix {
+  /** The blocks of the stiffness, or only its diagonal ones. `rows` is the row of each node. */
+  pattern(rows: Int32Array, rowCount: number, isDiagonal: boolean): Pattern {
+    const { machine } = this;
     const { starts, items } = this.elementNodes;
     if (!isDiagonal)
-      return BlockMatrix.coupling(
-        this.machine,
+      return Pattern.coupling(
+        machine,
         { starts, items: items.map((node) => rows[node]) },
         rowCount,
       );
     const counting = new Int32Array(rowCount + 1).map((_, row) => row);
-    return BlockMatrix.withPattern(
-      this.machine,
+    return Pattern.of(
+      machine,
       { starts: counting, items: counting.subarray(0, rowCount) },
       rowCount,
     );
   }
 
   /** Fills a matrix, in which the blocks have been located, with the last update's stiffness. */
-  assemble(matrix: BlockMatrix, rows: Int32Array): void {
+  assemble(matrix: BlockMatrix, rows: Int32Array, guides = rows): void {
     const { machine } = this;
+    matrix.clearFrom(matrix.ownCount);
     const parts = Math.min(
       machine.threads,
       Math.ceil(this.nodes.space.mesh.elementCount / ELEMENTS_PER_PART),
@@ -186,6 +216,8 @@ export class Assembler {
       blocks: this.blockList,
       blockCount: this.blocks.length,
       rows,
+      guides,
+      guideCount: Math.max(matrix.ownCount, 1),
       positions: this.endPositions,
       parts,
     });
@@ -202,14 +234,7 @@ export class Assembler {
         }
       }
     }
-    return sum;
-  }
-
-  /** About the largest elastic modulus, from the last update. */
-  modulus(): number {
-    return Math.max(
-      ...this.blocks.map(({ points }) => Math.abs(points.records[points.lanes * RECORD.tangent])),
-    );
+    return sumOf(this.nodes.communicator, sum);
   }
 
   /** Accepts the last update as the end of the step. */

@@ -1,6 +1,7 @@
 import { determinant } from '../../array/matrix3.ts';
 import { vectorAt } from '../../array/vector3.ts';
 import { rounded } from '../../base/format.ts';
+import { valueOfLeast } from '../../parallel/choice.ts';
 import type { ElementGroup } from './element-block.ts';
 import type { Nodes } from './nodes.ts';
 import { jacobianFinder } from './probe-sites.ts';
@@ -28,14 +29,23 @@ export function describeCollapse(
       }
     }
   }
-  const { share, element, node } = worst;
-  if (element < 0) return undefined;
-  const place = vectorAt(nodes.reference, node).map((x) => rounded(x));
+  const found = valueOfLeast(
+    nodes.communicator,
+    worst.element < 0 ? Infinity : worst.share,
+    () => ({
+      share: worst.share,
+      element: nodes.part.elements[worst.element],
+      grain: nodes.space.mesh.attributes[worst.element],
+      place: vectorAt(nodes.reference, worst.node).map((x) => rounded(x)),
+    }),
+  );
+  if (!found) return undefined;
+  const { share, element, grain, place } = found;
   const cause = symptom.startsWith(`element ${element} `)
     ? `${symptom}, having collapsed`
     : `element ${element} has collapsed`;
   return (
     `${cause}: one of its points is down to ${rounded(100 * share, 2)} % of its volume ` +
-    `(it is in grain ${nodes.space.mesh.attributes[element]}, and began at (${place.join(', ')}))`
+    `(it is in grain ${grain}, and began at (${place.join(', ')}))`
   );
 }

@@ -6,12 +6,15 @@ import { COMPONENT_INDICES, TENSOR_COMPONENTS } from '../../array/symmetric.ts';
 import { AXES, vectorAt } from '../../array/vector3.ts';
 import { InputError } from '../../base/errors.ts';
 import type { Point } from '../../geometry/point.ts';
+import { valueOfLeast } from '../../parallel/choice.ts';
+import { maxOf, minOf } from '../../parallel/communicator.ts';
 import type { Load, Motion, StepContext } from '../loads/load.ts';
 import type { MeanControl } from '../loads/mean-control.ts';
 import type { MeanStep } from '../loads/mean-drive.ts';
-import { boundingPlane, nodesOf } from '../loads/region.ts';
+import { boundingPlane } from '../loads/region.ts';
 import type { Nodes } from './nodes.ts';
 import { outerNodes } from './outer-surface.ts';
+import { nodesOf } from './regions.ts';
 import { stopRigidMotion } from './rigid-motion.ts';
 
 /** Two loads agree on a node if they differ by less than this share of the largest increment. */
@@ -27,12 +30,12 @@ export function meanControlOf(loads: readonly Load[]): MeanControl | undefined {
   return means[0];
 }
 
-function lowestCornerOf(positions: Float64Array): Point {
-  const corner: Point = [Infinity, Infinity, Infinity];
+function lowestCornerOf(positions: Float64Array, { communicator }: Nodes): Point {
+  const corner = new Float64Array(3).fill(Infinity);
   for (let i = 0; i < positions.length; i += 3) {
     for (let axis = 0; axis < 3; axis++) corner[axis] = Math.min(corner[axis], positions[i + axis]);
   }
-  return corner;
+  return vectorAt(communicator.min(corner), 0);
 }
 
 /** Adds gradient · (x − origin) to a nodal vector. */
@@ -68,13 +71,13 @@ export class Constraints {
   constructor(
     private readonly nodes: Nodes,
     loads: readonly Load[],
-    parts: Int32Array[],
+    pieces: Int32Array[],
     private readonly isExplicit: boolean,
   ) {
     const { space, count, reference } = nodes;
     const isPlanar = space.mesh.dimension === 2;
     this.isHeld = new Uint8Array(3 * count);
-    this.shapeScale = 3 / (space.mesh.bounds.diagonal * Math.sqrt(count));
+    this.shapeScale = 3 / (space.mesh.bounds.diagonal * Math.sqrt(nodes.total));
     this.mean = meanControlOf(loads);
     if (this.mean) this.holdForMean(this.mean, isPlanar);
     this.heldByMean = this.isHeld.slice();
@@ -85,7 +88,7 @@ export class Constraints {
           `The conditions conflict: ${label} cannot be combined with periodic boundaries or control of the mean stress.`,
         );
       }
-      const moved = nodes.renumber(nodesOf(space, action.region, label));
+      const moved = nodesOf(nodes, action.region, label);
       for (const node of moved) for (const axis of action.axes) this.isHeld[3 * node + axis] = 1;
       this.motions.push({ label, motion: action, nodes: moved });
     }
@@ -93,8 +96,8 @@ export class Constraints {
     if (this.mean?.boundary !== 'periodic')
       stopRigidMotion(
         this.isHeld,
-        reference,
-        parts,
+        nodes,
+        pieces,
         this.mean?.boundary === 'minimal',
         this.mean?.boundary === 'symmetry' ? NOT_A_BOX : undefined,
       );
@@ -113,7 +116,7 @@ export class Constraints {
   ): void {
     const context = {
       ...step,
-      lowestCorner: lowestCornerOf(positions),
+      lowestCorner: lowestCornerOf(positions, this.nodes),
       isExplicit: this.isExplicit,
     };
     increments.fill(0);
@@ -148,18 +151,28 @@ export class Constraints {
         }
       }
     }
-    if (
-      worst.gap > 0 &&
-      worst.gap > AGREEMENT * increments.reduce((most, x) => Math.max(most, Math.abs(x)), 0)
-    ) {
-      const place = vectorAt(this.nodes.reference, Math.floor(worst.unknown / 3)).join(', ');
-      throw new InputError(
-        `The conditions conflict: ${worst.labels} move the node at (${place}) differently along ${AXES[worst.unknown % 3]}.` +
-          (worst.labels.startsWith('plane')
-            ? ''
-            : ' Remove one, or give the later one { overrides: true }.'),
-      );
-    }
+    if (this.motions.length > 0) this.checkAgreement(worst, increments);
+  }
+
+  private checkAgreement(
+    worst: { gap: number; unknown: number; labels: string },
+    increments: Float64Array,
+  ): void {
+    const { communicator, reference } = this.nodes;
+    const conflict = valueOfLeast(communicator, worst.gap > 0 ? -worst.gap : Infinity, () => ({
+      ...worst,
+      place: vectorAt(reference, Math.floor(worst.unknown / 3)).join(', '),
+    }));
+    if (!conflict) return;
+    const { gap, unknown, labels, place } = conflict;
+    const largest = increments.reduce((most, x) => Math.max(most, Math.abs(x)), 0);
+    if (gap <= AGREEMENT * maxOf(communicator, largest)) return;
+    throw new InputError(
+      `The conditions conflict: ${labels} move the node at (${place}) differently along ${AXES[unknown % 3]}.` +
+        (labels.startsWith('plane')
+          ? ''
+          : ' Remove one, or give the later one { overrides: true }.'),
+    );
   }
 
   /** The nodal increment of a unit amount of each stressed component. */
@@ -171,10 +184,11 @@ export class Constraints {
       strain[3 * column + row] += 1 / 2;
       return strain;
     });
+    let origin: Point | undefined;
     return (gradientStep?.shapes ?? strains).map((unit) => {
       const gradient = unit.map((entry) => entry * this.shapeScale);
       const shape = new Float64Array(positions.length);
-      addAffine(shape, gradient, positions, lowestCornerOf(positions));
+      addAffine(shape, gradient, positions, (origin ??= lowestCornerOf(positions, this.nodes)));
       return shape;
     });
   }
@@ -185,11 +199,10 @@ export class Constraints {
   ): void {
     if (gradient && isPlanar)
       throw new InputError('A load on the mean deformation gradient needs a solid mesh.');
-    const { space } = this.nodes;
+    const { space, sortKeys, communicator } = this.nodes;
     const { mesh } = space;
     const hold = (nodes: Int32Array, axes: number[]): void => {
-      for (const node of this.nodes.renumber(nodes))
-        for (const axis of axes) this.isHeld[3 * node + axis] = 1;
+      for (const node of nodes) for (const axis of axes) this.isHeld[3 * node + axis] = 1;
     };
     const movesWholeSurface = boundary === 'periodic' || boundary === 'affine';
     (gradient ? [] : controls).forEach((control, component) => {
@@ -206,11 +219,13 @@ export class Constraints {
         this.stressed.push(component);
       if (movesWholeSurface || row !== column) return;
       const side = (end: 'min' | 'max'): Int32Array =>
-        nodesOf(space, boundingPlane(mesh, row, end), 'Load.mean');
+        nodesOf(this.nodes, boundingPlane(mesh, row, end), 'Load.mean');
       if (control !== undefined || boundary === 'symmetry') hold(side('min'), [row]);
       if (control !== undefined) hold(side('max'), [row]);
     });
-    if (boundary === 'affine') hold(outerNodes(space), [0, 1, 2]);
-    if (boundary === 'periodic') this.isHeld.fill(1, 0, 3);
+    if (boundary === 'affine') hold(outerNodes(this.nodes), [0, 1, 2]);
+    if (boundary !== 'periodic') return;
+    const hasFirst = sortKeys[0] === minOf(communicator, sortKeys[0]);
+    hold(this.nodes.union(hasFirst ? [0] : []), [0, 1, 2]);
   }
 }

@@ -21,6 +21,8 @@ import type { Nodes } from './nodes.ts';
 /** The elements of one shape and one phase. */
 export interface ElementGroup {
   shape: Shape;
+  /** Counted from 0. */
+  phase: number;
   material: Material;
   elements: Int32Array;
   /** Nodes of each element. */
@@ -44,7 +46,9 @@ export function groupElements(
       // All points of a linear simplex have the same history, so one stands for them.
       const isUniform = order === 1 && referenceElement(shape).factors.length === 1;
       const rule = quadrature(shape, isUniform ? 1 : 2 * order + 1);
-      return [{ shape, material, elements, nodeCount: lagrangeBasis(shape, order).size, rule }];
+      return [
+        { shape, phase, material, elements, nodeCount: lagrangeBasis(shape, order).size, rule },
+      ];
     }),
   );
 }
@@ -90,6 +94,7 @@ export class ElementBlock {
       space.mesh.attributes,
       microstructure.orientations,
       settings.schemes,
+      nodes.part.elements,
     ));
     for (let slot = 0; slot < points.slotCount; slot++) {
       const start = space.elementOffsets[points.elementAt(slot)];
@@ -125,13 +130,14 @@ export class ElementBlock {
     machine.reserveScratch(8 * machine.lanes * vectors);
   }
 
-  /** Notes where in the matrix each element's blocks go. `rows` is the row of each node. */
-  locateIn(matrix: BlockMatrix, rows: Int32Array): void {
+  /** Notes where in the matrix each element's blocks go. See `Rows` for the last two. */
+  locateIn(matrix: BlockMatrix, rows: Int32Array, guides = rows): void {
     this.machine.reserveScratch(2 * matrix.rowCount);
     this.machine.run(locateBlocks, this.points.elements.length, 256, {
       block: this.record,
       matrix: matrix.record,
       rows,
+      guides,
     });
   }
 

@@ -1,6 +1,7 @@
 import { inner } from '../../array/dense.ts';
 import { COMPONENT_INDICES } from '../../array/symmetric.ts';
 import type { Pace } from '../../compute/pace.ts';
+import { sumOf } from '../../parallel/communicator.ts';
 import type { Attempt } from '../body.ts';
 import type { MeanStep } from '../loads/mean-drive.ts';
 import type { NonlinearSystem } from '../newton.ts';
@@ -9,12 +10,14 @@ import type { AppliedForces } from './applied-forces.ts';
 import type { Assembler } from './assembler.ts';
 import type { Constraints } from './constraints.ts';
 import type { Equations } from './equations.ts';
+import type { Nodes } from './nodes.ts';
 
 /** The first guess after a change of loads is worth solving for well. */
 const ELASTIC_TOLERANCE = 1e-3;
 
 /** What a step starts from. */
 export interface StepSetting {
+  nodes: Nodes;
   assembler: Assembler;
   equations: Equations;
   constraints: Constraints;
@@ -35,10 +38,12 @@ export interface StepSetting {
 export class Equilibrium implements NonlinearSystem {
   readonly unknowns: Float64Array;
   readonly residual: Float64Array;
-  /** The applied forces of the last evaluation. Empty if there are none. */
+  /** This rank's share of the applied forces of the last evaluation. Empty if there are none. */
   readonly external: Float64Array;
   /** How many times as far the step is driven as the last one; zero if it goes another way. */
   ratio = 0;
+  /** The norm of the internal forces of the last evaluation. */
+  forceNorm = 0;
   private readonly prescribed: Float64Array;
   private readonly deadLoads: Float64Array;
   private readonly shapes: Float64Array[];
@@ -60,6 +65,8 @@ export class Equilibrium implements NonlinearSystem {
     applied.fitRules(attempt.time + attempt.timeStep, positions);
     applied.addTo(this.deadLoads, attempt.time + attempt.timeStep);
   }
+
+  readonly inner = (a: Float64Array, b: Float64Array): number => this.setting.equations.inner(a, b);
 
   /**
    * What drives this step. Followers count as on the undeformed body, so that holding one is no
@@ -93,7 +100,7 @@ export class Equilibrium implements NonlinearSystem {
     this.balance();
     const forces = assembler.tangentTimes(this.prescribed);
     const added = equations.collect(new Float64Array(this.residual.length), forces);
-    this.shapes.forEach((shape, k) => (added[equations.size + k] = inner(shape, forces)));
+    added.set(this.workAlongShapes(forces), equations.size);
     equations.solver.expectChange();
     const rhs = added.map((force, i) => -force - this.residual[i]);
     this.linearize();
@@ -116,7 +123,8 @@ export class Equilibrium implements NonlinearSystem {
     this.isWarm = true;
     this.balance();
     // In equilibrium the internal forces are the reactions and the applied forces.
-    return Math.max(Math.sqrt(inner(forces, forces)), this.setting.leastScale());
+    this.forceNorm = Math.sqrt(sumOf(this.setting.nodes.communicator, inner(forces, forces)));
+    return Math.max(this.forceNorm, this.setting.leastScale());
   }
 
   async solveLinear(x: Float64Array, tolerance: number, mayLag: boolean): Promise<void> {
@@ -126,15 +134,26 @@ export class Equilibrium implements NonlinearSystem {
     await equations.solve(x, this.residual, tolerance, pace);
   }
 
-  /** ∫ σ dv of the last evaluation, which equals Σ f ⊗ x over the nodes. */
-  stressIntegral(component: number): number {
+  /** Components of ∫ σ dv of the last evaluation, which equals Σ f ⊗ x over the nodes. */
+  stressIntegrals(components: number[]): Float64Array {
+    const integrals = new Float64Array(components.length);
+    if (components.length === 0) return integrals;
     const { forces, endPositions } = this.setting.assembler;
-    const [row, column] = COMPONENT_INDICES[component];
-    let sum = 0;
-    for (let i = 0; i < forces.length; i += 3) {
-      sum += forces[i + row] * (endPositions[i + column] - endPositions[column]);
-    }
-    return sum;
+    const { communicator } = this.setting.nodes;
+    const origin = communicator.broadcast(endPositions.slice(0, 3));
+    components.forEach((component, k) => {
+      const [row, column] = COMPONENT_INDICES[component];
+      let sum = 0;
+      for (let i = 0; i < forces.length; i += 3)
+        sum += forces[i + row] * (endPositions[i + column] - origin[column]);
+      integrals[k] = sum;
+    });
+    return communicator.sum(integrals);
+  }
+
+  private workAlongShapes(forces: Float64Array): Float64Array {
+    const work = Float64Array.from(this.shapes, (shape) => inner(shape, forces));
+    return this.setting.nodes.communicator.sum(work);
   }
 
   private linearize(): void {
@@ -157,7 +176,8 @@ export class Equilibrium implements NonlinearSystem {
       applied.addTo(external, attempt.time + attempt.timeStep, assembler.endPositions);
     // A cut step also lets go of a released constraint bit by bit.
     for (let i = 0; i < external.length && attempt.share < 1; i++) {
-      external[i] += (1 - attempt.share) * (acceptedForces[i] - external[i]);
+      const accepted = this.setting.nodes.isOwn[Math.floor(i / 3)] * acceptedForces[i];
+      external[i] += (1 - attempt.share) * (accepted - external[i]);
     }
     equations.collect(
       this.residual,
@@ -167,15 +187,14 @@ export class Equilibrium implements NonlinearSystem {
     if (gradient) {
       // The work of the nodal forces along a change of F is that of the first Piola stress.
       const scale = constraints.shapeScale * gradient.volume;
-      this.shapes.forEach((shape, k) => {
-        this.residual[equations.size + k] = inner(shape, forces) - scale * targets[k];
+      this.workAlongShapes(forces).forEach((work, k) => {
+        this.residual[equations.size + k] = work - scale * targets[k];
       });
       return;
     }
     const volume = targets.some((target) => target !== 0) ? assembler.volume() : 0;
-    constraints.stressed.forEach((component, k) => {
-      this.residual[equations.size + k] =
-        constraints.shapeScale * (this.stressIntegral(component) - volume * targets[k]);
+    this.stressIntegrals(constraints.stressed).forEach((integral, k) => {
+      this.residual[equations.size + k] = constraints.shapeScale * (integral - volume * targets[k]);
     });
   }
 }

@@ -1,4 +1,3 @@
-import { inner } from '../../array/dense.ts';
 import { determinant, IDENTITY, multiply } from '../../array/matrix3.ts';
 import { InputError } from '../../base/errors.ts';
 import type { Machine } from '../../compute/machine.ts';
@@ -14,21 +13,22 @@ import { MeanDrive } from '../loads/mean-drive.ts';
 import { solveNewton, type NewtonOptions } from '../newton.ts';
 import { Averager, type VolumeAverages } from '../output.ts';
 import { pointStates } from '../point-checkpoints.ts';
-import { localToleranceFor, thermalStressOf, type PointSet } from '../point-set.ts';
+import { localToleranceFor, type PointSet } from '../point-set.ts';
 import { Predictor, type Drive } from '../predictor.ts';
 import { AppliedForces } from './applied-forces.ts';
 import { Assembler, type AssemblerSettings } from './assembler.ts';
 import { describeCollapse } from './collapse.ts';
+import { separatePieces } from './connected.ts';
 import { Constraints, meanControlOf } from './constraints.ts';
 import type { ElementGroup } from './element-block.ts';
 import { Equations, type EquationSettings } from './equations.ts';
 import { Equilibrium } from './equilibrium.ts';
 import type { Nodes } from './nodes.ts';
-import { periodicRows } from './periodic.ts';
+import { periodicImages } from './periodic.ts';
 import { probeSitesOf } from './probe-sites.ts';
 import { reactionReader, type Gauge } from './reactions.ts';
 import { resolvedFields } from './resolved-fields.ts';
-import { separateParts } from './rigid-motion.ts';
+import { rowsOf } from './rows.ts';
 
 /** While the load passes through zero, the tolerance stays tied to this share of its peak. */
 const SHARE_OF_PEAK = 0.3;
@@ -60,17 +60,19 @@ const periodicityOf = (loads: readonly Load[]): { period?: number[] } | undefine
 
 /** A body of finite elements: implicit, quasi-static and updated Lagrangian. */
 export class MeshedBody implements Body {
+  readonly probedGrains: Record<number, number> = {};
   private readonly assembler: Assembler;
   private readonly equations: Equations;
   private readonly tolerance: number;
-  private readonly parts: Int32Array[];
+  private readonly pieces: Int32Array[];
   private readonly readReactions: ReturnType<typeof reactionReader>;
   private readonly prepared = new Map<readonly Load[], Conditions>();
-  private readonly predictor = new Predictor();
+  private readonly predictor: Predictor;
   private readonly mean = new MeanDrive();
   /** The mean deformation gradient as last reported, and kept up while a load controls it. */
   private readonly gradient = Float64Array.from(IDENTITY);
   private undeformedVolume = 0;
+  /** As the positions, these are the same on every rank that has the node. */
   private readonly acceptedForces: Float64Array;
   /** The largest norm of the forces so far, then the mean stress of the accepted state. */
   private readonly history = new Float64Array(7);
@@ -96,17 +98,16 @@ export class MeshedBody implements Body {
     private readonly settings: BodySettings,
   ) {
     const periodicity = periodicityOf(settings.firstLoads);
-    const rows = periodicity
-      ? periodicRows(nodes, periodicity.period)
-      : new Int32Array(nodes.count).map((_, node) => node);
+    const rows = rowsOf(nodes, periodicity ? periodicImages(nodes, periodicity.period) : nodes.ids);
+    this.predictor = new Predictor(nodes.communicator);
     this.readReactions = reactionReader(nodes, settings.reactions);
-    const strictness = Math.max(Math.min((nodes.count / AVERAGING_NODES) ** (2 / 3), 1), 0.1);
+    const strictness = Math.max(Math.min((nodes.total / AVERAGING_NODES) ** (2 / 3), 1), 0.1);
     this.tolerance = strictness * settings.solver.tolerance;
     const localTolerance = localToleranceFor(this.tolerance);
     this.assembler = new Assembler(machine, nodes, groups, { ...settings, localTolerance });
     this.equations = new Equations(machine, nodes, rows, this.assembler, settings.solver);
-    this.parts = separateParts(this.assembler.elementNodes, nodes.count);
-    this.averager = new Averager(machine, this.assembler.means);
+    this.pieces = separatePieces(nodes, this.assembler.elementNodes);
+    this.averager = new Averager(machine, this.assembler.means, nodes.communicator);
     const nodal = (): Float64Array => new Float64Array(3 * nodes.count);
     this.acceptedForces = nodal();
     this.reported = {
@@ -116,7 +117,7 @@ export class MeshedBody implements Body {
       velocity: nodal(),
     };
     this.forcePerStress =
-      nodes.spacing ** (nodes.space.mesh.dimension - 1) * Math.sqrt(nodes.count);
+      nodes.spacing ** (nodes.space.mesh.dimension - 1) * Math.sqrt(nodes.total);
   }
 
   prepare(loads: readonly Load[]): void {
@@ -133,7 +134,7 @@ export class MeshedBody implements Body {
       constraints: new Constraints(
         this.nodes,
         loads,
-        this.parts,
+        this.pieces,
         this.settings.schemes.endKinematics,
       ),
       applied,
@@ -172,6 +173,7 @@ export class MeshedBody implements Body {
       volume: this.undeformedVolume,
     };
     const step = new Equilibrium({
+      nodes: this.nodes,
       assembler,
       equations,
       constraints,
@@ -195,16 +197,17 @@ export class MeshedBody implements Body {
 
   meanStress(): number[] {
     const volume = this.assembler.volume();
-    return [0, 1, 2, 3, 4, 5].map(
-      (component) => this.solved!.step.stressIntegral(component) / volume,
+    return Array.from(
+      this.solved!.step.stressIntegrals([0, 1, 2, 3, 4, 5]),
+      (each) => each / volume,
     );
   }
 
   leastStress(): number {
     return Math.max(
       (SHARE_OF_PEAK * this.history[0]) / this.forcePerStress,
-      (ROUNDING_STRAIN * this.assembler.modulus()) / this.settings.solver.tolerance,
-      thermalStressOf(this.pointSets),
+      (ROUNDING_STRAIN * this.assembler.modulus) / this.settings.solver.tolerance,
+      this.assembler.thermalStress,
     );
   }
 
@@ -213,7 +216,9 @@ export class MeshedBody implements Body {
   }
 
   probeSites(): ProbeSite[] {
-    return probeSitesOf(this.nodes, this.groups, this.settings, this.assembler);
+    const sites = probeSitesOf(this.nodes, this.groups, this.settings, this.assembler);
+    for (const { elements, grain } of sites) this.probedGrains[elements[0]] = grain;
+    return sites;
   }
 
   diagnose(failure: SolveFailure): string | undefined {
@@ -227,7 +232,8 @@ export class MeshedBody implements Body {
     const { forces } = this.assembler;
     this.predictor.remember(step.unknowns, drive);
     this.acceptedForces.set(forces);
-    this.history[0] = Math.max(this.history[0], Math.sqrt(inner(forces, forces)));
+    this.nodes.halo.update(this.acceptedForces, 3);
+    this.history[0] = Math.max(this.history[0], step.forceNorm);
     if (this.stage.constraints.stressed.length > 0) this.history.set(this.meanStress(), 1);
     this.assembler.commit();
     this.solved = undefined;
@@ -246,7 +252,8 @@ export class MeshedBody implements Body {
     this.undeformedVolume = averages.volume / determinant(this.gradient);
     const krylovIterations = this.equations.solver.iterations - this.reportedIterations;
     this.reportedIterations += krylovIterations;
-    const reactionAt = (i: number): number => acceptedForces[i] - (accepted?.external[i] ?? 0);
+    const reactionAt = (i: number): number =>
+      this.nodes.isOwn[Math.floor(i / 3)] * acceptedForces[i] - (accepted?.external[i] ?? 0);
     return { ...averages, ...this.readReactions(reactionAt, positions), krylovIterations };
   }
 

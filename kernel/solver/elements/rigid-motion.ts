@@ -1,29 +1,12 @@
 // Which rigid motions the held unknowns still allow.
-import { AXES } from '../../array/vector3.ts';
+import { AXES, vectorAt } from '../../array/vector3.ts';
 import { InputError } from '../../base/errors.ts';
 import { MODES, rigidModes } from '../../linalg/aggregation.ts';
-import { occurrences, type Lists } from '../../array/incidence.ts';
+import { valueOfLeast } from '../../parallel/choice.ts';
+import { allGatherValues } from '../../parallel/communicator.ts';
+import type { Nodes } from './nodes.ts';
 
 const INDEPENDENT = 1e-6;
-
-/** The nodes of each part of the mesh that no element joins to another. */
-export function separateParts({ starts, items }: Lists, nodeCount: number): Int32Array[] {
-  const parent = new Int32Array(nodeCount).map((_, node) => node);
-  const root = (node: number): number => {
-    while (parent[node] !== node) node = parent[node] = parent[parent[node]];
-    return node;
-  };
-  for (let element = 0; element + 1 < starts.length; element++) {
-    const first = root(items[starts[element]]);
-    for (let at = starts[element] + 1; at < starts[element + 1]; at++)
-      parent[root(items[at])] = first;
-  }
-  const roots = parent.map((_, node) => root(node));
-  const members = occurrences(roots, nodeCount);
-  return [...new Set(roots)].map((part) =>
-    members.items.subarray(members.starts[part], members.starts[part + 1]),
-  );
-}
 
 /** The rigid motions that are stopped so far, as an orthonormal basis. */
 class Stopped {
@@ -37,10 +20,12 @@ class Stopped {
     }, Array.from(motion));
   }
 
-  add(motion: ArrayLike<number>): void {
+  /** Returns whether it stops more. */
+  add(motion: ArrayLike<number>): boolean {
     const rest = this.remainder(motion);
     const length = Math.hypot(...rest);
     if (length > INDEPENDENT) this.basis.push(rest.map((entry) => entry / length));
+    return length > INDEPENDENT;
   }
 }
 
@@ -57,44 +42,86 @@ function describeFreedom(stopped: Stopped): string {
   return motions.join(', ') || 'move';
 }
 
+/** An unknown that might be held, to stop what it moves with. */
+interface Pin {
+  leverage: number;
+  sortKey: number;
+  rank: number;
+  unknown: number;
+  motion: number[];
+}
+
 /**
- * Makes sure that no part can move as a rigid body: by an error, or if `mayPin` by holding just as
- * many more unknowns as that takes, which then carry no force.
+ * The first unknown, in the order of the nodes, with about the most leverage. Only one with more than
+ * all before it can be that, so those are all that a rank offers, and any number of ranks picks alike.
+ */
+function bestPin(
+  { sortKeys, communicator }: Nodes,
+  piece: Int32Array,
+  modes: Float64Array,
+  stopped: Stopped,
+): Pin {
+  const { rank } = communicator;
+  const offered: Pin[] = [];
+  for (let i = 0, most = 0; i < 3 * piece.length; i++) {
+    const motion = modes.subarray(MODES * i, MODES * (i + 1));
+    const leverage = Math.hypot(...stopped.remainder(motion));
+    if (leverage <= most) continue;
+    most = leverage;
+    const node = piece[Math.floor(i / 3)];
+    const unknown = 3 * node + (i % 3);
+    offered.push({ leverage, sortKey: sortKeys[node], rank, unknown, motion: [...motion] });
+  }
+  return allGatherValues(communicator, offered)
+    .flat()
+    .sort((a, b) => a.sortKey - b.sortKey)
+    .reduce((best, pin) => (pin.leverage > 1.001 * best.leverage ? pin : best));
+}
+
+/**
+ * Makes sure that no piece of the mesh can move as a rigid body: by an error, or if `mayPin` by holding
+ * just as many more unknowns as that takes, which then carry no force.
  */
 export function stopRigidMotion(
   isHeld: Uint8Array,
-  reference: Float64Array,
-  parts: Int32Array[],
+  nodes: Nodes,
+  pieces: Int32Array[],
   mayPin: boolean,
   advice = 'Hold more components, for instance with Load.fixed on a face or at a point.',
 ): void {
-  for (const part of parts) {
-    const unknownAt = (i: number): number => 3 * part[Math.floor(i / 3)] + (i % 3);
+  const { reference, communicator } = nodes;
+  for (const piece of pieces) {
+    const unknownAt = (i: number): number => 3 * piece[Math.floor(i / 3)] + (i % 3);
     const modes = rigidModes(
-      new Float64Array(3 * part.length).map((_, i) => reference[unknownAt(i)]),
+      new Float64Array(3 * piece.length).map((_, i) => reference[unknownAt(i)]),
+      communicator,
     );
-    const motionAt = (i: number): Float64Array => modes.subarray(MODES * i, MODES * (i + 1));
-    const stopped = new Stopped();
-    for (let i = 0; i < 3 * part.length && stopped.basis.length < MODES; i++) {
-      if (isHeld[unknownAt(i)]) stopped.add(motionAt(i));
+    const [here, stopped] = [new Stopped(), new Stopped()];
+    const held: number[][] = [];
+    for (let i = 0; i < 3 * piece.length && held.length < MODES; i++) {
+      if (!isHeld[unknownAt(i)]) continue;
+      const motion = [...modes.subarray(MODES * i, MODES * (i + 1))];
+      if (here.add(motion)) held.push(motion);
     }
+    for (const motion of allGatherValues(communicator, held).flat())
+      if (stopped.basis.length < MODES) stopped.add(motion);
     if (!mayPin && stopped.basis.length < MODES) {
+      const place = valueOfLeast(communicator, nodes.sortKeys[piece[0]] ?? Infinity, () =>
+        vectorAt(reference, piece[0]),
+      )!;
       const what =
-        parts.length === 1
+        pieces.length === 1
           ? 'The body'
-          : `The mesh has ${parts.length} separate parts, and the one with a node at (${reference.slice(3 * part[0], 3 * part[0] + 3).join(', ')})`;
+          : `The mesh has ${pieces.length} separate parts, and the one with a node at (${place.join(', ')})`;
       throw new InputError(
         `${what} is free to drift: it can ${describeFreedom(stopped)} without straining. ${advice}`,
       );
     }
     while (stopped.basis.length < MODES) {
-      let best = { index: 0, leverage: 0 };
-      for (let i = 0; i < 3 * part.length; i++) {
-        const leverage = Math.hypot(...stopped.remainder(motionAt(i)));
-        if (leverage > 1.001 * best.leverage) best = { index: i, leverage };
-      }
-      isHeld[unknownAt(best.index)] = 1;
-      stopped.add(motionAt(best.index));
+      const { rank, unknown, motion } = bestPin(nodes, piece, modes, stopped);
+      if (rank === communicator.rank) isHeld[unknown] = 1;
+      stopped.add(motion);
     }
   }
+  nodes.halo.update(isHeld, 3);
 }

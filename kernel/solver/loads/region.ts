@@ -1,4 +1,3 @@
-import { vectorAt } from '../../array/vector3.ts';
 import { InputError } from '../../base/errors.ts';
 import {
   isList,
@@ -11,10 +10,8 @@ import {
   type Check,
 } from '../../base/options.ts';
 import { Domain } from '../../fem/domain.ts';
-import type { Space } from '../../fem/space.ts';
-import { formatPoint, type Point } from '../../geometry/point.ts';
+import type { Point } from '../../geometry/point.ts';
 import type { Mesh } from '../../mesh/mesh.ts';
-import { nodeHomes } from '../../mesh/node-numbering.ts';
 
 /** A domain, or exterior faces by attribute or by name, such as `'zmax'` or `[1, 4]`. */
 export type Surface = Domain | number | string | readonly (number | string)[];
@@ -27,7 +24,7 @@ export type Region =
   Surface | { point: readonly number[] } | { nearest: readonly number[] } | ((x: Point) => boolean);
 
 const isTag = (value: unknown): boolean => typeof value === 'number' || typeof value === 'string';
-const isSurface = (value: unknown): value is Surface =>
+export const isSurface = (value: unknown): value is Surface =>
   value instanceof Domain ||
   isTag(value) ||
   (Array.isArray(value) && value.length > 0 && value.every(isTag));
@@ -88,44 +85,6 @@ export function domainOf(mesh: Mesh, surface: Surface, label: string, ofElements
     if (!(error instanceof InputError)) throw error;
     throw new InputError(error.message.replace(/^Domain\.\w+/, () => label));
   }
-}
-
-/** The nodes of a space that lie on vertices of the set, or between them. */
-function nodesOfVertexSet(space: Space, vertices: Int32Array): Int32Array {
-  const { mesh, order } = space;
-  const isInSet = new Set(vertices);
-  const nodes = new Set<number>();
-  for (let element = 0; element < mesh.elementCount; element++) {
-    const start = mesh.elementOffsets[element];
-    nodeHomes(mesh.shape(element), order).forEach(({ corners }, local) => {
-      if (!corners.every((corner) => isInSet.has(mesh.elementVertices[start + corner]))) return;
-      nodes.add(space.elementNodes[space.elementOffsets[element] + local]);
-    });
-  }
-  return Int32Array.from(nodes);
-}
-
-export function nodesOf(space: Space, region: Region, label: string): Int32Array {
-  const { mesh, coordinates } = space;
-  if (typeof region === 'function') {
-    const nodes = new Int32Array(space.nodeCount)
-      .map((_, node) => node)
-      .filter((node) => region(vectorAt(coordinates, node)));
-    if (nodes.length === 0) throw new InputError(`${label}: the predicate holds for no node.`);
-    return nodes;
-  }
-  if (typeof region === 'string' && !mesh.faceSets.has(region) && mesh.vertexSets.has(region)) {
-    return nodesOfVertexSet(space, mesh.vertexSets.get(region)!);
-  }
-  if (isSurface(region)) return domainOf(mesh, region, label).nodes(space);
-  const { node, isThere } = space.nearestNode('point' in region ? region.point : region.nearest);
-  if ('point' in region && !isThere) {
-    throw new InputError(
-      `${label}: there is no node at that point. The nearest is at ${formatPoint(vectorAt(coordinates, node))}; ` +
-        'use { nearest: … } to take it.',
-    );
-  }
-  return Int32Array.of(node);
 }
 
 /** The nodes on one side of the mesh's bounding box. */

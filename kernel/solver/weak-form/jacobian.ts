@@ -1,7 +1,7 @@
 import type { Machine } from '../../compute/machine.ts';
 import type { Space } from '../../fem/space.ts';
 import type { Lists } from '../../array/incidence.ts';
-import { BlockMatrix } from '../../linalg/matrix.ts';
+import { BlockMatrix, Pattern } from '../../linalg/matrix.ts';
 import type { Term } from './term.ts';
 
 /**
@@ -42,7 +42,9 @@ export class Jacobian {
     terms: readonly Term[],
     readonly components: number,
   ) {
-    this.matrix = BlockMatrix.coupling(machine, couplings(space, terms), space.nodeCount);
+    this.matrix = new BlockMatrix(
+      Pattern.coupling(machine, couplings(space, terms), space.nodeCount),
+    );
     this.blocks = new Float64Array(components ** 2 * this.matrix.columns.length);
     this.entryOfColumn = new Int32Array(space.nodeCount);
     this.rowSizes = new Float64Array(components * space.nodeCount);

@@ -60,7 +60,7 @@ export const BLOCK = {
   forces: 'lanes[]',
   /** By element and two nodes: the place of the second within the matrix row of the first. */
   places: 'short[]',
-  /** By element: the lowest and the highest matrix row that it touches. */
+  /** By element: the lowest and the highest guide of its nodes' rows. */
   rowRanges: 'int[]',
 } as const;
 export type Block = Opened<typeof BLOCK>;

@@ -33,8 +33,8 @@ function notePlaces(
 
 /** Fills a block's `places` and `rowRanges`. Scratch space holds two bytes for each row. */
 export const locateBlocks = task(
-  { block: BLOCK, matrix: MATRIX, rows: 'int[]' },
-  ({ block, matrix, rows }, first, end) => {
+  { block: BLOCK, matrix: MATRIX, rows: 'int[]', guides: 'int[]' },
+  ({ block, matrix, rows, guides }, first, end) => {
     const { nodeCount } = block;
     const placeOf = scratch('short');
     fillBytes(placeOf, 0xff, matrix.rowCount);
@@ -42,9 +42,9 @@ export const locateBlocks = task(
       const nodes = block.nodes.from(element * nodeCount);
       let [lowest, highest] = [matrix.rowCount, 0];
       for (let a = 0; a < nodeCount; a++) {
-        const row = rows[nodes[a]];
+        const [row, guide] = [rows[nodes[a]], guides[nodes[a]]];
         const places = block.places.from((element * nodeCount + a) * nodeCount);
-        [lowest, highest] = [Math.min(lowest, row), Math.max(highest, row)];
+        [lowest, highest] = [Math.min(lowest, guide), Math.max(highest, guide)];
         notePlaces(matrix, row, false);
         for (let b = 0; b < nodeCount; b++) places[b] = placeOf[rows[nodes[b]]];
         notePlaces(matrix, row, true);

@@ -26,6 +26,12 @@ const ASSEMBLY = {
   blockCount: 'int',
   /** The matrix row of each node. Periodic images share one. */
   rows: 'int[]',
+  /**
+   * Of each node, its row if that is below `guideCount`, and else one of those near it. The task that
+   * has the guide fills the row. Rows from `guideCount` on must have been cleared.
+   */
+  guides: 'int[]',
+  guideCount: 'int',
   positions: 'real[]',
   /** Elements on the border of two parts are visited twice, so there should be few. */
   parts: 'int',
@@ -110,9 +116,9 @@ function addElements(
   const rows = viewAs('int', rest);
   for (let lane = 0; lane < rolled(width); lane++) {
     for (let node = 0; node < nodeCount; node++) {
-      const row =
-        first + lane < elementCount ? job.rows[block.nodes[(first + lane) * nodeCount + node]] : -1;
-      rows[width * node + lane] = row >= firstRow && row < endRow ? row : -1;
+      const own = block.nodes[Math.min(first + lane, elementCount - 1) * nodeCount + node];
+      const guide = first + lane < elementCount ? job.guides[own] : -1;
+      rows[width * node + lane] = guide >= firstRow && guide < endRow ? job.rows[own] : -1;
     }
   }
   const stride = nodeCount * nodeCount;
@@ -164,7 +170,7 @@ function endOfTouched(
 
 export const assembleStiffness = task(ASSEMBLY, (job, first, end) => {
   const { matrix } = job;
-  const [firstRow, endRow] = [first, end].map((part) => ((part / job.parts) * matrix.rowCount) | 0);
+  const [firstRow, endRow] = [first, end].map((part) => ((part / job.parts) * job.guideCount) | 0);
   // Rows are cleared just before their first use, so that they pass through the cache only once.
   let cleared = firstRow;
   for (let index = 0; index < job.blockCount; index++) {

@@ -54,11 +54,13 @@ function locateRow(matrix: Matrix, row: number): Span {
   return entries;
 }
 
-/** result = left · right, in the rows counted from `firstRow`. */
+/** result = left · right, in the rows counted from `firstRow`; in `order`, if they are listed. */
 export const productValues = task(
-  { ...FACTORS, firstRow: 'int' },
-  ({ result, left, right, firstRow }, first, end) => {
-    for (let row = firstRow + first; row < firstRow + end; row++) {
+  { ...FACTORS, firstRow: 'int', isListed: 'flag', order: 'int[]' },
+  ({ result, left, right, firstRow, isListed, order }, first, end) => {
+    for (let place = firstRow + first; place < firstRow + end; place++) {
+      let row = place;
+      if (isListed) row = order[place];
       clearRows(result, row, row + 1);
       const targets = locateRow(result, row);
       eachEntry(left, row, (entry, middle) => {

@@ -7,8 +7,8 @@ import { MATRIX, addProducts, addProductsBackwards, blockOf, withoutFourth } fro
 
 /** `inverses` has three columns for each row. They are zero for a held unknown, which so stays zero. */
 const SMOOTHING = { matrix: MATRIX, inverses: 'quad[]', x: 'quad[]', b: 'quad[]' } as const;
-/** The first row and the end of each chunk of one colour. */
-const SWEEP = { ...SMOOTHING, chunks: 'int[]' } as const;
+/** `chunks` has where each chunk of one colour starts and ends in `order`, which lists rows. */
+const SWEEP = { ...SMOOTHING, order: 'int[]', chunks: 'int[]' } as const;
 
 export const applyInverse = (inverses: Span, row: number, r: Quad): Quad =>
   [0, 1, 2].reduce((total, i) => total + inverses[3 * row + i] * shuffle(r, r, [i, i, i, i]), 0);
@@ -40,10 +40,12 @@ export const applyJacobi = task(SMOOTHING, ({ inverses, x, b }, first, end) => {
 });
 
 /** A forward sweep from x = 0, which needs only the lower triangle. */
-export const sweepForward = task(SWEEP, ({ matrix, inverses, x, b, chunks }, first, end) => {
+export const sweepForward = task(SWEEP, (job, first, end) => {
+  const { matrix, inverses, x, b, order, chunks } = job;
   for (let chunk = first; chunk < end; chunk++) {
     const stop = chunks[2 * chunk + 1];
-    for (let row = chunks[2 * chunk]; row < stop; row++) {
+    for (let place = chunks[2 * chunk]; place < stop; place++) {
+      const row = order[place];
       const earlier = addProducts(0, matrix, matrix.starts[row], matrix.starts[row + 1] - 1, x);
       x[row] = applyInverse(inverses, row, b[row] - earlier);
     }
@@ -57,10 +59,12 @@ export const sweptResidual = task(SMOOTHING, ({ matrix, x, b }, first, end) => {
     b[row] = withoutFourth(-addProducts(0, matrix, starts[row], starts[row + 1], x));
 });
 
-export const sweepBackward = task(SWEEP, ({ matrix, inverses, x, b, chunks }, first, end) => {
+export const sweepBackward = task(SWEEP, (job, first, end) => {
+  const { matrix, inverses, x, b, order, chunks } = job;
   for (let chunk = end - 1; chunk >= first; chunk--) {
     const stop = chunks[2 * chunk];
-    for (let row = chunks[2 * chunk + 1] - 1; row >= stop; row--) {
+    for (let place = chunks[2 * chunk + 1] - 1; place >= stop; place--) {
+      const row = order[place];
       const earlier = addProductsBackwards(0, matrix, row, x);
       const product = addProductsBackwards(earlier, matrix, matrix.rowCount + row, x);
       x[row] += applyInverse(inverses, row, b[row] - product);

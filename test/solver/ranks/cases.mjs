@@ -1,0 +1,201 @@
+// Small problems that must come out the same on any number of ranks. Ranks import the built package.
+import * as gb from 'grainbook';
+
+const { Domain, Dual, Load, Mesh, Orientations, uniaxial } = gb;
+
+const CUBIC = { c11: 168.4e3, c12: 121.4e3, c44: 75.2e3 };
+const slip = gb.voce({ m: 0.05, h0: 400, g0: 17, gSat: 122.4 });
+const copper = gb.crystal({ lattice: 'fcc', elastic: CUBIC, slip, thermalExpansion: 17e-6 });
+const steel = gb.j2({ E: 200e3, nu: 0.3, yieldStress: 100, hardening: 2000 });
+const glass = gb.elastic({ E: 70e3, nu: 0.2, thermalExpansion: 5e-6 });
+const rubber = gb.neoHookean({ E: 300, nu: 0.4 });
+
+const orientations = Orientations.random(6, { seed: 1 });
+const grains = (cells, more) => Mesh.voronoi({ cells, grains: 6, ...more });
+const pull = (more) => uniaxial({ rate: 1e-3, strain: 0.002, steps: 2, ...more });
+const crystals = (mesh, more) => ({
+  mesh,
+  material: copper,
+  orientations,
+  loading: pull(),
+  ...more,
+});
+/** Two phases that differ, so that the fields are not uniform. */
+const mixed = (mesh, loading, more) => ({
+  ...{ mesh, loading, material: [steel, glass], phases: [1, 2, 1, 2, 1, 1] },
+  ...more,
+});
+const stage = (...loads) => ({ loads, duration: 1, steps: 2 });
+const foot = Load.fixed('zmin');
+const onFoot = (mesh, ...loads) =>
+  mixed(mesh, stage(foot, ...loads), { reactions: { foot: { on: 'zmin', about: [0.3, 0, 0] } } });
+
+/** A cube of voxels with a closed pore and a notch. */
+function porous(isNotched) {
+  const { grid } = Mesh.box({ cells: [5, 5, 5] }).recipe;
+  const cells = Int32Array.from({ length: 125 }, (_, cell) => 1 + ((cell * 7) % 6));
+  for (const cell of isNotched ? [62, 63, 64] : [62, 37]) cells[cell] = 0;
+  return Mesh.fromRecipe({ grid, grains: cells, refinements: 0 });
+}
+
+function twoBlocks() {
+  const { grid } = Mesh.box({ cells: [5, 2, 2] }).recipe;
+  const cells = Int32Array.from({ length: 20 }, (_, cell) => (cell % 5 === 2 ? 0 : 1 + (cell % 6)));
+  return Mesh.fromRecipe({ grid, grains: cells, refinements: 0 });
+}
+
+const plain = (mesh, more) => new Mesh({ ...mesh.asData(), ...more });
+
+/** Fails in one element, and so on one rank, unless the step is short or `always`. */
+const touchy = (always) =>
+  gb.userMaterial({
+    update: ({ stress, strainIncrement: e, dt, element }) =>
+      stress
+        .add(e.mul(2000))
+        .add(Dual.identity().mul(e.trace().mul(1000)))
+        .mul(element === 20 && (always || dt > 0.3) ? NaN : 1 / (1 + dt)),
+  });
+
+export const solved = {
+  'hexahedra with B-bar': () => crystals(grains([6, 5, 4])),
+  'three levels of multigrid': () => mixed(grains([13, 12, 11]), pull({ strain: 2e-4, steps: 1 })),
+  'a refined box': () => crystals(grains([3, 2, 2]).refine(), { integration: 'full' }),
+  'refined tetrahedra': () => mixed(grains([2, 2, 2], { shape: 'tetrahedron' }).refine(), pull()),
+  'quadratic tetrahedra': () =>
+    mixed(grains([3, 2, 2], { shape: 'tetrahedron' }), pull(), { order: 2 }),
+  'cubic hexahedra': () => mixed(grains([2, 2, 2]), pull(), { order: 3 }),
+  wedges: () => mixed(grains([3, 3, 3], { shape: 'wedge' }), pull()),
+  quadrilaterals: () => mixed(grains([7, 6]), pull({ axis: 'y' }), { order: 2 }),
+  triangles: () => mixed(grains([7, 6], { shape: 'triangle' }), pull({ axis: 'x' })),
+  'fewer cells than ranks': () => ({
+    ...{ mesh: Mesh.box({ cells: [1, 1, 1], shape: 'tetrahedron' }), material: steel },
+    loading: pull(),
+  }),
+  'a curved cylinder in torsion': () => ({
+    mesh: Mesh.cylinder({ cells: [1, 8, 3], radius: 1, height: 3, order: 2 }),
+    material: steel,
+    loading: gb.torsion({ angle: 0.3, rate: 1, steps: 2 }),
+    reactions: { top: 'zmax' },
+  }),
+  'minimal boundaries': () =>
+    crystals(grains([4, 4, 4]), { loading: pull({ boundary: 'minimal' }) }),
+  'two separate blocks': () => mixed(twoBlocks(), pull({ boundary: 'minimal' })),
+  'a periodic cell': () =>
+    crystals(grains([5, 4, 4], { periodic: true }), { loading: pull({ boundary: 'periodic' }) }),
+  'a periodic cell one element thick': () =>
+    mixed(grains([4, 1, 3]), pull({ boundary: 'periodic' }), { order: 2 }),
+  'a periodic cell with a pore, in shear': () =>
+    mixed(porous(false), gb.shear({ rate: 1e-3, strain: 0.002, steps: 2, boundary: 'periodic' })),
+  'an affine surface with a pore': () => mixed(porous(false), pull({ boundary: 'affine' })),
+  'an affine surface with a notch': () => mixed(porous(true), pull({ boundary: 'affine' })),
+  'automatic steps to a stress, creep and relaxation': () =>
+    crystals(grains([3, 3, 3]), {
+      loading: [
+        uniaxial({ rate: 1e-3, stress: 30, steps: 4 }),
+        gb.creep({ duration: 1, steps: 2 }),
+        gb.relaxation({ duration: 1, steps: 2 }),
+      ],
+    }),
+  "ExaConstit's schemes": () =>
+    crystals(grains([3, 3, 3]), { kinematics: 'end', hardening: 'lagged' }),
+  'a phase that one rank has': () => ({
+    mesh: Mesh.box({ cells: [3, 3, 6], grains: ([x, y, z]) => (x + y + z < 0.5 ? 2 : 1) }),
+    ...{ material: [glass, copper], phases: [1, 2], orientations, loading: pull() },
+  }),
+  cooling: () =>
+    crystals(grains([3, 3, 3]), {
+      ...{ material: [copper, glass], phases: [1, 2, 1, 2, 1, 1] },
+      loading: gb.temperatureRamp({ from: 350, to: 300, duration: 1, steps: 2 }),
+    }),
+  'a traction with an edge, and a body force': () =>
+    onFoot(
+      grains([3, 3, 3], { shape: 'tetrahedron' }),
+      Load.traction('zmax', ([x]) => [0, 5, x < 0.4 ? 40 : 0]),
+      Load.bodyForce([2, 5], [10, 0, 0]),
+      Load.bodyForce('all', [0, 0, -10]),
+    ),
+  'a pressure that follows': () => ({
+    ...onFoot(grains([3, 3, 4]), Load.pressure(['xmax', 'zmax'], 5)),
+    material: [rubber, rubber],
+  }),
+  'points, predicates and node sets': () =>
+    onFoot(
+      plain(grains([3, 3, 3]), { vertexSets: [['rim', [48, 49, 50, 51]]] }),
+      Load.velocity('rim', { z: 1e-3 }),
+      Load.displacement({ nearest: [0.5, 0.5, 1] }, { x: 1e-3 }),
+      Load.velocity({ point: [1, 1, 1] }, { y: (x, t) => 1e-3 * t * x[0] }),
+      Load.fixed(([x, , z]) => x === 0 && z < 0.5, 'x'),
+    ),
+  'domains of faces inside and outside': () => {
+    const mesh = grains([4, 3, 3]);
+    const inside = Domain.ofInteriorFaces(mesh, (face) => face.grains[0] !== face.grains[1]);
+    const side = Domain.ofBoundary(mesh, (face) => face.normal[0] > 0.9);
+    return onFoot(mesh, Load.pressure(inside, 20), Load.velocity(side, { y: 0 }));
+  },
+  'a velocity gradient, and then a released grip': () =>
+    mixed(grains([3, 3, 3]), [
+      stage(
+        foot,
+        Load.velocityGradient('zmax', [
+          [0, 0, 1e-3],
+          [0, 0, 0],
+          [0, 0, 2e-3],
+        ]),
+      ),
+      stage(foot),
+    ]),
+  'a slender beam': () => ({
+    ...{ mesh: Mesh.box({ cells: [1, 1, 40], size: [1, 1, 300] }), material: glass, order: 2 },
+    loading: { ...stage(foot, Load.traction('zmax', [1e-3, 0, 0])), steps: 1 },
+  }),
+  'no matrix': () => mixed(grains([3, 3, 3]), pull(), { solver: { operator: 'matrixFree' } }),
+  minres: () =>
+    mixed(grains([4, 3, 3]), pull({ boundary: 'periodic' }), { solver: { krylov: 'minres' } }),
+  gmres: () =>
+    mixed(grains([4, 3, 3]), pull({ boundary: 'affine' }), { solver: { krylov: 'gmres' } }),
+  'two threads': () => mixed(grains([12, 8, 8]), pull({ strain: 2e-4, steps: 1 }), { threads: 2 }),
+  'a step that fails at one point': () => ({
+    ...{ mesh: grains([3, 3, 3]), material: touchy(false) },
+    loading: stage(foot, Load.traction('zmax', [0, 1, 5])),
+  }),
+};
+
+export const refused = {
+  'a point that always fails': () => ({
+    mesh: grains([3, 3, 3]),
+    material: touchy(true),
+    loading: pull(),
+  }),
+  'a body that drifts': () => mixed(grains([3, 3, 3]), stage(Load.fixed('zmin', 'z'))),
+  'a block that drifts': () => mixed(twoBlocks(), stage(Load.fixed('xmin'))),
+  'a missing face': () => mixed(grains([3, 3, 3]), stage(Load.fixed('top'))),
+  'a missing grain': () => onFoot(grains([3, 3, 3]), Load.bodyForce(7, [1, 0, 0])),
+  'a missing node': () => onFoot(grains([3, 3, 3]), Load.fixed({ point: [0.9, 0.9, 0.9] })),
+  'an empty predicate': () =>
+    onFoot(
+      grains([3, 3, 3]),
+      Load.fixed(() => false),
+    ),
+  'loads in conflict': () =>
+    onFoot(grains([3, 3, 3]), Load.velocity({ point: [1, 1, 0] }, { z: 1 })),
+  'a cell that is not periodic': () => mixed(porous(true), pull({ boundary: 'periodic' })),
+};
+
+/** The averages at every step, or the message with which it failed. */
+async function outcomeOf(options) {
+  try {
+    const solver = { tolerance: 1e-7, ...options.solver };
+    const run = await gb.simulate({ threads: 1, ...options, solver });
+    const averages = run.records.map((record) => ({ time: [record.time], ...record.averages }));
+    return { averages, isBuilt: options.mesh.isBuilt };
+  } catch (error) {
+    if (!(error instanceof gb.GrainbookError)) throw error;
+    return { message: error.message };
+  }
+}
+
+export async function outcomes(names) {
+  const results = {};
+  for (const name of names) results[name] = await outcomeOf({ ...solved, ...refused }[name]());
+  return results;
+}
