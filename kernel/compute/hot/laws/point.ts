@@ -1,5 +1,5 @@
 // What every law sees. Its routine takes the points of one batch of elements through a step.
-import { layout, task, type Lanes, type Opened, type Span, type Task } from '../language.ts';
+import { laneCount, layout, prefetch, task, type Lanes, type Opened, type Span, type Task } from '../language.ts';
 import { COLUMN, ROW, componentOf, read, triangle, write } from '../tensor.ts';
 
 /** Every state begins with the Cauchy stress and the plastic work per volume. */
@@ -75,6 +75,10 @@ export const lawTask = (update: (point: Point) => boolean): Task<typeof LAW_JOB>
     for (let index = first; index < end; index++) {
       const at = job.points.from(index * AT.size);
       const record = job.records.from(index * RECORD.size);
+      // The states of a large mesh are in no cache, and the next point's are needed soon.
+      for (let entry = 0; entry < job.stateSize; entry += Math.max(8 / laneCount(), 1))
+        for (const states of [job.old, job.next])
+          prefetch(states.from((index + 1) * job.stateSize + entry));
       const isSolved = update({
         ...job,
         increment: read(at, 9, AT.tensor),
