@@ -49,12 +49,13 @@ export function multiplyDense(
 }
 
 export function inner(a: ArrayLike<number>, b: ArrayLike<number>): number {
-  // Two sums, so that an addition need not wait for the one before.
-  let even = a.length % 2 === 1 ? a[a.length - 1] * b[a.length - 1] : 0;
-  let odd = 0;
-  for (let i = 1; i < a.length; i += 2) {
-    even += a[i - 1] * b[i - 1];
-    odd += a[i] * b[i];
-  }
-  return even + odd;
+  // Two products at a time, so that fewer additions wait for each other.
+  let sum = a.length % 2 === 1 ? a[a.length - 1] * b[a.length - 1] : 0;
+  for (let i = 1; i < a.length; i += 2) sum += a[i - 1] * b[i - 1] + a[i] * b[i];
+  return sum;
+}
+
+/** Adds factor · other to the values. */
+export function addMultiple(values: Float64Array, factor: number, other: Float64Array): void {
+  for (let i = 0; i < values.length; i++) values[i] += factor * other[i];
 }

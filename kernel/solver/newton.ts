@@ -1,4 +1,4 @@
-import { inner as plainInner } from '../array/dense.ts';
+import { addMultiple, inner as plainInner } from '../array/dense.ts';
 import { rounded } from '../base/format.ts';
 import { boolean, integer, number, oneOf, optional } from '../base/options.ts';
 import { KRYLOV_METHODS, type KrylovMethod } from '../linalg/krylov.ts';
@@ -56,10 +56,6 @@ const WITHIN_REACH = 1e-3;
 const WITHIN_LAGGING_REACH = 0.03;
 const MOST_SHORTENINGS = 8;
 
-function subtractMultiple(values: Float64Array, factor: number, other: Float64Array): void {
-  for (let i = 0; i < values.length; i++) values[i] -= factor * other[i];
-}
-
 /**
  * Moves along −correction, and less far if that overshoots. Where the equations are the gradient of
  * an energy, correction · r is its slope along the line, which is zero at the best point.
@@ -74,7 +70,7 @@ async function searchLine(
   const startSlope = Math.abs(inner(correction, residual));
 
   for (let tries = 0, taken = 0, share = 1; ; tries++) {
-    subtractMultiple(unknowns, share - taken, correction);
+    addMultiple(unknowns, taken - share, correction);
     taken = share;
     const isLast = !mayShorten || tries === MOST_SHORTENINGS;
     try {

@@ -213,16 +213,26 @@ export class Builder {
   }
 
   /** The place `index` items further on. */
-  advance({ storage, address, offset }: Pointer, index: Operand): Pointer {
+  advance({ storage, address, offset, isFixed }: Pointer, index: Operand): Pointer {
     const size = bytesOf(storage, this.lanes);
     if (typeof index === 'number' && Number.isInteger(index))
-      return new Pointer(storage, address, offset + size * index);
+      return new Pointer(storage, address, offset + size * index, isFixed);
     const count = this.as('int', index);
     if (count.op === 'add' && count.args[1].op === 'const') {
-      const moved = new Pointer(storage, address, offset + size * (count.args[1].detail as number));
+      const moved = new Pointer(
+        storage,
+        address,
+        offset + size * (count.args[1].detail as number),
+        isFixed,
+      );
       return this.advance(moved, count.args[0]);
     }
-    return new Pointer(storage, this.pure('index', 'address', [address, count], size), offset);
+    return new Pointer(
+      storage,
+      this.pure('index', 'address', [address, count], size),
+      offset,
+      isFixed,
+    );
   }
 
   addressOf({ address, offset }: Pointer): Value {
@@ -236,7 +246,13 @@ export class Builder {
 
   load(pointer: Pointer): Value {
     const [address, offset] = this.placeOf(pointer);
-    return this.emit(`load ${pointer.storage}`, typeInStorage(pointer.storage), [address], offset);
+    const { storage, isFixed } = pointer;
+    return this[isFixed ? 'pure' : 'emit'](
+      `load ${storage}`,
+      typeInStorage(storage),
+      [address],
+      offset,
+    );
   }
 
   store(pointer: Pointer, operand: Operand): void {

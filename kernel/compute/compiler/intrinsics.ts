@@ -75,6 +75,7 @@ export function intrinsics(builder: Builder): Record<keyof typeof language, unkn
       builder.pure('shuffle', 'quad', [builder.as('quad', a), builder.as('quad', b)], picks),
     local: (item: Item, length: number) => builder.local(item, length),
     scratch: (item: Item) => new Pointer(item, SCRATCH),
+    fixed: ({ storage, address, offset }: Pointer) => new Pointer(storage, address, offset, true),
     viewAs: (item: Item, { address, offset }: Pointer) => new Pointer(item, address, offset),
     fillBytes: (span: Pointer, byte: number, items: Operand) =>
       onWord('fill')(

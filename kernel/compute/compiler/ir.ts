@@ -87,6 +87,8 @@ export class Pointer {
     readonly storage: Storage,
     readonly address: Value,
     readonly offset = 0,
+    /** Whether nothing writes there while the routine runs, so that one load serves all. */
+    readonly isFixed = false,
   ) {}
 }
 

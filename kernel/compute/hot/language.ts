@@ -103,6 +103,8 @@ export const local: (item: Item, length: number) => Span = intrinsic;
 export const scratch: (item: Item) => Span = intrinsic;
 /** The same place, read as other items. */
 export const viewAs: (item: Item, span: Span) => Span = intrinsic;
+/** A span that nothing writes to while the routine runs. Each of its items is then read once. */
+export const fixed: (span: Span) => Span = intrinsic;
 export const fillBytes: (span: Span, byte: number, items: number) => void = intrinsic;
 /** Asks the processor to fetch a place that will soon be needed. */
 export const prefetch: (span: Span) => void = intrinsic;

@@ -1,3 +1,4 @@
+import { addMultiple } from '../../array/dense.ts';
 import * as core from '../../compute/hot/core.ts';
 import { RECORD } from '../../compute/hot/laws/point.ts';
 import type { Machine } from '../../compute/machine.ts';
@@ -144,7 +145,8 @@ export class Assembler {
     const { machine, positions, increments, endPositions } = this;
     const trend = this.holdsEarlierState ? ratio : 0;
     this.holdsEarlierState = false;
-    for (let i = 0; i < positions.length; i++) endPositions[i] = positions[i] + increments[i];
+    endPositions.set(positions);
+    addMultiple(endPositions, 1, increments);
     const { localTolerance } = this.settings;
     const timeStep = start === 'elastic' ? 0 : moment.timeStep;
     for (const block of this.blocks) {

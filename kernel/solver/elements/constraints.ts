@@ -126,9 +126,11 @@ export class Constraints {
         exponentialMinusOne(this.mean.rate.map((rate) => rate * step.timeStep));
       addAffine(increments, gradient, positions, context.lowestCorner);
     }
-    const setBy = new Map<number, string>();
+    /** One more than the number of the motion that has set each unknown. */
+    const setBy = new Int32Array(this.motions.length > 0 ? increments.length : 0);
+    const labels = [undefined, ...this.motions.map(({ label }) => label)];
     let worst = { gap: 0, unknown: 0, labels: '' };
-    for (const { label, motion, nodes } of this.motions) {
+    for (const [index, { label, motion, nodes }] of this.motions.entries()) {
       for (const node of nodes) {
         const increment = motion.increment(
           vectorAt(positions, node),
@@ -140,14 +142,14 @@ export class Constraints {
           const isOutOfPlane = axis >= this.nodes.space.mesh.dimension;
           const other = isOutOfPlane
             ? 'plane strain'
-            : (setBy.get(unknown) ?? (this.heldByMean[unknown] ? 'Load.mean' : undefined));
+            : (labels[setBy[unknown]] ?? (this.heldByMean[unknown] ? 'Load.mean' : undefined));
           const gap =
             other && (isOutOfPlane || !motion.overrides)
               ? Math.abs(increment[axis] - increments[unknown])
               : 0;
           if (gap > worst.gap) worst = { gap, unknown, labels: `${other} and ${label}` };
           increments[unknown] = increment[axis];
-          setBy.set(unknown, label);
+          setBy[unknown] = index + 1;
         }
       }
     }

@@ -1,4 +1,4 @@
-import { inner } from '../../array/dense.ts';
+import { addMultiple, inner } from '../../array/dense.ts';
 import { COMPONENT_INDICES } from '../../array/symmetric.ts';
 import type { Pace } from '../../compute/pace.ts';
 import { sumOf } from '../../parallel/communicator.ts';
@@ -112,10 +112,9 @@ export class Equilibrium implements NonlinearSystem {
     const { increments, forces } = assembler;
     increments.set(this.prescribed);
     equations.spread(increments, this.unknowns);
-    this.shapes.forEach((shape, k) => {
-      const amount = this.unknowns[equations.size + k];
-      for (let i = 0; i < increments.length; i++) increments[i] += amount * shape[i];
-    });
+    this.shapes.forEach((shape, k) =>
+      addMultiple(increments, this.unknowns[equations.size + k], shape),
+    );
     const start = this.isWarm ? 'warm' : 'cold';
     // A pass that fails leaves nothing to start from.
     this.isWarm = false;

@@ -1,5 +1,15 @@
 // What every law sees. Its routine takes the points of one batch of elements through a step.
-import { laneCount, layout, prefetch, task, type Lanes, type Opened, type Span, type Task } from '../language.ts';
+import {
+  fixed,
+  laneCount,
+  layout,
+  prefetch,
+  task,
+  type Lanes,
+  type Opened,
+  type Span,
+  type Task,
+} from '../language.ts';
 import { COLUMN, ROW, componentOf, read, triangle, write } from '../tensor.ts';
 
 /** Every state begins with the Cauchy stress and the plastic work per volume. */
@@ -81,6 +91,8 @@ export const lawTask = (update: (point: Point) => boolean): Task<typeof LAW_JOB>
           prefetch(states.from((index + 1) * job.stateSize + entry));
       const isSolved = update({
         ...job,
+        parameters: fixed(job.parameters),
+        derived: fixed(job.derived),
         increment: read(at, 9, AT.tensor),
         old: job.old.from(index * job.stateSize),
         next: job.next.from(index * job.stateSize),
