@@ -105,18 +105,19 @@ export function kocksMecking(options: KocksMeckingOptions): SlipLaw {
         const energy = (p.c1 * p.mu) / temperature;
         const n = (2 * p.c1 * p.mu * p.p * p.q) / p.referenceTemperature;
         const rate = p.gammaDotW / Math.sqrt(rho);
-        const isStraight = p.p === 1 && p.q === 1;
 
-        // Up to `least`, both thermal terms lie so many e-folds below `rate` that they do not matter.
+        // Where both thermal terms are sure to lie this many e-folds below `rate`, nothing slips.
         const folds = Math.max(Math.log((10 * rate) / negligibleRate), 1);
-        const spare = Math.min(folds / energy, 1);
-        const byJumps = isStraight ? 1 - spare : (1 - spare ** (1 / p.q)) ** (1 / p.p);
-        if (x <= Math.max(Math.min(byJumps, 1 - folds / n), 0)) return 0;
+        const isReversible = energy < folds;
+        const gap = (1 - (1 - folds / energy) / Math.max(p.q, 1)) / Math.min(p.p, 1);
+        if (x <= Math.max(1 - Math.max(gap, folds / n), 0)) return 0;
 
-        const along = x < 1 ? Math.exp(-energy * (isStraight ? 1 - x : (1 - x ** p.p) ** p.q)) : 1;
-        const against =
-          spare === 1 ? Math.exp(-energy * (1 + (x + (2 * threshold) / barrier) ** p.p) ** p.q) : 0;
-        const onset = spare === 1 ? Math.min(x / ONSET, 1) : 1;
+        const left = p.p === 1 && p.q === 1 ? 1 - x : (1 - x ** p.p) ** p.q;
+        const along = Math.exp(-energy * (x < 1 ? left : 0));
+        const against = isReversible
+          ? Math.exp(-energy * (1 + (x + (2 * threshold) / barrier) ** p.p) ** p.q)
+          : 0;
+        const onset = isReversible ? Math.min(x / ONSET, 1) : 1;
         const thermal = rate * (along - against + 10 * x ** n) * onset;
         const drag = -p.gammaDotR * rho * Math.expm1((-x * barrier) / p.tauR);
         return Math.sign(tau) * ((thermal * drag) / (thermal + drag));
