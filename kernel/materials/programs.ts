@@ -12,6 +12,7 @@ export const programOf = ({ crystal, kind }: Law, isLagged: boolean): Program =>
   programOfFile(kind === 'viscoplastic' ? 'laws/viscoplastic' : 'laws/solids');
 
 export const selfConsistentProgram = (): Program => programOfFile('self-consistent');
+export const spectralProgram = (): Program => programOfFile('spectral/spectral');
 
 /** The inverse of `program.recipe`. */
 export const programFrom = (recipe: { name: string; file?: string }): Program =>
@@ -47,6 +48,7 @@ export function usualPrograms(): Program[] {
     ...decks.map((law) => programOf(law, true)),
     programOfFile('laws/solids'),
     selfConsistentProgram(),
+    spectralProgram(),
   ];
   return [...new Map(programs.map((program) => [program.key, program])).values()];
 }

@@ -7,6 +7,7 @@ import type { Run } from '../results/run.ts';
 import { type RunOptions, runChecks } from '../solver/conduct.ts';
 import * as inclusions from '../solver/self-consistent/self-consistent.ts';
 import { type SimulateOptions, simulate as solveMesh } from '../solver/simulate.ts';
+import { type SpectralOptions, spectral as solveGrid } from '../solver/spectral/spectral.ts';
 import * as uniform from '../solver/taylor.ts';
 
 /** What a simulation shows of itself. */
@@ -69,6 +70,17 @@ function attended<Options extends RunOptions>(
  */
 export async function simulate(options: SimulateOptions & ProgressOptions): Promise<Run> {
   return solveMesh(attended(options, 'simulate'));
+}
+
+/**
+ * Deforms a periodic grid of voxels by a spectral (FFT) method at finite strain. It takes the problem
+ * that `simulate` takes, in far less time and memory, and gives the same kind of run.
+ * @example
+ * const run = await spectral({ mesh: Mesh.voronoi({ cells: [32, 32, 32], grains: 200, seed: 1 }),
+ *   material, orientations, loading: uniaxial({ rate: 1e-3, strain: 0.02 }) });
+ */
+export async function spectral(options: SpectralOptions & ProgressOptions): Promise<Run> {
+  return solveGrid(attended(options, 'spectral'));
 }
 
 /**

@@ -44,6 +44,8 @@ export interface Body {
   /** The averages of the accepted state. `fields` gives that state's until the next report. */
   report(): VolumeAverages;
   fields(): StepFields;
+  /** Whether they are gone, in a body that keeps no copy and has accepted a solve since. */
+  hasLostFields?(): boolean;
   /** The accepted state at every point, if it can vary inside an element. */
   resolved?(): ResolvedFields | undefined;
   /** Views of the arrays that hold the accepted state. Writing to them restores one. */

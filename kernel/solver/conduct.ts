@@ -253,7 +253,7 @@ export async function conduct(simulation: Simulation, options: RunOptions): Prom
         status,
         hasNews
           ? {
-              fields: () => body.fields(),
+              fields: body.hasLostFields?.() ? undefined : () => body.fields(),
               // Without a checkpoint, the points stand within a step that failed.
               resolved: checkpoint && (() => body.resolved?.()),
               checkpoint: checkpoint && (() => checkpoint),

@@ -8,7 +8,7 @@ import type { LawField } from '../materials/material.ts';
 import type { Mesh } from '../mesh/mesh.ts';
 import { membershipOf } from '../results/grain-means.ts';
 import type { LentField } from '../results/record.ts';
-import type { ElementMeans } from './output.ts';
+import { eachStretch, type ElementMeans } from './output.ts';
 import type { PointSet } from './point-set.ts';
 
 /** Enough work to be worth waking another thread. */
@@ -89,12 +89,10 @@ export class FieldColumns {
       };
       const batchSize = points.lanes * meansSize(points);
       machine.reserveScratch(8 * batchSize);
+      const grain = Math.ceil(VALUES_PER_TASK / batchSize);
       return () =>
-        machine.run(
-          core.meansToColumns,
-          points.batchCount,
-          Math.ceil(VALUES_PER_TASK / batchSize),
-          job,
+        eachStretch(parts[part], (firstBatch, count) =>
+          machine.run(core.meansToColumns, count, grain, { ...job, firstBatch }),
         );
     });
   }

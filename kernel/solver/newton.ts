@@ -48,6 +48,19 @@ export interface NonlinearSystem {
   readonly inner?: (a: Float64Array, b: Float64Array) => number;
 }
 
+/** The same for equations that keep their own vectors, the correction x among them. */
+export interface NewtonSteps {
+  /** As above, and gives the residual's norm too. */
+  evaluate(): Promise<{ size: number; scale: number }>;
+  solveLinear(tolerance: number, mayLag: boolean): Promise<void>;
+  /** x · r */
+  slope(): number;
+  /** Takes a multiple of x from the unknowns. */
+  move(share: number): void;
+}
+
+type Limits = Required<Pick<NewtonOptions, 'tolerance' | 'maxIterations' | 'lineSearch'>>;
+
 /** Solving a linear system further gains nothing, since the next one differs by more than this. */
 const LINEAR_TOLERANCE = 1e-2;
 /** A reduction that one iteration can make, if its linear system is solved that far. */
@@ -61,23 +74,20 @@ const MOST_SHORTENINGS = 8;
  * an energy, correction · r is its slope along the line, which is zero at the best point.
  */
 async function searchLine(
-  system: NonlinearSystem,
-  correction: Float64Array,
+  steps: NewtonSteps,
   startSize: number,
   mayShorten: boolean,
-): Promise<number> {
-  const { unknowns, residual, inner = plainInner } = system;
-  const startSlope = Math.abs(inner(correction, residual));
+): ReturnType<NewtonSteps['evaluate']> {
+  const startSlope = Math.abs(steps.slope());
 
   for (let tries = 0, taken = 0, share = 1; ; tries++) {
-    addMultiple(unknowns, taken - share, correction);
+    steps.move(share - taken);
     taken = share;
     const isLast = !mayShorten || tries === MOST_SHORTENINGS;
     try {
-      const scale = await system.evaluate();
-      const overshoot = -inner(correction, residual) / startSlope;
-      if (isLast || overshoot < 0.5 || inner(residual, residual) < (startSize / 2) ** 2)
-        return scale;
+      const found = await steps.evaluate();
+      const overshoot = -steps.slope() / startSlope;
+      if (isLast || overshoot < 0.5 || found.size < startSize / 2) return found;
       share *= Math.max(1 / (1 + overshoot), 0.1) || 0.1;
     } catch (error) {
       if (isLast || !(error instanceof SolveFailure)) throw error;
@@ -87,20 +97,13 @@ async function searchLine(
 }
 
 /** Inexact Newton iteration. Returns the number of iterations, or throws a `SolveFailure`. */
-export async function solveNewton(
-  system: NonlinearSystem,
-  {
-    tolerance,
-    maxIterations,
-    lineSearch,
-  }: Required<Pick<NewtonOptions, 'tolerance' | 'maxIterations' | 'lineSearch'>>,
+export async function iterateNewton(
+  steps: NewtonSteps,
+  { tolerance, maxIterations, lineSearch }: Limits,
 ): Promise<number> {
-  const { inner = plainInner } = system;
-  const correction = new Float64Array(system.unknowns.length);
-  let scale = await system.evaluate();
+  let { size, scale } = await steps.evaluate();
   let [lastSize, mayLag] = [0, false];
   for (let iteration = 0; ; iteration++) {
-    const size = Math.sqrt(inner(system.residual, system.residual));
     if (!Number.isFinite(size + scale))
       throw new SolveFailure('the residual was not a finite number');
     if (size <= tolerance * scale) return iteration;
@@ -115,7 +118,23 @@ export async function solveNewton(
     lastSize = size;
     const aim = enough > WITHIN_REACH ? Math.min(enough, 0.2) : LINEAR_TOLERANCE;
     // A lagging matrix errs by itself, so its solve leaves room for that.
-    await system.solveLinear(correction, mayLag ? aim / 2 : aim, mayLag);
-    scale = await searchLine(system, correction, size, lineSearch);
+    await steps.solveLinear(mayLag ? aim / 2 : aim, mayLag);
+    ({ size, scale } = await searchLine(steps, size, lineSearch));
   }
+}
+
+/** The same for a system in plain arrays. */
+export function solveNewton(system: NonlinearSystem, limits: Limits): Promise<number> {
+  const { inner = plainInner } = system;
+  const correction = new Float64Array(system.unknowns.length);
+  const steps: NewtonSteps = {
+    async evaluate() {
+      const scale = await system.evaluate();
+      return { size: Math.sqrt(inner(system.residual, system.residual)), scale };
+    },
+    solveLinear: (tolerance, mayLag) => system.solveLinear(correction, tolerance, mayLag),
+    slope: () => inner(correction, system.residual),
+    move: (share) => addMultiple(system.unknowns, -share, correction),
+  };
+  return iterateNewton(steps, limits);
 }

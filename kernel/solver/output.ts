@@ -10,6 +10,22 @@ import type { PointSet } from './point-set.ts';
 export interface ElementMeans {
   points: PointSet;
   values: Float64Array;
+  /** If present, `values` holds only some batches at a time, which this puts there. */
+  fetch?(firstBatch: number, count: number): void;
+}
+
+/** Calls `use` for each stretch of batches, when `values` holds their means. */
+export function eachStretch(
+  part: ElementMeans,
+  use: (firstBatch: number, count: number) => void,
+): void {
+  const { batchCount, lanes } = part.points;
+  const room = part.values.length / (lanes * meansSize(part.points));
+  for (let first = 0; first < batchCount; first += room) {
+    const count = Math.min(room, batchCount - first);
+    part.fetch?.(first, count);
+    use(first, count);
+  }
 }
 
 export interface VolumeAverages extends Record<string, number | number[]> {
@@ -39,12 +55,17 @@ export class Averager {
     const [totals, flow] = [all.subarray(0, -6), all.subarray(-6)];
     const integral = (i: number): number =>
       sums.subarray(machine.lanes * i, machine.lanes * (i + 1)).reduce((sum, lane) => sum + lane);
-    for (const { points, values } of this.parts) {
-      machine.run(integrateMeans, points.batchCount, Infinity, {
-        set: points.record,
-        means: values,
-        sums,
-      });
+    for (const part of this.parts) {
+      const { points, values: means } = part;
+      sums.fill(0);
+      eachStretch(part, (firstBatch, count) =>
+        machine.run(integrateMeans, count, Infinity, {
+          set: points.record,
+          means,
+          firstBatch,
+          sums,
+        }),
+      );
       for (let i = 0; i < totals.length; i++) totals[i] += integral(i);
       for (let i = 0; i < 6 && points.rateCount > 0; i++)
         flow[i] += integral(MEANS.size + points.stateSize + i);

@@ -84,9 +84,11 @@ export class PointSet {
   /**
    * `elements` are the mesh's numbers, and `grains` is indexed by them. If that mesh is a part of a
    * larger one, `wholeNumbers` has the numbers that users know.
+   * Without `holdsResults`, the next state, the records and the rates are empty, for a subclass to
+   * keep in its own way.
    */
   constructor(
-    private readonly machine: Machine,
+    protected readonly machine: Machine,
     readonly material: Material,
     readonly elements: Int32Array,
     readonly pointCount: number,
@@ -94,6 +96,7 @@ export class PointSet {
     orientations?: Orientations,
     schemes: Schemes = NO_SHORTCUTS,
     private readonly wholeNumbers?: Int32Array,
+    holdsResults = true,
   ) {
     const law = (this.law = material.law);
     this.ownStart = ownStateStart(law);
@@ -105,9 +108,10 @@ export class PointSet {
 
     const points = this.slotCount * pointCount;
     this.old = machine.array(Float64Array, points * this.stateSize);
-    this.next = machine.array(Float64Array, points * this.stateSize);
-    this.records = machine.array(Float32Array, points * RECORD.size);
-    this.rates = machine.array(Float64Array, this.slotCount * law.rateCount);
+    const slots = holdsResults ? this.slotCount : 0;
+    this.next = machine.array(Float64Array, slots * pointCount * this.stateSize);
+    this.records = machine.array(Float32Array, slots * pointCount * RECORD.size);
+    this.rates = machine.array(Float64Array, slots * law.rateCount);
     this.faults = machine.array(Int32Array, FAULTS.size);
     const routines = machine.load(programOf(law, schemes.laggedHardening));
     const parameters = (this.parameters = machine.array(Float64Array, law.parameters));
@@ -217,11 +221,15 @@ export class PointSet {
   }
 
   /** Makes a pass over points with no element around them, and a second one for a law in JavaScript. */
-  update(pass: () => unknown, moment: Moment): void {
+  update(
+    pass: () => unknown,
+    moment: Moment,
+    positionOf = (_slot: number): number[] => [0, 0, 0],
+  ): void {
     pass();
     this.check();
     if (!this.law.update) return;
-    this.updateOnHost(0, this.batchCount, moment, () => [0, 0, 0]);
+    this.updateOnHost(0, this.batchCount, moment, positionOf);
     pass();
     this.check();
   }
@@ -286,6 +294,11 @@ export class PointSet {
     return this.wholeNumbers?.[this.elementAt(slot)] ?? this.elementAt(slot);
   }
 
+  /** The next state of the point that starts at `index`. */
+  protected nextAt(index: number): number[] {
+    return this.read(new Array<number>(this.stateSize), this.next, index);
+  }
+
   private failure(slot: number): SolveFailure {
     const message = `the material '${this.material.name}' found no stress in element ${this.numberAt(slot)}`;
     return new SolveFailure(message, () => this.faultOfLaw(slot));
@@ -298,10 +311,8 @@ export class PointSet {
     for (let slot = first; slot < first + lanes; slot++) {
       for (let point = 0; point < this.pointCount; point++) {
         const at = this.indexOf(slot, point, stateSize);
-        const [old, next] = [this.old, this.next].map((states) =>
-          this.read(new Array<number>(stateSize), states, at),
-        );
-        const fault = law.crystal?.faultAt(old, next, this.grains[this.elementAt(slot)]);
+        const old = this.read(new Array<number>(stateSize), this.old, at);
+        const fault = law.crystal?.faultAt(old, this.nextAt(at), this.grains[this.elementAt(slot)]);
         if (fault) return fault;
       }
     }

@@ -40,5 +40,6 @@ export type { AutomaticSteps, Loading, Stage } from './loads/stage.ts';
 export { torsion, type TorsionOptions } from './loads/torsion.ts';
 export type { SelfConsistentOptions } from './self-consistent/self-consistent.ts';
 export type { SimulateOptions, SolverOptions } from './simulate.ts';
+export type { SpectralOptions, SpectralSolverOptions } from './spectral/spectral.ts';
 export type { MaterialPointOptions, TaylorOptions } from './taylor.ts';
 export * from './weak-form/public.ts';

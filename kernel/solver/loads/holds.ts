@@ -16,6 +16,10 @@ function alongAxis(
   return meanControl({ ...control, boundary, period }, name);
 }
 
+/** A hold has chosen only the boundary that it names itself. */
+const asChosenBy = (hold: Hold, { isBoundaryChosen, ...control }: MeanControl): MeanControl =>
+  hold.boundary && isBoundaryChosen ? { ...control, isBoundaryChosen } : control;
+
 export function holdLoads(hold: Hold, name: string): Load[] {
   const isComplete = hold.axis !== undefined && hold.boundary !== undefined;
   // A period alone is that of a periodic boundary before it.
@@ -23,7 +27,7 @@ export function holdLoads(hold: Hold, name: string): Load[] {
     { ...hold, boundary: hold.boundary ?? (hold.period && 'periodic') },
     name,
   );
-  return [new Load('Load.mean', isComplete ? alone : { ...alone, hold })];
+  return [new Load('Load.mean', isComplete ? alone : { ...asChosenBy(hold, alone), hold })];
 }
 
 /** The components that a stage loads: those that it strains, or else stresses, or else holds. */
@@ -93,7 +97,7 @@ export function continuing(
     added.length > 0 ? added : before.filter(({ action }) => action.kind !== 'mean').map(stilled);
   const mean = before.find(({ action }) => action.kind === 'mean')?.action as
     MeanControl | undefined;
-  if (mean) return [new Load('Load.mean', afterMean(hold, mean, name)), ...kept];
+  if (mean) return [new Load('Load.mean', asChosenBy(hold, afterMean(hold, mean, name))), ...kept];
   if (hold.axis || hold.boundary) return loads;
   const isRelaxation = hold.stress === undefined;
   const canGoOn = isRelaxation

@@ -60,6 +60,8 @@ export interface MeanControl {
   /** For each stress component: 'rate', its target, or nothing if neither was given. */
   controls: ('rate' | StressTarget | undefined)[];
   boundary: Boundary;
+  /** Marks one that is not periodic and was asked for by name, which no method may replace. */
+  isBoundaryChosen?: true;
   period?: number[];
   /** Marks the load of a hold, which takes what it was not given from the loading before it. */
   hold?: Hold;
@@ -130,6 +132,7 @@ export function meanControl(options: MeanLoadOptions, name: string): MeanControl
     rate: RATE_COMPONENTS.map((key) => rate[key] ?? 0),
     controls,
     boundary,
+    ...(given.boundary && boundary !== 'periodic' && { isBoundaryChosen: true }),
     period,
   };
 }

@@ -213,7 +213,7 @@ export function biaxial(options: BiaxialOptions): Stage {
 
 /** Simple shear: every other component of the velocity gradient is zero. */
 export function shear(options: ShearOptions): Stage {
-  const boundaries = optional(oneOf(['affine', 'periodic']), 'affine');
+  const boundaries = optional(oneOf(['affine', 'periodic']));
   const checks = {
     axes: optional(axisPair, ['x', 'z']),
     rate: nonZero,

@@ -84,12 +84,16 @@ export function flagElement(flag: Span, batch: number, badness: number): void {
     atomicSwap(flag, seen, element + 1);
 }
 
-/** Runs the law at the points of a batch, whose increments and volumes are in `points`. */
+/**
+ * Runs the law at the points of a batch, whose increments and volumes are in `points`. It leaves
+ * its results in the set's arrays, or `elsewhere`.
+ */
 export function updateBatch(
   set: PointSet,
   pass: Opened<typeof PASS>,
   batch: number,
   points: Span,
+  elsewhere: Partial<Record<'next' | 'records' | 'rates', Span>> = {},
 ): boolean {
   const job = {
     ...set,
@@ -101,6 +105,7 @@ export function updateBatch(
     records: recordAt(set, batch, 0),
     rates: set.rates.from(batch * set.rateCount),
     flowSlopes: set.flowSlopes.from(batch * FLOW_SLOPES),
+    ...elsewhere,
   };
   const failed = invoke(set.law, LAW_JOB, job, 0, set.pointCount) | 0;
   if (failed === 0) return true;

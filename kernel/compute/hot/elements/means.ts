@@ -65,15 +65,18 @@ export const elementMeans = task(
   },
 );
 
-/** Writes, for each lane, the two volumes and the integrals of the other means over theirs. */
+/**
+ * Adds up, for each lane, the two volumes and the integrals of the other means over theirs. Here and
+ * below, `means` starts at `firstBatch`, from which the items count.
+ */
 export const integrateMeans = task(
-  { set: POINT_SET, means: 'lanes[]', sums: 'lanes[]' },
-  ({ set, means, sums }, first, end) => {
+  { set: POINT_SET, means: 'lanes[]', firstBatch: 'int', sums: 'lanes[]' },
+  ({ set, means, firstBatch, sums }, first, end) => {
     const size = meansSize(set);
-    for (let i = 0; i < size; i++) sums[i] = 0;
     for (let batch = first; batch < end; batch++) {
       const own = means.from(batch * size);
-      const counts = fromLanes((lane) => batch * laneCount() + lane) < set.elementCount;
+      const counts =
+        fromLanes((lane) => (firstBatch + batch) * laneCount() + lane) < set.elementCount;
       const [volume, weight] = [MEANS.volume, MEANS.gradientWeight].map((at) =>
         counts ? own[at] : 0,
       );
@@ -96,6 +99,7 @@ export const meansToColumns = task(
     set: POINT_SET,
     isCrystal: 'flag',
     means: 'lanes[]',
+    firstBatch: 'int',
     elements: 'int[]',
     rowCount: 'int',
     routes: 'address[]',
@@ -109,7 +113,10 @@ export const meansToColumns = task(
       if (job.isCrystal) presentCrystal(own.from(MEANS.size));
       const rows = list(
         laneCount(),
-        (lane) => job.elements[Math.min(batch * laneCount() + lane, job.set.elementCount - 1)],
+        (lane) =>
+          job.elements[
+            Math.min((job.firstBatch + batch) * laneCount() + lane, job.set.elementCount - 1)
+          ],
       );
       for (let index = 0; index < job.routeCount; index++) {
         const { start, width, columns } = open({ route: ROUTE }, job.routes.from(index)).route;
