@@ -1,5 +1,5 @@
 // The one way in for users' text files. Every reader uses it, so a kind of fault is mended once.
-export { extensionOf, fileSize, readBytes, readText, textOf } from './text/file.ts';
+export { extensionOf, fileSize, readBytes, readText, startOf, textOf } from './text/file.ts';
 export { noticeNotData } from './text/header.ts';
 export { parseNumber, quoted, SPREADSHEET_ERROR } from './text/number.ts';
 export {

@@ -64,12 +64,13 @@ export async function parseYaml(
   }
 }
 
-/** The top of a YAML file of options. */
-export async function openYaml(
+/** The top of a YAML text of options, which lies in `file`. */
+export async function yamlSection(
+  text: string,
   file: string,
   reading: Reading = newReading(dirname(file)),
 ): Promise<Section> {
-  const { value, lineOf } = await parseYaml(readText(file).replace(/[\u00a0\u202f]/g, ' '), file);
+  const { value, lineOf } = await parseYaml(text.replace(/[\u00a0\u202f]/g, ' '), file);
   const tableInWords = 'a map of keys and their values';
   const top = value ?? {};
   if (!isRecord(top)) reject(top, `${file}: the file`, tableInWords);
@@ -77,3 +78,6 @@ export async function openYaml(
   const source = { file, lineOf: ({ values }: Section, key: string) => lineOf(values, key) };
   return new Section(reading, { ...source, tableInWords }, '', top);
 }
+
+export const openYaml = async (file: string, reading?: Reading): Promise<Section> =>
+  yamlSection(readText(file), file, reading);

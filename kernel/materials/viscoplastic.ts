@@ -43,8 +43,8 @@ export interface ViscoplasticOptions extends ThermalOptions<
   /** Raises gSat by arsinh((γ̇/c1)^(1/c2))^(1/c3) (γ̇/γ̇₀)^(1/n) / c4. Default: none. */
   saturationByRate?: { c1: number; c2: number; c3: number; c4: number };
   /**
-   * Whether the mean stress p changes the volume, by tr Dᵖ = 3 γ̇₀ |p/(M g)|ⁿ sign p, and hardens it
-   * too. A weak layer of this stands for the air at a free surface. Default: false.
+   * Whether the mean stress p changes the volume, by tr Dᵖ = 3 γ̇₀ |p/(λ² M g)|ⁿ sign p, and hardens
+   * too; λ³ is the volume that this flow has made. A weak layer of this stands for the air at a free surface. Default: false.
    */
   dilatation?: boolean;
   /** The name of the phase in results. Default: 'viscoplastic'. */

@@ -8,7 +8,12 @@ import { slicesAt } from '../../formats/grains/ebsd/slices.ts';
 import type { MeshFile } from '../../formats/meshes/mesh-file.ts';
 import { byGrain, readChecked } from '../../formats/meshes/read-mesh.ts';
 import type { ReadMeshOptions } from '../../formats/meshes/registry.ts';
-import { crystalFields, isMeshOutput, writeMesh } from '../../formats/meshes/write-mesh.ts';
+import {
+  crystalFields,
+  holdsFields,
+  isMeshOutput,
+  writeMesh,
+} from '../../formats/meshes/write-mesh.ts';
 import { convertResults } from '../../formats/results/convert.ts';
 import {
   formatOf,
@@ -27,7 +32,7 @@ interface Options extends ReadMeshOptions {
   overwrite?: boolean;
 }
 
-const OUTPUTS = `.mesh, .msh or .vtu for a mesh; ${WRITTEN_ENDINGS} or a folder for results`;
+const OUTPUTS = `.mesh, .msh, .vtu or .vti for a mesh; ${WRITTEN_ENDINGS} or a folder for results`;
 
 const read = async (input: string, options: ReadMeshOptions): Promise<MeshFile> =>
   byGrain(await readChecked('convert', input, options), input);
@@ -49,11 +54,10 @@ async function fieldsOf(found: MeshFile): Promise<Field[]> {
 async function toMesh(input: string, output: string, reading: ReadMeshOptions): Promise<void> {
   const found = await read(input, reading);
   const { mesh, orientations, phases } = found;
-  const holdsFields = extensionOf(output) === '.vtu';
   await writeMesh({ mesh, orientations, phases }, output, {
-    fields: holdsFields ? await fieldsOf(found) : [],
+    fields: holdsFields(output) ? await fieldsOf(found) : [],
   });
-  if (!holdsFields && fieldNames(found).length > 0) {
+  if (!holdsFields(output) && fieldNames(found).length > 0) {
     notice(
       `${output} lacks the fields ${fieldNames(found).join(', ')}. A .vtu file would hold them.`,
     );

@@ -52,11 +52,12 @@ function readTensor<Type>(
   return key ? { key, type: types[key], values: mechanical.get(key, masked(check)) } : undefined;
 }
 
+/** R turns the sample's axes into those of the load. */
 function readFrame(mechanical: Section): number[] | undefined {
   const [x, y, z, angle] = mechanical.or('R', reals(4), [0, 0, 1, 0]);
   if (angle % 360 === 0) return undefined;
   if (Math.hypot(x, y, z) === 0) mechanical.fail('R', 'needs an axis: [x, y, z, degrees].');
-  return toMatrix(fromAxisAngle([x, y, z], angle * DEGREE));
+  return toMatrix(fromAxisAngle([x, y, z], -angle * DEGREE));
 }
 
 function readControl(conditions: Section, duration: number): GradientControl {

@@ -1,16 +1,20 @@
 // One entry of `phase` in DAMASK's material file, as a material.
+import { InputError } from '../../base/errors.ts';
 import { boolean, number, optional, string } from '../../base/options.ts';
 import type { Lattice } from '../../crystal/lattice.ts';
+import { slipSystems } from '../../crystal/slip-systems.ts';
 import { crystal, type CrystalOptions } from '../../materials/crystal.ts';
 import type { Material } from '../../materials/material.ts';
 import { elastic } from '../../materials/solids.ts';
 import { crystalStiffness, voigtMatrix } from '../../materials/stiffness.ts';
 import { POWERS } from '../../materials/thermal.ts';
 import { viscoplastic, type ViscoplasticOptions } from '../../materials/viscoplastic.ts';
+import type { RunPhase } from '../../results/record.ts';
 import type { Section } from '../section.ts';
 import { PEARSON_SYMBOLS } from './constituents.ts';
-import { readPhenopowerlaw } from './phenopowerlaw.ts';
+import { readFamilies, readPhenopowerlaw, type Cell } from './phenopowerlaw.ts';
 import { readPolynomial } from './polynomial.ts';
+import { ROOM_TEMPERATURE } from './temperature.ts';
 import { PASCALS_PER_MPA, inMegapascals, placed, positiveReal, real, spelled } from './values.ts';
 
 /** What the rest of the problem means for its phases. */
@@ -43,7 +47,7 @@ export function plasticTypeOf(phase: Section): 'none' | 'isotropic' | 'phenopowe
   return plastic.choice('type', laws, 'none');
 }
 
-function readLattice(phase: Section): { lattice: Lattice; cOverA?: number } {
+function readLattice(phase: Section): Cell {
   if (phase.values.lattice === 'tI')
     phase.fail('lattice', 'is tI, which is not supported. Grainbook has cF, cI and hP.');
   const lattice = phase.choice<Lattice>('lattice', Object.fromEntries(PEARSON_SYMBOLS));
@@ -71,8 +75,11 @@ function readExpansion(
   return c ? a.map((_, power) => ({ a: a[power], c: c[power] })) : a;
 }
 
-function readElasticity(mechanical: Section, lattice: Lattice, context: PhaseContext): Elasticity {
-  const { temperature, isHeated } = context;
+function readElasticity(
+  mechanical: Section,
+  lattice: Lattice,
+  { temperature, isHeated }: Omit<PhaseContext, 'hasLargeElasticStrain'>,
+): Elasticity {
   const section = mechanical.required('elastic');
   section.choice('type', { Hooke: true });
   const isHexagonal = lattice === 'hcp';
@@ -162,4 +169,27 @@ export function readPhase(phases: Section, name: string, context: PhaseContext):
       name,
     });
   });
+}
+
+/** What post-processing needs of a phase, whatever its law, as far as Grainbook has its like. */
+export function readPhaseFacts(phases: Section, name: string): Partial<RunPhase> {
+  const facts: Partial<RunPhase> = {};
+  try {
+    const phase = phases.required(name);
+    const { lattice, cOverA } = Object.assign(facts, readLattice(phase));
+    const mechanical = phase.required('mechanical');
+    const { elastic } = readElasticity(mechanical, lattice, {
+      temperature: ROOM_TEMPERATURE,
+      isHeated: false,
+    });
+    facts.stiffness = crystalStiffness(elastic, lattice === 'hcp', name);
+    facts.systems = slipSystems(
+      lattice,
+      cOverA,
+      readFamilies(mechanical.section('plastic'), { lattice, cOverA }),
+    );
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+  }
+  return facts;
 }

@@ -1,6 +1,7 @@
 // The keys of DAMASK's phenopowerlaw.
 import { integer, list, number, reject, string, type Check } from '../../base/options.ts';
 import type { Lattice } from '../../crystal/lattice.ts';
+import type { FamilyOptions } from '../../crystal/slip-systems.ts';
 import type { CrystalOptions } from '../../materials/crystal.ts';
 import { phenopowerlaw, type PhenopowerlawTwinOptions } from '../../materials/phenopowerlaw.ts';
 import type { Section } from '../section.ts';
@@ -8,7 +9,15 @@ import * as types from './interactions.ts';
 import { SLIP_FAMILIES, TWIN_FAMILIES, labelOf, twinShear, type Family } from './systems.ts';
 import { inMegapascals, positiveReal, real, reals, spelled } from './values.ts';
 
-type Plasticity = Pick<CrystalOptions, 'slip' | 'slipFamilies' | 'twinFamilies' | 'slipBySystem'>;
+type Plasticity = Pick<
+  CrystalOptions,
+  'slip' | 'slipFamilies' | 'twinFamilies' | 'nonSchmid' | 'slipBySystem'
+>;
+
+export interface Cell {
+  lattice: Lattice;
+  cOverA?: number;
+}
 
 const stress = inMegapascals(real);
 const strength = inMegapascals(positiveReal);
@@ -84,10 +93,31 @@ const KEYS = [
   'c_1', 'c_2', 'c_3', 'c_4',
 ];
 
-export function readPhenopowerlaw(
-  plastic: Section,
-  { lattice, cOverA }: { lattice: Lattice; cOverA?: number },
-): Plasticity {
+/** The systems that N_sl and N_tw make active, in DAMASK's order. */
+export function readFamilies(plastic: Section, { lattice, cOverA }: Cell): FamilyOptions {
+  const slips = new ActiveSystems(plastic, 'N_sl', SLIP_FAMILIES[lattice]);
+  const twins = new ActiveSystems(plastic, 'N_tw', TWIN_FAMILIES[lattice]);
+  const twinFamilies = twins.families.map(({ name, systems, index }) => {
+    const shear = twinShear(index, cOverA);
+    if (shear < 0)
+      plastic.note(
+        'N_tw',
+        `has ${name} twins, whose shear is reversed at this c/a, as from DAMASK 3.1 on. Earlier versions give them a negative volume.`,
+      );
+    const sensed = systems.map(({ plane, direction }) => ({
+      plane,
+      direction: direction.map((index) => (shear < 0 ? 0 - index : index)),
+    }));
+    return { name: `twin ${name}`, systems: sensed.map(labelOf), shear: Math.abs(shear) };
+  });
+  const slipFamilies = slips.families.map(({ name, systems }) => ({
+    name,
+    systems: systems.map(labelOf),
+  }));
+  return { slipFamilies, twinFamilies };
+}
+
+export function readPhenopowerlaw(plastic: Section, { lattice, cOverA }: Cell): Plasticity {
   plastic.skip(...KEYS);
   const slips = new ActiveSystems(plastic, 'N_sl', SLIP_FAMILIES[lattice]);
   const twins = new ActiveSystems(plastic, 'N_tw', TWIN_FAMILIES[lattice]);
@@ -141,29 +171,19 @@ export function readPhenopowerlaw(
     interaction: matrix('h_sl-sl', types.slipBySlip, [slips, slips]),
     twin: hasTwins ? readTwin() : undefined,
   });
-  const twinFamilies = twins.families.map(({ name, systems, index }) => {
-    const shear = twinShear(index, cOverA);
-    if (shear < 0)
-      plastic.note(
-        'N_tw',
-        `has ${name} twins, whose shear is reversed at this c/a, as from DAMASK 3.1 on. Earlier versions give them a negative volume.`,
-      );
-    const sensed = systems.map(({ plane, direction }) => ({
-      plane,
-      direction: direction.map((index) => (shear < 0 ? 0 - index : index)),
-    }));
-    return { name, systems: sensed.map(labelOf), shear: Math.abs(shear) };
-  });
+  const output = plastic.or('output', list(string), []);
+  const slipBySystem = output.some((name) => /^gamma_(sl|tw)$/.test(name));
+  // Where nothing goes by system, our own order serves, whose program is compiled beforehand.
+  const isPlainFcc =
+    lattice === 'fcc' &&
+    !hasTwins &&
+    !slipBySystem &&
+    slips.families.map(({ index, systems }) => `${index}: ${systems.length}`).join() === '0: 12' &&
+    Object.values(slip.parameters).every((value) => !Array.isArray(value) || value.length === 1);
   return {
     slip,
-    slipFamilies: slips.families.map(({ name, systems }) => ({
-      name,
-      systems: systems.map(labelOf),
-    })),
-    twinFamilies,
-    ...(nonSchmid && { nonSchmid }),
-    slipBySystem: plastic
-      .or('output', list(string), [])
-      .some((name) => /^gamma_(sl|tw)$/.test(name)),
+    ...(!isPlainFcc && readFamilies(plastic, { lattice, cOverA })),
+    nonSchmid,
+    slipBySystem,
   };
 }

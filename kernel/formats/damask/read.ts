@@ -1,5 +1,6 @@
 import { basename } from 'node:path';
 import { IDENTITY } from '../../array/matrix3.ts';
+import { InputError } from '../../base/errors.ts';
 import { notice } from '../../base/notice.ts';
 import { integer, object, optional, string } from '../../base/options.ts';
 import type { Orientations } from '../../crystal/orientations.ts';
@@ -9,6 +10,7 @@ import type { Stage } from '../../solver/loads/stage.ts';
 import { readDamaskGrid } from '../grains/damask.ts';
 import { meshOf } from '../grains/grain-map.ts';
 import { newReading, type Section } from '../section.ts';
+import { solverInputKind } from '../solver-inputs.ts';
 import { openYaml } from '../yaml.ts';
 import { nameAmong, readConstituents, type Grain } from './constituents.ts';
 import { readLoadSteps, savedSteps, stagesOf, type LoadStep } from './load.ts';
@@ -60,6 +62,13 @@ const SMALL_STRAIN = 2.5e-3;
 /** A key of a user's own may stand in every one of thousands of materials. */
 const MOST_NOTICES = 12;
 
+function checkKind(file: string, role: string): void {
+  const kind = solverInputKind(file);
+  if (!kind || kind.role === role) return;
+  const advice = kind.role ? '' : ` ${kind.advice}`;
+  throw new InputError(`it is given as the ${role}, but it is ${kind.name}.${advice}`, { file });
+}
+
 function checkGrains(top: Section, grains: Grain[]): void {
   const homogenizations = top.required('homogenization');
   const used = new Set<string>();
@@ -98,8 +107,6 @@ function elasticStrainOf(steps: LoadStep[], modulus: number): number {
 
 async function checkNumerics(file: string, { reading }: Section): Promise<void> {
   const top = await openYaml(file, reading);
-  for (const key of ['loadstep', 'material'].filter((name) => top.has(name)))
-    top.fail(key, "does not belong in DAMASK's numerics file. Is this another of its files?");
   top.skip('solver', 'homogenization', 'phase', 'generic');
   if (Object.keys(top.values).length > 0)
     reading.notices.push(
@@ -116,6 +123,7 @@ async function checkNumerics(file: string, { reading }: Section): Promise<void> 
  */
 export async function readDamask(files: DamaskFiles): Promise<DamaskProblem> {
   const given = checkFiles(files, 'readDamask');
+  for (const [role, file] of Object.entries(given)) if (file !== undefined) checkKind(file, role);
   const reading = newReading('.');
   const load = await openYaml(given.load, reading);
   const steps = readLoadSteps(load);

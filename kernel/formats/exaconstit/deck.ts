@@ -1,4 +1,5 @@
 import { basename } from 'node:path';
+import { InputError } from '../../base/errors.ts';
 import { notice } from '../../base/notice.ts';
 import { boolean, object, optional, string } from '../../base/options.ts';
 import type { SimulateOptions } from '../../solver/simulate.ts';
@@ -9,7 +10,8 @@ import { materialTables } from './material-tables.ts';
 import { readMaterials } from './materials.ts';
 import { readDeckMesh } from './mesh.ts';
 import { readOutputs, type DeckOutputs } from './outputs.ts';
-import type { Reading } from '../section.ts';
+import type { Reading, Section } from '../section.ts';
+import { solverInputKind } from '../solver-inputs.ts';
 import { readSolvers } from './solvers.ts';
 import { readSteps } from './time.ts';
 import { openToml } from './toml.ts';
@@ -30,8 +32,19 @@ export interface Deck extends Pick<Reading, 'inputs' | 'notices'> {
   outputs: DeckOutputs;
 }
 
+function openOptions(file: string): Section {
+  try {
+    return openToml(file);
+  } catch (error) {
+    const kind = error instanceof InputError ? solverInputKind(file) : undefined;
+    if (!kind) throw error;
+    const cause = `this is ${kind.name}, and no options file of ExaConstit. ${kind.advice}`;
+    throw new InputError(cause, { file });
+  }
+}
+
 export async function readDeck(file: string, { umat }: ExaConstitOptions): Promise<Deck> {
-  const top = openToml(file);
+  const top = openOptions(file);
   const dialect = readDialect(top);
   const tables = materialTables(top);
   const grains = tables.map(({ grain }) => grain);

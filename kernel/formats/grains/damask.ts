@@ -40,8 +40,7 @@ export interface DamaskGrid extends VoxelMap {
   cellArray(name: string): Promise<Float64Array | undefined>;
 }
 
-export async function readDamaskGrid(file: string): Promise<DamaskGrid> {
-  const vtk = readVtkXml(file);
+export async function readDamaskGrid(file: string, vtk = readVtkXml(file)): Promise<DamaskGrid> {
   const image = vtk.child(vtk.root, 'ImageData');
   const numbers = (name: string, fallback: string): number[] =>
     (image.attributes[name] ?? fallback).trim().split(/\s+/).map(Number);

@@ -44,8 +44,8 @@ export class Hdf5File {
     return this.dataset(path).shape ?? [];
   }
 
-  /** A dataset's numbers or strings, row-major. */
-  content(path: string): Content {
+  /** A dataset's numbers or strings, row-major. Of a compound, those of one member. */
+  content(path: string, member?: string): Content {
     const { shape, size, content } = this.dataset(path);
     if (content || !shape) return content?.slice();
     // Every number is held as a double.
@@ -57,7 +57,7 @@ export class Hdf5File {
         `the dataset ${path} claims ${bytes} bytes, which is more than is read from a file of this size.`,
       );
     }
-    return this.thread.call(bytes + this.fileSize, 'content', path);
+    return this.thread.call(bytes + this.fileSize, 'content', path, member);
   }
 
   numbers(path: string): Float64Array {

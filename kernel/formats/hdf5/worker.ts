@@ -44,7 +44,12 @@ const operations = {
     const isSmall = shape && !chunks && PLAIN_TYPES.includes(type) && count * size <= SMALL_BYTES;
     return { kind: 'dataset', shape, size, content: isSmall ? contentOf(entity.value) : undefined };
   },
-  content: (path: string): Content => contentOf((root.get(path) as h5.Dataset).value),
+  content(path: string, member?: string): Content {
+    const { value, metadata } = root.get(path) as h5.Dataset;
+    if (member === undefined) return contentOf(value);
+    const column = metadata.compound_type?.members.findIndex(({ name }) => name === member) ?? -1;
+    return column < 0 ? undefined : contentOf((value as unknown[][]).map((row) => row[column]));
+  },
   attribute(path: string, name: string): Content {
     const { attrs } = root.get(path) as h5.Group;
     return Object.hasOwn(attrs, name) ? contentOf(attrs[name].value) : undefined;

@@ -10,7 +10,7 @@ import { writeText } from './output.ts';
 
 /** Options of `writeMesh`. */
 export interface WriteMeshOptions {
-  /** For .vtu: fields of this mesh, stored under their names. Default: none. */
+  /** For .vtu and .vti: fields of this mesh, stored under their names. Default: none. */
   fields?: readonly Field[];
 }
 
@@ -38,6 +38,11 @@ export function crystalFields({ mesh, orientations, phases }: MeshFile): Field[]
   ];
 }
 
+const withCrystals = (content: MeshFile, fields: Field[]): Field[] => [
+  ...fields,
+  ...crystalFields(content).filter(({ name }) => !fields.some((field) => field.name === name)),
+];
+
 type Writer = (content: MeshFile, fields: Field[], annex?: string) => Promise<Iterable<string>>;
 
 const WRITERS = new Map<string, Writer>([
@@ -48,25 +53,24 @@ const WRITERS = new Map<string, Writer>([
   ['.msh', async ({ mesh }, _, annex) => (await import('./gmsh/write.ts')).gmshText(mesh, annex)],
   [
     '.vtu',
-    async (content, fields, annex) => {
-      const crystals = crystalFields(content).filter(
-        ({ name }) => !fields.some((field) => field.name === name),
-      );
-      return (await import('./vtk/write.ts')).vtuText(
-        content.mesh,
-        [...fields, ...crystals],
-        annex,
-      );
-    },
+    async (content, fields, annex) =>
+      (await import('./vtk/write.ts')).vtuText(content.mesh, withCrystals(content, fields), annex),
+  ],
+  [
+    '.vti',
+    async (content, fields) =>
+      (await import('./vtk/write-image.ts')).vtiText(content.mesh, withCrystals(content, fields)),
   ],
 ]);
+
+export const holdsFields = (file: string): boolean => /^\.vt[ui]$/.test(extensionOf(file));
 
 export const isMeshOutput = (file: string): boolean => WRITERS.has(extensionOf(file));
 
 /**
  * Writes a mesh, or one with orientations and phases, in the format that the path's ending names:
  * .mesh (MFEM), .msh (gmsh) or .vtu (VTK), and with a further .gz compressed. Curvature, grains,
- * attributes and sets are kept.
+ * attributes and sets are kept. A grid of voxels can also be a .vti file, as DAMASK reads it.
  * @example await writeMesh(mesh, 'box.vtu', { fields: [temperature] })
  */
 export async function writeMesh(
@@ -81,11 +85,14 @@ export async function writeMesh(
   const file = string(path, 'writeMesh: the path');
   const { fields } = checkOptions(options, 'writeMesh');
   if (!isMeshOutput(file)) {
-    throw new InputError('a mesh is written as .mesh (MFEM), .msh (gmsh) or .vtu (VTK).', { file });
+    throw new InputError(
+      'a mesh is written as .mesh (MFEM), .msh (gmsh), .vtu (VTK) or .vti (DAMASK).',
+      { file },
+    );
   }
   const isVtu = extensionOf(file) === '.vtu';
-  if (fields.length > 0 && !isVtu)
-    throw new InputError('only a .vtu file holds fields. writeField writes one for MFEM.', {
+  if (fields.length > 0 && !holdsFields(file))
+    throw new InputError('only a .vtu or .vti file holds fields. writeField writes one for MFEM.', {
       file,
     });
   fields.forEach(({ name, mesh: home }, at) => {

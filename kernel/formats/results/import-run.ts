@@ -3,6 +3,7 @@ import { InputError } from '../../base/errors.ts';
 import type { Run } from '../../results/run.ts';
 import { withAdios2Series } from './adios2/read.ts';
 import { blueprintSeries } from './blueprint/read.ts';
+import { importDamask, isDamaskResult } from './damask/read.ts';
 import { readAverageFiles } from './exaconstit/average-files.ts';
 import { importFepx } from './fepx/read.ts';
 import { importSeries } from './import-series.ts';
@@ -39,6 +40,8 @@ export async function importRun(
   const rows = averages === undefined ? [] : readAverageFiles(averages, timeSteps);
   if (collection === undefined)
     return record({ header: { order: 1, phases: [{ name: 'phase 1' }] }, steps: rows });
+  if (/^\.h(df)?5$/.test(endingOf(collection)) && (await isDamaskResult(collection)))
+    return record(await importDamask(collection, steps));
   return withSeries(collection, async (series) => {
     const chosen = chosenSteps(series, ({ cycle }) => cycle, steps);
     return record(await importSeries(chosen, rows));

@@ -9,8 +9,8 @@ import { checkOpenOptions, withUserFacts, type OpenRunOptions } from './open-opt
 /**
  * Opens a run of Grainbook at once, and reads its fields as they are needed. Or imports the output
  * of another code: ExaConstit's folder or average files, a ParaView (.pvd), VisIt (.mfem_root),
- * Sidre, Conduit Blueprint (.root, .json, .yaml) or ADIOS2 (.bp) collection, or FEPX's .sim
- * folder.
+ * Sidre, Conduit Blueprint (.root, .json, .yaml) or ADIOS2 (.bp) collection, FEPX's .sim
+ * folder, or DAMASK's result file (.hdf5).
  * @example
  * const run = await openRun('exaconstit-output', { lattice: 'fcc', stressUnit: 'GPa' })
  */

@@ -1,9 +1,9 @@
-import { readFileSync, statSync } from 'node:fs';
+import { closeSync, openSync, readFileSync, readSync, statSync } from 'node:fs';
 import { extname } from 'node:path';
 import { gunzipSync } from 'node:zlib';
 import { InputError } from '../../base/errors.ts';
 import { reject } from '../../base/options.ts';
-import { decodeText } from './decode.ts';
+import { asciiCompatible, decodeText } from './decode.ts';
 
 const MEBIBYTE = 2 ** 20;
 const LARGEST_FILE = 2000 * MEBIBYTE;
@@ -45,6 +45,19 @@ export function fileSize(file: string): number {
   if (status.isDirectory()) throw new InputError('this is a folder, not a file.', { file });
   if (!status.isFile()) throw new InputError('this is a device or a pipe, not a file.', { file });
   return status.size;
+}
+
+/** The start of a file, which may have many gigabytes, to tell what it is. */
+export function startOf(file: string): string {
+  const start = Buffer.alloc(Math.min(fileSize(file), 2 ** 16));
+  try {
+    const handle = openSync(file, 'r');
+    readSync(handle, start);
+    closeSync(handle);
+  } catch {
+    // The reader that is tried next says why the file cannot be read.
+  }
+  return asciiCompatible(start).toString('latin1');
 }
 
 function gunzip(packed: Buffer, file: string): Buffer {

@@ -90,12 +90,14 @@ export const viscoplastic = lawTask((point) => {
   const [n, dilatation] = [p[VISCOPLASTIC.n], p[VISCOPLASTIC.dilatation]];
   // With no time there is no flow: the solver asks for the elastic tangent that way.
   const logShear = timeStep > 0 ? logOf(timeStep * p[VISCOPLASTIC.gammaDot0]) : -1e6;
-  const logSwelling = dilatation > 0 ? logShear + Math.log(3) : -1e6;
+  // As in DAMASK, the volume flows under the second Piola–Kirchhoff stress p/λ², with λ its own stretch.
+  const logStretched = (old[at.logVolume] + swelling - old[at.strain + 5]) / 3;
+  const logSwelling = dilatation > 0 ? logShear + logOf(3) - 2 * n * logStretched : -1e6;
   /** ln a and ln b, as the flow rule has them at a stress and a strength. */
   const flowAt = (stress: Lanes[], strength: Lanes): Lanes[] => {
     const logStrength = n * logOf(p[VISCOPLASTIC.taylorFactor] * strength);
     return [
-      logShear + (n * Math.log(1.5)) / 2 - logStrength + (n - 1) * logOf(norm(stress.slice(0, 5))),
+      logShear + (n * logOf(1.5)) / 2 - logStrength + (n - 1) * logOf(norm(stress.slice(0, 5))),
       logSwelling - logStrength + (n - 1) * logOf(Math.abs(stress[5])),
     ];
   };

@@ -1,7 +1,5 @@
 // Which EBSD format a file has. A reader is loaded only when a file needs it.
-import { closeSync, openSync, readSync } from 'node:fs';
-import { extensionOf, fileSize } from '../../text.ts';
-import { asciiCompatible } from '../../text/decode.ts';
+import { extensionOf, startOf } from '../../text.ts';
 import type { ScanOptions } from '../options.ts';
 import type { Scan } from './scan.ts';
 
@@ -15,19 +13,6 @@ export const SCAN_ENDINGS = new Map<string, ScanFormat>([
   ['.h5oina', 'hdf5'],
   ['.oh5', 'hdf5'],
 ]);
-
-/** A file with patterns has many gigabytes, so only its start is read. */
-function startOf(file: string): string {
-  const start = Buffer.alloc(Math.min(fileSize(file), 2 ** 16));
-  try {
-    const handle = openSync(file, 'r');
-    readSync(handle, start);
-    closeSync(handle);
-  } catch {
-    // The reader that is tried next says why the file cannot be read.
-  }
-  return asciiCompatible(start).toString('latin1');
-}
 
 /** By its ending, or else by its content. Undefined if the file is no EBSD map. */
 export async function scanFormatOf(file: string): Promise<ScanFormat | undefined> {

@@ -11,7 +11,7 @@ const TENSOR_NAMES = Object.fromEntries(
   ['XX', 'YY', 'ZZ', 'XY', 'YZ', 'XZ'].map((name, at) => [`ComponentName${at}`, name]),
 );
 
-function fieldArray(
+export function fieldArray(
   Name: string,
   values: Float64Array,
   components: number,
