@@ -2,6 +2,7 @@ import { readdirSync } from 'node:fs';
 import { Command } from 'commander';
 import { GrainbookError } from '../base/errors.ts';
 import { grainbookVersion } from '../base/paths.ts';
+import { placement } from '../parallel/placement.ts';
 import { loadBundle } from './bundle.ts';
 
 /** What each file in commands/ exports. The file's name is the command's. */
@@ -25,13 +26,21 @@ process.stdout.on('error', (error: NodeJS.ErrnoException) => {
   if (error.code !== 'EPIPE') throw error;
 });
 
+/** All ranks of a run find the same fault in its arguments. The others leave rank 0 time to tell it. */
+function complain(text: string): void {
+  const isShared = asked === 'run' && !/--ranks[ =]1( |$)/.test(args.join(' '));
+  if (isShared && placement()?.rank)
+    Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 2000);
+  else process.stderr.write(text);
+}
+
 let args = process.argv.slice(2);
 const asked = names.find((name) => name === args[0]);
 // Only the command that was asked for is loaded, so that none pays for the others' start-up.
 for (const name of asked ? [asked] : names) {
   const module: CommandModule =
     name === 'run' ? await loadBundle(name) : await import(new URL(`${name}.js`, folder).href);
-  program.addCommand(module.command);
+  program.addCommand(module.command.configureOutput({ writeErr: complain }));
   if (asked && module.translateArguments)
     args = [name, ...module.translateArguments(args.slice(1))];
 }
@@ -40,6 +49,6 @@ try {
   await program.parseAsync(args, { from: 'user' });
 } catch (error) {
   if (!(error instanceof GrainbookError)) throw error;
-  process.stderr.write(`grainbook: ${error.message}\n`);
+  complain(`grainbook: ${error.message}\n`);
   process.exitCode = 1;
 }

@@ -9,11 +9,22 @@ import * as inclusions from '../solver/self-consistent/self-consistent.ts';
 import { type SimulateOptions, simulate as solveMesh } from '../solver/simulate.ts';
 import { type SpectralOptions, spectral as solveGrid } from '../solver/spectral/spectral.ts';
 import * as uniform from '../solver/taylor.ts';
+import {
+  CANCEL_DELAY_MS,
+  type SchedulerName,
+  type SchedulerOptions,
+} from '../studies/runners/where.ts';
 
 /** What a simulation shows of itself. */
 export interface ProgressOptions {
   /** In a notebook, show a progress bar and the growing curve. Default: true. */
   progress?: boolean;
+}
+
+/** Where a simulation runs. */
+export interface PlacementOptions {
+  /** A scheduler to which the simulation goes as one job. Default: 'local', this machine. */
+  on?: SchedulerName | SchedulerOptions;
 }
 
 /** A simulation without a mesh is mostly over before a progress bar would be of use. */
@@ -68,8 +79,16 @@ function attended<Options extends RunOptions>(
  * const run = await simulate({ mesh, material, orientations,
  *   loading: uniaxial({ axis: 'z', rate: 1e-3, strain: 0.02 }) });
  */
-export async function simulate(options: SimulateOptions & ProgressOptions): Promise<Run> {
-  return solveMesh(attended(options, 'simulate'));
+export async function simulate(
+  options: SimulateOptions & ProgressOptions & PlacementOptions,
+): Promise<Run> {
+  const given = attended(options, 'simulate');
+  if (typeof given !== 'object' || given === null) return solveMesh(given);
+  const { on, ...rest } = given;
+  const { ranks = 1 } = rest;
+  if (ranks === 1 && (on === undefined || on === 'local')) return solveMesh(rest);
+  const { simulateOnRanks } = await import('../studies/on-ranks.ts');
+  return simulateOnRanks(given, inKernel() ? CANCEL_DELAY_MS : 0);
 }
 
 /**

@@ -7,15 +7,13 @@ import { calibrate as search, type CalibrateOptions } from '../studies/calibrati
 import type { Calibration } from '../studies/calibration/result.ts';
 import type { SweepRange } from '../studies/cases.ts';
 import type { Attendant } from '../studies/runners/runner.ts';
+import { CANCEL_DELAY_MS } from '../studies/runners/where.ts';
 import type { Sweep } from '../studies/sweep-result.ts';
 import { sweep as runAll, type SweepOptions } from '../studies/sweep.ts';
 import type { YieldSurface } from '../studies/yield/result.ts';
 import { yieldSurface as probe, type YieldSurfaceOptions } from '../studies/yield/yield-surface.ts';
 import type { ProgressOptions } from './simulate.ts';
 import { calibrationScene, sweepScene, yieldScene } from './study-scenes.ts';
-
-/** A kernel that is being restarted is interrupted first, and gone well within this time. */
-const CANCEL_DELAY_MS = 5000;
 
 /** Tells whether the calling code belongs to this run of a cell. */
 const whileIn = (task: WeakRef<Task>) => (): boolean => task.deref() === currentTask();

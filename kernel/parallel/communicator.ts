@@ -1,5 +1,6 @@
 // How the processes of one simulation talk. Every call blocks, and all ranks make it in the same order.
 import { deserialize, serialize } from 'node:v8';
+import { GrainbookError } from '../base/errors.ts';
 
 /** Any such array will do as a buffer, a view of a machine's memory included. */
 export type Numbers = Float64Array | Float32Array | Int32Array | Uint8Array;
@@ -18,6 +19,9 @@ export interface Traffic {
   collectives: number;
 }
 
+/** All ranks have agreed to stop. */
+export class Stopped extends Error {}
+
 export interface Communicator {
   readonly rank: number;
   readonly size: number;
@@ -35,6 +39,11 @@ export interface Communicator {
   allToAll<T extends Numbers>(outgoing: readonly T[]): T[];
   /** Only the ranks that are named take part. Parcels between two ranks match in their order. */
   exchange(parcels: readonly Parcel[]): void;
+  /**
+   * While `work` goes on, a sum, maximum or minimum may throw `Stopped`. It does so on all
+   * ranks at once, soon after the signal has been aborted on any.
+   */
+  stoppable<T>(signal: AbortSignal | undefined, work: () => Promise<T>): Promise<T>;
 }
 
 const unchanged = <T>(values: T): T => values;
@@ -52,6 +61,7 @@ export const ALONE: Communicator = {
   allGather: (values) => [values],
   allToAll: (outgoing) => [...outgoing],
   exchange: (parcels) => parcels.forEach(({ send, receive }) => receive.set(send)),
+  stoppable: (_, work) => work(),
 };
 
 export const sumOf = (ranks: Communicator, value: number): number =>
@@ -78,11 +88,31 @@ export function shareValue<T>(ranks: Communicator, value: T | undefined, root = 
   return own ? (value as T) : deserialize(bytes);
 }
 
+/** Does `work` on rank 0 alone. All ranks get its result, or its error if that is the user's to mend. */
+export function onFirstRank<T>(ranks: Communicator, work: () => T): T {
+  if (ranks.rank > 0) {
+    const { result, fault } = shareValue<{ result: T; fault?: string }>(ranks, undefined);
+    if (fault !== undefined) throw new GrainbookError(fault);
+    return result;
+  }
+  let result: T;
+  try {
+    result = work();
+  } catch (error) {
+    if (error instanceof GrainbookError) shareValue(ranks, { fault: error.message });
+    throw error;
+  }
+  return shareValue(ranks, { result }).result;
+}
+
 /** The value of each rank, on `root`. The other ranks get an empty list. */
 export function gatherValues<T>(ranks: Communicator, value: T, root = 0): T[] {
   if (ranks.size === 1) return [value];
   return ranks.gather(bytesOf(value), root).map((bytes) => deserialize(bytes));
 }
+
+/** Returns once all ranks have come here. */
+export const meet = (ranks: Communicator): void => void sumOf(ranks, 0);
 
 export function allGatherValues<T>(ranks: Communicator, value: T): T[] {
   if (ranks.size === 1) return [value];

@@ -14,6 +14,7 @@ interface Abi {
   handles: Record<HandleName, Handle>;
   inPlace: bigint;
   ignoreStatuses: number;
+  anySource: number;
   /** The level of thread support at which only the main thread calls MPI. */
   funneled: number;
 }
@@ -33,6 +34,7 @@ const MPICH: Abi = {
   },
   inPlace: BigInt.asUintN(64, -1n),
   ignoreStatuses: 1,
+  anySource: -2,
   funneled: 1,
 };
 
@@ -52,6 +54,7 @@ const STANDARD: Abi = {
   },
   inPlace: 1n,
   ignoreStatuses: 0,
+  anySource: -1,
   funneled: 1024,
 };
 
@@ -73,6 +76,7 @@ function openMpi(addressOf: (symbol: string) => bigint): Abi {
     },
     inPlace: 1n,
     ignoreStatuses: 0,
+    anySource: -1,
     funneled: 1,
   };
 }
@@ -81,6 +85,9 @@ function openMpi(addressOf: (symbol: string) => bigint): Abi {
 const SIGNATURES = {
   Init_thread: 'ppip',
   Finalize: '',
+  Abort: 'hi',
+  Iprobe: 'iihpp',
+  Recv: 'pihiihp',
   Comm_rank: 'hp',
   Comm_size: 'hp',
   Isend: 'pihiihp',

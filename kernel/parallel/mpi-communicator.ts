@@ -1,6 +1,12 @@
 // Every operation is begun without blocking and then polled, since MPI's own waits spin, which takes
 // the core from the very rank that is waited for when there are more ranks than cores.
-import type { Communicator, Numbers, Parcel, Traffic } from './communicator.ts';
+import {
+  Stopped,
+  type Communicator,
+  type Numbers,
+  type Parcel,
+  type Traffic,
+} from './communicator.ts';
 import type { Handle, MpiLibrary } from './library.ts';
 
 /** How long a rank polls before it begins to sleep between polls, in ms. */
@@ -8,7 +14,11 @@ const PATIENCE = { ownCore: 2, sharedCore: 0.05 };
 /** A sleep takes this share of the time already waited, so it adds no more than that to the wait. */
 const SLEEP_SHARE = 1 / 8;
 const LONGEST_SLEEP = 2;
-const TAG = 0;
+/** Only a wait of this many ms may be one for a rank that has failed. */
+const LONG_WAIT = 500;
+const REDUCTIONS_BETWEEN_VOTES = 32;
+const TAGS = { data: 0, note: 1 };
+const NOTE_BYTES = 4000;
 
 const like = <T extends Numbers>(model: T, length: number): T =>
   new (model.constructor as new (length: number) => T)(length);
@@ -18,7 +28,7 @@ export class MpiCommunicator implements Communicator {
   readonly size: number;
   readonly traffic: Traffic = { messages: 0, bytes: 0, collectives: 0 };
   hasOwnCore = false;
-  /** Called now and then during a long wait. */
+  /** Called often during a long wait. If it throws, the ranks are out of step for good. */
   whileWaiting?: () => void;
   private readonly call: MpiLibrary['call'];
   private readonly world: Handle;
@@ -27,6 +37,9 @@ export class MpiCommunicator implements Communicator {
   /** Room for the handles of the operations under way, and a view of each. */
   private requests: Uint8Array[] = [];
   private pending = 0;
+  private readonly notes: Uint8Array[] = [];
+  private watched?: { signal: AbortSignal; reductions: number };
+  private fault?: unknown;
   /** MPI reads its buffers until the wait is over, and this keeps the collector from them. */
   private inUse?: unknown;
 
@@ -95,6 +108,7 @@ export class MpiCommunicator implements Communicator {
   }
 
   exchange(parcels: readonly Parcel[]): void {
+    if (!this.isInStep) throw this.fault;
     this.reserve(2 * parcels.length);
     for (const { rank, receive } of parcels)
       if (rank !== this.rank) this.post(this.call.Irecv, receive, rank);
@@ -110,10 +124,57 @@ export class MpiCommunicator implements Communicator {
     this.wait();
   }
 
-  /** Ends MPI, once all ranks have come here. */
+  async stoppable<T>(signal: AbortSignal | undefined, work: () => Promise<T>): Promise<T> {
+    this.watched = signal && { signal, reductions: 0 };
+    try {
+      this.vote();
+      return await work();
+    } finally {
+      this.watched = undefined;
+    }
+  }
+
+  /** Whether no operation was cut short. */
+  get isInStep(): boolean {
+    return this.fault === undefined;
+  }
+
+  /** Sends a short text that is no part of the ranks' common course, and does not wait. */
+  sendNote(rank: number, text: string): void {
+    const note = new Uint8Array(NOTE_BYTES);
+    new TextEncoder().encodeInto(text, note);
+    const request = new Uint8Array(8);
+    this.notes.push(note, request);
+    this.call.Isend(note, NOTE_BYTES, this.typeOf(note), rank, TAGS.note, this.world, request);
+  }
+
+  /** A note that has come, if any. */
+  takeNote(): string | undefined {
+    const { anySource, ignoreStatuses } = this.library.abi;
+    this.call.Iprobe(anySource, TAGS.note, this.world, this.flag, ignoreStatuses);
+    if (!this.flag[0]) return undefined;
+    const note = Buffer.alloc(NOTE_BYTES);
+    const type = this.typeOf(note);
+    this.call.Recv(note, NOTE_BYTES, type, anySource, TAGS.note, this.world, ignoreStatuses);
+    return note.toString().replace(/\0+$/, '');
+  }
+
+  /** Ends MPI. All ranks must come here. */
   finish(): void {
-    this.sum(new Int32Array(1));
     this.call.Finalize();
+  }
+
+  /** Has the launcher end all ranks. */
+  abort(status: number): void {
+    this.call.Abort(this.world, status);
+  }
+
+  /** All ranks count the same reductions, so they all vote at the same place. */
+  private vote(): void {
+    const { watched } = this;
+    if (!watched || watched.reductions++ % REDUCTIONS_BETWEEN_VOTES !== 0) return;
+    const [votes] = this.max(Int32Array.of(Number(watched.signal.aborted)));
+    if (votes > 0) throw new Stopped();
   }
 
   private swap<T extends Numbers>(lengths: Int32Array, outgoing: (rank: number) => T): T[] {
@@ -130,10 +191,12 @@ export class MpiCommunicator implements Communicator {
     const type = this.typeOf(values);
     if (values.length > 0)
       this.together('Iallreduce', inPlace, values, values.length, type, handles[operation]);
+    this.vote();
     return values;
   }
 
   private together(name: keyof MpiLibrary['call'], ...args: unknown[]): void {
+    if (!this.isInStep) throw this.fault;
     this.call[name](...args, this.world, this.requests[this.pending++]);
     this.traffic.collectives++;
     this.inUse = args;
@@ -143,7 +206,7 @@ export class MpiCommunicator implements Communicator {
   private post(begin: MpiLibrary['call']['Isend'], values: Numbers, rank: number): void {
     if (values.length === 0) return;
     const request = this.requests[this.pending++];
-    begin(values, values.length, this.typeOf(values), rank, TAG, this.world, request);
+    begin(values, values.length, this.typeOf(values), rank, TAGS.data, this.world, request);
   }
 
   private wait(): void {
@@ -156,11 +219,19 @@ export class MpiCommunicator implements Communicator {
       if (waited < patience) library.yieldCore();
       else {
         Atomics.wait(this.bed, 0, 0, Math.min(waited * SLEEP_SHARE, LONGEST_SLEEP));
-        this.whileWaiting?.();
+        if (waited > LONG_WAIT) this.lookAround();
       }
     }
     this.pending = 0;
     this.inUse = undefined;
+  }
+
+  private lookAround(): void {
+    try {
+      this.whileWaiting?.();
+    } catch (error) {
+      throw (this.fault = error);
+    }
   }
 
   private reserve(count: number): void {

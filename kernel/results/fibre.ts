@@ -149,14 +149,16 @@ function standardError(grains: Iterable<[volume: number, integral: number]>, mea
   return count < 2 ? NaN : Math.sqrt((squares * count) / (count - 1)) / total;
 }
 
-/**
- * The volume-weighted mean and standard deviation of s·ε s, the elements, volume and grains behind
- * them, and the mean's standard error.
- */
-export function measureFibre(
-  fibre: Fibre,
-  crystals: Crystallites,
-): [mean: number, spread: number, count: number, volume: number, grains: number, error: number] {
+/** What some crystals add to a fibre. `squares` is the integral of the squared deviation. */
+export interface FibreSums {
+  mean: number;
+  squares: number;
+  count: number;
+  volume: number;
+  grains: Map<number, [volume: number, integral: number]>;
+}
+
+export function sumFibre(fibre: Fibre, crystals: Crystallites): FibreSums {
   const grains = new Map<number, [volume: number, integral: number]>();
   const e = crystals.elasticStrain;
   let [mean, squares, count, volume] = [0, 0, 0, 0];
@@ -179,6 +181,34 @@ export function measureFibre(
     sums[0] += weight;
     sums[1] += weight * strain;
   });
+  return { mean, squares, count, volume, grains };
+}
+
+/** Chan's rule for the variance of a union. */
+function addSums(total: FibreSums, more: FibreSums): FibreSums {
+  if (more.count === 0) return total;
+  const [volume, gap] = [total.volume + more.volume, more.mean - total.mean];
+  for (const [grain, [weight, integral]] of more.grains) {
+    const [earlierWeight, earlierIntegral] = total.grains.get(grain) ?? [0, 0];
+    total.grains.set(grain, [earlierWeight + weight, earlierIntegral + integral]);
+  }
+  return {
+    mean: total.mean + gap * (more.volume / volume),
+    squares: total.squares + more.squares + (gap * gap * total.volume * more.volume) / volume,
+    count: total.count + more.count,
+    volume,
+    grains: total.grains,
+  };
+}
+
+/**
+ * The volume-weighted mean and standard deviation of s·ε s, the elements, volume and grains behind
+ * them, and the mean's standard error.
+ */
+export function measureFibre(
+  parts: FibreSums[],
+): [mean: number, spread: number, count: number, volume: number, grains: number, error: number] {
+  const { mean, squares, count, volume, grains } = parts.reduce(addSums);
   return count === 0
     ? [NaN, NaN, 0, 0, 0, NaN]
     : [

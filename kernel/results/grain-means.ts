@@ -13,9 +13,12 @@ export interface Membership {
   firsts: Int32Array;
 }
 
-const knownMemberships = new WeakMap<Mesh, Membership>();
+/** The elements of a mesh, or any other pieces of grains. */
+export type Cells = Pick<Mesh, 'attributes' | 'grains'>;
 
-export function membershipOf(mesh: Mesh): Membership {
+const knownMemberships = new WeakMap<Cells, Membership>();
+
+export function membershipOf(mesh: Cells): Membership {
   if (!knownMemberships.has(mesh)) {
     const rows = new Map(Array.from(mesh.grains, (grain, row) => [grain, row]));
     const rowOf = mesh.attributes.map((grain) => rows.get(grain)!);
@@ -51,7 +54,7 @@ export class GrainMeans {
   /** Each element's share of its grain's volume. */
   readonly #shares: Float64Array;
 
-  constructor(mesh: Mesh, elementVolumes: Float64Array) {
+  constructor(mesh: Cells, elementVolumes: Float64Array) {
     const { rowOf } = (this.#membership = membershipOf(mesh));
     const shares = (this.#shares = new Float64Array(rowOf.length).fill(1));
     const volumes = (this.volumes = sumByGrain(this.#membership, shares, elementVolumes));

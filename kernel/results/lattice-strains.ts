@@ -4,9 +4,10 @@ import { InputError } from '../base/errors.ts';
 import { rounded } from '../base/format.ts';
 import { notice } from '../base/notice.ts';
 import { thermalStrain, type Expansion } from '../crystal/expansion.ts';
+import { ALONE, gatherValues, onFirstRank } from '../parallel/communicator.ts';
 import type { DataCollection } from './collection/collection.ts';
 import { crystallitesOf, type PhaseMap } from './crystallites.ts';
-import { measureFibre, type Fibre } from './fibre.ts';
+import { measureFibre, sumFibre, type Fibre } from './fibre.ts';
 import { componentLabels } from './quantities.ts';
 import type { Step } from './step.ts';
 import { makeTable, type Column } from './table.ts';
@@ -23,10 +24,19 @@ export function measureFibres(
   fibres: Fibre[],
   collection: DataCollection,
   phases: PhaseMap,
+  ranks = ALONE,
 ): Record<string, number[]> | undefined {
   if (!NEEDED_FIELDS.every((name) => collection.has(name))) return undefined;
   const crystals = crystallitesOf(collection, phases, { hasStrain: true });
-  return Object.fromEntries(fibres.map((fibre) => [fibre.key, measureFibre(fibre, crystals)]));
+  const parts = gatherValues(
+    ranks,
+    fibres.map((fibre) => sumFibre(fibre, crystals)),
+  );
+  return onFirstRank(ranks, () =>
+    Object.fromEntries(
+      fibres.map(({ key }, at) => [key, measureFibre(parts.map((sums) => sums[at]))]),
+    ),
+  );
 }
 
 /** The index of the component of the mean stress that grows largest: the one that is loaded. */

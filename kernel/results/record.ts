@@ -4,6 +4,7 @@ import type { Lattice } from '../crystal/lattice.ts';
 import type { SlipSystem } from '../crystal/slip-systems.ts';
 import type { Field } from '../fem/field.ts';
 import type { Mesh } from '../mesh/mesh.ts';
+import type { Communicator } from '../parallel/communicator.ts';
 
 /** One phase of a run, as far as post-processing needs to know it. */
 export interface RunPhase {
@@ -24,6 +25,16 @@ export interface RunPhase {
   expansion?: Expansion;
 }
 
+/** @internal What one of several ranks holds of a run. */
+export interface RankPart {
+  ranks: Communicator;
+  mesh: Mesh;
+  /** The number in the whole mesh of each of its elements. */
+  elements: Int32Array;
+  /** What its checkpoints need besides the state, so that other ranks can read them. */
+  layout(): Checkpoint;
+}
+
 /** What stays the same through a run. */
 export interface RunHeader {
   /**
@@ -39,6 +50,10 @@ export interface RunHeader {
   stressUnit?: string;
   /** What the run was made from. It is stored as JSON. */
   inputs?: unknown;
+  /** @internal The fields and checkpoints that this process hands over are those of this part. */
+  part?: RankPart;
+  /** @internal Makes this process's checkpoint from those that others have stored. */
+  joinCheckpoints?: (stored: Iterable<Checkpoint>) => Checkpoint;
 }
 
 /**

@@ -1,20 +1,24 @@
 import { resolve } from 'node:path';
-import { InputError } from '../base/errors.ts';
 import { notice } from '../base/notice.ts';
 import { grainbookVersion } from '../base/paths.ts';
 import { list, reject, satisfying } from '../base/options.ts';
 
+import { ALONE, minOf, type Communicator } from '../parallel/communicator.ts';
 import { fibresOf, type Fibre } from './fibre.ts';
+import { boxOf } from './folder/checkpoints.ts';
 import { StorageError } from './folder/files.ts';
-import type { JournalEntry } from './folder/journal.ts';
+import type { Checksums, JournalEntry } from './folder/journal.ts';
 import type { RunFacts } from './folder/layout.ts';
+import { bodyOf } from './folder/mesh-file.ts';
 import { storedStep } from './folder/open.ts';
 import { beginIn, type Beginning } from './folder/start.ts';
 import { FolderWriter } from './folder/writer.ts';
 import { measureFibres } from './lattice-strains.ts';
+import { OwnPart } from './own-part.ts';
 
 import type {
   Checkpoint,
+  RankPart,
   ResolvedFields,
   RunHeader,
   RunStatus,
@@ -22,12 +26,13 @@ import type {
   StepFields,
   StepRecord,
 } from './record.ts';
-import type { RecordingOptions } from './recording-options.ts';
+import { checkIntent, type PartMeasure, type RecordingOptions } from './recording-options.ts';
 import { POINTS, resolvedTable } from './resolved-table.ts';
 import { Run, type Body } from './run.ts';
 import { StepContent } from './step-content.ts';
 import { averagesTable, storedTables } from './step-tables.ts';
 import type { Step } from './step.ts';
+import type { PlainTable } from './table.ts';
 
 /** Work that can be put off is done when this many times its last duration has passed. */
 const PATIENCE = 100;
@@ -77,7 +82,9 @@ export class Recorder {
   readonly #saveEvery: number | Set<number>;
   readonly #resolves: boolean | 'never';
   readonly #checkpointEvery?: number;
-  readonly #measure: RecordingOptions['measure'];
+  readonly #measure?: PartMeasure;
+  readonly #ranks: Communicator;
+  readonly #own: OwnPart | Run;
   readonly #checkpoints = new Throttle();
   readonly #averagesWrites = new Throttle();
   #checkpointed?: number;
@@ -87,18 +94,12 @@ export class Recorder {
   /** Checks the options, and then locks and prepares the folder if there is one. */
   static start(header: RunHeader, options: RecordingOptions = {}): Recorder {
     const { out, overwrite = false, resume = false, latticeStrains = [] } = options;
-    if (resume && out === undefined) {
-      throw new InputError('To resume a run, give the folder that it is stored in as out.');
-    }
-    if (resume && overwrite) throw new InputError('A run cannot be both resumed and overwritten.');
+    checkIntent(options);
     const { mesh, order, phases, grainPhases, stressUnit, inputs } = header;
     const fibres = [latticeStrains]
       .flat()
       .flatMap((each) => fibresOf(each, phases, 'latticeStrains'));
-    const body = mesh && {
-      mesh,
-      elementPhases: mesh.attributes.map((grain) => grainPhases?.[grain - 1] ?? 1),
-    };
+    const body = mesh && bodyOf(mesh, grainPhases);
     const given = {
       grainbook: grainbookVersion(),
       order,
@@ -108,11 +109,12 @@ export class Recorder {
       restarts: [],
     };
     const facts: RunFacts = JSON.parse(JSON.stringify(given));
-    if (out === undefined) return new Recorder({ facts, entries: [] }, body, fibres, options);
-    const writer = new FolderWriter(resolve(out));
+    if (out === undefined)
+      return new Recorder({ facts, entries: [] }, body, fibres, options, header.part);
+    const writer = new FolderWriter(resolve(out), header.part?.ranks);
     try {
-      const beginning = beginIn(writer, facts, body, { overwrite, resume });
-      return new Recorder(beginning, body, fibres, options, writer);
+      const beginning = beginIn(writer, facts, body, { overwrite, resume }, header);
+      return new Recorder(beginning, body, fibres, options, header.part, writer);
     } catch (error) {
       writer.release();
       throw error;
@@ -124,18 +126,22 @@ export class Recorder {
     body: Body | undefined,
     private readonly fibres: Fibre[],
     options: RecordingOptions,
+    private readonly part?: RankPart,
     private readonly writer?: FolderWriter,
   ) {
-    const { saveEvery = 1 } = options;
+    // The memory of one rank is no place for the fields of all.
+    const { saveEvery = 1 } = part && !writer ? { saveEvery: 0 } : options;
     this.#saveEvery = typeof saveEvery === 'number' ? saveEvery : new Set([0, ...saveEvery]);
     this.#resolves = options.resolved ?? facts.order > 1;
     this.#checkpointEvery = options.checkpointEvery;
     this.#measure = options.measure;
     const run = (this.run = new Run(facts, body && (() => body), writer?.folder));
+    this.#ranks = part?.ranks ?? ALONE;
+    this.#own = part ? new OwnPart(part, run, body!.grainPhases) : run;
     for (const entry of entries) run.records.push(storedStep(run, entry));
     this.resumed = checkpoint && { ...entries.at(-1)!, checkpoint };
     this.#checkpointed = this.resumed?.step;
-    if (checkpoint) writer!.writeAverages(averagesTable(run.records, run.stressUnit));
+    if (checkpoint) this.#writeAverages();
   }
 
   /** Whether `record` has a use for the fields of this step. */
@@ -145,7 +151,8 @@ export class Recorder {
 
   wantsCheckpoint(step: number): boolean {
     if (!this.writer || step === 0) return false;
-    return this.#checkpointEvery ? step % this.#checkpointEvery === 0 : this.#checkpoints.isDue;
+    if (this.#checkpointEvery) return step % this.#checkpointEvery === 0;
+    return minOf(this.#ranks, Number(this.#checkpoints.isDue)) > 0;
   }
 
   record(given: StepRecord): void {
@@ -158,13 +165,13 @@ export class Recorder {
       averages: asLists(averages, 'averages'),
       fibres,
     };
-    const content = fields && new StepContent(run, entry, fields);
+    const content = fields && this.#contentOf(entry, fields);
     if (content && this.#measure) {
-      const measured = asLists(this.#measure(content.collection(), run), 'The result of measure');
-      entry.averages = { ...entry.averages, ...measured };
+      const measured = this.#measure(content.collection(), run, this.#ownPart);
+      entry.averages = { ...entry.averages, ...asLists(measured, 'The result of measure') };
     }
     if (content && this.fibres.length > 0) {
-      entry.fibres = measureFibres(this.fibres, content.collection(), run);
+      entry.fibres = measureFibres(this.fibres, content.collection(), this.#own, this.#ranks);
     }
     this.#storing(() => {
       const saved = this.#saves(step) ? content : undefined;
@@ -179,7 +186,7 @@ export class Recorder {
 
   /**
    * Ends the run and frees its folder. `last` gives the fields and the checkpoint of the last
-   * recorded step, and is asked only for what that step lacks.
+   * recorded step, and is asked only for what that step lacks. Without it, no other rank is needed.
    */
   finish(
     status: Exclude<RunStatus, 'running'>,
@@ -195,7 +202,7 @@ export class Recorder {
       if (this.#hasFailed) return;
       this.#storing(() => {
         if (record && this.#saveEvery !== 0 && last.fields) {
-          const content = record.load ? undefined : new StepContent(run, record, last.fields());
+          const content = record.load ? undefined : this.#contentOf(record, last.fields());
           const lacksResolved = !record.loadResolved && this.#resolves !== 'never';
           const resolved = lacksResolved ? last.resolved?.() : undefined;
           if (content || resolved) this.#keep(run.records.length - 1, record, content, resolved);
@@ -210,6 +217,14 @@ export class Recorder {
       writer?.release();
       run.announce(this.#hasFailed ? 'failed' : status);
     }
+  }
+
+  get #ownPart(): OwnPart | undefined {
+    return this.#own instanceof OwnPart ? this.#own : undefined;
+  }
+
+  #contentOf(moment: Step, fields: StepFields): StepContent {
+    return new StepContent(this.#own, moment, this.#ownPart?.withAllFields(fields) ?? fields);
   }
 
   #saves(step: number): boolean {
@@ -233,10 +248,13 @@ export class Recorder {
       return;
     }
     const { step } = entry;
-    const tables = content && writer.writeTables(step, storedTables(content.columns(), run));
+    const own = this.#ownPart;
+    const write = (tables: Record<string, PlainTable>): Record<string, Checksums> =>
+      own ? own.write(writer, step, tables) : writer.writeTables(step, tables);
+    const tables = content && write(storedTables(content.columns(), this.#own));
+    const atPoints = resolved && (own?.withAllPoints(resolved) ?? resolved);
     const points =
-      resolved &&
-      writer.writeTables(step, { [POINTS]: resolvedTable(resolved, step, run) })[POINTS];
+      atPoints && write({ [POINTS]: resolvedTable(atPoints, step, this.#own) })[POINTS];
     writer.commit({ ...entry, tables, points });
     const stored = storedStep(run, { ...entry, tables, points });
     run.records[position] = { ...stored, load: stored.load ?? earlier?.load };
@@ -253,12 +271,13 @@ export class Recorder {
   }
 
   #checkpoint(step: number, checkpoint: Checkpoint): void {
-    this.writer?.writeCheckpoint(step, checkpoint);
+    const { part, writer } = this;
+    writer?.writeCheckpoint(step, { ...checkpoint, ...part?.layout() }, part && boxOf(part.mesh));
     this.#checkpointed = step;
   }
 
   #writeAverages(): void {
-    this.writer?.writeAverages(averagesTable(this.run.records, this.run.stressUnit));
+    this.writer?.writeAverages(() => averagesTable(this.run.records, this.run.stressUnit));
   }
 
   /** After a refused write nothing more is written, since the journal may end in half a line. */

@@ -1,4 +1,6 @@
+import { InputError } from '../base/errors.ts';
 import * as check from '../base/options.ts';
+import type { Communicator } from '../parallel/communicator.ts';
 import type { DataCollection } from './collection/collection.ts';
 import type { LatticeStrainOptions } from './fibre.ts';
 import type { StepAverages } from './record.ts';
@@ -47,6 +49,20 @@ export interface RecordingOptions {
 }
 
 const stepNumber = check.integer({ min: 0 });
+
+export function checkIntent({ out, resume, overwrite }: RecordingOptions): void {
+  if (resume && out === undefined) {
+    throw new InputError('To resume a run, give the folder that it is stored in as out.');
+  }
+  if (resume && overwrite) throw new InputError('A run cannot be both resumed and overwritten.');
+}
+
+/** How the recorder calls `measure`. On ranks, the fields and these phases are those of a part. */
+export type PartMeasure = (
+  fields: DataCollection,
+  run: Run,
+  part?: { ranks: Communicator; elementPhases: Int32Array },
+) => StepAverages;
 
 /** The checks of `RecordingOptions`, to spread among those of a function that takes them. */
 export const recordingChecks = {

@@ -30,6 +30,8 @@ import { makeTable, type PlainTable } from './table.ts';
 export interface Body {
   mesh: Mesh;
   elementPhases: Int32Array;
+  /** The phase of grain g at index g − 1, where that is what was given. */
+  grainPhases?: ArrayLike<number>;
 }
 
 const checkFieldOptions = check.object(runFieldChecks);

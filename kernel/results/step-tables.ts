@@ -6,10 +6,10 @@ import { Space, type SpaceKind } from '../fem/space.ts';
 import type { DataCollection } from './collection/collection.ts';
 import { isPerElement } from './element-values.ts';
 import { storedFrame } from './frames.ts';
-import { GrainMeans } from './grain-means.ts';
+import { GrainMeans, type Cells } from './grain-means.ts';
 import { conventions, quantityColumn } from './quantities.ts';
-import type { RunPhase } from './record.ts';
-import type { ColumnField, StepColumns } from './step-content.ts';
+import type { LentField, RunPhase } from './record.ts';
+import type { StepColumns } from './step-content.ts';
 import type { Step } from './step.ts';
 import { joinComponents, transposed, type Column, type PlainTable } from './table.ts';
 
@@ -60,7 +60,7 @@ function keyColumns(step: number, space: Space, context: TableContext): Column[]
 /** The columns that follow from one, unless the step has fields of their names. */
 function derivedColumns(
   { name, values: tensors, labels, isComplete }: Column,
-  fields: ColumnField[],
+  fields: { name: string }[],
   context: TableContext,
 ): Column[] {
   if (name !== 'stress' || labels?.length !== 6) return [];
@@ -112,14 +112,25 @@ export function grainTable(
   { mesh, step, fields: all }: StepColumns,
   context: TableContext,
 ): PlainTable {
-  const { elementPhases, phases } = context;
   const fields = all.filter(({ space }) => isPerElement(space));
-  const volume = fields.find(({ name }) => name === 'volume');
-  const means = new GrainMeans(mesh, volume?.columns ?? mesh.elementVolumes().map(Math.abs));
+  const volumes = fields.find(({ name }) => name === 'volume')?.columns;
+  return meansTable(step, mesh, volumes ?? mesh.elementVolumes().map(Math.abs), fields, context);
+}
+
+/** The same for fields on any pieces of grains. */
+export function meansTable(
+  step: number,
+  cells: Cells,
+  volumes: Float64Array,
+  fields: (LentField & { name: string })[],
+  context: TableContext,
+): PlainTable {
+  const { elementPhases, phases } = context;
+  const means = new GrainMeans(cells, volumes);
   const columns = fields
-    .filter((field) => field !== volume)
+    .filter(({ name }) => name !== 'volume')
     .flatMap(({ name, columns: values, isComplete, grainMeans = () => means.of(values) }) => {
-      const components = values.length / mesh.elementCount;
+      const components = values.length / volumes.length;
       const mean =
         name === 'orientation' && components === 4
           ? means.ofOrientations(
@@ -129,11 +140,11 @@ export function grainTable(
             )
           : grainMeans();
       const own = { ...quantityColumn(name, mean, components, context), isComplete };
-      return [own, ...derivedColumns(own, all, context)];
+      return [own, ...derivedColumns(own, fields, context)];
     });
   const keys = [
-    stepColumn(step, mesh.grainCount),
-    { name: 'grain', values: mesh.grains },
+    stepColumn(step, cells.grains.length),
+    { name: 'grain', values: cells.grains },
     { name: 'phase', values: means.firstOf(elementPhases) },
     quantityColumn('volume', means.volumes, 1),
   ];

@@ -1,4 +1,4 @@
-import type { Checkpoint, ResolvedFields, StepFields } from '../results/record.ts';
+import type { Checkpoint, ResolvedFields, RunHeader, StepFields } from '../results/record.ts';
 import type { ProbeSite } from './control/probe.ts';
 import type { SolveFailure } from './errors.ts';
 import type { Load } from './loads/load.ts';
@@ -50,6 +50,8 @@ export interface Body {
   resolved?(): ResolvedFields | undefined;
   /** Views of the arrays that hold the accepted state. Writing to them restores one. */
   state(): Checkpoint;
+  /** How a body that can lie on several ranks is stored. */
+  storage?(): Pick<RunHeader, 'part' | 'joinCheckpoints'>;
 }
 
 export function restoreState(body: Body, checkpoint: Checkpoint): void {

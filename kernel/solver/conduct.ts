@@ -15,15 +15,14 @@ import { paceWith, type Pace } from '../compute/pace.ts';
 import type { Program } from '../compute/program.ts';
 import { programOf } from '../materials/programs.ts';
 import type { Mesh } from '../mesh/mesh.ts';
-import type { MeshPart } from '../mesh/parts/part.ts';
-import type { Communicator } from '../parallel/communicator.ts';
+import { ALONE, Stopped, meet, type Communicator } from '../parallel/communicator.ts';
 import type { RunStatus } from '../results/record.ts';
 import { Recorder } from '../results/recorder.ts';
 import { recordingChecks, type RecordingOptions } from '../results/recording-options.ts';
 import type { Run } from '../results/run.ts';
 import type { Body } from './body.ts';
 import { ErrorWatch } from './control/error-watch.ts';
-import { SimulationError, SolveFailure } from './errors.ts';
+import { SimulationError, SolveFailure, keptSteps } from './errors.ts';
 import type { History } from './loads/history.ts';
 import { checkTemperature, planTemperature } from './loads/temperature.ts';
 import type { Loading, PlannedStage } from './loads/stage.ts';
@@ -71,9 +70,8 @@ export const runChecks = {
 
 export interface Simulation {
   mesh: Mesh;
-  /** Of a simulation on ranks: how they talk, and this rank's part of the mesh. */
+  /** Of a simulation on ranks: how they talk. */
   communicator?: Communicator;
-  part?: MeshPart;
   order: number;
   microstructure: Microstructure;
   stages: PlannedStage[];
@@ -153,13 +151,8 @@ function explain(
   run: Run,
   signal?: AbortSignal,
 ): unknown {
-  const kept =
-    now.step === 0
-      ? 'No step was finished.'
-      : now.step === 1
-        ? 'Step 1 is kept.'
-        : `Steps 1 to ${now.step} are kept.`;
-  if (signal?.aborted && error === signal.reason)
+  const kept = keptSteps(now.step);
+  if (error instanceof Stopped || (signal?.aborted && error === signal.reason))
     return new SimulationError(`The simulation was stopped. ${kept}`, run);
   if (!(error instanceof SolveFailure)) return error;
   const fault = error.findFault?.();
@@ -183,10 +176,15 @@ function explain(
 }
 
 export async function conduct(simulation: Simulation, options: RunOptions): Promise<Run> {
-  const { mesh, order, microstructure, stages } = simulation;
-  const { signal } = options;
+  const { mesh, order, microstructure, stages, communicator: ranks = ALONE } = simulation;
+  // Ranks do not heed the signal one by one, but agree on where to stop.
+  const signal = ranks.size === 1 ? options.signal : undefined;
+  const { onStart, onStep } = ranks.rank === 0 ? options : {};
   const temperatures = planTemperature(options.temperature, stages, microstructure.materials);
+  // What rank 0 compiles, the others then find in the cache.
+  if (ranks.rank > 0) meet(ranks);
   const { backend, description, prepareForNextTime } = await backendFor(simulation, signal);
+  if (ranks.rank === 0) meet(ranks);
   const machine = Machine.acquire(backend, simulation.threads);
   let recorder: Recorder | undefined;
   let hasEnded = false;
@@ -202,6 +200,8 @@ export async function conduct(simulation: Simulation, options: RunOptions): Prom
   signal?.addEventListener('abort', cleanUpIfCutOff);
   try {
     const body = simulation.makeBody(machine, paceWith(signal));
+    const solve = body.solve.bind(body);
+    body.solve = (attempt) => ranks.stoppable(options.signal, () => solve(attempt));
     for (const { loads, downward } of stages) {
       body.prepare(loads);
       if (downward) body.prepare(downward);
@@ -214,12 +214,17 @@ export async function conduct(simulation: Simulation, options: RunOptions): Prom
     const stressUnit = options.stressUnit ?? undefined;
     recorder = Recorder.start(
       {
-        mesh: simulation.part?.mesh ?? mesh,
+        mesh,
         order,
         phases,
         grainPhases,
         stressUnit,
-        inputs: { ...inputsOf(simulation, options.notes), backend: description },
+        inputs: {
+          ...inputsOf(simulation, options.notes),
+          backend: description,
+          ...(ranks.size > 1 && { ranks: ranks.size }),
+        },
+        ...body.storage?.(),
       },
       options,
     );
@@ -230,18 +235,20 @@ export async function conduct(simulation: Simulation, options: RunOptions): Prom
       temperatures,
       recorder,
       watchOver(body, machine, simulation),
-      (progress) => options.onStep?.(run, progress),
+      (progress) => onStep?.(run, progress),
     );
     let status: Exclude<RunStatus, 'running'> = 'finished';
-    let hasStarted = false;
+    let [hasStarted, isInStep] = [false, true];
     try {
       stepper.start();
       hasStarted = true;
-      options.onStart?.(run);
+      onStart?.(run);
       await stepper.run();
       return run;
     } catch (error) {
-      status = signal?.aborted ? 'stopped' : 'failed';
+      status = signal?.aborted || error instanceof Stopped ? 'stopped' : 'failed';
+      // Any other error may have come to this rank alone.
+      isInStep = ranks.size === 1 || error instanceof Stopped || error instanceof SolveFailure;
       throw explain(error, body, stepper, run, signal);
     } finally {
       const checkpoint = stepper.checkpoint();
@@ -251,7 +258,7 @@ export async function conduct(simulation: Simulation, options: RunOptions): Prom
         hasStarted && step !== recorder.resumed?.step && step === run.records.at(-1)?.step;
       recorder.finish(
         status,
-        hasNews
+        hasNews && isInStep
           ? {
               fields: body.hasLostFields?.() ? undefined : () => body.fields(),
               // Without a checkpoint, the points stand within a step that failed.
@@ -265,6 +272,6 @@ export async function conduct(simulation: Simulation, options: RunOptions): Prom
     hasEnded = true;
     signal?.removeEventListener('abort', cleanUpIfCutOff);
     machine.release();
-    prepareForNextTime();
+    if (ranks.rank === 0) prepareForNextTime();
   }
 }

@@ -26,6 +26,12 @@ export function firstFailure(communicator: Communicator, own?: SolveFailure): So
   );
 }
 
+/** A sentence on what is left of a run that has ended after this step. */
+export function keptSteps(last: number): string {
+  if (last === 0) return 'No step was finished.';
+  return last === 1 ? 'Step 1 is kept.' : `Steps 1 to ${last} are kept.`;
+}
+
 /** A simulation that was stopped, or whose step failed. `run` holds the steps that it finished. */
 export class SimulationError extends GrainbookError {
   override name = 'SimulationError';

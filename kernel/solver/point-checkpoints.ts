@@ -7,7 +7,7 @@ import type { Checkpoint } from '../results/record.ts';
 import type { PointSet } from './point-set.ts';
 
 /** Holds the version of this layout and the number of lanes. Version 1 has no such entry. */
-const FORMAT = 'pointFormat';
+export const POINT_FORMAT = 'pointFormat';
 const VERSION = 2;
 
 type Entries = Record<string, number>;
@@ -16,7 +16,7 @@ const entriesOf = ({ law, stateSize }: PointSet): Entries =>
   law.crystal?.entries ?? { state: stateSize };
 
 export function pointStates(sets: readonly PointSet[]): Checkpoint {
-  const checkpoint: Checkpoint = { [FORMAT]: Float64Array.of(VERSION, sets[0].lanes) };
+  const checkpoint: Checkpoint = { [POINT_FORMAT]: Float64Array.of(VERSION, sets[0].lanes) };
   sets.forEach((points, index) => {
     checkpoint[`points${index}`] = points.old;
     const starts = layout(entriesOf(points));
@@ -60,7 +60,7 @@ export const otherLawError = (): InputError =>
 
 /** Writes the stored states into the points. */
 export function restorePoints(sets: readonly PointSet[], stored: Checkpoint): void {
-  const [version, lanes] = stored[FORMAT] ?? [1, 2];
+  const [version, lanes] = stored[POINT_FORMAT] ?? [1, 2];
   if (version > VERSION)
     throw new InputError('The checkpoint was written by a later Grainbook. Upgrade to resume it.');
   if (stored[`points${sets.length}`]) throw otherLawError();

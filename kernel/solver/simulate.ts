@@ -7,7 +7,7 @@ import { Space, checkMesh } from '../fem/space.ts';
 import type { Mesh } from '../mesh/mesh.ts';
 import { partOf } from '../mesh/parts/part.ts';
 import { maxOf } from '../parallel/communicator.ts';
-import { world } from '../parallel/world.ts';
+import { ownCores, world } from '../parallel/world.ts';
 import type { Run } from '../results/run.ts';
 import { conduct, runChecks, type RunOptions } from './conduct.ts';
 import { noteConstrainedCrystal } from './elements/constrained-crystal.ts';
@@ -15,9 +15,14 @@ import { groupElements, type ElementGroup } from './elements/element-block.ts';
 import { MeshedBody } from './elements/meshed-body.ts';
 import { Nodes } from './elements/nodes.ts';
 import { checkReactions, type Reactions } from './elements/reactions.ts';
-import { planStages } from './loads/stage.ts';
+import { planStages, type PlannedStage } from './loads/stage.ts';
 import { newtonChecks, type NewtonOptions } from './newton.ts';
-import { microstructureChecks, microstructureOf, type MicrostructureOptions } from './phases.ts';
+import {
+  microstructureChecks,
+  microstructureOf,
+  type Microstructure,
+  type MicrostructureOptions,
+} from './phases.ts';
 import { bytesPerPoint } from './point-set.ts';
 import { schemeChecks } from './schemes.ts';
 
@@ -59,6 +64,11 @@ export interface SimulateOptions extends MicrostructureOptions, RunOptions {
    * run's averages. Default: none.
    */
   reactions?: Reactions;
+  /**
+   * The MPI processes that share the mesh, each with its own `threads`. Functions such as `measure`
+   * cannot go to them. Default: 1.
+   */
+  ranks?: number;
 }
 
 const MOST_ORDER = 8;
@@ -79,6 +89,7 @@ const checkSimulate = object({
   ...schemeChecks,
   solver: checkSolver,
   reactions: checkReactions,
+  ranks: optional(integer({ min: 1 })),
 });
 
 const total = (groups: ElementGroup[], perElement: (group: ElementGroup) => number): number =>
@@ -140,6 +151,19 @@ function checkSolvable(mesh: Mesh): void {
   }
 }
 
+/** The checks that need no more than the options. */
+export function checkSimulation(options: SimulateOptions): {
+  given: ReturnType<typeof checkSimulate>;
+  microstructure: Microstructure;
+  stages: PlannedStage[];
+} {
+  const given = checkSimulate(options, 'simulate');
+  const { mesh, loading } = given;
+  checkSolvable(mesh);
+  const microstructure = microstructureOf(mesh.grains, given, 'simulate');
+  return { given, microstructure, stages: planStages(loading, mesh, 'simulate: loading') };
+}
+
 /**
  * Deforms a mesh by implicit, quasi-static finite elements at finite strain. If it is stopped or a
  * step fails, it rejects with a `SimulationError` whose `run` holds the finished steps.
@@ -147,7 +171,7 @@ function checkSolvable(mesh: Mesh): void {
  *   loading: uniaxial({ axis: 'z', rate: 1e-3, strain: 0.02 }) });
  */
 export async function simulate(options: SimulateOptions): Promise<Run> {
-  const given = checkSimulate(options, 'simulate');
+  const { given, microstructure, stages } = checkSimulation(options);
   const {
     mesh,
     order = Math.min(mesh.order, MOST_ORDER),
@@ -157,11 +181,12 @@ export async function simulate(options: SimulateOptions): Promise<Run> {
     solver,
     reactions,
   } = given;
-  checkSolvable(mesh);
-  const microstructure = microstructureOf(mesh.grains, given, 'simulate');
-  const stages = planStages(given.loading, mesh, 'simulate: loading');
   noteConstrainedCrystal(mesh, microstructure, stages);
   const communicator = world();
+  if ((given.ranks ?? communicator.size) !== communicator.size)
+    throw new InputError(
+      `simulate: ranks is ${given.ranks}, but ${communicator.size} were started.`,
+    );
   const part = partOf(mesh, communicator.rank, communicator.size);
   const space = Space.continuous(part.mesh, order);
   const groups = groupElements(space, microstructure);
@@ -176,13 +201,12 @@ export async function simulate(options: SimulateOptions): Promise<Run> {
     {
       mesh,
       communicator,
-      part,
       order,
       microstructure,
       stages,
       schemes,
       tolerance: solver.tolerance,
-      threads: given.threads ?? threadsFor(points / POINTS_PER_THREAD),
+      threads: given.threads ?? Math.min(ownCores(), threadsFor(points / POINTS_PER_THREAD)),
       size: { points, bytes, what },
       method: { integration: hasBbar ? 'bbar' : 'full', kinematics, hardening, solver },
       makeBody: (machine, pace) =>

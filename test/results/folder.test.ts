@@ -280,7 +280,7 @@ describe('damage', () => {
     const index = join(out, 'grainbook.json');
     const text = readFileSync(index, 'utf8');
     const opening = (changed) => () => (writeFileSync(index, changed), openFolder(out));
-    expect(opening(text.replace('"formatVersion": 1', '"formatVersion": 2'))).toThrow(
+    expect(opening(text.replace('"formatVersion": 1', '"formatVersion": 3'))).toThrow(
       'Update Grainbook',
     );
     expect(opening(text.replace('MPa', 'GPa'))).toThrow('the index is damaged');

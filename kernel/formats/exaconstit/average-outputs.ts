@@ -85,6 +85,6 @@ export function readAverageOutputs(
   );
   return {
     files: wanted.flatMap((quantity) => filesOf(quantity, table, tree)),
-    measure: names.length > 0 ? (fields, run) => measureByPhase(names, fields, run) : undefined,
+    measure: names.length > 0 ? (...given) => measureByPhase(names, ...given) : undefined,
   };
 }

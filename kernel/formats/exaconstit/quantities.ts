@@ -2,9 +2,10 @@
 import { IDENTITY, invert, multiply, transpose } from '../../array/matrix3.ts';
 import { STORED, TENSOR_DIGITS, rotateTensor } from '../../array/symmetric.ts';
 import { canonical, quaternionAt, toMatrix } from '../../crystal/rotation.ts';
+import { sumOf } from '../../parallel/communicator.ts';
 import type { DataCollection } from '../../results/collection/collection.ts';
 import type { StepAverages } from '../../results/record.ts';
-import type { Run } from '../../results/run.ts';
+import type { PartMeasure } from '../../results/recording-options.ts';
 
 export interface Quantity {
   /** The key that switches it on in the newer layout, and the one that names its file. */
@@ -105,9 +106,12 @@ function valuesOf(fields: DataCollection, name: string): Float64Array {
  * The averages of these names over each phase, and those of `MEASURED` over all the crystals.
  * Plastic work is a volume integral.
  */
-export function measureByPhase(names: string[], fields: DataCollection, run: Run): StepAverages {
+export function measureByPhase(
+  names: string[],
+  ...[fields, run, part]: Parameters<PartMeasure>
+): StepAverages {
   const volumes = fields.field('volume').values;
-  const { elementPhases } = run;
+  const { elementPhases } = part ?? run;
   const averages: StepAverages = {};
   for (const name of names) {
     const values = valuesOf(fields, name);
@@ -122,6 +126,8 @@ export function measureByPhase(names: string[], fields: DataCollection, run: Run
         volume += weight;
         for (let i = 0; i < size; i++) sums[i] += weight * values[size * element + i];
       });
+      if (part) volume = sumOf(part.ranks, volume);
+      part?.ranks.sum(sums);
       if (volume === 0) continue;
       averages[averageName(name, phase)] =
         name === 'plasticWork' ? sums : sums.map((sum) => sum / volume);

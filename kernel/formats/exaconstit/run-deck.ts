@@ -1,10 +1,12 @@
 import { join } from 'node:path';
 import { InputError } from '../../base/errors.ts';
 import { notice } from '../../base/notice.ts';
+import { world } from '../../parallel/world.ts';
 import type { Run } from '../../results/run.ts';
 import { SimulationError } from '../../solver/errors.ts';
 import { simulate, type SimulateOptions } from '../../solver/simulate.ts';
-import { readDeck, type ExaConstitOptions } from './deck.ts';
+import { withFieldsFolder } from '../fields-folder.ts';
+import { readDeck, type Deck, type ExaConstitOptions } from './deck.ts';
 import { RowWriter } from './row-writer.ts';
 
 export type DeckRunOptions = ExaConstitOptions &
@@ -16,14 +18,27 @@ export type DeckRunOptions = ExaConstitOptions &
  */
 export async function runDeck(
   file: string,
-  { umat, onStep, ...given }: DeckRunOptions,
+  { umat, ...given }: DeckRunOptions,
 ): Promise<{ run: Run; written: string[] }> {
-  const { options, outputs, inputs, notices } = await readDeck(file, { umat });
+  const deck = await readDeck(file, { umat });
+  const needsFields = deck.outputs.fields !== undefined;
+  return withFieldsFolder({ out: given.out, needsFields }, (out) =>
+    solveDeck(file, deck, given, out),
+  );
+}
+
+/** `out` is where the run is stored. */
+async function solveDeck(
+  file: string,
+  { options, outputs, inputs, notices }: Deck,
+  { onStep, ...given }: Omit<DeckRunOptions, 'umat'>,
+  out: string | undefined,
+): Promise<{ run: Run; written: string[] }> {
   const folder = given.out ?? '.';
   const writer = new RowWriter(outputs.files, folder, inputs);
 
   async function writeFields(run: Run): Promise<void> {
-    if (!outputs.fields) return;
+    if (!outputs.fields || world().rank > 0) return;
     const { writeVisualizations } = await import('../results/visualizations.ts');
     await writeVisualizations(run, join(folder, outputs.fields.base), outputs.fields.formats);
   }
@@ -33,6 +48,7 @@ export async function runDeck(
     run = await simulate({
       ...options,
       ...given,
+      out,
       saveEvery: given.out !== undefined || outputs.fields ? options.saveEvery : 0,
       onStart: (started) => {
         notices.forEach(notice);

@@ -1,6 +1,9 @@
 // The list of a run's steps, one line of JSON for each. Appending a line commits a step.
 import { checksum } from './files.ts';
 
+/** The checksum of a file, or of each rank's file. */
+export type Checksums = number | number[];
+
 /** What the journal knows of a step. Later lines about the same step add to it. */
 export interface JournalEntry {
   step: number;
@@ -10,11 +13,13 @@ export interface JournalEntry {
   /** Lattice strains gathered while solving, by fibre. */
   fibres?: Record<string, number[]>;
   /** The checksum of each table of fields that was saved, by the table's name. */
-  tables?: Record<string, number>;
+  tables?: Record<string, Checksums>;
   /** The checksum of the table of resolved fields. */
-  points?: number;
+  points?: Checksums;
   /** The checksum of the step's checkpoint. */
-  checkpoint?: number;
+  checkpoint?: Checksums;
+  /** Where each rank's part of that checkpoint lies. */
+  boxes?: number[][];
 }
 
 const LINE = /^\{"crc32":(\d+),"entry":(.*)\}\r?$/s;

@@ -5,9 +5,11 @@ import { InputError } from '../../base/errors.ts';
 import * as check from '../../base/options.ts';
 import type { RunPhase, RunStatus } from '../record.ts';
 import { checksum, readBytes } from './files.ts';
+import type { Checksums } from './journal.ts';
 
 export const FORMAT = 'grainbook-run';
-export const FORMAT_VERSION = 1;
+/** Version 2 adds ranks' parts. A run without any is written as version 1, which more readers know. */
+export const FORMAT_VERSION = 2;
 
 export const INDEX = 'grainbook.json';
 export const JOURNAL = 'steps.jsonl';
@@ -17,7 +19,7 @@ export const CHECKPOINTS = 'checkpoints';
 
 const TABLE_FOLDER =
   /^(elements|nodes|points|grains|checkpoints|(dis)?continuous-\d+|quadrature-\d+)$/;
-const STEP_FILE = /^(\d{6,})\.arrow(\.partial)?$/;
+const STEP_FILE = /^(\d{6,})(\.arrow(\.partial)?)?$/;
 
 /** What is known of a run apart from its mesh and its steps. */
 export interface RunFacts {
@@ -42,10 +44,27 @@ export interface RunIndex {
   run: RunFacts;
 }
 
-export const stepFile = (folder: string, table: string, step: number): string =>
-  join(folder, table, `${String(step).padStart(6, '0')}.arrow`);
+/** The folder that holds the ranks' files of a step. */
+export const stepFolder = (folder: string, table: string, step: number): string =>
+  join(folder, table, String(step).padStart(6, '0'));
 
-/** All files of steps in a folder, whether or not the journal lists them. */
+/** The file of a whole table, or of one rank's part of it. */
+export function stepFile(folder: string, table: string, step: number, rank?: number): string {
+  const path = stepFolder(folder, table, step);
+  return `${rank === undefined ? path : join(path, String(rank).padStart(4, '0'))}.arrow`;
+}
+
+export function filesOfStep(
+  folder: string,
+  table: string,
+  step: number,
+  sums: Checksums,
+): { path: string; checksum: number }[] {
+  if (!Array.isArray(sums)) return [{ path: stepFile(folder, table, step), checksum: sums }];
+  return sums.map((checksum, rank) => ({ path: stepFile(folder, table, step, rank), checksum }));
+}
+
+/** All files and folders of steps in a run's folder, whether or not the journal lists them. */
 export function stepFiles(folder: string): string[] {
   return readdirSync(folder, { withFileTypes: true })
     .filter((entry) => entry.isDirectory() && TABLE_FOLDER.test(entry.name))

@@ -3,13 +3,14 @@ import { join } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import { InputError } from '../../base/errors.ts';
 import { notice } from '../../base/notice.ts';
-import type { Checkpoint } from '../record.ts';
+import { onFirstRank } from '../../parallel/communicator.ts';
+import type { Checkpoint, RunHeader } from '../record.ts';
 import type { Body } from '../run.ts';
-import { decodeArrow } from './arrow-file.ts';
+import { lastCheckpoint } from './checkpoints.ts';
 import type { JournalEntry } from './journal.ts';
 import { MESH, holdsRun, type RunFacts, type RunIndex } from './layout.ts';
-import { encodeBody } from './open.ts';
-import { lastCheckpoint, readStoredRun, readTable } from './stored-run.ts';
+import { encodeBody, holdsBody } from './mesh-file.ts';
+import { readStoredRun, readTable, type StoredRun } from './stored-run.ts';
 import type { FolderWriter } from './writer.ts';
 
 /** The steps that a run begins with, and the state at the last of them. */
@@ -19,14 +20,20 @@ export interface Beginning {
   checkpoint?: Checkpoint;
 }
 
-/** By content, since another version may frame the same arrays in other bytes. */
-function hasMesh(
-  folder: string,
-  { mesh: checksum }: RunIndex,
-  mesh: Uint8Array[] | undefined,
-): boolean {
-  const stored = checksum === undefined ? undefined : readTable(join(folder, MESH), checksum);
-  return isDeepStrictEqual(stored, mesh && decodeArrow(Buffer.concat(mesh)));
+interface Intent {
+  overwrite: boolean;
+  resume: boolean;
+}
+
+export const takenError = (folder: string): InputError =>
+  new InputError(
+    'the folder already holds a run. Choose another folder, resume that run, or overwrite it.',
+    { file: folder },
+  );
+
+function hasMesh(folder: string, { mesh: checksum }: RunIndex, body: Body | undefined): boolean {
+  if (checksum === undefined || !body) return checksum === undefined && !body;
+  return holdsBody(readTable(join(folder, MESH), checksum), body);
 }
 
 function whatDiffers(index: RunIndex, facts: RunFacts): string | undefined {
@@ -40,8 +47,8 @@ function reportChangedInputs(stored: RunFacts, inputs: unknown): void {
   const before = Object((stored.restarts.at(-1) ?? stored).inputs);
   const now = Object(inputs);
   const changed = Object.keys({ ...before, ...now }).filter(
-    // Every back end gives the same answers.
-    (key) => key !== 'backend' && !isDeepStrictEqual(before[key], now[key]),
+    // Every back end, and any number of ranks, gives the same answers.
+    (key) => !['backend', 'ranks'].includes(key) && !isDeepStrictEqual(before[key], now[key]),
   );
   if (changed.length > 0)
     notice(`The run goes on with other inputs than before: ${changed.join(', ')}.`);
@@ -56,36 +63,39 @@ function mayLackLastFields({ status, run }: RunIndex, entries: JournalEntry[]): 
   return status === 'running' && isNew && !!entries[0]?.tables && !last?.tables;
 }
 
+/** The run in a folder, if it is to be resumed. Throws if it is in the way, or does not fit. */
+function runToResume(
+  folder: string,
+  facts: RunFacts,
+  body: Body | undefined,
+  { overwrite, resume }: Intent,
+): StoredRun | undefined {
+  if (!holdsRun(folder) || overwrite) return undefined;
+  if (!resume) throw takenError(folder);
+  const stored = readStoredRun(folder);
+  const difference = hasMesh(folder, stored.index, body)
+    ? whatDiffers(stored.index, facts)
+    : 'another mesh, or other grains or phases in it';
+  if (!difference) return stored;
+  throw new InputError(`the run in this folder cannot be resumed: it has ${difference}.`, {
+    file: folder,
+  });
+}
+
 /** Creates the run or takes it up. Nothing is changed before all checks have passed. */
 export function beginIn(
   writer: FolderWriter,
   facts: RunFacts,
   body: Body | undefined,
-  { overwrite, resume }: { overwrite: boolean; resume: boolean },
+  intent: Intent,
+  header: Pick<RunHeader, 'part' | 'joinCheckpoints'>,
 ): Beginning {
-  const { folder } = writer;
-  const mesh = body && encodeBody(body);
-  const isTaken = holdsRun(folder);
-  if (isTaken && !resume && !overwrite) {
-    throw new InputError(
-      'the folder already holds a run. Choose another folder, resume that run, or overwrite it.',
-      { file: folder },
-    );
-  }
-  if (isTaken && resume) {
-    const { index, entries } = readStoredRun(folder);
-    const difference = hasMesh(folder, index, mesh)
-      ? whatDiffers(index, facts)
-      : 'another mesh, or other grains or phases in it';
-    if (difference) {
-      throw new InputError(`the run in this folder cannot be resumed: it has ${difference}.`, {
-        file: folder,
-      });
-    }
-    const found = lastCheckpoint(
-      folder,
-      mayLackLastFields(index, entries) ? entries.slice(0, -1) : entries,
-    );
+  const { folder, ranks } = writer;
+  const stored = onFirstRank(ranks, () => runToResume(folder, facts, body, intent));
+  if (stored) {
+    const { index, entries } = stored;
+    const candidates = mayLackLastFields(index, entries) ? entries.slice(0, -1) : entries;
+    const found = lastCheckpoint(folder, candidates, header);
     if (found) {
       const { step } = found.entry;
       reportChangedInputs(index.run, facts.inputs);
@@ -101,7 +111,7 @@ export function beginIn(
       });
     }
   }
-  if (resume) notice(`${folder} holds no checkpoint, so the run starts from the beginning.`);
-  writer.create(facts, mesh);
+  if (intent.resume) notice(`${folder} holds no checkpoint, so the run starts from the beginning.`);
+  writer.create(facts, () => body && encodeBody(body, ranks.size > 1));
   return { facts, entries: [] };
 }

@@ -1,12 +1,11 @@
 import { join } from 'node:path';
-import { InputError } from '../../base/errors.ts';
 import { notice } from '../../base/notice.ts';
-import type { Checkpoint, RunStatus } from '../record.ts';
+import type { RunStatus } from '../record.ts';
 import type { PlainTable } from '../table.ts';
 import { decodeArrow } from './arrow-file.ts';
 import { readBytes, readChecked } from './files.ts';
 import { parseJournal, type JournalEntry } from './journal.ts';
-import { CHECKPOINTS, JOURNAL, readIndex, stepFile, type RunIndex } from './layout.ts';
+import { JOURNAL, readIndex, type RunIndex } from './layout.ts';
 import { hasWriter } from './lock.ts';
 
 /** All of a run's folder but the arrays. */
@@ -35,29 +34,4 @@ export function readStoredRun(folder: string): StoredRun {
 
 export function readTable(file: string, checksum: number): PlainTable {
   return decodeArrow(readChecked(file, checksum));
-}
-
-/** The newest sound checkpoint and its step. Undefined if none was ever written. */
-export function lastCheckpoint(
-  folder: string,
-  entries: JournalEntry[],
-): { entry: JournalEntry; checkpoint: Checkpoint } | undefined {
-  let fault: InputError | undefined;
-  for (const entry of entries.toReversed()) {
-    if (entry.checkpoint === undefined) continue;
-    try {
-      const { columns } = readTable(stepFile(folder, CHECKPOINTS, entry.step), entry.checkpoint);
-      if (fault) notice(`${fault.message} Going on from the checkpoint of step ${entry.step}.`);
-      const arrays = columns.map(({ name, values }) => [name, Float64Array.from(values)]);
-      return { entry, checkpoint: Object.fromEntries(arrays) };
-    } catch (error) {
-      if (!(error instanceof InputError)) throw error;
-      fault ??= error;
-    }
-  }
-  if (!fault) return undefined;
-  throw new InputError(
-    `${fault.message} No earlier checkpoint is left, so the run cannot go on. Its steps can ` +
-      'still be read. To start again, use another folder or overwrite this one.',
-  );
 }

@@ -2,7 +2,8 @@ import { determinant, IDENTITY, multiply } from '../../array/matrix3.ts';
 import { InputError } from '../../base/errors.ts';
 import type { Machine } from '../../compute/machine.ts';
 import type { Pace } from '../../compute/pace.ts';
-import type { Checkpoint, ResolvedFields, StepFields } from '../../results/record.ts';
+import { maxOf } from '../../parallel/communicator.ts';
+import type { Checkpoint, ResolvedFields, RunHeader, StepFields } from '../../results/record.ts';
 import type { ProbeSite } from '../control/probe.ts';
 import type { SolveFailure } from '../errors.ts';
 import type { Attempt, Body } from '../body.ts';
@@ -24,6 +25,7 @@ import type { ElementGroup } from './element-block.ts';
 import { Equations, type EquationSettings } from './equations.ts';
 import { Equilibrium } from './equilibrium.ts';
 import type { Nodes } from './nodes.ts';
+import { storageOf } from './part-checkpoints.ts';
 import { periodicImages } from './periodic.ts';
 import { probeSitesOf } from './probe-sites.ts';
 import { reactionReader, type Gauge } from './reactions.ts';
@@ -278,11 +280,18 @@ export class MeshedBody implements Body {
   }
 
   resolved(): ResolvedFields | undefined {
-    return resolvedFields(this.nodes.space, this.pointSets);
+    const { space, communicator } = this.nodes;
+    // Where each element has one point, its means say everything.
+    const points = Math.max(...this.pointSets.map(({ pointCount }) => pointCount));
+    return maxOf(communicator, points) > 1 ? resolvedFields(space, this.pointSets) : undefined;
   }
 
   get pointSets(): PointSet[] {
     return this.assembler.blocks.map(({ points }) => points);
+  }
+
+  storage(): Pick<RunHeader, 'part' | 'joinCheckpoints'> {
+    return storageOf(this.nodes, this.pointSets, this.settings.microstructure);
   }
 
   state(): Checkpoint {

@@ -39,12 +39,7 @@ function fillColumns(
   elements.forEach(fillElement);
 }
 
-/** Undefined where each element has one point, so that its means say everything. */
-export function resolvedFields(
-  { mesh, order }: Space,
-  sets: PointSet[],
-): ResolvedFields | undefined {
-  if (sets.every(({ pointCount }) => pointCount === 1)) return undefined;
+export function resolvedFields({ mesh, order }: Space, sets: PointSet[]): ResolvedFields {
   const exactness = 2 * order + 1;
   const offsets = offsetsByShape(mesh.shapes, (shape) => quadrature(shape, exactness).size);
   const rows = offsets[mesh.elementCount];

@@ -89,9 +89,13 @@ export function domainOf(mesh: Mesh, surface: Surface, label: string, ofElements
 
 /** The nodes on one side of the mesh's bounding box. */
 export function boundingPlane(
-  { bounds }: Mesh,
+  mesh: Mesh,
   axis: number,
   side: 'min' | 'max',
 ): (x: Point) => boolean {
-  return (x) => Math.abs(x[axis] - bounds[side][axis]) <= 1e-6 * bounds.size[axis];
+  const { bounds } = mesh;
+  const isOnIt = (x: Point): boolean =>
+    Math.abs(x[axis] - bounds[side][axis]) <= 1e-6 * bounds.size[axis];
+  // With this it can be sent to other processes.
+  return Object.assign(isOnIt, { recipe: ['boundingPlane', mesh, axis, side] });
 }

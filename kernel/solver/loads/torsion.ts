@@ -60,6 +60,7 @@ export function torsion(options: TorsionOptions): Stage {
     const foot = Load.fixed(boundingPlane(mesh, k, 'min'), ends === 'fixed' ? 'xyz' : across);
     return [foot, turn, Load.fixed({ nearest: center.with(k, min[k]) }, axis)];
   };
+  Object.assign(loads, { recipe: ['torsion', { axis, angle, rate, ends }] });
   const duration = Math.abs(angle) / rate;
   const stage = { loads, steps: ready(gradedSteps(duration, steps, 2e-3 * duration)) };
   return titled(`Torsion about ${axis}, by ${angle}°`, stage);

@@ -1,7 +1,7 @@
 // What a study and its workers tell each other: small files in each job's folder.
 import { readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { InputError } from '../../base/errors.ts';
+import { GrainbookError, InputError } from '../../base/errors.ts';
 import { makeFolder, readBytes, writeAtomically } from '../../results/folder/files.ts';
 import type { RunFacts } from '../../results/folder/layout.ts';
 import type { Step } from '../../results/step.ts';
@@ -21,6 +21,9 @@ export interface Order {
   /** The folder of the run. Without one, the outcome holds the averages. */
   out?: string;
   threads?: number;
+  ranks?: number;
+  /** What to do about a run that is already in `out`, if that folder is the user's. */
+  start?: 'new' | 'resume' | 'overwrite';
 }
 
 /** A job that was stopped or killed leaves no outcome. */
@@ -28,15 +31,30 @@ export interface Outcome {
   key: string;
   seconds: number;
   error?: string;
+  isBadInput?: boolean;
   /** The text files of an options file, by their paths inside `out`. */
   written?: string[];
   averages?: { facts: RunFacts; records: Step[] };
 }
 
+/** The outcome of a job that began at `start`, by `performance.now`, and has thrown. */
+export function failureOf({ key }: Order, start: number, error: unknown): Outcome {
+  if (!(error instanceof GrainbookError)) console.error(error);
+  return {
+    key,
+    seconds: (performance.now() - start) / 1000,
+    error: error instanceof GrainbookError ? error.message : String(error),
+    isBadInput: error instanceof InputError || undefined,
+  };
+}
+
 interface Contents {
   order: Order;
-  /** Which inputs the run in `out` was begun with, and how much of its loading is done. */
-  progress: { key: string; share: number };
+  /**
+   * Which inputs the run in `out` was begun with, and how much of its loading is done. `steps` are
+   * that from which this try set out, and the last one.
+   */
+  progress: { key: string; share: number; steps?: [number, number] };
   outcome: Outcome;
   submission: { key: string; scheduler: string; id: string; log: string };
 }

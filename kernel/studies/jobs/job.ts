@@ -83,6 +83,8 @@ export class Job {
     writeJobFile(this.folder, 'order', { ...this.order, threads: this.order.threads ?? threads });
     removeJobFile(this.folder, 'outcome');
     removeJobFile(this.folder, 'submission');
+    // What lies in the user's own folder is for the user to say.
+    if (this.order.start) removeJobFile(this.folder, 'progress');
   }
 
   /** Catches up with what the worker has written. */

@@ -1,15 +1,18 @@
 // The options of a simulation as JSON, which another process can run and whose hash names the job.
 import { createHash } from 'node:crypto';
-import { existsSync } from 'node:fs';
+import { existsSync, fstatSync, openSync, readSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { Orientations } from '../../crystal/orientations.ts';
 import { Material } from '../../materials/material.ts';
 import * as makers from '../../materials/public.ts';
 import { SlipLaw, type LawData } from '../../materials/slip-law.ts';
+import type { CellGrains, MeshRecipe } from '../../mesh/generators/recipe.ts';
 import { Mesh } from '../../mesh/mesh.ts';
 import { makeFolder, readBytes, writeAtomically } from '../../results/folder/files.ts';
 import { Load } from '../../solver/loads/load.ts';
+import { boundingPlane } from '../../solver/loads/region.ts';
 import { isReady, ready } from '../../solver/loads/stage.ts';
+import { torsion, type TorsionOptions } from '../../solver/loads/torsion.ts';
 
 export type Json = null | boolean | number | string | Json[] | { [key: string]: Json };
 
@@ -46,7 +49,8 @@ export class Packer {
 
   constructor(readonly folder: string) {}
 
-  pack(options: object): Packed {
+  /** For ranks, a mesh goes as its recipe if it has one, so that none has to build it. */
+  pack(options: object, isForRanks = false): Packed {
     const { mesh } = options as { mesh?: unknown };
     let obstacle: string | undefined;
     const visit = (value: unknown, place: string): Json => {
@@ -57,6 +61,7 @@ export class Packer {
       if (value === null || typeof value === 'string' || typeof value === 'boolean') return value;
       if (isReady(value)) return tag('readySteps', [...(value as number[])]);
       if (Array.isArray(value)) return value.map((item, i) => visit(item, `${place}[${i}]`));
+      if (value instanceof Mesh && value.recipe && isForRanks) return tag('recipe', value.recipe);
       if (value instanceof Mesh) {
         if (!this.#known.has(value)) this.#known.set(value, tag('mesh', value.asData()));
         return this.#known.get(value)!;
@@ -87,6 +92,7 @@ export class Packer {
         if (value.action.kind === 'mean') return tag('meanLoad', value.action);
         if (value.recipe) return tag('load', value.recipe);
       }
+      if (typeof value === 'function' && 'recipe' in value) return tag('function', value.recipe);
       if (typeof value === 'function' && place.endsWith('.loads') && mesh instanceof Mesh) {
         return visit(value(mesh), place);
       }
@@ -118,6 +124,45 @@ export class Packer {
 
 type Maker = (...args: unknown[]) => unknown;
 
+/** What makes again those of Grainbook's own functions that have a `recipe`. */
+const FUNCTION_MAKERS = {
+  boundingPlane,
+  torsion: (options: TorsionOptions) => torsion(options).loads,
+} as Record<string, Maker>;
+
+/** The grains of a grid's cells, of which a rank reads only its own rows. */
+function grainsInFile(path: string): CellGrains {
+  const size = Int32Array.BYTES_PER_ELEMENT;
+  const file = openSync(path, 'r');
+  return {
+    length: fstatSync(file).size / size,
+    subarray(start, end) {
+      const grains = new Int32Array(end - start);
+      for (let done = 0, count = 1; count > 0; done += count)
+        count = readSync(
+          file,
+          grains,
+          done,
+          Math.min(grains.byteLength - done, 2 ** 30),
+          start * size + done,
+        );
+      return grains;
+    },
+  };
+}
+
+function meshFrom({ $, from }: Tagged, folder: string): Mesh {
+  if ($ === 'mesh') return new Mesh(unpack(from, folder) as never);
+  const { grains, ...rest } = from as { grains?: Tagged };
+  const [, file] = grains?.$ === 'array' ? (grains.from as string[]) : [];
+  return Mesh.fromRecipe({
+    ...(unpack(rest, folder) as MeshRecipe),
+    grains: file
+      ? grainsInFile(join(folder, file))
+      : ((unpack(grains ?? null, folder) as never) ?? undefined),
+  });
+}
+
 /** The jobs that one process runs in turn mostly share their mesh. */
 let lastMesh: { text: string; mesh: Mesh } | undefined;
 
@@ -128,10 +173,9 @@ export function unpack(json: Json, folder: string): unknown {
   if (!('$' in json)) {
     return Object.fromEntries(Object.entries(json).map(([key, x]) => [key, unpack(x, folder)]));
   }
-  if (json.$ === 'mesh') {
+  if (json.$ === 'mesh' || json.$ === 'recipe') {
     const text = JSON.stringify(json);
-    if (lastMesh?.text !== text)
-      lastMesh = { text, mesh: new Mesh(unpack(json.from, folder) as never) };
+    if (lastMesh?.text !== text) lastMesh = { text, mesh: meshFrom(json as Tagged, folder) };
     return lastMesh.mesh;
   }
   const from = unpack(json.from, folder);
@@ -155,6 +199,8 @@ export function unpack(json: Json, folder: string): unknown {
       return (makers as unknown as Record<string, Maker>)[name](rest[0]);
     case 'slipLaw':
       return new SlipLaw(from as LawData);
+    case 'function':
+      return FUNCTION_MAKERS[name](...rest);
     case 'meanLoad':
       return new Load('Load.mean', from as Load['action']);
     case 'load':

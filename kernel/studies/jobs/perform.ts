@@ -1,6 +1,8 @@
 import { relative } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { GrainbookError, InputError } from '../../base/errors.ts';
+import { ALONE, shareValue } from '../../parallel/communicator.ts';
+import { world } from '../../parallel/world.ts';
 import { StorageError } from '../../results/folder/files.ts';
 import { holdsRun } from '../../results/folder/layout.ts';
 import { hasWriter } from '../../results/folder/lock.ts';
@@ -9,12 +11,22 @@ import type { Run } from '../../results/run.ts';
 import type { RunOptions } from '../../solver/conduct.ts';
 import { simulate, type SimulateOptions } from '../../solver/simulate.ts';
 import { taylor, type TaylorOptions } from '../../solver/taylor.ts';
-import { hashOfFiles, readJobFile, writeJobFile, type Order, type Outcome } from './files.ts';
+import {
+  failureOf,
+  hashOfFiles,
+  readJobFile,
+  writeJobFile,
+  type Order,
+  type Outcome,
+} from './files.ts';
 import { unpack } from './pack.ts';
 
 const PROGRESS_INTERVAL_MS = 500;
 
-type Controls = Pick<RunOptions, 'out' | 'resume' | 'overwrite' | 'threads' | 'signal' | 'onStep'>;
+type Controls = Pick<
+  RunOptions,
+  'out' | 'resume' | 'overwrite' | 'threads' | 'signal' | 'onStart' | 'onStep'
+>;
 
 function wasCutShort(out: string): boolean {
   try {
@@ -45,43 +57,71 @@ async function carryOut(
   return out ? {} : { averages: { facts: run.facts, records: run.records } };
 }
 
-/**
- * Carries out the order in a job's folder, and leaves the outcome there unless it is stopped.
- * `given` stands in for options that could not be packed.
- */
-export async function perform(folder: string, signal?: AbortSignal, given?: object): Promise<void> {
-  const order = readJobFile(folder, 'order');
-  if (!order) throw new InputError('the job has no order that can be read.', { file: folder });
-  const { key, out, threads } = order;
+/** What is to become of a run that is already in the job's `out`. Undefined if nothing is left to do. */
+async function intentOf(
+  folder: string,
+  { key, out, start }: Order,
+  isRepeatable: boolean,
+  signal?: AbortSignal,
+): Promise<Pick<Controls, 'resume' | 'overwrite'> | undefined> {
   // A run is replaced only if this job began it.
   const begunWith = readJobFile(folder, 'progress')?.key;
   // An earlier worker may still be at it, such as one whose study was killed or runs on a cluster.
   while (out && begunWith !== undefined && holdsRun(out) && hasWriter(out)) {
     await sleep(PROGRESS_INTERVAL_MS);
-    if (signal?.aborted || readJobFile(folder, 'outcome')?.key === key) return;
+    if (signal?.aborted || readJobFile(folder, 'outcome')?.key === key) return undefined;
   }
-  const resume = !!out && !given && begunWith === key && wasCutShort(out);
-  const overwrite = !!out && !resume && begunWith !== undefined;
-  const start = performance.now();
-  let reportedAt = -Infinity;
-  const onStep = (_: Run, share: number): void => {
+  if (!out) return {};
+  const resume = start === 'resume' || (isRepeatable && begunWith === key && wasCutShort(out));
+  if (!holdsRun(out)) writeJobFile(folder, 'progress', { key, share: 0 });
+  return { resume, overwrite: !resume && (start === 'overwrite' || begunWith !== undefined) };
+}
+
+function reporterOf(folder: string, key: string): Pick<Controls, 'onStart' | 'onStep'> {
+  let [reportedAt, first]: [number, number?] = [-Infinity];
+  const onStep = ({ records }: Run, share: number): void => {
     if (performance.now() - reportedAt < PROGRESS_INTERVAL_MS) return;
     reportedAt = performance.now();
+    const { step } = records.at(-1)!;
     try {
-      writeJobFile(folder, 'progress', { key, share });
+      writeJobFile(folder, 'progress', { key, share, steps: [(first ??= step), step] });
     } catch (error) {
       // A report that is lost is no reason to give up the run.
       if (!(error instanceof StorageError)) throw error;
     }
   };
-  if (out && !holdsRun(out)) writeJobFile(folder, 'progress', { key, share: 0 });
-  let result: Partial<Outcome>;
+  const onStart = (run: Run): void => {
+    onStep(run, 0);
+    reportedAt = -Infinity;
+  };
+  return { onStart, onStep };
+}
+
+/**
+ * Carries out the order in a job's folder, and leaves the outcome there unless it is stopped.
+ * `given` stands in for options that could not be packed. On several ranks, failures are thrown.
+ */
+export async function perform(folder: string, signal?: AbortSignal, given?: object): Promise<void> {
+  const order = readJobFile(folder, 'order');
+  if (!order) throw new InputError('the job has no order that can be read.', { file: folder });
+  const { key, out, threads } = order;
+  const ranks = order.ranks ? world() : ALONE;
+  const isFirst = ranks.rank === 0;
+  const intent = shareValue(
+    ranks,
+    isFirst ? await intentOf(folder, order, !given, signal) : undefined,
+  );
+  if (!intent) return;
+  const start = performance.now();
+  let outcome: Outcome;
   try {
-    result = await carryOut(order, { out, resume, overwrite, threads, signal, onStep }, given);
+    const controls = { out, ...intent, threads, signal, ...reporterOf(folder, key) };
+    const result = await carryOut(order, controls, given);
+    outcome = { key, seconds: (performance.now() - start) / 1000, ...result };
   } catch (error) {
+    if (ranks.size > 1) throw error;
     if (signal?.aborted) return;
-    result = { error: error instanceof GrainbookError ? error.message : String(error) };
-    if (!(error instanceof GrainbookError)) console.error(error);
+    outcome = failureOf(order, start, error);
   }
-  writeJobFile(folder, 'outcome', { key, seconds: (performance.now() - start) / 1000, ...result });
+  if (isFirst) writeJobFile(folder, 'outcome', outcome);
 }

@@ -1,7 +1,9 @@
 import { randomUUID } from 'node:crypto';
 import { existsSync } from 'node:fs';
 import { join, resolve } from 'node:path';
+import { InputError } from '../../base/errors.ts';
 import { notice } from '../../base/notice.ts';
+import { integer, optional } from '../../base/options.ts';
 import { makeFolder, writeAtomically } from '../../results/folder/files.ts';
 import { MODEL_REVISION, hashOfFiles, readLog, type Order } from './files.ts';
 import { Job } from './job.ts';
@@ -18,11 +20,16 @@ export class JobStore {
     this.#packer = new Packer(join(this.folder, 'arrays'));
   }
 
-  /** A job for the options of `simulate`, or of `taylor` if they have no mesh. */
-  simulation(given: object, keeps: 'run' | 'averages'): Job {
+  /** A job for the options of `simulate`, or of `taylor` if they have no mesh. With `place`, its run has the user's folder. */
+  simulation(given: object, keeps: 'run' | 'averages', place?: Pick<Order, 'out' | 'start'>): Job {
     this.#stamp();
-    const { threads, ...options } = given as { threads?: number; mesh?: unknown };
-    const { json, obstacle } = this.#packer.pack(options);
+    const { threads, ranks, ...options } = given as Pick<Order, 'threads' | 'ranks'> & {
+      mesh?: unknown;
+    };
+    optional(integer({ min: 1 }))(ranks, 'ranks');
+    if (ranks !== undefined && !options.mesh)
+      throw new InputError('ranks needs a simulation with a mesh.');
+    const { json, obstacle } = this.#packer.pack(options, (ranks ?? 1) > 1);
     // What a function has captured cannot be seen, so no two such jobs count as the same.
     const key = hashOf(MODEL_REVISION, keeps, JSON.stringify(json), obstacle ? randomUUID() : '');
     const folder = join(this.folder, 'jobs', key);
@@ -31,6 +38,8 @@ export class JobStore {
       task: { kind: 'simulation', options: json, arrays: this.#packer.folder },
       out: keeps === 'run' ? join(folder, 'run') : undefined,
       threads: threads ?? (options.mesh ? undefined : 1),
+      ranks: obstacle ? undefined : ranks,
+      ...place,
     };
     return new Job(folder, order, obstacle ? { options, obstacle } : undefined);
   }

@@ -141,10 +141,13 @@ export class ClusterRunner {
     if (unsent.length === 0) return;
     let size = (this.#batchSize ??= await this.#scheduler.batchSize());
     while (unsent.length > 0 && !this.signal?.aborted) {
-      const batch = unsent.slice(0, size);
+      // The jobs of a batch all ask for the same.
+      const { ranks = 1 } = unsent[0].order;
+      const other = unsent.findIndex(({ order }) => (order.ranks ?? 1) !== ranks);
+      const batch = unsent.slice(0, other < 0 ? size : Math.min(size, other));
       const folder = this.#layOut(batch);
       try {
-        const ids = await this.#scheduler.submit(folder, batch.length, this.#ids());
+        const ids = await this.#scheduler.submit(folder, batch.length, this.#ids(), ranks);
         batch.forEach((job, place) => {
           const submitted = { id: ids[place], log: join(folder, `${place}.log`) };
           const { scheduler } = this.where;

@@ -39,10 +39,11 @@ export function flux({
   return {
     batchSize: async () => 1,
 
-    async submit(folder, _, earlier) {
+    async submit(folder, _, earlier, ranks) {
       const after = maxJobs && earlier.at(-maxJobs);
       const own = flags({
-        ...{ ntasks: 1, 'cores-per-task': threads, queue: partition },
+        ...{ ntasks: ranks, 'cores-per-task': threads, queue: partition },
+        setopt: ranks > 1 && 'exit-on-error',
         setattr: account && `bank=${account}`,
         'time-limit': timeLimit && `${timeLimit}s`,
         dependency: after && `afterany:${after}`,

@@ -66,7 +66,8 @@ export class LocalRunner {
   ) {}
 
   async run(jobs: Job[], onChange: () => void): Promise<void> {
-    const cores = availableParallelism();
+    const ranks = jobs.reduce((most, { order }) => Math.max(most, order.ranks ?? 1), 1);
+    const cores = availableParallelism() / ranks;
     const { threads, maxJobs = Math.max(1, Math.floor(cores / (threads ?? 1))) } = this.where;
     const free = jobs.filter(({ bound }) => !bound);
     const lanes = Math.min(maxJobs, free.length);

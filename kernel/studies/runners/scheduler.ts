@@ -16,9 +16,9 @@ export interface Scheduler {
   batchSize(): Promise<number>;
   /**
    * Submits jobs 0 to count − 1 of the batch in `folder`, and gives their ids. `earlier` are the
-   * ids of this study that are in the queue.
+   * ids of this study that are in the queue. Each job has `ranks` processes.
    */
-  submit(folder: string, count: number, earlier: string[]): Promise<string[]>;
+  submit(folder: string, count: number, earlier: string[], ranks: number): Promise<string[]>;
   /** A job that the scheduler has forgotten is left out. */
   standings(ids: string[]): Promise<Map<string, Standing>>;
   cancel(ids: string[]): Promise<void>;

@@ -89,14 +89,21 @@ export function slurm({
       return size;
     },
 
-    async submit(folder, count, earlier) {
+    async submit(folder, count, earlier, ranks) {
       const after = maxJobs ? earlier.at(-1) : undefined;
       const own = flags({
         array: `0-${count - 1}${maxJobs ? `%${maxJobs}` : ''}`,
         // A limit holds within one array, so limited arrays take turns.
         dependency: after && `afterany:${arrayOf(after)}`,
         clusters: after && clusterOf(after),
-        ...{ nodes: 1, ntasks: 1, 'cpus-per-task': threads, partition, account, mem: memory },
+        ...{
+          nodes: ranks === 1 && 1,
+          ntasks: ranks,
+          'cpus-per-task': threads,
+          partition,
+          account,
+          mem: memory,
+        },
         time: timeLimit && Math.ceil(timeLimit / 60),
         // The script keeps its own log, since Slurm would expand a % anywhere in the folder's path.
         output: '/dev/null',

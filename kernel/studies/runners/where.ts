@@ -96,11 +96,16 @@ export const checkWhere: check.Check<Where> = (value = 'local', name) => {
   return where;
 };
 
+/** A kernel that is being restarted is interrupted first, and gone well within this time. */
+export const CANCEL_DELAY_MS = 5000;
+
+export const STUDIES_FOLDER = 'grainbook-studies';
+
 export const studyChecks = {
   on: checkWhere,
   out: check.optional(
     check.satisfying<string>('the path of a folder', (path) => typeof path === 'string' && !!path),
-    'grainbook-studies',
+    STUDIES_FOLDER,
   ),
   signal: check.optional(check.abortSignal),
   // For a notebook to act on. It is listed here so that a misspelling of it is recognised.
