@@ -8,7 +8,7 @@ import type { SlipSystem } from './slip-systems.ts';
 
 /** A family of your own. */
 export interface SystemList {
-  /** What tables and charts call it. */
+  /** What tables and charts call it. For twins, "twin" goes before a name that lacks it. */
   name: string;
   /** Each as (plane)[direction], such as `'(111)[01-1]'`. A twin shears along its direction only. */
   systems: readonly string[];
@@ -233,12 +233,13 @@ export function twinFamily(given: SystemFamily, cell: Cell, name: string): SlipS
       `${name} cannot be '${given}': ${known}. For others, give { name, systems, shear }.`,
     );
   }
+  const family = /twin/i.test(given.name) ? given.name : `twin ${given.name}`;
   return listed(given, cell, name).map((pair, i) => {
-    if (given.shear) return twin(pair, given.name, given.shear);
+    if (given.shear) return twin(pair, family, given.shear);
     const kind = kinds.find(({ pairs }) => fits(pair, pairs[0]));
     const text = given.systems[i];
     if (!kind) throw new InputError(`${name} needs the shear of ${text}, since ${known}.`);
-    if (kind.pairs.map(senseOf).includes(senseOf(pair))) return twin(pair, given.name, kind.shear);
+    if (kind.pairs.map(senseOf).includes(senseOf(pair))) return twin(pair, family, kind.shear);
     throw new InputError(
       `${name}: ${text} shears against the sense of twinning. Reverse its direction, or give the shear to have it as it is.`,
     );
