@@ -66,6 +66,44 @@ const checkKocksMecking = object({
  */
 const ONSET = 1e-6;
 
+/** Those of the options that the flow rule takes, as a law's functions see them. */
+type FlowValues = Record<
+  'mu' | 'referenceTemperature' | 'c1' | 'p' | 'q' | 'gammaDotW' | 'gammaDotR' | 'tauR',
+  number
+>;
+
+/** The slip rate of dislocations of density `rho`, which are thermally activated and then dragged. */
+export function thermalAndDrag(
+  tau: number,
+  rho: number,
+  threshold: number,
+  barrier: number,
+  p: FlowValues,
+  temperature: number,
+  negligibleRate: number,
+): number {
+  const x = (Math.abs(tau) - threshold) / barrier;
+  const energy = (p.c1 * p.mu) / temperature;
+  const n = (2 * p.c1 * p.mu * p.p * p.q) / p.referenceTemperature;
+  const rate = p.gammaDotW / Math.sqrt(rho);
+
+  // Where both thermal terms are sure to lie this many e-folds below `rate`, nothing slips.
+  const folds = Math.max(Math.log((10 * rate) / negligibleRate), 1);
+  const isReversible = energy < folds;
+  const gap = (1 - (1 - folds / energy) / Math.max(p.q, 1)) / Math.min(p.p, 1);
+  if (x <= Math.max(1 - Math.max(gap, folds / n), 0)) return 0;
+
+  const left = p.p === 1 && p.q === 1 ? 1 - x : (1 - x ** p.p) ** p.q;
+  const along = Math.exp(-energy * (x < 1 ? left : 0));
+  const against = isReversible
+    ? Math.exp(-energy * (1 + (x + (2 * threshold) / barrier) ** p.p) ** p.q)
+    : 0;
+  const onset = isReversible ? Math.min(x / ONSET, 1) : 1;
+  const thermal = rate * (along - against + 10 * x ** n) * onset;
+  const drag = -p.gammaDotR * rho * Math.expm1((-x * barrier) / p.tauR);
+  return Math.sign(tau) * ((thermal * drag) / (thermal + drag));
+}
+
 /**
  * The Kocks–Mecking slip law, for `crystal({ slip })`. It depends on the crystal's temperature. Its state
  * is `hardness`, which is ρ.
@@ -101,26 +139,7 @@ export function kocksMecking(options: KocksMeckingOptions): SlipLaw {
       flow: (tau, { hardness: rho }, p, { temperature, negligibleRate }) => {
         const g = p.g0 + p.s * Math.sqrt(rho);
         const [threshold, barrier] = p.isFcc > 0 ? [p.tauA, g] : [g, p.tauA];
-        const x = (Math.abs(tau) - threshold) / barrier;
-        const energy = (p.c1 * p.mu) / temperature;
-        const n = (2 * p.c1 * p.mu * p.p * p.q) / p.referenceTemperature;
-        const rate = p.gammaDotW / Math.sqrt(rho);
-
-        // Where both thermal terms are sure to lie this many e-folds below `rate`, nothing slips.
-        const folds = Math.max(Math.log((10 * rate) / negligibleRate), 1);
-        const isReversible = energy < folds;
-        const gap = (1 - (1 - folds / energy) / Math.max(p.q, 1)) / Math.min(p.p, 1);
-        if (x <= Math.max(1 - Math.max(gap, folds / n), 0)) return 0;
-
-        const left = p.p === 1 && p.q === 1 ? 1 - x : (1 - x ** p.p) ** p.q;
-        const along = Math.exp(-energy * (x < 1 ? left : 0));
-        const against = isReversible
-          ? Math.exp(-energy * (1 + (x + (2 * threshold) / barrier) ** p.p) ** p.q)
-          : 0;
-        const onset = isReversible ? Math.min(x / ONSET, 1) : 1;
-        const thermal = rate * (along - against + 10 * x ** n) * onset;
-        const drag = -p.gammaDotR * rho * Math.expm1((-x * barrier) / p.tauR);
-        return Math.sign(tau) * ((thermal * drag) / (thermal + drag));
+        return thermalAndDrag(tau, rho, threshold, barrier, p, temperature, negligibleRate);
       },
       evolve: (_, { hardness: rho }, p, { totalSlipRate }) => {
         const k2 = p.k2 * (p.gammaDotK / Math.max(totalSlipRate, 1e-100)) ** p.nK;

@@ -71,6 +71,8 @@ export const BY_SYSTEM = [
   'twinFractions',
   'strengths',
   'backStresses',
+  'mobileDensities',
+  'totalDensities',
 ];
 
 /** The endings of the column names of a quantity with `count` components. */

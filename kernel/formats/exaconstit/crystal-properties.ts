@@ -6,13 +6,16 @@ import { kocksMecking } from '../../materials/kocks-mecking.ts';
 import type { Material } from '../../materials/material.ts';
 import { voce } from '../../materials/voce.ts';
 import type { Numbers } from './numbers.ts';
+import { orowanNames, orowanOptions, type OrowanVariant } from './orowan.ts';
 
-export type SlipType = 'PowerVoce' | 'PowerVoceNL' | 'MTSDD';
+export type SlipType = 'PowerVoce' | 'PowerVoceNL' | 'MTSDD' | 'Orowan';
 
 /** One of ExaCMech's models. */
 export interface Model {
   lattice: Lattice;
   slip: SlipType;
+  /** What sets one Orowan model apart from another. */
+  variant?: OrowanVariant;
 }
 
 const HCP_SYSTEMS = 24;
@@ -20,7 +23,7 @@ const HEAD = 'density heatCapacity tolerance';
 const CUBIC = 'c11 c12 c44';
 const HEXAGONAL = 'cOverA c11 c12 c13 c33 c44 gruneisenAnisotropy';
 const TAIL = 'gruneisen coldEnergy';
-const LAWS: Record<SlipType, string> = {
+const LAWS: Record<Exclude<SlipType, 'Orowan'>, string> = {
   PowerVoce: 'mu m gammaDot0 h0 g0 gSat mSat gammaDotSat gInitial',
   PowerVoceNL: 'mu m gammaDot0 h0 g0 gSat mPrime mSat gammaDotSat gInitial',
   MTSDD:
@@ -28,7 +31,11 @@ const LAWS: Record<SlipType, string> = {
 };
 
 /** The name of each value in a model's list: that of the option it becomes, if any. */
-export function propertyNames({ lattice, slip }: Model): string[] {
+export function propertyNames({ lattice, slip, variant = {} }: Model): string[] {
+  if (slip === 'Orowan') {
+    const { geometry, law } = orowanNames(variant);
+    return [HEAD.split(' '), geometry, CUBIC.split(' '), law, TAIL.split(' ')].flat();
+  }
   const isHexagonal = lattice === 'hcp';
   const names = [HEAD, isHexagonal ? HEXAGONAL : CUBIC, LAWS[slip], TAIL].join(' ').split(' ');
   return names.flatMap((name) =>
@@ -42,19 +49,13 @@ function optionsOf(model: Model, names: string[], { values, fail }: Numbers): Cr
   const { cOverA, c11, c12, c13, c33, c44, gruneisen, gruneisenAnisotropy } = given;
   const elastic = { c11, c12, c13, c33, c44 };
   const solid = { lattice: model.lattice, cOverA, elastic, gruneisen, gruneisenAnisotropy };
-  if (model.slip !== 'MTSDD') {
+  if (model.slip === 'PowerVoce' || model.slip === 'PowerVoceNL') {
     const { m, gammaDot0, h0, g0, gSat, mPrime, mSat, gInitial } = given;
     const gammaDotSat = mSat === 0 ? undefined : given.gammaDotSat;
     const law = { m, gammaDot0, h0, g0, gSat, mPrime, mSat, gammaDotSat, gInitial };
     return { ...solid, slip: voce(law) };
   }
-  const { mu, referenceTemperature, tauA, p, q, gammaDotW, gammaDotR, tauR } = given;
-  const { k1, k2, nK, gammaDotK, rho0, heatCapacity, coldEnergy } = given;
-  const [c1, g0, s] = ['c1', 'g0', 's'].map((name) =>
-    model.lattice === 'hcp' ? each(name) : given[name],
-  );
-  const flow = { mu, referenceTemperature, c1, tauA, p, q, gammaDotW, gammaDotR, tauR };
-  const slip = kocksMecking({ ...flow, g0, s, k1, k2, nK, gammaDotK, rho0 });
+  const { heatCapacity, coldEnergy } = given;
   const temperature = -coldEnergy / heatCapacity;
   if (heatCapacity > 0 && temperature <= 0) {
     fail(
@@ -62,7 +63,16 @@ function optionsOf(model: Model, names: string[], { values, fail }: Numbers): Cr
       `the last property, the energy at 0 K, must be −c_v times the initial temperature, but it is ${coldEnergy}.`,
     );
   }
-  return { ...solid, slip, heatCapacity, temperature: heatCapacity > 0 ? temperature : undefined };
+  const heat = { heatCapacity, temperature: heatCapacity > 0 ? temperature : undefined };
+  if (model.slip === 'Orowan')
+    return { ...solid, ...heat, ...orowanOptions(model.lattice, model.variant ?? {}, each) };
+  const { mu, referenceTemperature, tauA, p, q, gammaDotW, gammaDotR, tauR } = given;
+  const { k1, k2, nK, gammaDotK, rho0 } = given;
+  const [c1, g0, s] = ['c1', 'g0', 's'].map((name) =>
+    model.lattice === 'hcp' ? each(name) : given[name],
+  );
+  const flow = { mu, referenceTemperature, c1, tauA, p, q, gammaDotW, gammaDotR, tauR };
+  return { ...solid, ...heat, slip: kocksMecking({ ...flow, g0, s, k1, k2, nK, gammaDotK, rho0 }) };
 }
 
 /** The crystal of a list of properties. A value out of range is reported at its place. */

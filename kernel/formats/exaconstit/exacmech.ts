@@ -11,9 +11,15 @@ const SHORTCUTS: Record<string, Model> = {
   evptn_FCC_A: { lattice: 'fcc', slip: 'PowerVoce' },
   evptn_FCC_AH: { lattice: 'fcc', slip: 'PowerVoceNL' },
   evptn_FCC_B: { lattice: 'fcc', slip: 'MTSDD' },
+  evptn_FCC_C: { lattice: 'fcc', slip: 'Orowan' },
   evptn_BCC_A: { lattice: 'bcc', slip: 'PowerVoce' },
   evptn_BCC_AH: { lattice: 'bcc', slip: 'PowerVoceNL' },
   evptn_BCC_B: { lattice: 'bcc', slip: 'MTSDD' },
+  evptn_BCC_C: { lattice: 'bcc', slip: 'Orowan' },
+  evptn_BCC_C_24: { lattice: 'bcc', slip: 'Orowan', variant: { has112: true } },
+  evptn_BCC_D: { lattice: 'bcc', slip: 'Orowan', variant: { hasMatrix: true } },
+  evptn_BCC_D_24: { lattice: 'bcc', slip: 'Orowan', variant: { hasMatrix: true, has112: true } },
+  evptn_BCC_E: { lattice: 'bcc', slip: 'Orowan', variant: { hasMatrix: true, isNonSchmid: true } },
   evptn_HCP_A: { lattice: 'hcp', slip: 'MTSDD' },
 };
 
@@ -23,6 +29,12 @@ const TEMPERATURE_SLACK = 0.02;
 function readModel(table: Section): Model {
   table.skip('xtal_type', 'slip_type');
   if (table.or('shortcut', (value) => value !== '', false)) {
+    if (/^\s*evptn_BCC_MD\s*$/i.test(String(table.values.shortcut))) {
+      table.fail(
+        'shortcut',
+        'is evptn_BCC_MD, which is not supported: its pencil glide turns the slip planes with the stress, and a crystal here has fixed systems.',
+      );
+    }
     return table.choice('shortcut', SHORTCUTS);
   }
   const lattice = table.choice('xtal_type', { fcc: 'fcc', bcc: 'bcc', hcp: 'hcp' });
@@ -43,7 +55,7 @@ function noteTemperature(head: Section, { slip }: Model, values: Float64Array): 
   const actual = -values.at(-1)! / values[1];
   if (!stated || !(Math.abs(stated - actual) > TEMPERATURE_SLACK * stated)) return;
   const cause =
-    slip === 'MTSDD'
+    slip === 'MTSDD' || slip === 'Orowan'
       ? `the crystal starts at ${actual.toFixed(1)} K, which is −u₀/c_v, from its last and second properties`
       : 'the Voce law does not depend on temperature';
   head.note('temperature', `is ${stated} K, but has no effect, as in ExaConstit: ${cause}.`);
