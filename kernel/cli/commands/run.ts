@@ -6,6 +6,7 @@ import { MOST_THREADS } from '../../compute/machine.ts';
 import type { DeckRunOptions } from '../../formats/exaconstit/run-deck.ts';
 import { placement } from '../../parallel/placement.ts';
 import type { Run } from '../../results/run.ts';
+import { damaskJobOf, usualSpelling, addDamaskFlags, type DamaskFlags } from '../damask-flags.ts';
 import { stopOnSignals } from '../signals.ts';
 
 /** A terminal has one line that is rewritten; a log gets a new line now and then. */
@@ -31,14 +32,31 @@ const countOf =
   (text: string): number =>
     integer({ min: 1, max })(/^\d+$/.test(text) ? Number(text) : text, flag);
 
-async function solve(file: string, options: DeckRunOptions, signal: AbortSignal): Promise<void> {
+type Flags = DeckRunOptions & DamaskFlags;
+
+async function runFiles(
+  file: string | undefined,
+  flags: Flags,
+  signal: AbortSignal,
+): Promise<{ run: Run; written: string[] }> {
+  const [job, { umat, ...options }] = damaskJobOf({ ...flags, signal, onStep: progressReporter() });
   if (options.out === '') throw new InputError('--out must name a folder, but it is empty.');
+  if (job) {
+    if ((file ?? umat) !== undefined)
+      throw new InputError(
+        `'${file ?? umat}' does not go with DAMASK's flags. Each of them takes one file.`,
+      );
+    return (await import('../../formats/damask/run.ts')).runDamask({ ...job, ...options });
+  }
   if (options.resume && options.out === undefined) {
     throw new GrainbookError('--resume needs --out, with the folder that holds the run.');
   }
   const { runDeck } = await import('../../formats/exaconstit/run-deck.ts');
-  const controls = { signal, onStep: progressReporter() };
-  const { run, written } = await runDeck(file, { ...options, ...controls }).finally(() =>
+  return runDeck(file ?? 'options.toml', { ...options, umat });
+}
+
+async function solve(file: string | undefined, flags: Flags, signal: AbortSignal): Promise<void> {
+  const { run, written } = await runFiles(file, flags, signal).finally(() =>
     process.stderr.write(clearLine()),
   );
   const stress = run.averagesAt().stress.map(formatNumber).join(' ');
@@ -51,11 +69,11 @@ async function solve(file: string, options: DeckRunOptions, signal: AbortSignal)
 
 /** ExaConstit names its options file after -opt or --option. */
 export const translateArguments = (args: string[]): string[] =>
-  args.filter((arg) => !['-opt', '--opt', '--option'].includes(arg));
+  args.filter((arg) => !['-opt', '--opt', '--option'].includes(arg)).map(usualSpelling);
 
 export const command = new Command('run')
-  .description('Run an ExaConstit options file, and write its averages.')
-  .argument('[options.toml]', 'the options file; -opt FILE works too', 'options.toml')
+  .description("Run an ExaConstit options file and write its averages, or run DAMASK's files.")
+  .argument('[options.toml]', 'the options file; -opt FILE works too; default: options.toml')
   .option('--out <folder>', 'write into this folder, which then also opens as a run')
   .option(
     '--ranks <count>',
@@ -70,8 +88,10 @@ export const command = new Command('run')
   .option('--resume', 'go on from the last checkpoint of the run in --out')
   .option('--overwrite', 'replace the results of an earlier run')
   .option('--umat <library>', 'the shared library of a UMAT that the file does not name')
-  .action(async (file: string, { ranks, ...options }: DeckRunOptions & { ranks?: number }) => {
+  .action(async (file: string | undefined, { ranks, ...options }: Flags & { ranks?: number }) => {
     const work = (signal: AbortSignal): Promise<void> => solve(file, options, signal);
     if (ranks === 1 || (ranks === undefined && !placement())) return work(stopOnSignals());
     await (await import('../ranks.ts')).onRanks(ranks, work);
   });
+
+addDamaskFlags(command);

@@ -34,7 +34,7 @@ describe('readDamask', () => {
       'material',
       'v: 1.0',
       'v: 1.0, V_e: [[1.01, 0, 0], [0, 1, 0], [0, 0, 1]]',
-      /line 24: .*V_e is not supported/,
+      /line 25: .*V_e is not supported/,
     ],
     ['material', '}]\n', '}, {phase: A}]\n', /material\[0\].constituents has 2 constituents/],
     [
@@ -53,7 +53,7 @@ describe('readDamask', () => {
       /line 21: .*h_0_sl-sl is missing.* Is 'h_0_sl_sl' a slip/,
     ],
     ['material', 'C_12: 120', 'C_12: 220', /line 11: phase.A.mechanical.elastic .* unstable/],
-    ['material', '[0.5, 0.7', '[5, 0.7', /material.yaml, line 24: Orientation 1/],
+    ['material', '[0.5, 0.7', '[5, 0.7', /material.yaml, line 25: Orientation 1/],
     [
       'material',
       'a_sl: 2',
@@ -119,7 +119,7 @@ describe('readDamask', () => {
     expect(material).toHaveLength(1);
     expect(notices.each()).toEqual([
       expect.stringMatching(
-        /line 22: .*a_nonSchmid is not an option .* Did you mean 'a_non-Schmid'/,
+        /line 23: .*a_nonSchmid is not an option .* Did you mean 'a_non-Schmid'/,
       ),
     ]);
   });
@@ -232,7 +232,7 @@ describe('a grid as .vti', () => {
   test('reads back, whatever the order of its elements', async () => {
     collectNotices();
     const file = join(scratchFolder(), 'grid.vti');
-    await writeMesh(Mesh.box({ ...box, grains }).refined(), file);
+    await writeMesh(Mesh.box({ ...box, grains }).refine(), file);
     const [found, expected] = [
       await readMesh(file),
       Mesh.box({ ...box, cells: [6, 4, 4], grains }),
