@@ -16,6 +16,7 @@ import { addWeighted, type Interaction } from './interaction.ts';
 import type { Load } from './loads/load.ts';
 import type { MeanControl } from './loads/mean-control.ts';
 import { MeanDrive, strainOf } from './loads/mean-drive.ts';
+import { uniformSection, type Section } from './loads/section.ts';
 import { solveNewton, type NewtonOptions } from './newton.ts';
 import { Averager, type ElementMeans, type VolumeAverages } from './output.ts';
 import type { Microstructure } from './phases.ts';
@@ -162,6 +163,14 @@ export class Aggregate implements Body {
 
   meanStress(): number[] {
     return this.stress;
+  }
+
+  section(axis: number, state: 'solved' | 'accepted'): Section {
+    const { gradient, solved } = this;
+    return uniformSection(
+      state === 'solved' ? multiply(solved!.gradient, gradient) : gradient,
+      axis,
+    );
   }
 
   leastStress(): number {

@@ -2,6 +2,7 @@ import type { Checkpoint, ResolvedFields, RunHeader, StepFields } from '../resul
 import type { ProbeSite } from './control/probe.ts';
 import type { SolveFailure } from './errors.ts';
 import type { Load } from './loads/load.ts';
+import type { Section } from './loads/section.ts';
 import type { VolumeAverages } from './output.ts';
 import { otherLawError, pointStates, restorePoints } from './point-checkpoints.ts';
 import type { Moment, PointSet } from './point-set.ts';
@@ -10,6 +11,8 @@ import type { Moment, PointSet } from './point-set.ts';
 export interface Attempt extends Moment {
   /** The share of a sudden change of load that it makes; below 1 when the step has been cut. */
   share: number;
+  /** The time from the start of the stage to that of the step. */
+  elapsed?: number;
 }
 
 /** What time stepping deforms: a mesh, or a Taylor aggregate. */
@@ -26,6 +29,8 @@ export interface Body {
   solve(attempt: Attempt): Promise<number>;
   /** The mean stress of the last solve. */
   meanStress(): number[];
+  /** Across a loaded axis: of the last solve, or of the accepted state. */
+  section?(axis: number, state: 'solved' | 'accepted'): Section;
   /**
    * A mean stress below this, as in bending or after unloading, is no measure of the body's
    * stresses.

@@ -1,4 +1,5 @@
 // What every kind of simulation shares: its threads, its record, and how it ends.
+import { InputError } from '../base/errors.ts';
 import { formatNumber } from '../base/format.ts';
 import {
   abortSignal,
@@ -175,11 +176,20 @@ function explain(
   );
 }
 
+function checkUnit(stages: PlannedStage[], unit?: string | null): void {
+  const other = stages.find(({ stressUnit }) => unit && stressUnit && stressUnit !== unit);
+  if (!other) return;
+  throw new InputError(
+    `The loading follows stresses in ${other.stressUnit}, but the run's are in ${unit}. Give tabulated test.inUnit('${unit}').`,
+  );
+}
+
 export async function conduct(simulation: Simulation, options: RunOptions): Promise<Run> {
   const { mesh, order, microstructure, stages, communicator: ranks = ALONE } = simulation;
   // Ranks do not heed the signal one by one, but agree on where to stop.
   const signal = ranks.size === 1 ? options.signal : undefined;
   const { onStart, onStep } = ranks.rank === 0 ? options : {};
+  checkUnit(stages, options.stressUnit);
   const temperatures = planTemperature(options.temperature, stages, microstructure.materials);
   // What rank 0 compiles, the others then find in the cache.
   if (ranks.rank > 0) meet(ranks);

@@ -23,6 +23,7 @@ export {
   cyclic,
   rateJump,
   relaxation,
+  rolling,
   shear,
   uniaxial,
   type BiaxialOptions,
@@ -30,6 +31,7 @@ export {
   type CyclicOptions,
   type RateJumpOptions,
   type RelaxationOptions,
+  type RollingOptions,
   type ShearOptions,
   type UniaxialOptions,
 } from './loads/paths.ts';
@@ -37,6 +39,8 @@ export type { History } from './loads/history.ts';
 export { temperatureRamp, type TemperatureRampOptions } from './loads/ramp.ts';
 export type { Region, Surface } from './loads/region.ts';
 export type { AutomaticSteps, Loading, Stage } from './loads/stage.ts';
+export { stressCycles, type StressCycleOptions } from './loads/stress-cycles.ts';
+export { tabulated, type LoadTable, type TabulatedOptions } from './loads/tabulated.ts';
 export { torsion, type TorsionOptions } from './loads/torsion.ts';
 export type { SelfConsistentOptions } from './self-consistent/self-consistent.ts';
 export type { SimulateOptions, SolverOptions } from './simulate.ts';

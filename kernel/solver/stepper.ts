@@ -1,15 +1,14 @@
 // Takes a body through its stages, step by step, and records each finished step.
-import { COMPONENT_INDICES, TENSOR_COMPONENTS } from '../array/symmetric.ts';
 import { notice } from '../base/notice.ts';
 import type { Checkpoint } from '../results/record.ts';
 import type { Recorder } from '../results/recorder.ts';
 import { restoreState, type Attempt, type Body } from './body.ts';
 import { StepAdvisor, clockFor, isAutomatic, type Clock, type Instant } from './clock.ts';
 import type { ErrorWatch } from './control/error-watch.ts';
-import { meanControlOf } from './elements/constraints.ts';
+import { Target } from './control/target.ts';
 import { SolveFailure } from './errors.ts';
+import { confinedBy, cornersOf, holdsStrain, mayJump, rateOf, setsLevel } from './loads/demands.ts';
 import { countUpTo } from './loads/history.ts';
-import type { Load } from './loads/load.ts';
 import type { PlannedStage } from './loads/stage.ts';
 import type { StageTemperature, TemperaturePlan } from './loads/temperature.ts';
 
@@ -23,46 +22,19 @@ const SUDDEN_SHARE = 1 / 256;
 const BEFORE_CREEP = 0.25;
 /** After relaxation all of the error is one of the rate, with which creep then begins. */
 const RELAXING_BEFORE_CREEP = 0.05;
-/** How closely a stage ends at its target stress, as a share of the stress. */
-const TARGET_TOLERANCE = 1e-5;
-const MOST_TARGET_TRIES = 20;
 /** A corner this near to an end of a step, as a share of it, is at that end. */
 const CORNER_SLACK = 1e-6;
 
 /** Where a stage began: the step, the time and the six components of the mean stress. */
 const STAGE_START_SIZE = 8;
 
-/** The mean strain rate that the loads prescribe for a component of the stress, or zero. */
-function rateOf(loads: readonly Load[], component: number): number {
-  const [row, column] = COMPONENT_INDICES[component];
-  const rate = meanControlOf(loads)?.rate;
-  return rate ? (rate[3 * row + column] + rate[3 * column + row]) / 2 : 0;
-}
-
-/** Whether a load can be at once far from the one before it, as a force can and a rate cannot. */
-function mayJump({ action }: Load): boolean {
-  if (action.kind !== 'mean') return action.kind === 'force' || !!action.isDisplacement;
-  return action.controls.some((control) => control !== undefined && control !== 'rate');
-}
-
-/** The components of the mean strain's deviator that the loads prescribe. */
-function confinedBy(loads: readonly Load[], isPlanar: boolean): number[] {
-  const controls = meanControlOf(loads)?.controls ?? [];
-  const isHeld = COMPONENT_INDICES.map(
-    ([, column], i) => controls[i] === 'rate' || (isPlanar && column === 2),
-  );
-  // Flow keeps the volume, so two normal strains set the third.
-  const normals = isHeld.slice(0, 3).filter(Boolean).length >= 2 ? [0, 1, 2] : [];
-  return [...normals, ...[3, 4, 5].filter((i) => isHeld[i])];
-}
-
 /** How a stage is being taken. */
 interface Course {
   clock: Clock;
-  hasTarget: boolean;
-  /** How far a stress is from the target, and how near is near enough. */
-  toGo(stress: number[]): number;
-  slack: number;
+  target?: Target;
+  startTime: number;
+  /** The rising times at which a table of the loads or of the temperature turns. */
+  corners: number[];
   /** Absent if the error is only watched. */
   accuracy?: number;
   mayJump: boolean;
@@ -170,17 +142,12 @@ export class Stepper {
   ): Promise<void> {
     const { until } = stage;
     const [firstStep, startTime] = this.stageStarts.slice(-STAGE_START_SIZE);
-    const side = until ? Math.sign(until.value - heldStress[until.component]) : 0;
-    const slack = until
-      ? TARGET_TOLERANCE * Math.max(Math.abs(until.value), Math.abs(heldStress[until.component]))
-      : 0;
-    /** How far the stress still is from the target; negative beyond it. */
-    const toGo = (stress: number[]): number =>
-      until ? side * (until.value - stress[until.component]) : Infinity;
+    const target = until && new Target(this.body, until, heldStress, this.stress);
+    const side = target?.side ?? 0;
     const loads = side < 0 ? (stage.downward ?? stage.loads) : stage.loads;
     if (until && side * rateOf(loads, until.component) < 0) {
       notice(
-        `Stage ${index + 1} strains away from the stress ${until.value} at which it is to end. Check the signs: compression is negative.`,
+        `Stage ${index + 1} strains away from the ${until.force ? 'force' : 'stress'} ${until.value} at which it is to end. Check the signs: compression is negative.`,
       );
     }
     this.body.enterStage(loads, heldStress, this.heldTimeOf(index));
@@ -192,16 +159,22 @@ export class Stepper {
       return (index + Math.min(within, 1)) / this.stages.length;
     };
     const isControlled = this.watch && !this.watch.takesShortcuts && stage.accuracy;
-    const leadsToCreep = !loads.some(mayJump) && this.stages[index + 1]?.loads.some(mayJump);
-    const isStill = meanControlOf(loads)?.rate.every((rate) => rate === 0);
-    const strictness = !leadsToCreep ? 1 : isStill ? RELAXING_BEFORE_CREEP : BEFORE_CREEP;
+    const leadsToCreep = !loads.some(setsLevel) && this.stages[index + 1]?.loads.some(setsLevel);
+    const strictness = !leadsToCreep
+      ? 1
+      : holdsStrain(loads)
+        ? RELAXING_BEFORE_CREEP
+        : BEFORE_CREEP;
     const accuracy = isControlled ? strictness * stage.accuracy! : undefined;
     const confined = confinedBy(loads, this.recorder.run.mesh.dimension === 2);
     const course = {
       clock,
-      hasTarget: !!until,
-      toGo,
-      slack,
+      target,
+      startTime,
+      corners: [
+        ...cornersOf(loads).map((time) => startTime + time),
+        ...(temperature?.corners ?? []),
+      ].sort((a, b) => a - b),
       progress,
       accuracy,
       mayJump: loads.some(mayJump),
@@ -209,15 +182,11 @@ export class Stepper {
       temperature,
     };
     if (!accuracy) this.reach = Infinity;
-    for (
-      let length = clock.next(this.now);
-      toGo(this.stress) > slack;
-      length = clock.next(this.now)
-    ) {
+    for (let length = clock.next(this.now); !target?.isReached; length = clock.next(this.now)) {
       if (length === undefined) {
         if (until)
           notice(
-            `The mean stress ${TENSOR_COMPONENTS[until.component]} did not reach ${until.value} by the end of stage ${index + 1}.`,
+            `The ${target!.name} did not reach ${until.value} by the end of stage ${index + 1}.`,
           );
         return;
       }
@@ -235,7 +204,7 @@ export class Stepper {
 
   /** Takes one step of the clock, in as many parts as failures and its error demand. */
   private async takeStep(length: number, isFirst: boolean, course: Course): Promise<void> {
-    const { clock, toGo, slack, accuracy, temperature } = course;
+    const { clock, target, accuracy, temperature } = course;
     /** What is left of the time over which a sudden change of load is spread. */
     let suddenLeft = !isFirst ? 0 : accuracy && course.mayJump ? SUDDEN_SHARE * length : length;
     let [left, solvable, iterations, mostIterations, taken] = [length, Infinity, 0, 0, 0];
@@ -243,6 +212,7 @@ export class Stepper {
     const attemptOf = (timeStep: number): Attempt => ({
       step: this.now.step + 1,
       time: this.time,
+      elapsed: this.time - course.startTime,
       timeStep,
       share: suddenLeft > 0 ? timeStep / suddenLeft : 1,
       temperature: temperature && {
@@ -250,15 +220,15 @@ export class Stepper {
         to: temperature.at(this.time + timeStep),
       },
     });
-    while (left > 0 && toGo(this.stress) > slack) {
-      const span = this.upToCorner(suddenLeft || left, temperature?.corners);
+    while (left > 0 && !target?.isReached) {
+      const span = this.upToCorner(suddenLeft || left, course.corners);
       const accurate = span / Math.max(Math.ceil(span / this.reach - 1e-6), 1);
       const isCut = 1.001 * solvable <= accurate;
       let part = isCut ? solvable : accurate;
       try {
         const count = await this.solve(attemptOf(part));
         [iterations, mostIterations] = [iterations + count, Math.max(mostIterations, count)];
-        if (course.hasTarget) part = await this.stopAtTarget(part, attemptOf, toGo, slack);
+        if (target) part = await target.shorten(part, (shorter) => this.solve(attemptOf(shorter)));
       } catch (error) {
         if (
           !(error instanceof SolveFailure) ||
@@ -271,7 +241,7 @@ export class Stepper {
         continue;
       }
       if (!this.isAccurate(attemptOf(part), length, isFirst, course)) continue;
-      if (course.hasTarget) this.stress = this.body.meanStress();
+      target?.accept();
       this.watch?.accept();
       this.body.commit();
       this.isAtRecord = false;
@@ -280,7 +250,7 @@ export class Stepper {
       suddenLeft = Math.max(suddenLeft - part, 0);
       if (left < 1e-13 * length) left = 0;
       solvable *= 2;
-      const isOver = left === 0 || toGo(this.stress) <= slack;
+      const isOver = left === 0 || target?.isReached;
       if (!isOver && !(clock.isAutomatic && isCut)) continue;
       this.now = { step: this.now.step + 1, time: this.time };
       this.record(taken, iterations, mostIterations);
@@ -290,7 +260,7 @@ export class Stepper {
   }
 
   /** A span of time from now, or the part of it before the next corner. */
-  private upToCorner(span: number, corners: number[] = []): number {
+  private upToCorner(span: number, corners: number[]): number {
     const toCorner = corners[countUpTo(corners, this.time + CORNER_SLACK * span)] - this.time;
     return toCorner < (1 - CORNER_SLACK) * span ? toCorner : span;
   }
@@ -312,7 +282,7 @@ export class Stepper {
       accuracy,
       isCreep: body.holdsForces() || (!accuracy && isFirst && mayJump && keepsStress()),
       confined,
-      timeLeft: course.hasTarget ? 0 : Math.max(clock.endTime - attempt.time - attempt.timeStep, 0),
+      timeLeft: course.target ? 0 : Math.max(clock.endTime - attempt.time - attempt.timeStep, 0),
     });
     if (!accuracy) return true;
     const passes = excess <= Math.SQRT2 || attempt.timeStep < LEAST_SHARE * length;
@@ -323,29 +293,6 @@ export class Stepper {
     const wasShort = passes && factor >= 1 && this.reach > factor * attempt.timeStep;
     if (!wasShort) this.reach = factor * attempt.timeStep;
     return passes;
-  }
-
-  /**
-   * Shortens a solved step that passed the target, by the Illinois rule, and returns its length.
-   */
-  private async stopAtTarget(
-    length: number,
-    attemptOf: (timeStep: number) => Attempt,
-    toGo: (stress: number[]) => number,
-    slack: number,
-  ): Promise<number> {
-    let latest = { length, gap: toGo(this.body.meanStress()) };
-    if (latest.gap >= 0) return length;
-    let other = { length: 0, gap: toGo(this.stress) };
-    for (let tries = 0; tries < MOST_TARGET_TRIES && Math.abs(latest.gap) > slack / 2; tries++) {
-      const next =
-        latest.length - (latest.gap * (latest.length - other.length)) / (latest.gap - other.gap);
-      await this.solve(attemptOf(next));
-      const gap = toGo(this.body.meanStress());
-      other = gap * latest.gap < 0 ? latest : { ...other, gap: other.gap / 2 };
-      latest = { length: next, gap };
-    }
-    return latest.length;
   }
 
   private tellOfCut(cause: SolveFailure): void {

@@ -9,7 +9,7 @@ import type { Point } from '../../geometry/point.ts';
 import { valueOfLeast } from '../../parallel/choice.ts';
 import { maxOf, minOf } from '../../parallel/communicator.ts';
 import type { Load, Motion, StepContext } from '../loads/load.ts';
-import type { MeanControl } from '../loads/mean-control.ts';
+import { motionOf, type MeanControl } from '../loads/mean-control.ts';
 import type { MeanStep } from '../loads/mean-drive.ts';
 import { boundingPlane } from '../loads/region.ts';
 import type { Nodes } from './nodes.ts';
@@ -121,9 +121,7 @@ export class Constraints {
     };
     increments.fill(0);
     if (this.mean) {
-      const gradient =
-        gradientStep?.motion ??
-        exponentialMinusOne(this.mean.rate.map((rate) => rate * step.timeStep));
+      const gradient = gradientStep?.motion ?? exponentialMinusOne(motionOf(this.mean, step));
       addAffine(increments, gradient, positions, context.lowestCorner);
     }
     /** One more than the number of the motion that has set each unknown. */
@@ -222,8 +220,9 @@ export class Constraints {
       if (movesWholeSurface || row !== column) return;
       const side = (end: 'min' | 'max'): Int32Array =>
         nodesOf(this.nodes, boundingPlane(mesh, row, end), 'Load.mean');
-      if (control !== undefined || boundary === 'symmetry') hold(side('min'), [row]);
-      if (control !== undefined) hold(side('max'), [row]);
+      const axes = boundary === 'gripped' ? [0, 1, 2] : [row];
+      if (control !== undefined || boundary === 'symmetry') hold(side('min'), axes);
+      if (control !== undefined) hold(side('max'), axes);
     });
     if (boundary === 'affine') hold(outerNodes(this.nodes), [0, 1, 2]);
     if (boundary !== 'periodic') return;

@@ -27,6 +27,8 @@ export interface StepSetting {
   acceptedForces: Float64Array;
   /** The mean stress that each of the constraints' stressed components must reach. */
   targets: number[];
+  /** Where one is set by a force: those stresses at the last evaluation. */
+  forcedTargets?: () => number[];
   /** Under a control of the deformation gradient: its step, and the undeformed volume. */
   gradient?: { step: MeanStep; volume: number };
   /** The size of force below which a smaller one does not tighten the tolerance. */
@@ -191,9 +193,10 @@ export class Equilibrium implements NonlinearSystem {
       });
       return;
     }
-    const volume = targets.some((target) => target !== 0) ? assembler.volume() : 0;
+    const stresses = this.setting.forcedTargets?.() ?? targets;
+    const volume = stresses.some((target) => target !== 0) ? assembler.volume() : 0;
     this.stressIntegrals(constraints.stressed).forEach((integral, k) => {
-      this.residual[equations.size + k] = constraints.shapeScale * (integral - volume * targets[k]);
+      this.residual[equations.size + k] = constraints.shapeScale * (integral - volume * stresses[k]);
     });
   }
 }

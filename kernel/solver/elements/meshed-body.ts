@@ -1,16 +1,17 @@
-import { determinant, IDENTITY, multiply } from '../../array/matrix3.ts';
+import { determinant, exponentialMinusOne, IDENTITY, multiply } from '../../array/matrix3.ts';
 import { InputError } from '../../base/errors.ts';
 import type { Machine } from '../../compute/machine.ts';
 import type { Pace } from '../../compute/pace.ts';
 import { maxOf } from '../../parallel/communicator.ts';
 import type { Checkpoint, ResolvedFields, RunHeader, StepFields } from '../../results/record.ts';
+import { maxOf, minOf } from '../../parallel/communicator.ts';
 import type { ProbeSite } from '../control/probe.ts';
 import type { SolveFailure } from '../errors.ts';
 import type { Attempt, Body } from '../body.ts';
 import { FieldColumns } from '../field-columns.ts';
 import type { Load } from '../loads/load.ts';
-import { stressAt } from '../loads/mean-control.ts';
-import { MeanDrive } from '../loads/mean-drive.ts';
+import { MeanDrive, UNIT_STRAINS, stressedBy } from '../loads/mean-drive.ts';
+import type { Section } from '../loads/section.ts';
 import { solveNewton, type NewtonOptions } from '../newton.ts';
 import { Averager, type VolumeAverages } from '../output.ts';
 import { pointStates } from '../point-checkpoints.ts';
@@ -71,7 +72,7 @@ export class MeshedBody implements Body {
   private readonly prepared = new Map<readonly Load[], Conditions>();
   private readonly predictor: Predictor;
   private readonly mean = new MeanDrive();
-  /** The mean deformation gradient as last reported, and kept up while a load controls it. */
+  /** The mean deformation gradient as last reported, and kept up in a periodic cell. */
   private readonly gradient = Float64Array.from(IDENTITY);
   private undeformedVolume = 0;
   /** As the positions, these are the same on every rank that has the node. */
@@ -80,7 +81,7 @@ export class MeshedBody implements Body {
   private readonly history = new Float64Array(7);
   /** The norm of the forces when a unit stress acts on the area of each node. */
   private readonly forcePerStress: number;
-  private stage!: Conditions & { heldStress: readonly number[] };
+  private stage!: Conditions;
   private solved?: { step: Equilibrium; drive: Drive; meanChange?: Float64Array };
   private accepted?: { timeStep: number; external: Float64Array };
   private readonly averager: Averager;
@@ -154,27 +155,35 @@ export class MeshedBody implements Body {
       (isOther && mean.boundary === 'periodic')
     )
       this.predictor.forget();
-    this.stage = { ...conditions, heldStress };
+    this.stage = conditions;
   }
 
   async solve(attempt: Attempt): Promise<number> {
     const { assembler, equations, acceptedForces, history } = this;
     const { solver, pace } = this.settings;
-    const { constraints, applied, heldStress } = this.stage;
-    const targets = constraints.stressed.map((component) => {
-      const target = stressAt(
-        constraints.mean!,
-        component,
-        attempt.time + attempt.timeStep,
-        heldStress[component],
+    const { constraints, applied } = this.stage;
+    const { force, gradient: byGradient, boundary } = constraints.mean ?? {};
+    const area = force && this.initialSection(force.axis);
+    const mean =
+      constraints.mean && this.mean.step(attempt, this.gradient, history.subarray(1), area);
+    const gradient = byGradient && { step: mean!, volume: this.undeformedVolume };
+    // A plane or a free face leaves some components to themselves.
+    const own = (all: number[]): number[] =>
+      byGradient
+        ? all
+        : constraints.stressed.map((each) => all[stressedBy(constraints.mean!).indexOf(each)]);
+    /** f − I of a periodic cell. */
+    const meanChange = (): Float64Array | undefined => {
+      if (!byGradient && boundary !== 'periodic') return undefined;
+      const amounts = step.unknowns.subarray(equations.size).map((x) => x * constraints.shapeScale);
+      if (byGradient) return mean!.change(amounts);
+      const change = exponentialMinusOne(mean!.motion);
+      constraints.stressed.forEach((each, k) =>
+        UNIT_STRAINS[each].forEach((unit, i) => (change[i] += amounts[k] * unit)),
       );
-      return target + (1 - attempt.share) * (history[1 + component] - target);
-    });
-    const gradient = constraints.mean?.gradient && {
-      step: this.mean.step(attempt, this.gradient, history.subarray(1)),
-      volume: this.undeformedVolume,
+      return change;
     };
-    const step = new Equilibrium({
+    const step: Equilibrium = new Equilibrium({
       nodes: this.nodes,
       assembler,
       equations,
@@ -182,7 +191,9 @@ export class MeshedBody implements Body {
       applied,
       attempt,
       acceptedForces,
-      targets: gradient?.step.targets ?? targets,
+      targets: own(mean?.targets ?? []),
+      forcedTargets:
+        force && (() => own(mean!.targetsOn!(this.sectionAfter(force.axis, meanChange())))),
       gradient,
       leastScale: () => this.leastStress() * this.forcePerStress,
       pace,
@@ -192,8 +203,7 @@ export class MeshedBody implements Body {
     const hasGuess = step.ratio > 0;
     if (!hasGuess) await step.guessElastically();
     const iterations = await solveNewton(step, { ...solver, tolerance: this.tolerance });
-    const amounts = step.unknowns.subarray(equations.size).map((x) => x * constraints.shapeScale);
-    this.solved = { step, drive, meanChange: gradient?.step.change(amounts) };
+    this.solved = { step, drive, meanChange: meanChange() };
     return iterations + (hasGuess ? 0 : 1);
   }
 
@@ -202,6 +212,16 @@ export class MeshedBody implements Body {
     return Array.from(
       this.solved!.step.stressIntegrals([0, 1, 2, 3, 4, 5]),
       (each) => each / volume,
+    );
+  }
+
+  section(axis: number, state: 'solved' | 'accepted'): Section {
+    if (state === 'solved') return this.sectionAfter(axis, this.solved!.meanChange);
+    return this.sectionOf(
+      axis,
+      this.undeformedVolume * determinant(this.gradient),
+      this.assembler.positions,
+      this.gradient,
     );
   }
 
@@ -302,5 +322,39 @@ export class MeshedBody implements Body {
       ...this.mean.state(),
       ...pointStates(this.pointSets),
     };
+  }
+
+  private initialSection(axis: number): number {
+    return this.undeformedVolume / this.lengthOf(axis, this.assembler.reference, IDENTITY);
+  }
+
+  /** Of the last evaluation, which changed a periodic cell by `meanChange`. */
+  private sectionAfter(axis: number, meanChange: ArrayLike<number> = new Float64Array(9)): Section {
+    const { assembler, gradient } = this;
+    const end = multiply(meanChange, gradient).map((entry, i) => entry + gradient[i]);
+    return this.sectionOf(axis, assembler.volume(), assembler.endPositions, end);
+  }
+
+  private sectionOf(
+    axis: number,
+    volume: number,
+    positions: Float64Array,
+    gradient: Float64Array,
+  ): Section {
+    const initial = this.initialSection(axis);
+    return { initial, ratio: volume / this.lengthOf(axis, positions, gradient) / initial };
+  }
+
+  /** From end to end. Those of a periodic cell are not flat, but follow its mean gradient. */
+  private lengthOf(axis: number, positions: Float64Array, gradient: ArrayLike<number>): number {
+    const cell = periodicityOf(this.settings.firstLoads);
+    if (cell) return (cell.period ?? this.nodes.space.mesh.bounds.size)[axis] * gradient[4 * axis];
+    let [least, most] = [Infinity, -Infinity];
+    for (let i = axis; i < positions.length; i += 3) {
+      least = Math.min(least, positions[i]);
+      most = Math.max(most, positions[i]);
+    }
+    const { communicator } = this.nodes;
+    return maxOf(communicator, most) - minOf(communicator, least);
   }
 }

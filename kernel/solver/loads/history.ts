@@ -1,12 +1,14 @@
 // A quantity against time, as plain data.
 import { InputError } from '../../base/errors.ts';
-import { list, number, object, type Check } from '../../base/options.ts';
+import { isRecord, list, number, object, type Check } from '../../base/options.ts';
 
 /** Values at rising times. They are linear in between, and constant before and after. */
 export interface History {
   time: ArrayLike<number>;
   values: ArrayLike<number>;
 }
+
+export const isHistory = (value: unknown): value is History => isRecord(value);
 
 export function checkHistory(value: Check<number>): Check<History> {
   const checkColumns = object({ time: list(number()), values: list(value) });

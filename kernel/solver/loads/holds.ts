@@ -1,5 +1,6 @@
 // The loads of `relaxation` and `creep`, which continue the loading before them.
-import { COMPONENT_INDICES, TENSOR_COMPONENTS } from '../../array/symmetric.ts';
+import { COMPONENT_INDICES, FULL, TENSOR_COMPONENTS } from '../../array/symmetric.ts';
+import { AXES } from '../../array/vector3.ts';
 import { InputError } from '../../base/errors.ts';
 import { notice } from '../../base/notice.ts';
 import { Load } from './load.ts';
@@ -7,13 +8,18 @@ import { meanControl, type Hold, type MeanControl, type StressTarget } from './m
 
 /** A hold along its own axis, as it is where nothing comes before it. */
 function alongAxis(
-  { axis = 'z', stress, boundary, period, startsFree }: Hold,
+  { axis = 'z', stress, force, boundary, period, startsFree }: Hold,
   name: string,
 ): MeanControl {
-  if (startsFree) return meanControl({ boundary: boundary ?? 'minimal', period }, name);
+  if (startsFree)
+    return meanControl(
+      { boundary: !boundary || boundary === 'gripped' ? 'minimal' : boundary, period },
+      name,
+    );
   const control =
     stress === undefined ? { rate: { [axis + axis]: 0 } } : { stress: { [axis + axis]: stress } };
-  return meanControl({ ...control, boundary, period }, name);
+  const mean = meanControl({ ...control, boundary, period }, name);
+  return { ...mean, force: force && { ...force, axis: AXES.indexOf(axis) } };
 }
 
 /** A hold has chosen only the boundary that it names itself. */
@@ -31,12 +37,15 @@ export function holdLoads(hold: Hold, name: string): Load[] {
 }
 
 /** The components that a stage loads: those that it strains, or else stresses, or else holds. */
-function loadedBy({ rate, controls }: MeanControl): number[] {
+function loadedBy({ rate, strains, controls }: MeanControl): number[] {
   const where = (holds: (component: number) => unknown): number[] =>
     [0, 1, 2, 3, 4, 5].filter(holds);
   const strained = where((component) => {
     const [i, j] = COMPONENT_INDICES[component];
-    return rate[3 * i + j] + rate[3 * j + i] !== 0;
+    return (
+      rate[3 * i + j] + rate[3 * j + i] !== 0 ||
+      strains?.some(({ entry }) => FULL[entry] === component)
+    );
   });
   const stressed = where((component) => controls[component] && controls[component] !== 'rate');
   const held = where((component) => controls[component] === 'rate');
@@ -58,6 +67,10 @@ function afterMean(hold: Hold, before: MeanControl, name: string): MeanControl {
       `${name}: the stage before this creep loads ${names}, but it has one stress. Give its axis, or leave out the stress to hold them all.`,
     );
   }
+  if (hold.force && loaded[0] > 2)
+    throw new InputError(
+      `${name}: the stage before this creep shears, so its force needs an axis.`,
+    );
   const rate: Record<string, number> = {};
   const stress: Record<string, StressTarget> = {};
   TENSOR_COMPONENTS.forEach((key, component) => {
@@ -66,9 +79,14 @@ function afterMean(hold: Hold, before: MeanControl, name: string): MeanControl {
       : before.controls[component];
     if (control === 'rate') rate[key] = 0;
     else if (control !== undefined)
-      stress[key] = typeof control === 'function' && !loaded.includes(component) ? 'hold' : control;
+      stress[key] =
+        loaded.includes(component) ||
+        (typeof control === 'number' && component !== before.force?.axis)
+          ? control
+          : 'hold';
   });
-  return meanControl({ rate, stress, boundary, period }, name);
+  const mean = meanControl({ rate, stress, boundary, period }, name);
+  return { ...mean, force: hold.force && { ...hold.force, axis: loaded[0] } };
 }
 
 /** A motion that has stopped, or a force that stays as it was. */

@@ -65,6 +65,8 @@ export interface ForceOptions {
 export interface StepContext {
   /** The time at the start of the step. */
   time: number;
+  /** The same, from the start of the stage. */
+  elapsed?: number;
   timeStep: number;
   /** The share of a sudden change that this step makes; below 1 when the step has been cut. */
   share: number;

@@ -19,7 +19,8 @@ import {
   prescribedChange,
   type GradientControl,
 } from './gradient-control.ts';
-import { stressAt, type MeanControl } from './mean-control.ts';
+import { motionOf, targetOf, type MeanControl } from './mean-control.ts';
+import { loadedArea, uniformSection, type Section } from './section.ts';
 
 type Numbers = ArrayLike<number>;
 
@@ -31,8 +32,10 @@ export interface MeanStep {
   /** To first order, f − I = motion + Σ amount · shape. Under a `GradientControl` that is exact. */
   motion: Float64Array;
   shapes: Float64Array[];
-  /** The stress that each condition asks for. */
+  /** The stress that each condition asks for. For a force, it is that on the initial section. */
   targets: number[];
+  /** Where one is a force: the stresses that are asked for on another section. */
+  targetsOn?(section: Section): number[];
   /** f − I. */
   change(amounts: Numbers): Float64Array;
   velocityGradient(amounts: Numbers): Float64Array;
@@ -53,15 +56,20 @@ const unitTensor = (...entries: number[]): Float64Array =>
     (count) => count / entries.length,
   );
 
+export const UNIT_STRAINS = COMPONENT_INDICES.map(([i, j]) => unitTensor(3 * i + j, 3 * j + i));
+
 function combined(motion: Float64Array, shapes: Float64Array[], amounts: Numbers): Float64Array {
-  return motion.map((entry, i) => shapes.reduce((sum, s, k) => sum + amounts[k] * s[i], entry));
+  const sum = motion.slice();
+  for (let k = 0; k < shapes.length; k++)
+    for (let i = 0; i < 9; i++) sum[i] += amounts[k] * shapes[k][i];
+  return sum;
 }
 
 /** P = J σ F⁻ᵀ */
 const piolaOf = (stress: Numbers, gradient: Numbers): Float64Array =>
   multiply(fullTensor(stress), transpose(invert(gradient))).map((x) => x * determinant(gradient));
 
-const stressedBy = ({ controls }: MeanControl): number[] =>
+export const stressedBy = ({ controls }: MeanControl): number[] =>
   [0, 1, 2, 3, 4, 5].filter((component) => controls[component] !== 'rate');
 
 /** Takes a body's mean through its stages. */
@@ -94,12 +102,12 @@ export class MeanDrive {
     return isOther;
   }
 
-  /** `gradient` and `stress` are the means of the accepted state. */
-  step(attempt: Attempt, gradient: Numbers, stress: Numbers): MeanStep {
+  /** `gradient` and `stress` are the means of the accepted state. `area` is the initial section. */
+  step(attempt: Attempt, gradient: Numbers, stress: Numbers, area?: number): MeanStep {
     const control = this.control!;
     return control.gradient
       ? this.gradientStep(control.gradient, attempt, gradient)
-      : this.rateStep(control, attempt, stress);
+      : this.rateStep(control, attempt, gradient, stress, area);
   }
 
   /** To be part of the body's state. */
@@ -107,27 +115,51 @@ export class MeanDrive {
     return this.needsStageStart ? { stageStart: this.stageStart } : {};
   }
 
-  private rateStep(control: MeanControl, attempt: Attempt, accepted: Numbers): MeanStep {
-    const { time, timeStep, share } = attempt;
+  private rateStep(
+    control: MeanControl,
+    attempt: Attempt,
+    gradient: Numbers,
+    accepted: Numbers,
+    area?: number,
+  ): MeanStep {
+    const { timeStep, share } = attempt;
+    const { force } = control;
     const stressed = stressedBy(control);
-    const targets = stressed.map((component) => {
-      const target = stressAt(control, component, time + timeStep, this.heldStress[component]);
-      return target + (1 - share) * (accepted[component] - target);
-    });
-    const motion = Float64Array.from(control.rate, (rate) => rate * timeStep);
-    const shapes = stressed.map((component) => {
-      const [row, column] = COMPONENT_INDICES[component];
-      return unitTensor(3 * row + column, 3 * column + row);
-    });
+    const parts = stressed.map((component) => targetOf(control, component, attempt));
+    const targetsOn = (section: Section): number[] =>
+      stressed.map((component, k) => {
+        const given = parts[k].given / (component === force?.axis ? loadedArea(force, section) : 1);
+        const target = given + parts[k].kept * this.heldStress[component];
+        return target + (1 - share) * (accepted[component] - target);
+      });
+    const targets = targetsOn({ initial: area, ratio: 1 });
+    const motion = motionOf(control, attempt);
+    const shapes = stressed.map((component) => UNIT_STRAINS[component]);
+    const change = (amounts: Numbers): Float64Array =>
+      exponentialMinusOne(combined(motion, shapes, amounts));
+    const targetsAt = (amounts: Numbers): number[] => {
+      if (!force) return targets;
+      const end = multiply(change(amounts), gradient).map((entry, i) => entry + gradient[i]);
+      return targetsOn({ ...uniformSection(end, force.axis), initial: area });
+    };
+    /** A force's stress falls as the section widens, and with it any strain across the axis. */
+    const thinning = (amounts: Numbers, k: number, column: number): number =>
+      stressed[k] === force?.axis && column < 3 && column !== force.axis
+        ? targetsAt(amounts)[k]
+        : 0;
     return {
       motion,
       shapes,
       targets,
-      change: (amounts) => exponentialMinusOne(combined(motion, shapes, amounts)),
+      targetsOn: force && targetsOn,
+      change,
       velocityGradient: (amounts) => combined(motion, shapes, amounts).map((x) => x / timeStep),
-      misfit: (_, stress) => stressed.map((component, k) => stress[component] - targets[k]),
-      jacobian: (_, __, tangent) =>
-        stressed.flatMap((row) => stressed.map((column) => tangent[6 * row + column])),
+      misfit: (amounts, stress) =>
+        targetsAt(amounts).map((target, k) => stress[stressed[k]] - target),
+      jacobian: (amounts, _, tangent) =>
+        stressed.flatMap((row, k) =>
+          stressed.map((column) => tangent[6 * row + column] + thinning(amounts, k, column)),
+        ),
     };
   }
 

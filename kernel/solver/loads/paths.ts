@@ -23,6 +23,7 @@ import {
   type MeanLoadOptions,
   type StressTarget,
 } from './mean-control.ts';
+import type { AxialForce } from './section.ts';
 import { ready, stepCount, type Stage } from './stage.ts';
 import { titled } from './summary.ts';
 
@@ -41,16 +42,27 @@ interface PathOptions {
   steps?: number;
 }
 
-interface AxialOptions extends PathOptions {
+export interface AxialOptions extends PathOptions {
   /** Default: 'z'. */
   axis?: Axis;
 }
 
+/** A force along the axis, in place of a stress. */
+export interface TargetForceOptions {
+  /** In the unit of a stress times an area: newtons for MPa and mm. Default: none. */
+  force?: number;
+  /**
+   * The initial section that carries it. With 1, the force is the engineering stress. Default: that
+   * of the mesh.
+   */
+  area?: number;
+}
+
 /** Options of `uniaxial`. */
-export interface UniaxialOptions extends AxialOptions {
+export interface UniaxialOptions extends AxialOptions, TargetForceOptions {
   /** The true strain rate. A negative rate or a negative strain compresses. */
   rate: number;
-  /** The true strain to add. Default: with a `stress`, as much as that takes, up to 1. */
+  /** The true strain to add. Default: with a `stress` or a `force`, as much as that takes, up to 1. */
   strain?: number;
   /**
    * Stop where the axial stress reaches this, if that comes first. Without a `strain`, a stress
@@ -67,6 +79,18 @@ export interface BiaxialOptions extends PathOptions {
   strain: number;
   /** The strain rate along the second axis over that along the first. Default: 1. */
   ratio?: number;
+}
+
+/** Options of `rolling`. */
+export interface RollingOptions extends PathOptions {
+  /** The rolling direction, then the normal of the sheet. Default: ['x', 'z']. */
+  axes?: readonly [Axis, Axis];
+  /** The size of the true strain rate of the thickness. */
+  rate: number;
+  /** The share of the thickness to take away: 0.5 halves it. Give this or a `strain`. */
+  reduction?: number;
+  /** The size of the true strain of the thickness. */
+  strain?: number;
 }
 
 /** Options of `shear`. */
@@ -115,12 +139,12 @@ export interface RelaxationOptions extends AxialOptions {
 }
 
 /** Options of `creep`. */
-export interface CreepOptions extends RelaxationOptions {
+export interface CreepOptions extends RelaxationOptions, TargetForceOptions {
   /** The true axial stress. Default: that reached so far. */
   stress?: StressTarget;
 }
 
-const nonZero = satisfying<number>(
+export const nonZero = satisfying<number>(
   'a number other than zero',
   (value) => Number.isFinite(value) && value !== 0,
 );
@@ -137,10 +161,24 @@ const pathChecks = {
   period: optional(list(positive)),
   steps: stepCount,
 };
-const axialChecks = { axis: optional(oneOf(AXES), 'z'), ...pathChecks };
+export const axialChecks = { axis: optional(oneOf(AXES), 'z'), ...pathChecks };
+
+export const forceChecks = { force: optional(number()), area: optional(positive) };
+
+/** Nothing unless a path is given a force. */
+export function forceOf(
+  { stress, force, area, axis = 'z' }: TargetForceOptions & { stress?: unknown; axis?: Axis },
+  name: string,
+): AxialForce | undefined {
+  if (force === undefined && area !== undefined)
+    throw new InputError(`${name}: an area needs a force.`);
+  if (force !== undefined && stress !== undefined)
+    throw new InputError(`${name}: give either a stress or a force.`);
+  return force === undefined ? undefined : { axis: AXES.indexOf(axis), area };
+}
 
 /** The strain of a first step: well inside the elastic range of a soft metal. */
-const FIRST_STRAIN = 5e-5;
+export const FIRST_STRAIN = 5e-5;
 /** The strain at which a path that waits for a stress gives up. */
 const FARTHEST_STRAIN = 1;
 
@@ -152,7 +190,7 @@ function strainSteps(rate: number, strain: number, count?: number): number[] {
 }
 
 const signedRate = (rate: number, strain: number): number => (strain < 0 ? -Math.abs(rate) : rate);
-const along = <T>(axis: Axis, value: T): Record<string, T> => ({ [axis + axis]: value });
+export const along = <T>(axis: Axis, value: T): Record<string, T> => ({ [axis + axis]: value });
 const meanLoads = (options: MeanLoadOptions): Load[] => [Load.mean(options)];
 
 function distinct(axes: Axis[], name: string): Axis[] {
@@ -169,19 +207,26 @@ export function uniaxial(options: UniaxialOptions): Stage {
     rate: nonZero,
     strain: optional(normalStrain),
     stress: optional(number()),
+    ...forceChecks,
     ...axialChecks,
   };
-  const { axis, rate, strain, stress, boundary, period, steps } = object(checks)(
-    options,
-    'uniaxial',
-  );
+  const given = object(checks)(options, 'uniaxial');
+  const { axis, rate, strain, stress = given.force, boundary, period, steps } = given;
+  const untilForce = forceOf(given, 'uniaxial');
   if (strain === undefined && stress === undefined)
-    throw new InputError('uniaxial: give the strain to add, or the stress to reach.');
+    throw new InputError('uniaxial: give the strain to add, or the stress to reach, or a force.');
   const loads = meanLoads({ rate: along(axis, signedRate(rate, strain ?? 1)), boundary, period });
   const until = stress === undefined ? undefined : along(axis, stress);
-  const stage = { loads, steps: ready(strainSteps(rate, strain ?? FARTHEST_STRAIN, steps)), until };
+  const stage = {
+    loads,
+    steps: ready(strainSteps(rate, strain ?? FARTHEST_STRAIN, steps)),
+    until,
+    ...(untilForce && { untilForce }),
+  };
   const aim =
-    strain === undefined ? `to a stress of ${stress}` : `by a strain of ${Math.abs(strain)}`;
+    strain === undefined
+      ? `to a ${untilForce ? 'force' : 'stress'} of ${stress}`
+      : `by a strain of ${Math.abs(strain)}`;
   const title = `Uniaxial loading along ${axis}, ${aim}`;
   if (strain !== undefined || rate < 0) return titled(title, stage);
   const downward = meanLoads({ rate: along(axis, -rate), boundary, period });
@@ -209,6 +254,49 @@ export function biaxial(options: BiaxialOptions): Stage {
     period,
   });
   return titled('Biaxial loading', { loads, steps: ready(strainSteps(rate, strain, steps)) });
+}
+
+/**
+ * Plane-strain compression, as in the middle of a rolled sheet: it keeps its width, lengthens freely
+ * and does not shear.
+ * @example rolling({ rate: 1, reduction: 0.5 })
+ */
+export function rolling(options: RollingOptions): Stage {
+  const {
+    axes,
+    rate,
+    reduction,
+    boundary = 'symmetry',
+    period,
+    steps,
+    ...given
+  } = object({
+    axes: optional(axisPair, ['x', 'z']),
+    rate: positive,
+    reduction: optional(
+      satisfying<number>(
+        'a fraction (0.5 for 50 %) between 0 and 1',
+        (value) => typeof value === 'number' && value > 0 && value < 1,
+      ),
+    ),
+    strain: optional(normalStrain),
+    ...pathChecks,
+  })(options, 'rolling');
+  if ((reduction === undefined) === (given.strain === undefined))
+    throw new InputError('rolling: give either a reduction or a strain.');
+  const strain = given.strain ?? Math.log1p(-reduction!);
+  const [forward, normal] = distinct(axes, 'rolling');
+  const across = AXES.find((axis) => !axes.includes(axis))!;
+  const loads = meanLoads({
+    rate: { ...along(normal, -rate), ...along(across, 0), yz: 0, xz: 0, xy: 0 },
+    stress: along(forward, 0),
+    boundary,
+    period,
+  });
+  return titled(`Rolling along ${forward}`, {
+    loads,
+    steps: ready(strainSteps(rate, strain, steps)),
+  });
 }
 
 /** Simple shear: every other component of the velocity gradient is zero. */
@@ -289,8 +377,10 @@ export function relaxation(options: RelaxationOptions): Stage {
  * @example [uniaxial({ rate: 1e-3, stress: 60 }), creep({ duration: 3600 })]
  */
 export function creep(options: CreepOptions): Stage {
-  const checks = { ...holdChecks, stress: optional(checkStressTarget, 'hold') };
-  const { duration, steps, ...hold } = object(checks)(options, 'creep');
+  const checks = { ...holdChecks, stress: optional(checkStressTarget), ...forceChecks };
+  const { duration, steps, force, area, ...rest } = object(checks)(options, 'creep');
+  const isForce = forceOf({ ...rest, force, area }, 'creep');
+  const hold = { ...rest, stress: force ?? rest.stress ?? 'hold', force: isForce && { area } };
   return titled('Creep', {
     loads: holdLoads(hold, 'creep'),
     steps: ready(holdSteps(duration, steps)),

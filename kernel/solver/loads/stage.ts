@@ -10,11 +10,13 @@ import {
   optional,
   positive,
   reject,
+  string,
   unchecked,
   type Check,
 } from '../../base/options.ts';
 import type { Mesh } from '../../mesh/mesh.ts';
 import type { History } from './history.ts';
+import type { AxialForce } from './section.ts';
 import { checkTemperature } from './temperature.ts';
 import { continuing, holdOf, leadingTo } from './holds.ts';
 import { Load } from './load.ts';
@@ -53,6 +55,10 @@ export interface Stage {
   temperature?: number | History;
   /** @internal Loads that act instead if the stress of `until` lies below that reached so far. */
   downward?: readonly Load[];
+  /** @internal Makes the value of `until` a force. */
+  untilForce?: AxialForce;
+  /** @internal The unit of its stresses, if it knows one. */
+  stressUnit?: string;
 }
 
 /** One stage, or any number one after another. */
@@ -64,7 +70,8 @@ export interface PlannedStage {
   duration?: number;
   endTime?: number;
   steps: number | number[] | AutomaticSteps;
-  until?: { component: number; value: number };
+  until?: { component: number; value: number; force?: AxialForce };
+  stressUnit?: string;
   temperature?: number | History;
   downward?: readonly Load[];
   /** The error to keep the stress within, by taking steps in parts. Absent if they are as given. */
@@ -102,8 +109,22 @@ const checkStage = object({
   steps: checkSteps,
   until: byComponent(TENSOR_COMPONENTS, number()),
   temperature: checkTemperature,
+  untilForce: optional((value) => value as AxialForce),
+  stressUnit: optional(string),
   downward: optional((value) => value as readonly Load[]),
 });
+
+/** What a loading needs of a stress–strain curve, whose class lies in a later layer. */
+interface Curve {
+  data: {
+    name: string;
+    stressUnit?: string;
+    time?: Float64Array;
+    true: Record<'strain' | 'stress', Float64Array>;
+  };
+}
+
+export const isCurve = (value: unknown): value is Curve => 'asTrue' in Object(value);
 
 const readyLists = new WeakSet<object>();
 
@@ -132,15 +153,26 @@ export function planStages(loading: Loading, mesh: Mesh, name: string): PlannedS
   let before: readonly Load[] | undefined;
   const checked = stages.map((stage, index) => {
     const place = stages.length === 1 ? name : `${name}[${index}]`;
+    if (isCurve(stage))
+      throw new InputError(
+        `${place} is a curve, not a stage. To follow it, write tabulated(curve).`,
+      );
     if (stage instanceof Load) {
       throw new InputError(
         `${place} is a load, not a stage. Write { loads: [ … ], duration, steps }.`,
       );
     }
-    const { loads, duration, endTime, steps, until, temperature, downward } = checkStage(
-      stage,
-      place,
-    );
+    const {
+      loads,
+      duration,
+      endTime,
+      steps,
+      until,
+      temperature,
+      downward,
+      untilForce,
+      stressUnit,
+    } = checkStage(stage, place);
     const ends = [duration, endTime, Array.isArray(steps) || undefined].filter(
       (end) => end !== undefined,
     );
@@ -149,7 +181,7 @@ export function planStages(loading: Loading, mesh: Mesh, name: string): PlannedS
         `${place} needs exactly one of a duration, an endTime and a list of steps.`,
       );
     const targets = TENSOR_COMPONENTS.flatMap((key, component) =>
-      until[key] === undefined ? [] : [{ component, value: until[key] }],
+      until[key] === undefined ? [] : [{ component, value: until[key], force: untilForce }],
     );
     if (targets.length > 1)
       throw new InputError(`${place}.until takes one component of the stress.`);
@@ -161,7 +193,16 @@ export function planStages(loading: Loading, mesh: Mesh, name: string): PlannedS
       );
     }
     const accuracy = accuracyOf(steps, (stage as Stage).steps);
-    const rest = { duration, endTime, steps, until: targets[0], temperature, downward, accuracy };
+    const rest = {
+      duration,
+      endTime,
+      steps,
+      until: targets[0],
+      temperature,
+      downward,
+      stressUnit,
+      accuracy,
+    };
     return { place, loads: made.get(loads)!, ...rest };
   });
   const firstOwn = checked.find(({ loads }) => !holdOf(loads)?.startsFree)?.loads ?? [];

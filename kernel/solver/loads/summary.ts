@@ -14,6 +14,7 @@ function rowsOf({
   steps = {},
   until = {},
   temperature,
+  untilForce,
 }: Stage): Summary['rows'] {
   const rows: Summary['rows'] = [];
   if (typeof loads === 'function') rows.push(['Loads', 'made for the mesh']);
@@ -24,7 +25,11 @@ function rowsOf({
   const span = `${endTime === undefined ? 'over a time of' : 'up to time'} ${time}`;
   rows.push(['Steps', `${typeof count === 'number' ? formatCount(count) : 'automatic'}, ${span}`]);
   const [target, value] = Object.entries(until).find(([, each]) => each !== undefined) ?? [];
-  if (target) rows.push(['Ends early', `at a stress ${target} of ${formatNumber(value!)}`]);
+  if (target)
+    rows.push([
+      'Ends early',
+      `at a ${untilForce ? 'force' : `stress ${target}`} of ${formatNumber(value!)}`,
+    ]);
   if (typeof temperature === 'number')
     rows.push(['Temperature', `to ${formatNumber(temperature)} K`]);
   else if (temperature) {
