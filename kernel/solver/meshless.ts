@@ -1,5 +1,6 @@
 // What the methods share in which each grain is one material point: their options, and their run.
 import { InputError } from '../base/errors.ts';
+import { notice } from '../base/notice.ts';
 import { list, nonNegative, number, object, optional, type Check } from '../base/options.ts';
 import { threadsFor, type Machine } from '../compute/machine.ts';
 import type { Program } from '../compute/program.ts';
@@ -8,6 +9,7 @@ import { Mesh } from '../mesh/mesh.ts';
 import type { Run } from '../results/run.ts';
 import { Aggregate, type AggregateSolver } from './aggregate.ts';
 import { conduct, runChecks, type RunOptions } from './conduct.ts';
+import { meanControlOf } from './elements/constraints.ts';
 import type { Interaction } from './interaction.ts';
 import { planStages } from './loads/stage.ts';
 import { newtonChecks } from './newton.ts';
@@ -100,12 +102,17 @@ export function deformGrains(given: Given, method: MeshlessMethod): Promise<Run>
   });
   const orientations = given.mesh ? given.orientations : given.orientations?.weighted();
   const microstructure = microstructureOf(mesh.grains, { ...given, orientations }, name);
+  const stages = planStages(given.loading, mesh, `${name}: loading`);
+  if (stages.some(({ loads }) => meanControlOf(loads)?.boundary === 'gripped'))
+    notice(
+      `${name} has no ends to grip, so its stress is uniaxial throughout. Grips need simulate.`,
+    );
   return conduct(
     {
       mesh,
       order: 1,
       microstructure,
-      stages: planStages(given.loading, mesh, `${name}: loading`),
+      stages,
       threads: given.threads ?? threadsFor(weights.length / GRAINS_PER_THREAD),
       schemes: NO_SHORTCUTS,
       tolerance: solver.tolerance,
