@@ -7,7 +7,15 @@ import { StepAdvisor, clockFor, isAutomatic, type Clock, type Instant } from './
 import type { ErrorWatch } from './control/error-watch.ts';
 import { Target } from './control/target.ts';
 import { SolveFailure } from './errors.ts';
-import { confinedBy, cornersOf, holdsStrain, mayJump, rateOf, setsLevel } from './loads/demands.ts';
+import {
+  confinedBy,
+  cornersOf,
+  followsStress,
+  holdsStrain,
+  mayJump,
+  rateOf,
+  setsLevel,
+} from './loads/demands.ts';
 import { countUpTo } from './loads/history.ts';
 import type { PlannedStage } from './loads/stage.ts';
 import type { StageTemperature, TemperaturePlan } from './loads/temperature.ts';
@@ -38,6 +46,7 @@ interface Course {
   /** Absent if the error is only watched. */
   accuracy?: number;
   mayJump: boolean;
+  followsStress: boolean;
   confined: number[];
   temperature?: StageTemperature;
   /** The share of the whole loading that is done. */
@@ -178,6 +187,7 @@ export class Stepper {
       progress,
       accuracy,
       mayJump: loads.some(mayJump),
+      followsStress: followsStress(loads),
       confined,
       temperature,
     };
@@ -278,11 +288,16 @@ export class Stepper {
     const keepsStress = (): boolean =>
       Math.hypot(...body.meanStress().map((x, i) => x - this.stress[i])) <
       1e-3 * Math.hypot(...this.stress);
+    const end = attempt.time + attempt.timeStep;
+    const timeLeft = course.target ? 0 : Math.max(clock.endTime - end, 0);
+    const corner =
+      course.corners[countUpTo(course.corners, end - CORNER_SLACK * attempt.timeStep)] ?? Infinity;
     const excess = watch.judge(attempt, {
       accuracy,
       isCreep: body.holdsForces() || (!accuracy && isFirst && mayJump && keepsStress()),
       confined,
-      timeLeft: course.target ? 0 : Math.max(clock.endTime - attempt.time - attempt.timeStep, 0),
+      timeLeft,
+      rampLeft: course.followsStress ? Math.min(Math.max(corner - end, 0), timeLeft) : undefined,
     });
     if (!accuracy) return true;
     const passes = excess <= Math.SQRT2 || attempt.timeStep < LEAST_SHARE * length;

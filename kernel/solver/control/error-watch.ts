@@ -7,6 +7,7 @@ import { ALONE, maxOf } from '../../parallel/communicator.ts';
 import type { Attempt, Body } from '../body.ts';
 import type { Schemes } from '../schemes.ts';
 import type { ProbeSetting, ProbeSite } from './probe.ts';
+import { RatchetWatch } from './ratchet.ts';
 import { Trials, type Variant } from './trials.ts';
 
 /**
@@ -62,6 +63,8 @@ export interface Demand {
   confined: number[];
   /** The time that is sure to be left of the stage after this step. */
   timeLeft: number;
+  /** Where a table of stress drives the body: the time to its next corner. */
+  rampLeft?: number;
 }
 
 const percent = (share: number): string => `${rounded(100 * share, 2)} %`;
@@ -97,6 +100,7 @@ export function timeToHalfway(pace: number, timeStep: number, lastTimeStep: numb
 
 export class ErrorWatch {
   private readonly trials: Trials;
+  private readonly ratchet = new RatchetWatch();
   private readonly stressShare: number;
   private memory: Memory = { ...FRESH };
   /** The strains of the last accepted step. */
@@ -130,7 +134,7 @@ export class ErrorWatch {
 
   /** How many times too long the body's last solve was. A step is aimed at half of the error
    * that is still allowed, so up to √2 it may be accepted. */
-  judge(attempt: Attempt, { accuracy, isCreep, confined, timeLeft }: Demand): number {
+  judge(attempt: Attempt, { accuracy, isCreep, confined, timeLeft, rampLeft }: Demand): number {
     const { memory: before, trials } = this;
     const { timeStep, step } = attempt;
     const gradients = this.sites.map((site) => site.gradient());
@@ -179,6 +183,15 @@ export class ErrorWatch {
     const allowance = Math.max((allowed - before.error) / 2, LEAST_ALLOWANCE * allowed);
     // Errors of earlier steps may come to light in this one, however short it is, or hide its own.
     const own = 2 * trials.gapOfLastStep();
+    const ofFlow = this.ratchet.judge({
+      timeStep,
+      stress,
+      stressError: Math.max(memory.error, own),
+      strain,
+      flowRate: trials.flowRate(strain / timeStep),
+      hasTurned: pace < 0,
+      timeLeft: rampLeft ?? 0,
+    });
     const growth =
       before.error > allowed ? own : Math.min(Math.max(memory.error - before.error, 0), own);
     // Creep that slows as 1/t would add this much by the end of the stage.
@@ -187,6 +200,7 @@ export class ErrorWatch {
     const excess = Math.max(
       Math.sqrt(Math.max(growth / allowance, (2 * own) / allowed)) || 0,
       memory.creepError / (CREEP_SHARE * accuracy * creepStrain) || 0,
+      rampLeft === undefined ? 0 : ofFlow / accuracy,
     );
     // Every rank has all the probes, but their processors may round differently.
     return maxOf(this.communicator, excess);
@@ -197,6 +211,7 @@ export class ErrorWatch {
     this.memory = this.judged.memory;
     this.strains.set(this.judged.strains);
     this.trials.accept();
+    this.ratchet.accept();
   }
 
   /** Gives the notices, which must wait for the peak of the whole run. */
@@ -248,12 +263,16 @@ export class ErrorWatch {
       ...Object.values(this.memory),
       ...this.strains,
       ...this.trials.save(),
+      ...this.ratchet.save(),
     ]);
   }
 
   /** A checkpoint with other probes, or with none, leaves them to start undeformed. */
   restore(stored: Float64Array | undefined): void {
-    if (stored?.length !== this.save().length) return;
+    // Earlier checkpoints end before the ratchet's entries.
+    const lengths = [this.save().length, this.save().length - this.ratchet.save().length];
+    if (!stored || !lengths.includes(stored.length)) return;
+    this.ratchet.restore(stored.subarray(lengths[1]));
     let at = 0;
     for (const key of Object.keys(FRESH) as (keyof Memory)[]) this.memory[key] = stored[at++];
     this.strains.set(stored.subarray(at, (at += this.strains.length)));

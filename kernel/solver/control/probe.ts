@@ -116,6 +116,20 @@ export class Probe {
     return unit([0, 1, 2, 3, 4, 5].map((i) => (i < 3 ? 1 : Math.SQRT2) * rates[first + lanes * i]));
   }
 
+  /** The sum over the elements of the size of the plastic rate of deformation, if the law tells it. */
+  flowRate(): number | undefined {
+    const { rates, law, lanes, elements } = this.points;
+    if (law.rateCount === 0) return undefined;
+    let sum = 0;
+    for (let slot = 0; slot < elements.length; slot++) {
+      const first = this.points.indexOf(slot, 0, law.rateCount);
+      let squares = 0;
+      for (let i = 0; i < 6; i++) squares += (i < 3 ? 1 : 2) * rates[first + lanes * i] ** 2;
+      sum += Math.sqrt(squares);
+    }
+    return sum;
+  }
+
   /** Each element's stress deviator, with its shears times √2, so that its norm is a vector's. */
   deviators(): number[][] {
     const { points } = this;

@@ -136,6 +136,16 @@ export class Trials {
     return sizes.reduce((sum, size) => sum + size, 0) / (sizes.length || 1);
   }
 
+  /** The mean size of the plastic rate of deformation. Where a law does not tell it, it is `whole`. */
+  flowRate(whole: number): number {
+    let [sum, count] = [0, 0];
+    for (const { team, stresses } of this.followed) {
+      sum += team.own.flowRate() ?? whole * stresses.length;
+      count += stresses.length;
+    }
+    return sum / (count || 1);
+  }
+
   /** By how much a variant has changed the stress, over the whole run. */
   gap(variant: Variant): number {
     return this.meanGap(({ team }) => team.others[variant]?.deviators());

@@ -3,7 +3,7 @@ import { COMPONENT_INDICES } from '../../array/symmetric.ts';
 import { meanControlOf } from '../elements/constraints.ts';
 import { cornerRows, isHistory, rangeOf, type History } from './history.ts';
 import type { Load } from './load.ts';
-import type { MeanControl } from './mean-control.ts';
+import { startsAsRamp, type MeanControl } from './mean-control.ts';
 
 /** No step passes a turn of a table that is more than this share of its range, or than this strain. */
 const NOTICEABLE_TURN = 2e-3;
@@ -26,7 +26,7 @@ export function setsLevel({ action }: Load): boolean {
 export function mayJump(load: Load): boolean {
   const { action } = load;
   const isRamp = (control: MeanControl['controls'][number]): boolean =>
-    control === undefined || control === 'rate' || (isHistory(control) && control.time[0] > 0);
+    control === undefined || control === 'rate' || startsAsRamp(control);
   return setsLevel(load) && !(action.kind === 'mean' && action.controls.every(isRamp));
 }
 
@@ -35,7 +35,7 @@ export function holdsStrain(loads: readonly Load[]): boolean {
   return !!mean && !mean.strains && mean.rate.every((rate) => rate === 0);
 }
 
-/** Whether tables of stress, or a force, are all that deforms the body. */
+/** Whether tables of stress or force are all that deforms the body. */
 export function followsStress(loads: readonly Load[]): boolean {
   const mean = meanControlOf(loads);
   return holdsStrain(loads) && mean!.controls.some(isHistory);

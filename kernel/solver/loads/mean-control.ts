@@ -205,6 +205,10 @@ export function describeMean(control: MeanControl): string {
   return `mean ${parts.join(', ') || 'stress 0'}; ${boundary} boundary${hold ? ', unless the loading before it differs' : ''}`;
 }
 
+/** Whether a target starts from the stress that has been reached, and so cannot jump. */
+export const startsAsRamp = (target: MeanControl['controls'][number]): boolean =>
+  isHistory(target) && target.time[0] > 0;
+
 /** When a step happens: by the run's time, and by that since its stage began. */
 interface Span {
   time: number;
@@ -239,7 +243,7 @@ export function targetOf(
     return { given: number()(target(time + timeStep), name), kept: 0 };
   }
   if (isHistory(target)) {
-    const share = target.time[0] > 0 ? Math.min((elapsed + timeStep) / target.time[0], 1) : 1;
+    const share = startsAsRamp(target) ? Math.min((elapsed + timeStep) / target.time[0], 1) : 1;
     return { given: share * valueAt(target, elapsed + timeStep), kept: 1 - share };
   }
   return { given: typeof target === 'number' ? target : 0, kept: Number(target === 'hold') };

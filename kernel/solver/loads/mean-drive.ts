@@ -19,7 +19,7 @@ import {
   prescribedChange,
   type GradientControl,
 } from './gradient-control.ts';
-import { motionOf, targetOf, type MeanControl } from './mean-control.ts';
+import { motionOf, startsAsRamp, targetOf, type MeanControl } from './mean-control.ts';
 import { loadedArea, uniformSection, type Section } from './section.ts';
 
 type Numbers = ArrayLike<number>;
@@ -130,6 +130,7 @@ export class MeanDrive {
       stressed.map((component, k) => {
         const given = parts[k].given / (component === force?.axis ? loadedArea(force, section) : 1);
         const target = given + parts[k].kept * this.heldStress[component];
+        if (startsAsRamp(control.controls[component])) return target;
         return target + (1 - share) * (accepted[component] - target);
       });
     const targets = targetsOn({ initial: area, ratio: 1 });
