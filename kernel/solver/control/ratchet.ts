@@ -46,7 +46,10 @@ export class RatchetWatch {
     hasTurned,
     timeLeft,
   }: FlowStep): number {
-    const before = hasTurned && this.memory.strain > LEAST_SWING * this.memory.swing ? { ...this.memory, plastic: 0, strain: 0 } : this.memory;
+    const before =
+      hasTurned && this.memory.strain > LEAST_SWING * this.memory.swing
+        ? { ...this.memory, plastic: 0, strain: 0 }
+        : this.memory;
     const flow = flowRate * timeStep;
     const now = (this.judged = {
       stress,

@@ -196,7 +196,8 @@ export class Equilibrium implements NonlinearSystem {
     const stresses = this.setting.forcedTargets?.() ?? targets;
     const volume = stresses.some((target) => target !== 0) ? assembler.volume() : 0;
     this.stressIntegrals(constraints.stressed).forEach((integral, k) => {
-      this.residual[equations.size + k] = constraints.shapeScale * (integral - volume * stresses[k]);
+      this.residual[equations.size + k] =
+        constraints.shapeScale * (integral - volume * stresses[k]);
     });
   }
 }

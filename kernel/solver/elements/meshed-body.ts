@@ -2,7 +2,6 @@ import { determinant, exponentialMinusOne, IDENTITY, multiply } from '../../arra
 import { InputError } from '../../base/errors.ts';
 import type { Machine } from '../../compute/machine.ts';
 import type { Pace } from '../../compute/pace.ts';
-import { maxOf } from '../../parallel/communicator.ts';
 import type { Checkpoint, ResolvedFields, RunHeader, StepFields } from '../../results/record.ts';
 import { maxOf, minOf } from '../../parallel/communicator.ts';
 import type { ProbeSite } from '../control/probe.ts';
