@@ -37,10 +37,17 @@ function relayOf(post: Post, name: 'stdout' | 'stderr'): { copy(): void; close()
 /** Why ranks have ended without a word, from what their launcher has printed. */
 function deathOf(printed: string, ending: string): GrainbookError {
   const kept = 'The finished steps are kept.';
-  if (/Killed|signal 9\b|Out Of Memory/i.test(printed))
+  const lines = printed
+    .split('\n')
+    .map((line) => line.replace(/^[\s=-]+/, '').trim())
+    // These are the signals with which mpiexec.gforker ends the others.
+    .filter((line) => !/signaled with (Quit|Interrupt)/.test(line));
+  // The first complaint is the cause, and the launcher then kills the other ranks itself.
+  const said =
+    lines.find((line) => /error|signal|fail|cannot|unable|killed/i.test(line)) ??
+    lines.find(Boolean);
+  if (/Killed|signal 9\b|oom.kill|Out Of Memory/i.test(said ?? ''))
     return new GrainbookError(`A rank was killed, as happens when memory runs out. ${kept}`);
-  const lines = printed.split('\n').map((line) => line.replace(/^[\s=-]+/, '').trim());
-  const said = lines.find((line) => /error|signal|fail|cannot/i.test(line)) ?? lines.find(Boolean);
   return new GrainbookError(`A rank died (${said ?? ending}). ${kept}`);
 }
 
@@ -87,19 +94,19 @@ export async function launch(
   if (signal.aborted) stop();
   signal.addEventListener('abort', stop);
   try {
-    const ending = await new Promise<string | undefined>((resolve, reject) => {
+    const ending = await new Promise<string>((resolve, reject) => {
       child.on('error', ({ message }) =>
         reject(new GrainbookError(`The ranks cannot be started: ${message}.`)),
       );
       // Its pipes close only once the ranks that have inherited them are gone too.
       child.on('exit', killAll);
       child.on('close', (status, name) =>
-        resolve(status === 0 ? undefined : (name ?? `exit status ${status}`)),
+        resolve(`its launcher ended with ${name ?? `status ${status}`}`),
       );
     });
-    const wasTold = existsSync(postFile(post, 'told'));
-    if (ending !== undefined && !wasTold) throw deathOf(printed, ending);
-    return !wasTold;
+    if (existsSync(postFile(post, 'told'))) return false;
+    if (existsSync(postFile(post, 'done'))) return true;
+    throw deathOf(printed, ending);
   } finally {
     signal.removeEventListener('abort', stop);
     timers.forEach(clearTimeout);

@@ -87,7 +87,7 @@ export async function localLauncher(ranks: number, choice?: string): Promise<Lau
   };
   const count = ['-n', String(ranks)];
   const forker = forkerOf(installation);
-  if (forker) return { installation, command: [forker, ...count], env };
+  if (forker) return { installation, command: [forker, '-exitinfo', ...count], env };
   // LD_PRELOAD takes no path that holds a space.
   const library = confiningLibrary()!;
   env.LD_PRELOAD = [basename(library), env.LD_PRELOAD].filter(Boolean).join(' ');

@@ -127,6 +127,7 @@ export function loadMpi(path: string): MpiLibrary {
       .toString()
       .split(/[\0\n,]/)[0]
       .replace(/\s+/g, ' ')
+      .replace(' Version:', '')
       .trim();
     let abi = MPICH;
     if (basename(path).includes('mpi_abi')) abi = STANDARD;

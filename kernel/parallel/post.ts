@@ -14,8 +14,11 @@ export interface Post {
   isTerminal: boolean;
 }
 
-/** `stop` asks the ranks to stop, and `told` says that one of them has given the cause of a failure. */
+/**
+ * `stop` asks the ranks to stop. `told` says that one has given the cause of a failure, and `done` that
+ * all have succeeded: a launcher's exit status may be 0 after a rank was killed.
+ */
 export const postFile = (
   { folder }: Pick<Post, 'folder'>,
-  name: 'stdout' | 'stderr' | 'stop' | 'told',
+  name: 'stdout' | 'stderr' | 'stop' | 'told' | 'done',
 ): string => join(folder, name);

@@ -1,6 +1,6 @@
 // The life of a rank. Rank 0 speaks for all, and whatever befalls one rank ends all with one message.
-import { appendFileSync, existsSync, rmSync, writeFileSync } from 'node:fs';
-import { constants, hostname } from 'node:os';
+import { appendFileSync, closeSync, existsSync, openSync, rmSync, writeFileSync } from 'node:fs';
+import { constants, devNull, hostname } from 'node:os';
 import { GrainbookError } from '../base/errors.ts';
 import { machineId, pause, startOf } from '../base/processes.ts';
 import type { MpiCommunicator } from './mpi-communicator.ts';
@@ -76,6 +76,7 @@ export class Rank {
     try {
       leaveWorld();
       clearInterval(this.#timer);
+      if (this.#post && this.#number === 0) writeFileSync(postFile(this.#post, 'done'), '');
     } catch (error) {
       this.#fail(error);
     }
@@ -151,6 +152,9 @@ export class Rank {
     else if (mpi) {
       // A launcher drops what it has not yet passed on.
       pause(200);
+      // MPI would add a line of its own.
+      closeSync(2);
+      openSync(devNull, 'w');
       mpi.abort(this.#status);
     }
     process.exit(this.#status);

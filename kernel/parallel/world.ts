@@ -20,9 +20,8 @@ let isAside = false;
 let cores: number | undefined;
 let neighbour: Neighbour | undefined;
 
-/** Grainbook says itself why a job ends, and signals are Node's to handle. */
-const QUIET = {
-  MPIR_CVAR_SUPPRESS_ABORT_MESSAGE: '1',
+/** Signals are Node's to handle. */
+const NO_HANDLERS = {
   UCX_ERROR_SIGNALS: '',
   UCX_DEBUG_SIGNO: '0',
 };
@@ -61,11 +60,11 @@ export async function joinWorld(): Promise<Communicator> {
   );
   if (place.isOnOneMachine)
     for (const [name, value] of Object.entries(ON_ONE_MACHINE)) process.env[name] ??= value;
-  for (const [name, value] of Object.entries(QUIET)) process.env[name] ??= value;
+  for (const [name, value] of Object.entries(NO_HANDLERS)) process.env[name] ??= value;
   const ranks = new MpiCommunicator(loadMpi(library));
   if (size !== undefined && ranks.size !== size)
     throw new GrainbookError(
-      `${size} processes were started, but ${library} does not connect them. Give srun --mpi=pmi2 for MPICH or --mpi=pmix for Open MPI, or set GRAINBOOK_MPI to the MPI that the launcher belongs to.`,
+      `${size} processes were started, but ${library} does not connect them. Give srun --mpi=pmi2 for MPICH or --mpi=pmix for Open MPI, or set GRAINBOOK_MPI to the MPI that the launcher belongs to. To have each process run by itself, ask for one rank.`,
     );
   const own = { rank: ranks.rank, pid: process.pid, machine: machineId(), seat: seat() };
   const all = allGatherValues(ranks, own);

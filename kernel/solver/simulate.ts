@@ -5,7 +5,7 @@ import { integer, object, oneOf, optional } from '../base/options.ts';
 import { threadsFor } from '../compute/machine.ts';
 import { Space, checkMesh } from '../fem/space.ts';
 import type { Mesh } from '../mesh/mesh.ts';
-import { partOf } from '../mesh/parts/part.ts';
+import { checkRankCount, partOf } from '../mesh/parts/part.ts';
 import { maxOf } from '../parallel/communicator.ts';
 import { ownCores, world } from '../parallel/world.ts';
 import type { Run } from '../results/run.ts';
@@ -160,6 +160,7 @@ export function checkSimulation(options: SimulateOptions): {
   const given = checkSimulate(options, 'simulate');
   const { mesh, loading } = given;
   checkSolvable(mesh);
+  checkRankCount(mesh, given.ranks ?? 1);
   const microstructure = microstructureOf(mesh.grains, given, 'simulate');
   return { given, microstructure, stages: planStages(loading, mesh, 'simulate: loading') };
 }

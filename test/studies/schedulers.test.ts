@@ -3,7 +3,10 @@
 import { chmodSync, existsSync, readFileSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
+import { simulate } from '../../kernel/notebook/simulate.ts';
+import { localLauncher } from '../../kernel/parallel/launcher.ts';
 import { sweep } from '../../kernel/studies/sweep.ts';
+import { runsAllTests } from '../support/extent.ts';
 import { collectNotices, savedAs } from '../support/files.ts';
 import { scratchFolder } from '../support/scratch.ts';
 import { awkwardFolder, column, small } from './support.ts';
@@ -63,6 +66,23 @@ describe.skipIf(process.platform === 'win32')('stand-ins', () => {
       'flux submit --job-name=grainbook --ntasks=1 --cores-per-task=2 --queue=debug --setattr=bank=lab --time-limit=3600s --dependency=afterany:f2x1 sh job.sh 0',
     );
     expect(calls().at(-1)).toBe('flux cancel f2x3');
+  });
+
+  test.runIf(runsAllTests)('Flux starts the ranks of one simulation itself', async () => {
+    collectNotices();
+    const { command } = await localLauncher(2, 'mpich');
+    const calls = standIns({
+      flux: `case $1 in
+        submit) GRAINBOOK_MPI=mpich ${command.map((word) => `'${word}'`).join(' ')} sh job.sh 0; echo f2x1;;
+        jobs) echo 'f2x1 COMPLETED';;
+      esac`,
+    });
+    const options = small(17);
+    const run = await simulate({ ...options, ranks: 2, on: 'flux', out: awkwardFolder() });
+    expect([run.status, Object(run.inputs).ranks]).toEqual(['finished', 2]);
+    expect(calls()[0]).toBe(
+      'flux submit --job-name=grainbook --ntasks=2 --cores-per-task=1 --setopt=exit-on-error sh job.sh 0',
+    );
   });
 
   test('Slurm may limit the jobs in the queue, fall silent, and forget a job', async () => {

@@ -1,12 +1,13 @@
 import { Command } from 'commander';
 import { checkCopy } from '../../setup/doctor/copy.ts';
 import { checkJupyter } from '../../setup/doctor/jupyter.ts';
+import { checkMpi } from '../../setup/doctor/mpi.ts';
 
 export const command = new Command('doctor')
   .description('say what is wrong with this installation, and how to mend it')
   .action(async () => {
     const counts = { ok: 0, note: 0, fault: 0 };
-    for (const findings of [checkCopy(), checkJupyter()]) {
+    for (const findings of [checkCopy(), checkMpi(), checkJupyter()]) {
       for await (const { verdict, subject, state, remedy } of findings) {
         const label = `${(verdict === 'fault' ? 'FAULT' : verdict).padEnd(6)} ${subject.padEnd(16)} `;
         console.log(label + state);

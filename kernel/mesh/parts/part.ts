@@ -63,6 +63,14 @@ function bisect(mesh: Mesh, rank: number, count: number): Surroundings {
   return { mesh, numbers, own: own.slice().sort(), vertexKeys };
 }
 
+export function checkRankCount({ elementCount }: Mesh, count: number): void {
+  if (count > elementCount) {
+    throw new InputError(
+      `${count} ranks need an element each, but the mesh has only ${formatCount(elementCount)}. Use fewer ranks.`,
+    );
+  }
+}
+
 /** The part of one of `count` ranks. A mesh on a grid is not built for it. */
 export function partOf(whole: Mesh, rank: number, count: number): MeshPart {
   const { elementCount, recipe, bounds } = whole;
@@ -70,11 +78,7 @@ export function partOf(whole: Mesh, rank: number, count: number): MeshPart {
     const elements = counting(whole.attributes.length);
     return { whole, mesh: whole, elements, around: whole, inAround: elements };
   }
-  if (count > elementCount) {
-    throw new InputError(
-      `${count} ranks need an element each, but the mesh has only ${formatCount(elementCount)}. Use fewer ranks.`,
-    );
-  }
+  checkRankCount(whole, count);
   const hasCellsEnough = recipe && elementCount >= count * elementsPerCell(recipe.grid);
   const { mesh, numbers, own, vertexKeys } = hasCellsEnough
     ? gridSurroundings(recipe, whole, rank, count)

@@ -32,7 +32,7 @@ const SMALL_PULL = `
   console.log(run.inputs.backend);`;
 
 /** What a module prints when it runs in this package, or why it fails to. */
-function attempt(code: string): { output?: string; failure?: string } {
+export function attempt(code: string): { output?: string; failure?: string } {
   const script = `try { ${code} } catch (error) { console.log(error.message); process.exit(1); }`;
   const args = ['--input-type=module', '--eval', script];
   const options = { cwd: packagePath(), encoding: 'utf8', timeout: 120_000 } as const;

@@ -53,6 +53,17 @@ export function groupElements(
   );
 }
 
+/** The elements of a group as their points lie in memory, and in a checkpoint. */
+export function inSlotOrder(
+  { elements }: ElementGroup,
+  { space, numberOf, count }: Nodes,
+): Int32Array {
+  const firstNodes = elements.map(
+    (element) => numberOf[space.elementNodes[space.elementOffsets[element]]],
+  );
+  return occurrences(firstNodes, count).items.map((index) => elements[index]);
+}
+
 export interface BlockSettings {
   isBbar: (group: ElementGroup) => boolean;
   microstructure: Microstructure;
@@ -80,12 +91,7 @@ export class ElementBlock {
     const { space, numberOf } = nodes;
     const { shape, material, nodeCount, rule } = group;
     const { nodeList, forceList, microstructure } = settings;
-    const firstNodes = group.elements.map(
-      (element) => numberOf[space.elementNodes[space.elementOffsets[element]]],
-    );
-    const elements = occurrences(firstNodes, nodes.count).items.map(
-      (index) => group.elements[index],
-    );
+    const elements = inSlotOrder(group, nodes);
     const points = (this.points = new PointSet(
       machine,
       material,

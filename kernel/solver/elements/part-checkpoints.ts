@@ -6,7 +6,7 @@ import { countBelow } from '../../mesh/parts/part.ts';
 import type { Checkpoint, RunHeader } from '../../results/record.ts';
 import type { Microstructure } from '../phases.ts';
 import { POINT_FORMAT, otherLawError } from '../point-checkpoints.ts';
-import { groupElements } from './element-block.ts';
+import { groupElements, inSlotOrder } from './element-block.ts';
 import { Nodes } from './nodes.ts';
 
 /** The arrays of a body's state that have three numbers for each node. */
@@ -31,7 +31,11 @@ function layoutOf(nodes: Nodes, sets: Sets): Checkpoint {
 /** One process stores no layout, since it follows from the mesh. */
 function layoutOfWhole({ part, space }: Nodes, microstructure: Microstructure): Checkpoint {
   const whole = Space.continuous(part.whole, space.order);
-  return layoutOf(new Nodes(whole), groupElements(whole, microstructure));
+  const nodes = new Nodes(whole);
+  const sets = groupElements(whole, microstructure).map((group) => ({
+    elements: inSlotOrder(group, nodes),
+  }));
+  return layoutOf(nodes, sets);
 }
 
 /** The checkpoint of these nodes and sets, with the states of the points one element after another. */

@@ -1,4 +1,4 @@
-// A Slurm of one node, with a munge of its own, in a scratch folder and on loopback only.
+// A Slurm with a munge of its own, in a scratch folder: one node on loopback only, or some test hosts.
 import { execFileSync, spawn } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
@@ -24,29 +24,40 @@ export const obstacle = !['munged', 'slurmctld', 'slurmd', 'sbatch'].every(find)
   ? 'Slurm is not installed (see .ci/install-slurm)'
   : process.getuid?.() !== 0 && 'Slurm cannot be started without root';
 
+/** `enter` is the command that runs another on that host. */
+export interface Host {
+  name: string;
+  address: string;
+  enter: string[];
+}
+
+const THIS_MACHINE: Host = { name: 'localhost', address: '127.0.0.1', enter: [] };
+
 /**
  * Starts the daemons. Slurm's commands reach them through the variable SLURM_CONF, which this sets.
  */
-export async function startSlurm() {
+export async function startSlurm(hosts = [THIS_MACHINE]) {
+  const [head] = hosts;
+  const names = hosts.map(({ name }) => name).join();
   const home = mkdtempSync(join(tmpdir(), 'grainbook-slurm-'));
   chmodSync(home, 0o755);
   const at = (name: string) => join(home, name);
   const ports = await freePorts(2);
-  for (const name of ['state', 'spool']) mkdirSync(at(name));
+  for (const name of ['state', ...hosts.map(({ name }) => `spool-${name}`)]) mkdirSync(at(name));
   writeFileSync(at('munge.key'), randomBytes(128), { mode: 0o600 });
   writeFileSync(
     at('slurm.conf'),
     `ClusterName=test
-SlurmctldHost=localhost(127.0.0.1)
+SlurmctldHost=${head.name}(${head.address})
 SlurmctldPort=${ports[0]}
 SlurmdPort=${ports[1]}
-CommunicationParameters=NoCtldInAddrAny,NoInAddrAny
+${head === THIS_MACHINE ? 'CommunicationParameters=NoCtldInAddrAny,NoInAddrAny' : ''}
 SlurmUser=root
 AuthInfo=socket=${at('munge.socket')},cred_expire=5
 StateSaveLocation=${at('state')}
-SlurmdSpoolDir=${at('spool')}
+SlurmdSpoolDir=${at('spool-%n')}
 SlurmctldPidFile=${at('slurmctld.pid')}
-SlurmdPidFile=${at('slurmd.pid')}
+SlurmdPidFile=${at('slurmd-%n.pid')}
 ProctrackType=proctrack/linuxproc
 TaskPlugin=task/none
 MpiDefault=none
@@ -58,19 +69,22 @@ SlurmdParameters=config_overrides
 MessageTimeout=100
 BatchStartTimeout=100
 MaxArraySize=3
-NodeName=localhost NodeAddr=127.0.0.1 CPUs=2
-PartitionName=usual Nodes=localhost Default=YES State=UP
-PartitionName=short Nodes=localhost MaxTime=30 State=UP
+${hosts.map(({ name, address }) => `NodeName=${name} NodeAddr=${address} CPUs=2`).join('\n')}
+PartitionName=usual Nodes=${names} Default=YES State=UP
+PartitionName=short Nodes=${names} MaxTime=30 State=UP
 `,
   );
   process.env.SLURM_CONF = at('slurm.conf');
-  const run = (name: string, ...args: string[]) =>
-    execFileSync(name, args, { encoding: 'utf8', stdio: 'pipe' }).trim();
+  const run = (...command: string[]) => {
+    const [name, ...args] = [...head.enter, ...command];
+    return execFileSync(name, args, { encoding: 'utf8', stdio: 'pipe' }).trim();
+  };
 
   let log = '';
   const daemons: ReturnType<typeof spawn>[] = [];
-  async function start(name: string, args: string[], isReady: () => boolean) {
-    const daemon = spawn(find(name)!, args, { stdio: ['ignore', 'ignore', 'pipe'] });
+  async function start(name: string, args: string[], isReady: () => boolean, host = head) {
+    const [program, ...rest] = [...host.enter, find(name)!, ...args];
+    const daemon = spawn(program, rest, { stdio: ['ignore', 'ignore', 'pipe'] });
     daemon.stderr.on('data', (text) => (log += text));
     daemons.unshift(daemon);
     while (!isReady()) {
@@ -95,11 +109,10 @@ PartitionName=short Nodes=localhost MaxTime=30 State=UP
       existsSync(at('munge.pid')),
     );
     await start('slurmctld', ['-D'], () => /Running as primary/.test(log));
-    await start(
-      'slurmd',
-      ['-D', '-N', 'localhost'],
-      () => run('sinfo', '--noheader', '--Node', '--partition=usual', '--format=%t') === 'idle',
-    );
+    for (const host of hosts) {
+      const query = ['--noheader', `--nodes=${host.name}`, '--partition=usual', '--format=%t'];
+      await start('slurmd', ['-D', '-N', host.name], () => run('sinfo', ...query) === 'idle', host);
+    }
   } catch (error) {
     await stop();
     throw error;
