@@ -56,6 +56,7 @@ SlurmUser=root
 AuthInfo=socket=${at('munge.socket')},cred_expire=5
 StateSaveLocation=${at('state')}
 SlurmdSpoolDir=${at('spool-%n')}
+TmpFS=${at('spool-%n')}
 SlurmctldPidFile=${at('slurmctld.pid')}
 SlurmdPidFile=${at('slurmd-%n.pid')}
 ProctrackType=proctrack/linuxproc
