@@ -158,7 +158,11 @@ function allPairs(plane: number[], direction: number[]): Pair[] {
   return withoutRepeats(pairs.filter(liesIn), bothSenses);
 }
 
-const systemOf = ([plane, direction]: Pair, { lattice, cOverA }: Cell, family: string) => ({
+const systemOf = (
+  [plane, direction]: Pair,
+  { lattice, cOverA }: Cell,
+  family: string,
+): SlipSystem => ({
   normal: planeNormal(plane, lattice, cOverA),
   direction: crystalDirection(direction, lattice, cOverA),
   family,

@@ -30,6 +30,7 @@ import type { Loading, PlannedStage } from './loads/stage.ts';
 import type { Microstructure } from './phases.ts';
 import type { Schemes } from './schemes.ts';
 import { Stepper } from './stepper.ts';
+import { noteTwins } from './twin-notices.ts';
 
 /** What all simulations take. */
 export interface RunOptions extends RecordingOptions {
@@ -254,6 +255,7 @@ export async function conduct(simulation: Simulation, options: RunOptions): Prom
       hasStarted = true;
       onStart?.(run);
       await stepper.run();
+      noteTwins(materials, body.pointSets, run, ranks);
       return run;
     } catch (error) {
       status = signal?.aborted || error instanceof Stopped ? 'stopped' : 'failed';

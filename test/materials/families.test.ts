@@ -105,7 +105,7 @@ test.each([
   expect(() => crystal({ ...CELLS.hcp, slip: phenopowerlaw(STEADY), ...options })).toThrow(message);
 });
 
-test('a matrix of few different columns gives the stress of a full one', () => {
+test.runIf(runsAllTests)('a matrix of few different columns gives the stress of a full one', () => {
   const hardening = { ...STEADY, g0: 50, gSat: 150, h0: 500, a: 2 };
   const all = [...Array(12).keys()];
   const stressWith = (noise: number) => {
@@ -117,7 +117,10 @@ test('a matrix of few different columns gives the stress of a full one', () => {
       3,
     );
     const increment = [-1e-3, 0, 0, 0, -1e-3, 0, 0, 0, 2e-3];
-    for (let step = 0; step < 10; step++) [point.update(increment, 2), point.commit()];
+    for (let step = 0; step < 10; step++) {
+      point.update(increment, 2);
+      point.commit();
+    }
     return point.update(increment, 2).stress;
   };
   const full = stressWith(1e-10);

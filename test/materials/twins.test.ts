@@ -6,6 +6,7 @@ import {
   Orientations,
   creep,
   crystal,
+  cyclic,
   materialPoint,
   openRun,
   poleFigure,
@@ -18,6 +19,7 @@ import {
   writeResults,
 } from '../../kernel/index.ts';
 import { runsAllTests } from '../support/extent.ts';
+import { collectNotices } from '../support/files.ts';
 import { scratchFolder } from '../support/scratch.ts';
 
 const twinsOf = (lattice, cOverA, family) =>
@@ -75,6 +77,17 @@ test('the twins fill the crystal and no more, in steps of any length', async () 
     expect(total).toBeGreaterThan(0.99);
     expect(total).toBeLessThanOrEqual(1 + 1e-14);
   }
+});
+
+test('a run says when it leaves the range of the model', async () => {
+  const notices = collectNotices();
+  const noticesOf = async (loading) => {
+    await materialPoint({ material: magnesium, loading });
+    return notices();
+  };
+  expect(await noticesOf(pull(0.02))).toBe('');
+  expect(await noticesOf(pull(0.06))).toMatch(/Most of 'magnesium' has twinned/);
+  expect(await noticesOf(cyclic({ rate: 1e-3, amplitude: 0.01, cycles: 1 }))).toMatch(/reverses/);
 });
 
 test('a law of the user’s tells twins from slip, and f follows its closed form', async () => {
