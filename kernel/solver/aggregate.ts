@@ -120,7 +120,7 @@ export class Aggregate implements Body {
       return count > 0 ? multiplyDense(inverse, step.misfit(amounts, stress), count) : inverse;
     };
     const solveLinear = async (x: Float64Array): Promise<void> => {
-      const { tangent, relief } = interaction.linearise();
+      const { tangent, relief } = interaction.linearise(residual.subarray(count));
       const relieved = this.stress.map((stress, i) => stress - (relief?.[i] ?? 0));
       x.set(amountsFor(relieved, tangent));
       const motion = IDENTITY.map((_, i) =>

@@ -28,8 +28,8 @@ export interface Interaction {
   deform(change: Float64Array, unknowns: Float64Array, attempt: Attempt, pass: Pass): void;
   /** Writes the residuals of its own unknowns, and returns the stress that they are measured by. */
   balance?(meanStress: number[], residuals: Float64Array): number;
-  /** Of the last deformation. `relief` comes from correcting its own unknowns. */
-  linearise(): MeanResponse;
+  /** Of the last deformation. `relief` comes from correcting its own unknowns, whose residuals it may renew. */
+  linearise(residuals: Float64Array): MeanResponse;
   /** Writes Newton's correction of its own unknowns, given that of the mean strain. */
   correct?(strain: number[], corrections: Float64Array): void;
   /** A grain's accepted F, if that is not the mean. */

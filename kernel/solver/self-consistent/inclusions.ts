@@ -1,6 +1,6 @@
 // Each grain as an ellipsoid in a medium that behaves as the mean of all. The medium gives way both
 // elastically and by flow, and the two add up; docs/theory/self-consistent.md has the equations.
-import { multiplyDense } from '../../array/dense.ts';
+import { inner, multiplyDense } from '../../array/dense.ts';
 import { IDENTITY, multiply } from '../../array/matrix3.ts';
 import { henckyStrain, rotateTensor } from '../../array/symmetric.ts';
 import type { Address } from '../../compute/engine.ts';
@@ -19,10 +19,13 @@ import { POINTS_PER_TASK, type Pass, type PointSet } from '../point-set.ts';
 import { directionsOn, shapeAfter } from './ellipsoid.ts';
 import { Medium } from './medium.ts';
 import { PhaseGrains } from './phase-grains.ts';
+import { Pursuit } from './pursuit.ts';
 import { Triangles, inverted, overLanes, plus, resized, times } from './square.ts';
 
 /** Where the media's iterations end. That of flow goes on with each iteration of the step. */
 const ENOUGH = { elastic: 1e-3, flow: 0.05 };
+/** About what a gap in the medium changes of the mean stress, as a share of the grains' scatter. */
+const GAP_WEIGHT = 0.05;
 /** The flow that a rigid grain is given in a step, as a share of the elastic compliance. */
 const LEAST_FLOW = 1e-9;
 /** Elastic moduli are found on taking back this share of the last step, which unloads any law. */
@@ -48,6 +51,7 @@ export class Inclusions implements Interaction {
   private readonly elastic: Medium;
   /** Absent if no grain can flow. Its compliances are those of a step: rates times its length. */
   private readonly flow?: Medium;
+  private readonly pursuit = new Pursuit();
   private readonly around: Float64Array;
   private readonly sums: Float64Array;
   private readonly strain: Float64Array;
@@ -67,7 +71,7 @@ export class Inclusions implements Interaction {
   ) {
     const routines = (this.routines = machine.load(selfConsistentProgram()));
     const phases = (this.phases = sets.map((points) => new PhaseGrains(machine, points, weights)));
-    this.unknownCount = phases.reduce((count, { unknowns }) => count + unknowns.length, 0);
+    this.unknownCount = phases.reduce((count, { unknowns }) => count + unknowns.length, 1);
     const directions = directionsOn(machine);
     const mediumOf = (kind: 'elastic' | 'flow', size: number): Medium =>
       new Medium(
@@ -104,6 +108,7 @@ export class Inclusions implements Interaction {
     elastic.reshape(shape);
     elastic.settle(ENOUGH.elastic);
     flow?.reshape(shape, attempt.timeStep / this.lastTimeStep);
+    this.pursuit.startStep(attempt.timeStep / this.lastTimeStep);
     this.lastTimeStep = attempt.timeStep;
     around[SURROUNDINGS.leastFlow] = LEAST_FLOW * elastic.compliance[0];
     this.tellGrains();
@@ -129,13 +134,20 @@ export class Inclusions implements Interaction {
     }
   }
 
+  /** The last residual stands for what the medium of flow lacks of being that of the grains. */
   balance(meanStress: number[], residuals: Float64Array): number {
-    const beside = resized(this.elastic.accommodation, ELASTIC_SIZE, FLOW_SIZE, FLOW_SIZE);
-    this.flow?.settle(ENOUGH.flow, beside);
-    this.tellGrains();
-    this.around.set(inBasis(meanStress), SURROUNDINGS.meanStress);
+    const { elastic, flow, pursuit } = this;
+    const mean = inBasis(meanStress);
+    this.around.set(mean, SURROUNDINGS.meanStress);
     const squares = this.run('balanceGrains');
     this.gather('residuals', residuals);
+    if (flow) {
+      const beside = resized(elastic.accommodation, ELASTIC_SIZE, FLOW_SIZE, FLOW_SIZE);
+      flow.settle(ENOUGH.flow, beside);
+      const scatter = Math.sqrt(Math.max(squares - inner(mean, mean), 0));
+      const gap = pursuit.aimAt(flow.accommodation, beside);
+      residuals[this.unknownCount - 1] = GAP_WEIGHT * gap * scatter;
+    }
     return Math.sqrt(squares);
   }
 
@@ -143,8 +155,14 @@ export class Inclusions implements Interaction {
    * A grain's strain is corrected by A (r + t), with its softness A and a stress t that all share. The
    * mean of those is the correction of the mean strain, which sets t.
    */
-  linearise(): MeanResponse {
+  linearise(residuals: Float64Array): MeanResponse {
     const { sums, machine } = this;
+    if (this.flow) {
+      this.pursuit.move();
+      this.tellGrains();
+      this.run('balanceGrains');
+      this.gather('residuals', residuals);
+    }
     sums.fill(0);
     this.run('softenGrains', { sums }, this.phases, Infinity);
     const means = overLanes(sums, machine.lanes);
@@ -185,7 +203,7 @@ export class Inclusions implements Interaction {
   private tellGrains(): void {
     const { around, elastic } = this;
     const flow = this.flow?.isSolved ? this.flow : undefined;
-    const giving = resized(flow?.accommodation ?? new Float64Array(), FLOW_SIZE, 6, 6);
+    const giving = resized(this.pursuit.accommodation, FLOW_SIZE, 6, 6);
     const constraint = (this.constraint = inverted(plus(elastic.accommodation, 1, giving)));
     const memory = times(constraint, elastic.accommodation);
     // Of a grain's deviation, the part that the medium takes by flow turns it as that medium does.

@@ -15,7 +15,7 @@ import { SolveFailure } from '../errors.ts';
 import {
   Triangles,
   inverted,
-  isPositiveDefinite,
+  choleskyFactor,
   lessIdentity,
   overLanes,
   plus,
@@ -136,7 +136,7 @@ export class Medium {
     const excess = triangles.upper(plus(image, -1, trial.compliance));
     const step = triangles.full(multiplyDense(inverse, excess, triangles.count));
     const newton = plus(trial.compliance, -1, step);
-    return isPositiveDefinite(newton) ? { image, newton } : { image };
+    return choleskyFactor(newton) ? { image, newton } : { image };
   }
 
   /** Eshelby's problem. */

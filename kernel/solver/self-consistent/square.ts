@@ -29,16 +29,23 @@ export function inverted(matrix: Float64Array): Float64Array {
   return inverse;
 }
 
-export function isPositiveDefinite(matrix: Float64Array): boolean {
-  const [size, rest] = [sizeOf(matrix), matrix.slice()];
-  for (let k = 0; k < size; k++) {
-    const pivot = rest[k * size + k];
-    if (!(pivot > 0)) return false;
-    for (let i = k + 1; i < size; i++)
-      for (let j = k + 1; j < size; j++)
-        rest[i * size + j] -= (rest[i * size + k] * rest[k * size + j]) / pivot;
+export function transposed(matrix: Float64Array): Float64Array {
+  const size = sizeOf(matrix);
+  return matrix.map((_, k) => matrix[(k % size) * size + Math.floor(k / size)]);
+}
+
+/** The lower triangle L with L Lᵀ = matrix, if that is positive definite. */
+export function choleskyFactor(matrix: Float64Array): Float64Array | undefined {
+  const [size, root] = [sizeOf(matrix), new Float64Array(matrix.length)];
+  for (let i = 0; i < size; i++) {
+    for (let j = 0; j <= i; j++) {
+      let rest = matrix[i * size + j];
+      for (let k = 0; k < j; k++) rest -= root[i * size + k] * root[j * size + k];
+      if (i === j && !(rest > 0)) return undefined;
+      root[i * size + j] = i === j ? Math.sqrt(rest) : rest / root[j * size + j];
+    }
   }
-  return true;
+  return root;
 }
 
 /** The same matrix with `columns` columns and `rows` rows, cut off or filled up with zeros. */
