@@ -50,8 +50,8 @@ export async function sweep<Over extends SweepRange>(
 }
 
 /**
- * Fits parameters, within bounds, to stress-strain curves and lattice strains: first on the Taylor
- * aggregate, and then on the mesh if there is one. Run again after a stop, it goes on where it was.
+ * Fits parameters, within bounds, to stress-strain curves and lattice strains: first without a mesh,
+ * and then on the mesh if there is one. Run again after a stop, it goes on where it was.
  * @example
  * const elastic = { c11: 168.4e3, c12: 121.4e3, c44: 75.2e3 };
  * const fit = await calibrate({

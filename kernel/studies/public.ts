@@ -4,6 +4,7 @@ export type { Experiment } from './calibration/experiment.ts';
 export type { ParameterRange } from './calibration/parameters.ts';
 export type { Calibration } from './calibration/result.ts';
 export type { SweepCase, SweepRange } from './cases.ts';
+export type { ModelName } from './jobs/models.ts';
 export type { SchedulerOptions, StudyOptions } from './runners/where.ts';
 export type { Grains } from './specimen.ts';
 export type { Sweep } from './sweep-result.ts';

@@ -2,6 +2,7 @@ import { GrainbookError, InputError } from '../base/errors.ts';
 import { notice } from '../base/notice.ts';
 import * as check from '../base/options.ts';
 import type { Run } from '../results/run.ts';
+import type { SelfConsistentOptions } from '../solver/self-consistent/self-consistent.ts';
 import type { SimulateOptions } from '../solver/simulate.ts';
 import type { TaylorOptions } from '../solver/taylor.ts';
 import { checkCases, type Case, type Label, type SweepCase, type SweepRange } from './cases.ts';
@@ -12,10 +13,16 @@ import { Entry, OWN_COLUMNS, Sweep } from './sweep-result.ts';
 
 const SET_BY_THE_STUDY = ['out', 'overwrite', 'resume', 'signal', 'onStart', 'onStep'] as const;
 
-/** The options of `simulate`; those of `taylor`, which have no mesh; or an options file's path. */
+type Described<Options> = Omit<Options, (typeof SET_BY_THE_STUDY)[number]>;
+
+/**
+ * The options of a method with its name as `model`, or an options file's path. The default model is
+ * 'simulate' if there is a mesh, and otherwise 'taylor'.
+ */
 export type SweepSimulation =
-  | Omit<SimulateOptions, (typeof SET_BY_THE_STUDY)[number]>
-  | Omit<TaylorOptions, (typeof SET_BY_THE_STUDY)[number]>
+  | (Described<SimulateOptions> & { model?: 'simulate' })
+  | (Described<TaylorOptions> & { model?: 'taylor' })
+  | (Described<SelfConsistentOptions> & { model: 'selfConsistent' })
   | string;
 
 /** The options of `sweep`. */
@@ -140,7 +147,7 @@ export async function sweep<Over extends SweepRange>(
       check.reject(
         given,
         'What simulation returns',
-        "the options of simulate or taylor, or an options file's path",
+        "the options of simulate or of another method, or an options file's path",
       );
     }
     const taken = SET_BY_THE_STUDY.find((key) => (given as SimulateOptions)[key] !== undefined);

@@ -20,14 +20,14 @@ export interface SelfConsistentOptions extends WeightedGrainOptions {
   solver?: Partial<AggregateSolver>;
 }
 
-const checkShape: Check<number[]> = (value, name) => {
+export const checkGrainShape: Check<number[]> = (value, name) => {
   const axes = list(positive)(value, name);
   return axes.length === 3 ? axes : reject(value, name, 'three lengths, along x, y and z');
 };
 
 const checkOptions = object({
   ...weightedGrainChecks,
-  grainShape: optional(checkShape, [1, 1, 1]),
+  grainShape: optional(checkGrainShape, [1, 1, 1]),
   solver: aggregateSolver(1e-5),
 });
 

@@ -6,13 +6,14 @@ import type { Material } from '../../materials/material.ts';
 import { stressUnit as checkUnit, type StressUnit } from '../../post/units.ts';
 import { microstructureChecks } from '../../solver/phases.ts';
 import { checkSolver, type SimulateOptions } from '../../solver/simulate.ts';
+import { MODELS, checkModel, needsMesh, type ModelName } from '../jobs/models.ts';
 import { optionsOf } from '../jobs/pack.ts';
 import { Runner, type Attendant } from '../runners/runner.ts';
 import { studyChecks, type StudyOptions } from '../runners/where.ts';
-import { aggregateOf, grainChecks, type Grains } from '../specimen.ts';
+import { grainChecks, optionsFor, type Grains } from '../specimen.ts';
 import { checkExperiment, type Experiment } from './experiment.ts';
 import { Misfit } from './misfit.ts';
-import { Model, type SearchStage } from './model.ts';
+import { Model, STAGE_NAMES, type SearchStage } from './model.ts';
 import { checkParameters, valuesAt, type ParameterRange } from './parameters.ts';
 import { Calibration } from './result.ts';
 import { Search, type Objective } from './search.ts';
@@ -32,6 +33,12 @@ export interface CalibrateOptions<
   material: (values: Record<Name, number>, experiment: Experiment) => Made;
   /** One measurement or several, each with its conditions. */
   experiments: Experiment | readonly Experiment[];
+  /**
+   * The method whose results are fitted. Default: 'simulate' if there is a mesh; otherwise
+   * 'selfConsistent' for lattice strains, and 'taylor' for curves alone. A fit on a mesh starts with
+   * one of those two.
+   */
+  model?: ModelName;
   /** 'nsga3' searches for the trade-offs between the experiments. Default: 'leastSquares'. */
   method?: 'leastSquares' | 'nsga3';
   /** Of the first points, and of the genetic search. Default: 1. */
@@ -40,7 +47,7 @@ export interface CalibrateOptions<
   maxIterations?: number;
   /** NSGA-III: the size of a generation. Default: 24. */
   population?: number;
-  /** NSGA-III: the generations on the Taylor aggregate. Default: 25. */
+  /** NSGA-III: the generations without a mesh. Default: 25. */
   generations?: number;
   /** NSGA-III: the generations on the mesh. Default: 3. */
   meshGenerations?: number;
@@ -50,7 +57,7 @@ export interface CalibrateOptions<
   slopes?: boolean;
   /** The unit of the material's stresses. Default: 'MPa'. */
   stressUnit?: StressUnit;
-  /** For the simulations on the mesh, as for `simulate`. Default: its own. */
+  /** For the simulations of `model`, as for `simulate`. Default: its own. */
   solver?: SimulateOptions['solver'];
 }
 
@@ -59,12 +66,21 @@ const checkExperiments: check.Check<unknown[]> = (value, name) =>
     ? check.reject(value, name, 'at least one experiment, such as { data: test, rate: 1e-3 }')
     : [value].flat();
 
+const checkSearch: check.Check<'leastSquares' | 'nsga3'> = (value, name) => {
+  if (MODELS.includes(value as ModelName))
+    throw new InputError(
+      `${name} is the way to search. To fit with ${value}, give model: '${value}'.`,
+    );
+  return check.oneOf(['leastSquares', 'nsga3'])(value, name);
+};
+
 const checkCalibrate = check.object({
   parameters: checkParameters,
   material: check.callback<(values: Record<string, number>, experiment: unknown) => unknown>(),
   experiments: checkExperiments,
   ...grainChecks,
-  method: check.optional(check.oneOf(['leastSquares', 'nsga3']), 'leastSquares'),
+  model: checkModel,
+  method: check.optional(checkSearch, 'leastSquares'),
   seed: check.optional(check.integer(), 1),
   maxIterations: check.optional(check.integer({ min: 1 }), 30),
   population: check.optional(check.integer({ min: 4, max: 2000 }), 24),
@@ -101,13 +117,7 @@ export async function calibrate<Name extends string, Made extends Material | rea
   attendant: Attendant<Search> = {},
 ): Promise<Calibration<Name, Made>> {
   const given = checkCalibrate(options, 'calibrate');
-  const { parameters, experiments, mesh, orientations, phases, stressUnit, solver, maxIterations } =
-    given;
-  if (!mesh && given.on.scheduler !== 'local') {
-    notice(
-      'The Taylor aggregate is quicker than a queue, and runs on this machine. Only a mesh is sent to the cluster.',
-    );
-  }
+  const { parameters, experiments, mesh, stressUnit, maxIterations } = given;
   const placeOf = (k: number): string => `calibrate: experiments[${k}]`;
   const conditions = experiments.map((each, k) => checkExperiment(each, placeOf(k)));
   const names = conditions.map(({ name, data }) => name ?? data.name);
@@ -136,14 +146,28 @@ export async function calibrate<Name extends string, Made extends Material | rea
       `calibrate: ${parameters.length} parameters need more measured points than that.`,
     );
   }
-  const stages: SearchStage[] = [
-    { name: 'Taylor', options: { ...aggregateOf(given, first, 'calibrate'), stressUnit } },
-  ];
-  if (mesh)
-    stages.push({
-      name: 'full-field',
-      options: { mesh, orientations, phases, stressUnit, solver },
-    });
+  // Equal strain gives all reflections the same elastic response.
+  const seesLattice = misfits.some(({ target }) => target.quantity === 'latticeStrain');
+  const quick = seesLattice ? 'selfConsistent' : 'taylor';
+  const last = given.model ?? (mesh ? 'simulate' : quick);
+  const stages = (needsMesh(last) ? ([quick, last] as const) : [last]).map(
+    (model): SearchStage => ({
+      model,
+      name: STAGE_NAMES[model],
+      options: {
+        ...optionsFor(model, given, first, 'calibrate'),
+        stressUnit,
+        ...(model === 'simulate'
+          ? { solver: given.solver }
+          : model === last && { solver: options.solver }),
+      },
+    }),
+  );
+  if (!needsMesh(last) && given.on.scheduler !== 'local') {
+    notice(
+      `The ${STAGE_NAMES[last]} aggregate is quicker than a queue, and runs on this machine. Only a mesh is sent to the cluster.`,
+    );
+  }
 
   const runner = new Runner(given, attendant);
   const model = new Model(misfits, materialsAt, runner, () => attendant.onChange?.(search, false));

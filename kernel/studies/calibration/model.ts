@@ -8,6 +8,7 @@ import type { LatticeStrainOptions } from '../../results/fibre.ts';
 import { makeFolder, writing } from '../../results/folder/files.ts';
 import { readLog } from '../jobs/files.ts';
 import type { Job } from '../jobs/job.ts';
+import { needsMesh, type ModelName } from '../jobs/models.ts';
 import { hashOf } from '../jobs/pack.ts';
 import type { Runner } from '../runners/runner.ts';
 import type { Misfit, Prediction } from './misfit.ts';
@@ -54,10 +55,17 @@ class Journal {
   }
 }
 
+export const STAGE_NAMES = {
+  taylor: 'Taylor',
+  selfConsistent: 'self-consistent',
+  simulate: 'full-field',
+} as const;
+
 /** One way to simulate the experiments. */
 export interface SearchStage {
-  name: 'Taylor' | 'full-field';
-  /** The options of `taylor` or `simulate` that all its simulations share. */
+  model: ModelName;
+  name: (typeof STAGE_NAMES)[ModelName];
+  /** The options that all its simulations share. */
   options: object;
 }
 
@@ -115,7 +123,7 @@ export class Model {
       this.onChange();
     };
     try {
-      await this.runner.run(missing, count, { brief: stage.name === 'Taylor' });
+      await this.runner.run(missing, count, { brief: !needsMesh(stage.model) });
     } catch (error) {
       if (this.runner.signal.aborted) onStop(plans.map((plan) => plan && this.#finished(plan)));
       throw error;

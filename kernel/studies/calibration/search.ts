@@ -1,4 +1,4 @@
-// The two searches, each first on the Taylor aggregate and then on the mesh.
+// The two searches, each first on an aggregate and then on the mesh.
 import { GrainbookError } from '../../base/errors.ts';
 import { seededRandom, type Random } from '../../base/random.ts';
 import {
@@ -10,6 +10,7 @@ import {
 } from '../fitting/least-squares.ts';
 import { offspring, paretoFront, survivors, type Member } from '../fitting/nsga3.ts';
 import { latinHypercube } from '../fitting/sampling.ts';
+import { needsMesh } from '../jobs/models.ts';
 import type { Misfit, Prediction } from './misfit.ts';
 import type { Model, SearchStage } from './model.ts';
 import type { Parameter } from './parameters.ts';
@@ -25,7 +26,7 @@ export interface Objective {
 
 /** Wide enough to step over the solver's noise, and over single grains that leave a fibre. */
 const DIFFERENCE = 4e-3;
-const TOLERANCE = { Taylor: 2e-4, 'full-field': 1e-3 };
+const TOLERANCE = { aggregate: 2e-4, mesh: 1e-3 };
 const SAMPLES_PER_PARAMETER = 4;
 
 export class Search {
@@ -143,7 +144,7 @@ export class Search {
       (await this.#try(points)).map((candidate) => candidate?.residuals);
     const settings = {
       difference: DIFFERENCE,
-      tolerance: TOLERANCE[this.stage.name],
+      tolerance: needsMesh(this.stage.model) ? TOLERANCE.mesh : TOLERANCE.aggregate,
       maxIterations,
     };
     this.minimum = await leastSquares(this.best!, evaluate, settings);

@@ -9,16 +9,8 @@ import { hasWriter } from '../../results/folder/lock.ts';
 import { openFolder } from '../../results/folder/open.ts';
 import type { Run } from '../../results/run.ts';
 import type { RunOptions } from '../../solver/conduct.ts';
-import { simulate, type SimulateOptions } from '../../solver/simulate.ts';
-import { taylor, type TaylorOptions } from '../../solver/taylor.ts';
-import {
-  failureOf,
-  hashOfFiles,
-  readJobFile,
-  writeJobFile,
-  type Order,
-  type Outcome,
-} from './files.ts';
+import { failureOf, hashOfFiles, readJobFile, writeJobFile, type Order, type Outcome } from './files.ts';
+import { solve } from './models.ts';
 import { unpack } from './pack.ts';
 
 const PROGRESS_INTERVAL_MS = 500;
@@ -50,10 +42,8 @@ async function carryOut(
     const { written } = await runDeck(task.file, controls);
     return { written: written.map((path) => relative(out!, path)) };
   }
-  const options = (given ?? unpack(task.options, task.arrays)) as SimulateOptions;
-  const run: Run = options.mesh
-    ? await simulate({ ...options, ...controls })
-    : await taylor({ ...(options as TaylorOptions), ...controls });
+  const options = (given ?? unpack(task.options, task.arrays)) as object;
+  const run = await solve({ ...options, ...controls });
   return out ? {} : { averages: { facts: run.facts, records: run.records } };
 }
 

@@ -7,6 +7,7 @@ import { integer, optional } from '../../base/options.ts';
 import { makeFolder, writeAtomically } from '../../results/folder/files.ts';
 import { MODEL_REVISION, hashOfFiles, readLog, type Order } from './files.ts';
 import { Job } from './job.ts';
+import { checkModel, needsMesh, usualModel } from './models.ts';
 import { Packer, hashOf } from './pack.ts';
 
 /** A study's folder, in which each job is found by the hash of its inputs. */
@@ -20,15 +21,19 @@ export class JobStore {
     this.#packer = new Packer(join(this.folder, 'arrays'));
   }
 
-  /** A job for the options of `simulate`, or of `taylor` if they have no mesh. With `place`, its run has the user's folder. */
+  /** A job for the options of the method that `model` names. With `place`, its run has the user's folder. */
   simulation(given: object, keeps: 'run' | 'averages', place?: Pick<Order, 'out' | 'start'>): Job {
     this.#stamp();
-    const { threads, ranks, ...options } = given as Pick<Order, 'threads' | 'ranks'> & {
+    const { threads, ranks, model: named, ...rest } = given as Pick<Order, 'threads' | 'ranks'> & {
+      model?: unknown;
       mesh?: unknown;
     };
+    const model = checkModel(named, 'model') ?? usualModel(rest);
     optional(integer({ min: 1 }))(ranks, 'ranks');
-    if (ranks !== undefined && !options.mesh)
-      throw new InputError('ranks needs a simulation with a mesh.');
+    if (ranks !== undefined && model !== 'simulate')
+      throw new InputError("ranks needs a simulation with a mesh, and the model 'simulate'.");
+    // The usual method is left unnamed, so that it has one key however it was asked for.
+    const options = model === usualModel(rest) ? rest : { ...rest, model };
     const { json, obstacle } = this.#packer.pack(options, (ranks ?? 1) > 1);
     // What a function has captured cannot be seen, so no two such jobs count as the same.
     const key = hashOf(MODEL_REVISION, keeps, JSON.stringify(json), obstacle ? randomUUID() : '');
@@ -37,7 +42,7 @@ export class JobStore {
       key,
       task: { kind: 'simulation', options: json, arrays: this.#packer.folder },
       out: keeps === 'run' ? join(folder, 'run') : undefined,
-      threads: threads ?? (options.mesh ? undefined : 1),
+      threads: threads ?? (needsMesh(model) ? undefined : 1),
       ranks: obstacle ? undefined : ranks,
       ...place,
     };

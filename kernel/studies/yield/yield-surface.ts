@@ -6,26 +6,27 @@ import type { Material } from '../../materials/material.ts';
 import type { Mesh } from '../../mesh/mesh.ts';
 import { microstructureChecks } from '../../solver/phases.ts';
 import type { Job } from '../jobs/job.ts';
+import { MODELS, needsMesh, usualModel, type ModelName } from '../jobs/models.ts';
 import { Runner, type Attendant } from '../runners/runner.ts';
 import { studyChecks, type StudyOptions } from '../runners/where.ts';
-import { aggregateOf, grainChecks, type Grains } from '../specimen.ts';
+import { grainChecks, optionsFor, type Grains } from '../specimen.ts';
 import { DIRECTIONS, loadingAlong, type Direction } from './directions.ts';
 import { Probe, type State } from './probe.ts';
 import { YieldSurface } from './result.ts';
 
 /** The options of `yieldSurface`. */
 export interface YieldSurfaceOptions extends StudyOptions {
-  /**
-   * One microstructure, or several, which give the scatter. Without a mesh it is a Taylor
-   * aggregate.
-   */
+  /** One microstructure, or several, which give the scatter. */
   microstructure: Grains | readonly Grains[];
   /** One material, or one for each phase. */
   material: Material | readonly Material[];
   /** Joins this many voxels along each axis into one, as `mesh.coarsen` does. Default: 1. */
   coarsen?: number | readonly number[];
-  /** 'taylor' takes only the grains' volumes from a mesh, and is quick. Default: 'fullField'. */
-  model?: 'fullField' | 'taylor';
+  /**
+   * The method. 'taylor' and 'selfConsistent' take only the grains' volumes from a mesh, and are quick.
+   * 'fullField', the default, is 'simulate' if there is a mesh, and otherwise 'taylor'.
+   */
+  model?: ModelName | 'fullField';
   /** The von Mises strain rate. Default: 1e-3. */
   rate?: number;
   /** The plastic strain, in tension along x, at whose work all points are taken. Default: 0.002. */
@@ -55,7 +56,7 @@ const checkOptions = check.object({
   },
   material: microstructureChecks.material,
   coarsen: (value) => value as YieldSurfaceOptions['coarsen'],
-  model: check.optional(check.oneOf(['fullField', 'taylor']), 'fullField'),
+  model: check.optional(check.oneOf([...MODELS, 'fullField']), 'fullField'),
   rate: check.optional(check.positive, 1e-3),
   offset: check.optional(check.number({ above: 0, below: 0.5 })),
   plasticWork: check.optional(check.positive),
@@ -99,15 +100,18 @@ export async function yieldSurface(
     if (coarsen !== undefined && !grains.mesh)
       throw new InputError('yieldSurface: coarsen needs a mesh.');
     const mesh = coarsen === undefined ? grains.mesh : grains.mesh!.coarsen(coarsen);
-    const aggregate = aggregateOf({ ...grains, mesh }, material, 'yieldSurface');
-    if (!mesh || given.model === 'taylor')
-      return { aggregate, body: aggregate, boundary: 'affine' as const };
-    if (mesh.dimension < 3)
-      throw new InputError("yieldSurface: the mesh must be solid, or the model 'taylor'.");
+    const model = given.model === 'fullField' ? usualModel(grains) : given.model;
+    const body = optionsFor(model, { ...grains, mesh }, material, 'yieldSurface');
+    if (!needsMesh(model)) return { aggregate: body, body, boundary: 'affine' as const };
+    if (mesh!.dimension < 3)
+      throw new InputError(
+        "yieldSurface: the mesh must be solid, or the model 'taylor' or 'selfConsistent'.",
+      );
     return {
-      aggregate,
-      body: { ...grains, mesh },
-      boundary: given.boundary ?? (isVoxelBox(mesh) ? 'periodic' : 'affine'),
+      aggregate: optionsFor('taylor', { ...grains, mesh }, material, 'yieldSurface'),
+      body,
+      boundary:
+        given.boundary ?? (model !== 'simulate' || isVoxelBox(mesh!) ? 'periodic' : 'affine'),
     };
   });
   const runner = new Runner(given, attendant);
