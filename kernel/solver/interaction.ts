@@ -24,7 +24,7 @@ export interface Interaction {
   ): void;
   /** The elastic dσ/dε. It leaves the points at the end of a step with no time and no strain. */
   elasticTangent(attempt: Attempt): Float64Array;
-  /** Takes the points through the step. */
+  /** Takes the points through the step. It may improve on its unknowns. */
   deform(change: Float64Array, unknowns: Float64Array, attempt: Attempt, pass: Pass): void;
   /** Writes the residuals of its own unknowns, and returns the stress that they are measured by. */
   balance?(meanStress: number[], residuals: Float64Array): number;

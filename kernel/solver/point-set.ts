@@ -230,6 +230,10 @@ export class PointSet {
     this.check();
     if (!this.law.update) return;
     this.updateOnHost(0, this.batchCount, moment, positionOf);
+    const { next, stateSize, elements } = this;
+    const last = this.read(new Float64Array(stateSize), next, this.indexOf(elements.length - 1, 0, stateSize));
+    for (let copy = elements.length; copy < this.slotCount; copy++)
+      this.write(next, this.indexOf(copy, 0, stateSize), last);
     pass();
     this.check();
   }

@@ -30,6 +30,9 @@ const GAP_WEIGHT = 0.05;
 const LEAST_FLOW = 1e-9;
 /** Elastic moduli are found on taking back this share of the last step, which unloads any law. */
 const UNLOADING = 1e-4;
+/** A grain goes on by itself while it keeps this share of the mean residual before a correction. */
+const OWN_GOAL = 0.3;
+const MOST_OWN_TRIES = 12;
 /** No grain may stray from the mean by more strain than this in one step. */
 const MOST_DEVIATION = 2;
 
@@ -59,8 +62,10 @@ export class Inclusions implements Interaction {
   private readonly gradients: Float64Array;
   private readonly lastChange = new Float64Array(9);
   private lastTimeStep = 1;
+  /** Set by a correction, for the next pass: the residual above which a grain goes on by itself. */
+  private goal?: number;
   private constraint!: Float64Array;
-  private response!: { stiffness: Float64Array; relief: Float64Array };
+  private response!: { stiffness: Float64Array; relief: Float64Array; residual: number };
 
   /** `axes` are the lengths of the grains' axes along x, y and z at the start. */
   constructor(
@@ -109,7 +114,7 @@ export class Inclusions implements Interaction {
     elastic.settle(ENOUGH.elastic);
     flow?.reshape(shape, attempt.timeStep / this.lastTimeStep);
     this.pursuit.startStep(attempt.timeStep / this.lastTimeStep);
-    this.lastTimeStep = attempt.timeStep;
+    [this.lastTimeStep, this.goal] = [attempt.timeStep, undefined];
     around[SURROUNDINGS.leastFlow] = LEAST_FLOW * elastic.compliance[0];
     this.tellGrains();
   }
@@ -127,11 +132,15 @@ export class Inclusions implements Interaction {
     const increment = incrementOf(change);
     this.around.set(increment, SURROUNDINGS.increment);
     this.strain.set(inBasis(henckyStrain(withIdentity(change))));
+    const { strain, goal } = this;
+    this.goal = undefined;
     for (const phase of this.phases) {
-      const deformAll = (): void =>
-        void this.run('deformGrains', { ...pass, strain: this.strain }, [phase]);
-      phase.points.update(deformAll, attempt);
+      // A law in JavaScript cannot be called from within a pass.
+      const tries = goal === undefined || phase.points.law.update ? 1 : MOST_OWN_TRIES;
+      const job = { ...pass, strain, tries, goal: goal ?? 0 };
+      phase.points.update(() => this.run('deformGrains', job, [phase]), attempt);
     }
+    this.gather('unknowns', unknowns);
   }
 
   /** The last residual stands for what the medium of flow lacks of being that of the grains. */
@@ -170,7 +179,11 @@ export class Inclusions implements Interaction {
     const [relief, deviation] = [RESPONSE.relief, RESPONSE.deviation].map((start) =>
       means.subarray(start, start + 6),
     );
-    this.response = { stiffness, relief: applied(stiffness, plus(deviation, -1, relief)) };
+    this.response = {
+      stiffness,
+      relief: applied(stiffness, plus(deviation, -1, relief)),
+      residual: Math.sqrt(inner(residuals, residuals)),
+    };
     return {
       tangent: forEngineering(plus(stiffness, -1, this.constraint)),
       relief: applied(TO_STRESS, this.response.relief),
@@ -178,10 +191,15 @@ export class Inclusions implements Interaction {
   }
 
   correct(meanStrain: number[], corrections: Float64Array): void {
-    const { stiffness, relief } = this.response;
+    const { around } = this;
+    const { stiffness, relief, residual } = this.response;
     const strain = applied(FROM_STRAIN, meanStrain);
-    this.around.set(plus(relief, 1, applied(stiffness, strain)), SURROUNDINGS.commonStress);
-    this.around.set(strain, SURROUNDINGS.commonStrain);
+    const common = plus(relief, 1, applied(stiffness, strain));
+    const fall = plus(common, -1, applied(this.constraint, strain));
+    fall.forEach((entry, i) => (around[SURROUNDINGS.meanStress + i] -= entry));
+    this.goal = OWN_GOAL * (residual + Math.hypot(...fall));
+    around.set(common, SURROUNDINGS.commonStress);
+    around.set(strain, SURROUNDINGS.commonStrain);
     this.run('correctGrains');
     this.gather('corrections', corrections);
   }
@@ -218,7 +236,7 @@ export class Inclusions implements Interaction {
     );
   }
 
-  private gather(name: 'residuals' | 'corrections', target: Float64Array): void {
+  private gather(name: 'unknowns' | 'residuals' | 'corrections', target: Float64Array): void {
     let start = 0;
     for (const phase of this.phases) {
       target.set(phase[name], start);

@@ -3,6 +3,7 @@
 import { POINT_SET, recordAt, stateAt, updateBatch, type PointSet } from '../elements/block.ts';
 import {
   all,
+  any,
   laneCount,
   laneOf,
   layout,
@@ -13,6 +14,7 @@ import {
   type Indexed,
   type Lanes,
   type Opened,
+  type Span,
 } from '../language.ts';
 import { CRYSTAL_STATE } from '../laws/crystal-state.ts';
 import { sampleBasis } from '../laws/deviator.ts';
@@ -52,6 +54,9 @@ export const GRAIN = layout({
   increment: 9,
   /** (dσ/dε + C*)⁻¹ */
   softness: 21,
+  /** What Newton's method last took from its strain, and the product of that with its residual. */
+  correction: 6,
+  descent: 1,
 });
 
 /** The grains of one phase. */
@@ -78,6 +83,7 @@ export const SURROUNDINGS = layout({
   turn: 9,
   increment: 9,
   meanBefore: 6,
+  /** That of the last pass, or after a correction the one that is expected. */
   meanStress: 6,
   /** C* as an upper triangle, and B. */
   constraint: 21,
@@ -110,6 +116,14 @@ const stressAt = (set: PointSet, batch: number): Lanes[] =>
 /** Reads unknowns or residuals without their scale. */
 const unscaled = (phase: Inclusions, values: Indexed, batch: number): Lanes[] =>
   scaled(1 / phase.grains[batch * GRAIN.size + GRAIN.scale], read(values, 6, 6 * batch));
+
+/** (σ − Σ)ₙ */
+const excessBefore = (phase: Inclusions, around: Span, batch: number): Lanes[] =>
+  added(
+    read(phase.grains, 6, batch * GRAIN.size + GRAIN.before),
+    -1,
+    around.from(SURROUNDINGS.meanBefore),
+  );
 
 /** dσ/dε in the rotating frame. */
 function tangentAt({ set, hasStressStiffness }: Inclusions, batch: number): Lanes[] {
@@ -159,51 +173,86 @@ export const startStep = task(JOB, ({ phase, around }, first, end) => {
   }
 });
 
-/** Takes each grain through the mean deformation and then its own, and notes how readily it flows. */
-export const deformGrains = task({ ...JOB, ...PASS, strain: 'real[]' }, (job, first, end) => {
-  const { phase, around } = job;
-  const at = scratch('lanes');
-  at[AT.volume] = 1;
-  for (let batch = first; batch < end; batch++) {
-    const grain = phase.grains.from(batch * GRAIN.size);
-    const deviation = unscaled(phase, phase.unknowns, batch);
-    const before = added(read(grain, 6, GRAIN.before), -1, around.from(SURROUNDINGS.meanBefore));
-    const [x, y, z] = added(
-      applyRows(around.from(SURROUNDINGS.spinOfStrain), 3, deviation),
-      1,
-      applyRows(around.from(SURROUNDINGS.spinOfStress), 3, before),
-    );
-    const own = added(inFull(fromBasis(deviation)), 1, [0, -z, y, z, 0, -x, -y, x, 0]);
-    const mean = read(around, 9, SURROUNDINGS.increment);
-    const increment = added(mean, 1, multiply(added(IDENTITY, -1, mean), undoneExponential(own)));
-    write(grain.from(GRAIN.increment), increment);
-    write(at.from(AT.tensor), increment);
-    if (!updateBatch(phase.set, job, batch, at)) return;
+/** σ + C* d − B (σ − Σ)ₙ, which is to equal Σ. */
+function farStress(phase: Inclusions, around: Span, batch: number, deviation: Lanes[]): Lanes[] {
+  const reaction = added(
+    applyTriangle(around.from(SURROUNDINGS.constraint), deviation),
+    -1,
+    applyRows(around.from(SURROUNDINGS.memory), 6, excessBefore(phase, around, batch)),
+  );
+  return added(inBasis(stressAt(phase.set, batch)), 1, reaction);
+}
 
-    let flow = list(15, (): Lanes => 0);
-    if (phase.hasSlip) flow = slipCompliance(phase.set, batch);
-    if (phase.hasSecantFlow) flow = secantCompliance(phase, batch, added(deviation, 1, job.strain));
-    const least = around[SURROUNDINGS.leastFlow] + (LEAST_FLOW_SHARE / 5) * traceOf(5, flow);
-    const unit = triangle(5, (i, j) => (i === j ? 1 : 0));
-    write(phase.flow.from(15 * batch), added(flow, least, unit));
-  }
-});
+const softnessAt = (phase: Inclusions, around: Span, batch: number): Lanes[] =>
+  invertTriangle(6, added(tangentAt(phase, batch), 1, around.from(SURROUNDINGS.constraint)));
+
+/** I − f⁻¹ of the mean deformation, followed by a grain's own strain and the spin that goes with it. */
+function incrementAt(phase: Inclusions, around: Span, batch: number, deviation: Lanes[]): Lanes[] {
+  const [x, y, z] = added(
+    applyRows(around.from(SURROUNDINGS.spinOfStrain), 3, deviation),
+    1,
+    applyRows(around.from(SURROUNDINGS.spinOfStress), 3, excessBefore(phase, around, batch)),
+  );
+  const own = added(inFull(fromBasis(deviation)), 1, [0, -z, y, z, 0, -x, -y, x, 0]);
+  const mean = read(around, 9, SURROUNDINGS.increment);
+  return added(mean, 1, multiply(added(IDENTITY, -1, mean), undoneExponential(own)));
+}
+
+/**
+ * Takes each grain through the step, and notes how readily it flows. A few grains are always far less
+ * linear than the rest. So for up to `tries` updates, one whose residual at the expected mean stress is
+ * above `goal` searches along its own line and takes Newton steps of its own.
+ */
+export const deformGrains = task(
+  { ...JOB, ...PASS, strain: 'real[]', tries: 'int', goal: 'real' },
+  (job, first, end) => {
+    const { phase, around } = job;
+    const at = scratch('lanes');
+    at[AT.volume] = 1;
+    for (let batch = first; batch < end; batch++) {
+      const grain = phase.grains.from(batch * GRAIN.size);
+      let deviation = unscaled(phase, phase.unknowns, batch);
+      let [correction, descent] = [read(grain, 6, GRAIN.correction), grain[GRAIN.descent]];
+      for (let tried = 1; tried <= job.tries; tried++) {
+        const increment = incrementAt(phase, around, batch, deviation);
+        write(grain.from(GRAIN.increment), increment);
+        write(at.from(AT.tensor), increment);
+        if (!updateBatch(phase.set, job, batch, at)) return;
+        if (tried === job.tries) break;
+        const far = farStress(phase, around, batch, deviation);
+        const residual = added(far, -1, around.from(SURROUNDINGS.meanStress));
+        const isOpen = norm(residual) > job.goal;
+        if (!any(isOpen)) break;
+        const overshoot = -dot(correction, residual) / descent;
+        const isPast = isOpen && overshoot > 0.5;
+        const kept = Math.max(1 / (1 + overshoot), 0.1);
+        const newton = applyTriangle(softnessAt(phase, around, batch), residual);
+        const next = newton.map((entry, i) => (isPast ? kept * correction[i] : isOpen ? entry : 0));
+        deviation = deviation.map((entry, i) => entry - next[i] + (isPast ? correction[i] : 0));
+        [correction, descent] = [next, isPast ? kept * descent : dot(next, residual)];
+      }
+      write(phase.unknowns.from(6 * batch), scaled(grain[GRAIN.scale], deviation));
+
+      let flow = list(15, (): Lanes => 0);
+      if (phase.hasSlip) flow = slipCompliance(phase.set, batch);
+      if (phase.hasSecantFlow)
+        flow = secantCompliance(phase, batch, added(deviation, 1, job.strain));
+      const least = around[SURROUNDINGS.leastFlow] + (LEAST_FLOW_SHARE / 5) * traceOf(5, flow);
+      const unit = triangle(5, (i, j) => (i === j ? 1 : 0));
+      write(phase.flow.from(15 * batch), added(flow, least, unit));
+    }
+  },
+);
 
 /** Writes the residuals, and returns the weighted sum of the squares of the stresses. */
 export const balanceGrains = task(JOB, ({ phase, around }, first, end) => {
   let squares = 0;
   for (let batch = first; batch < end; batch++) {
-    const grain = phase.grains.from(batch * GRAIN.size);
     const stress = inBasis(stressAt(phase.set, batch));
-    const before = added(read(grain, 6, GRAIN.before), -1, around.from(SURROUNDINGS.meanBefore));
-    const deviation = unscaled(phase, phase.unknowns, batch);
-    const reaction = added(
-      applyTriangle(around.from(SURROUNDINGS.constraint), deviation),
-      -1,
-      applyRows(around.from(SURROUNDINGS.memory), 6, before),
-    );
-    const residual = added(added(stress, 1, reaction), -1, around.from(SURROUNDINGS.meanStress));
-    write(phase.residuals.from(6 * batch), scaled(grain[GRAIN.scale], residual));
+    const far = farStress(phase, around, batch, unscaled(phase, phase.unknowns, batch));
+    const residual = added(far, -1, around.from(SURROUNDINGS.meanStress));
+    const scale = phase.grains[batch * GRAIN.size + GRAIN.scale];
+    write(phase.residuals.from(6 * batch), scaled(scale, residual));
     squares += phase.weights[batch] * dot(stress, stress);
   }
   return sum(list(laneCount(), (lane) => laneOf(squares, lane)));
@@ -214,8 +263,7 @@ export const softenGrains = task(
   { ...JOB, sums: 'lanes[]' },
   ({ phase, around, sums }, first, end) => {
     for (let batch = first; batch < end; batch++) {
-      const stiffness = added(tangentAt(phase, batch), 1, around.from(SURROUNDINGS.constraint));
-      const [softness, weight] = [invertTriangle(6, stiffness), phase.weights[batch]];
+      const [softness, weight] = [softnessAt(phase, around, batch), phase.weights[batch]];
       write(phase.grains.from(batch * GRAIN.size + GRAIN.softness), softness);
       const relief = applyTriangle(softness, unscaled(phase, phase.residuals, batch));
       accumulate(sums.from(RESPONSE.softness), weight, softness);
@@ -232,6 +280,7 @@ export const correctGrains = task(JOB, ({ phase, around }, first, end) => {
     const residual = unscaled(phase, phase.residuals, batch);
     const stress = added(residual, 1, around.from(SURROUNDINGS.commonStress));
     const strain = applyTriangle(grain.from(GRAIN.softness), stress);
+    write(grain.from(GRAIN.correction), [...strain, dot(strain, stress)]);
     const deviation = added(strain, -1, around.from(SURROUNDINGS.commonStrain));
     write(phase.corrections.from(6 * batch), scaled(grain[GRAIN.scale], deviation));
   }
