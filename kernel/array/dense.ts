@@ -2,31 +2,35 @@
 
 /** The inverse of an n × n matrix, by Gauss–Jordan with row pivoting; undefined if singular. */
 export function invertDense(matrix: ArrayLike<number>, n: number): Float64Array | undefined {
-  const rows = Array.from({ length: n }, (_, i) => {
-    const row = new Float64Array(2 * n);
-    for (let j = 0; j < n; j++) row[j] = matrix[i * n + j];
-    row[n + i] = 1;
-    return row;
-  });
+  const [rest, inverse] = [new Float64Array(n * n), new Float64Array(n * n)];
   let largest = 0;
-  for (let i = 0; i < n * n; i++) largest = Math.max(largest, Math.abs(matrix[i]));
+  for (let i = 0; i < n * n; i++) largest = Math.max(largest, Math.abs((rest[i] = matrix[i])));
+  for (let i = 0; i < n; i++) inverse[i * n + i] = 1;
   for (let k = 0; k < n; k++) {
     let best = k;
-    for (let i = k + 1; i < n; i++) if (Math.abs(rows[i][k]) > Math.abs(rows[best][k])) best = i;
-    [rows[k], rows[best]] = [rows[best], rows[k]];
-    const pivotRow = rows[k];
-    const pivot = pivotRow[k];
+    for (let i = k + 1; i < n; i++)
+      if (Math.abs(rest[i * n + k]) > Math.abs(rest[best * n + k])) best = i;
+    const pivot = rest[best * n + k];
     if (!(Math.abs(pivot) > 1e-14 * largest)) return undefined;
-    for (let j = k; j < 2 * n; j++) pivotRow[j] /= pivot;
-    for (const row of rows) {
-      const factor = row[k];
-      if (row === pivotRow || factor === 0) continue;
-      for (let j = k; j < 2 * n; j++) row[j] -= factor * pivotRow[j];
+    raisePivotRow(rest, n, k, best, pivot);
+    raisePivotRow(inverse, n, k, best, pivot);
+    for (let i = 0; i < n; i++) {
+      const factor = rest[i * n + k];
+      if (i === k || factor === 0) continue;
+      for (let j = k; j < n; j++) rest[i * n + j] -= factor * rest[k * n + j];
+      for (let j = 0; j < n; j++) inverse[i * n + j] -= factor * inverse[k * n + j];
     }
   }
-  const inverse = new Float64Array(n * n);
-  rows.forEach((row, i) => inverse.set(row.subarray(n), i * n));
   return inverse;
+}
+
+/** Swaps the rows k and `best`, and divides the new row k by the pivot. */
+function raisePivotRow(a: Float64Array, n: number, k: number, best: number, pivot: number): void {
+  for (let j = 0; j < n; j++) {
+    const entry = a[best * n + j];
+    a[best * n + j] = a[k * n + j];
+    a[k * n + j] = entry / pivot;
+  }
 }
 
 /** a b, where a has `shared` columns and b has as many rows. */

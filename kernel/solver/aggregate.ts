@@ -28,6 +28,8 @@ export type AggregateSolver = Required<
   Pick<NewtonOptions, 'tolerance' | 'maxIterations' | 'lineSearch'>
 >;
 
+/** What a grain of no weight is recorded with, since its own means are taken over its volume. */
+const LEAST_WEIGHT = 1e-30;
 const PROBE_COUNT = 12;
 
 export class Aggregate implements Body {
@@ -224,7 +226,7 @@ export class Aggregate implements Body {
         const at = points.indexOf(slot, 0, size);
         const grain = points.elementAt(slot);
         values[at + lanes * MEANS.volume] = values[at + lanes * MEANS.gradientWeight] =
-          volume * this.weights[grain];
+          volume * (this.weights[grain] || LEAST_WEIGHT);
         points.write(
           values,
           at + lanes * MEANS.gradient,

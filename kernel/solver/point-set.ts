@@ -231,7 +231,11 @@ export class PointSet {
     if (!this.law.update) return;
     this.updateOnHost(0, this.batchCount, moment, positionOf);
     const { next, stateSize, elements } = this;
-    const last = this.read(new Float64Array(stateSize), next, this.indexOf(elements.length - 1, 0, stateSize));
+    const last = this.read(
+      new Float64Array(stateSize),
+      next,
+      this.indexOf(elements.length - 1, 0, stateSize),
+    );
     for (let copy = elements.length; copy < this.slotCount; copy++)
       this.write(next, this.indexOf(copy, 0, stateSize), last);
     pass();

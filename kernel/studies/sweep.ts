@@ -4,6 +4,7 @@ import * as check from '../base/options.ts';
 import type { Run } from '../results/run.ts';
 import type { SelfConsistentOptions } from '../solver/self-consistent/self-consistent.ts';
 import type { SimulateOptions } from '../solver/simulate.ts';
+import type { SpectralOptions } from '../solver/spectral/spectral.ts';
 import type { TaylorOptions } from '../solver/taylor.ts';
 import { checkCases, type Case, type Label, type SweepCase, type SweepRange } from './cases.ts';
 import type { Job } from './jobs/job.ts';
@@ -23,6 +24,7 @@ export type SweepSimulation =
   | (Described<SimulateOptions> & { model?: 'simulate' })
   | (Described<TaylorOptions> & { model?: 'taylor' })
   | (Described<SelfConsistentOptions> & { model: 'selfConsistent' })
+  | (Described<SpectralOptions> & { model: 'spectral' })
   | string;
 
 /** The options of `sweep`. */

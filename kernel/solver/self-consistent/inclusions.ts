@@ -23,7 +23,7 @@ import { Pursuit } from './pursuit.ts';
 import { Triangles, inverted, overLanes, plus, resized, times } from './square.ts';
 
 /** Where the media's iterations end. That of flow goes on with each iteration of the step. */
-const ENOUGH = { elastic: 1e-3, flow: 0.05 };
+const ENOUGH = { elastic: 0.01, flow: 0.05 };
 /** About what a gap in the medium changes of the mean stress, as a share of the grains' scatter. */
 const GAP_WEIGHT = 0.05;
 /** The flow that a rigid grain is given in a step, as a share of the elastic compliance. */

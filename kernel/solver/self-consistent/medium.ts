@@ -47,6 +47,7 @@ export class Medium {
   private readonly shape: Float64Array;
   private readonly matrix: Float64Array;
   private readonly sums: Float64Array;
+  private readonly at: ReturnType<typeof sumsFor>;
   private trial?: Trial;
 
   constructor(
@@ -56,10 +57,11 @@ export class Medium {
     private readonly directions: Float64Array,
     private readonly members: Members[],
   ) {
+    this.at = sumsFor(size);
     this.triangles = new Triangles(size);
     this.shape = machine.array(Float64Array, SHAPE.size);
     this.matrix = machine.array(Float64Array, this.triangles.count);
-    this.sums = machine.array(Float64Array, machine.lanes * sumsFor(size).size);
+    this.sums = machine.array(Float64Array, machine.lanes * this.at.size);
   }
 
   get isSolved(): boolean {
@@ -173,7 +175,7 @@ export class Medium {
   }
 
   private means(): Means {
-    const at = sumsFor(this.triangles.size);
+    const { at } = this;
     const totals = overLanes(this.sums, this.machine.lanes);
     const means = plus(new Float64Array(at.size), 1 / totals[at.weight], totals);
     return {

@@ -58,6 +58,7 @@ class Journal {
 export const STAGE_NAMES = {
   taylor: 'Taylor',
   selfConsistent: 'self-consistent',
+  spectral: 'spectral',
   simulate: 'full-field',
 } as const;
 
