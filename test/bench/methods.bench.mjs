@@ -32,7 +32,12 @@ const problem = {
 };
 
 async function solve(method, cells) {
-  const mesh = Mesh.voronoi({ cells: [cells, cells, cells], grains: GRAINS, seed: 1, periodic: true });
+  const mesh = Mesh.voronoi({
+    cells: [cells, cells, cells],
+    grains: GRAINS,
+    seed: 1,
+    periodic: true,
+  });
   // The mesh is built on first use, which is no part of a method's time.
   mesh.elementVolumes();
   const [start, used] = [performance.now(), process.cpuUsage()];
@@ -54,9 +59,13 @@ const micro = (strain) => `${Math.round(1e6 * strain)}`;
 const printRow = (...cells) => console.log(`| ${cells.join(' | ')} |`);
 
 export default async function (report) {
+  // Programs are loaded, and perhaps compiled, on first use.
+  const warm = { ...problem, mesh: Mesh.box({ cells: [2, 2, 2] }), latticeStrains: undefined };
+  for (const [method] of CASES) await grainbook[method](warm);
   const truth = await solve('spectral', FINEST);
   const peak = truth.rows[STEPS];
-  const gapsOf = ({ rows }) => rows.map((row, k) => hkl.map((each) => row[each] - truth.rows[k][each]));
+  const gapsOf = ({ rows }) =>
+    rows.map((row, k) => hkl.map((each) => row[each] - truth.rows[k][each]));
   const largest = (gaps) => Math.max(...gaps.flat().map(Math.abs));
   const results = {};
   printRow('Method', 'Time', 'CPU time', 'Stress at 2 %', 'Lattice strains', "Grains' stresses");
@@ -71,7 +80,14 @@ export default async function (report) {
       percent(Math.hypot(...gaps) / Math.sqrt(gaps.length) / peak.stress),
     );
   }
-  printRow(`\`spectral\`, ${FINEST}³`, `${truth.seconds.toFixed(0)} s`, `${truth.cpu.toFixed(0)} s`, '', '', '');
+  printRow(
+    `\`spectral\`, ${FINEST}³`,
+    `${truth.seconds.toFixed(0)} s`,
+    `${truth.cpu.toFixed(0)} s`,
+    '',
+    '',
+    '',
+  );
 
   printRow('Strain', 'Stress (MPa)', ...hkl.map((each) => `{${each}}`));
   const ours = results.selfConsistent.rows;
@@ -83,5 +99,8 @@ export default async function (report) {
       ...hkl.map((each) => `${micro(own[each])} (${micro(right[each])})`),
     );
   }
-  report('selfConsistent less spectral, largest lattice strain', `${micro(largest(gapsOf(results.selfConsistent)))}e-6`);
+  report(
+    'selfConsistent less spectral, largest lattice strain',
+    `${micro(largest(gapsOf(results.selfConsistent)))}e-6`,
+  );
 }

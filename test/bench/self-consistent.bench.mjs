@@ -18,7 +18,10 @@ async function timeOf(count, strain, threads) {
   const [best] = times.toSorted((a, b) => a.seconds - b.seconds);
   const { seconds, cpu, backend } = best;
   const first = times[0].seconds.toFixed(2);
-  return [seconds, `${seconds.toFixed(2)} s (CPU ${cpu.toFixed(2)} s; first call ${first} s; ${backend})`];
+  return [
+    seconds,
+    `${seconds.toFixed(2)} s (CPU ${cpu.toFixed(2)} s; first call ${first} s; ${backend})`,
+  ];
 }
 
 export default async function (report) {

@@ -211,7 +211,12 @@ describe('flow', () => {
   });
 
   test('magnesium twins on {10-12} only when its c axes are pulled', async () => {
-    const orientations = Orientations.fibre(8, { hkl: '0001', direction: 'z', spread: 10, lattice: 'hcp' });
+    const orientations = Orientations.fibre(8, {
+      hkl: '0001',
+      direction: 'z',
+      spread: 10,
+      lattice: 'hcp',
+    });
     const twinnedAt = async (strain: number) => {
       const loading = uniaxial({ rate, strain, steps: 6 });
       const run = await selfConsistent({ material: preset('magnesium'), orientations, loading });
@@ -249,7 +254,7 @@ describe('the description', () => {
 
   test("a mesh gives its grains' numbers, phases and volumes", async () => {
     const mesh = Mesh.box({ cells: [4, 1, 1], grains: [2, 5, 5, 5] });
-    const material = [copper, preset('ferrite')];
+    const material = [copper, elastic({ E: 2e5, nu: 0.3 })];
     const run = await selfConsistent({
       mesh,
       material,
@@ -266,6 +271,15 @@ describe('the description', () => {
     });
     expect([...run.mesh.grains]).toEqual([2, 5]);
     expectClose(stressOf(run), stressOf(listed), 1e-9);
+  });
+
+  test('so many elastic grains that they touch get a notice', async () => {
+    const notices = collectNotices();
+    const material = [j2({ E: 7e4, nu: 0.3, yieldStress: 100 }), elastic({ E: 4e5, nu: 0.2 })];
+    await selfConsistent({ material, phases: [1, 2], weights: [3, 1], loading });
+    expect(notices()).toBe('');
+    await selfConsistent({ material, phases: [1, 2], loading });
+    expect(notices()).toMatch(/50 % of the volume cannot flow/);
   });
 
   test('a stored run resumes to the same stresses and shapes', async () => {

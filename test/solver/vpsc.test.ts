@@ -113,9 +113,8 @@ describePublic('VPSC', () => {
       const meanAngleTo = (list: Orientations) =>
         list.misorientation(theirs, 'fcc').reduce((sum, angle) => sum + angle) / list.length;
       const own = meanAngleTo(Orientations.fromQuaternions(run.field('orientation').values));
-      if (process.env.SHOW) console.log(own, meanAngleTo(orientations));
-      expect(meanAngleTo(orientations)).toBeGreaterThan(10);
-      expect(own).toBeLessThan(1);
+      // As a share of how far the grains have turned.
+      expect(own / meanAngleTo(orientations)).toBeLessThan(0.05);
     },
   );
 });

@@ -186,7 +186,9 @@ describe('least squares', () => {
     expect(fit.values.g0 / truth.g0).toBeCloseTo(1, 2);
     expect(fit.values.h0 / truth.h0).toBeCloseTo(1, 2);
     expect(Math.max(...fit.errors)).toBeLessThan(1e-3);
-    const lastOfAggregate = fit.search.history.findLast(({ stage }) => stage === 'self-consistent')!;
+    const lastOfAggregate = fit.search.history.findLast(
+      ({ stage }) => stage === 'self-consistent',
+    )!;
     expect(lastOfAggregate.error).toBeGreaterThan(0.01);
   });
 });

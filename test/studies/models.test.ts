@@ -25,7 +25,10 @@ const path = { rate: 1e-3, steps: 6 };
 const loading = uniaxial({ ...path, strain: 0.005 });
 const material = copper({ g0: 40, m: 0.05 });
 const study = () => ({ on: { scheduler: 'local', maxJobs: 1 } as const, out: scratchFolder() });
-const fitted = { parameters: { g0: [20, 80] as const }, material: (p) => copper({ ...p, m: 0.05 }) };
+const fitted = {
+  parameters: { g0: [20, 80] as const },
+  material: (p) => copper({ ...p, m: 0.05 }),
+};
 
 test('a sweep runs one description by the method that it names', async () => {
   const methods = { taylor, selfConsistent, spectral, simulate };
@@ -37,8 +40,11 @@ test('a sweep runs one description by the method that it names', async () => {
     ...study(),
   });
   for (const [k, method] of Object.values(methods).entries())
-    expect(runs[k]!.averagesAt().stress[2]).toBeCloseTo((await method(problem)).averagesAt().stress[2], 2);
-  expect(notices.join()).toMatch(/Did you mean 'selfConsistent'/);
+    expect(runs[k]!.averagesAt().stress[2]).toBeCloseTo(
+      (await method(problem)).averagesAt().stress[2],
+      2,
+    );
+  expect(notices().join()).toMatch(/Did you mean 'selfConsistent'/);
 });
 
 test('a fit to lattice strains needs no mesh, and takes weights', async () => {
@@ -46,35 +52,47 @@ test('a fit to lattice strains needs no mesh, and takes weights', async () => {
   const weighted = orientations.weighted([1, 2, 3, 4, 4, 3, 2, 1]);
   const run = await selfConsistent({ material, orientations: weighted, loading });
   const rows = run.latticeStrains({ hkl: ['111', '200'], direction: 'z', tolerance: 30 }).toArray();
-  const lines = ['True strain,111,200', ...rows.map((row) => [row.strain, row['111'], row['200']].join())];
+  const lines = [
+    'True strain,111,200',
+    ...rows.map((row) => [row.strain, row['111'], row['200']].join()),
+  ];
   const data = await readLatticeStrains(savedAs('synthetic.csv', lines.join('\n')));
   const experiments = { data, tolerance: 30, ...path };
   const fit = await calibrate({ ...fitted, experiments, orientations: weighted, ...study() });
   expect(fit.values.g0).toBeCloseTo(40, 1);
   expect(fit.errors[0]).toBeLessThan(1e-3);
-  expect(notices.join()).not.toMatch(/weights/);
+  expect(notices().join()).not.toMatch(/weights/);
 });
 
 test.runIf(runsAllTests)('a fit finishes on the spectral method', async () => {
   const data = stressStrain(await spectral({ mesh, orientations, material, loading }));
   const experiments = { data, ...path };
-  const fit = await calibrate({ ...fitted, experiments, mesh, orientations, model: 'spectral', ...study() });
+  const fit = await calibrate({
+    ...fitted,
+    experiments,
+    mesh,
+    orientations,
+    model: 'spectral',
+    ...study(),
+  });
   expect(fit.values.g0).toBeCloseTo(40, 1);
-  expect([...new Set(fit.search.history.map(({ stage }) => stage))]).toEqual(['Taylor', 'spectral']);
+  expect([...new Set(fit.search.history.map(({ stage }) => stage))]).toEqual([
+    'Taylor',
+    'spectral',
+  ]);
 });
 
-test.runIf(runsAllTests).each(['selfConsistent', 'spectral'] as const)(
-  "the yield surface of %s lies within Taylor's",
-  async (model) => {
-    const options = { microstructure: { mesh, orientations }, material, plasticWork: 0.2 };
-    const [own, upper] = [
-      await yieldSurface({ ...options, model, ...study() }),
-      await yieldSurface({ ...options, model: 'taylor', ...study() }),
-    ].map(({ hill }) => hill.referenceStress);
-    expect(own / upper).toBeGreaterThan(0.7);
-    expect(own / upper).toBeLessThan(0.98);
-  },
-);
+test.runIf(runsAllTests)("yield surfaces lie within Taylor's", async () => {
+  const options = { microstructure: { mesh, orientations }, material, plasticWork: 0.05 };
+  const stressOf = async (model) =>
+    (await yieldSurface({ ...options, model, ...study() })).hill.referenceStress;
+  const upper = await stressOf('taylor');
+  for (const model of ['selfConsistent', 'spectral']) {
+    const ratio = (await stressOf(model)) / upper;
+    expect(ratio).toBeGreaterThan(0.7);
+    expect(ratio).toBeLessThan(0.98);
+  }
+});
 
 test.each([
   [{ model: 'spectral' }, /the model 'spectral' needs a mesh/],

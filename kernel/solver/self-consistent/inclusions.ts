@@ -18,7 +18,7 @@ import { INSTANT, incrementOf, type Interaction, type MeanResponse } from '../in
 import { POINTS_PER_TASK, type Pass, type PointSet } from '../point-set.ts';
 import { directionsOn, shapeAfter } from './ellipsoid.ts';
 import { Medium } from './medium.ts';
-import { PhaseGrains } from './phase-grains.ts';
+import { PhaseGrains, noteSkeleton } from './phase-grains.ts';
 import { Pursuit } from './pursuit.ts';
 import { Triangles, inverted, overLanes, plus, resized, times } from './square.ts';
 
@@ -88,6 +88,7 @@ export class Inclusions implements Interaction {
       );
     this.elastic = mediumOf('elastic', ELASTIC_SIZE);
     if (phases.some(({ flows }) => flows)) this.flow = mediumOf('flow', FLOW_SIZE);
+    noteSkeleton(phases);
     this.around = machine.array(Float64Array, SURROUNDINGS.size);
     this.sums = machine.array(Float64Array, machine.lanes * RESPONSE.size);
     this.strain = machine.array(Float64Array, 6);

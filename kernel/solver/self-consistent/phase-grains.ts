@@ -1,6 +1,7 @@
 // What the inclusions of one phase keep beside their material points.
 import { inner } from '../../array/dense.ts';
 import { IDENTITY, invert, multiply } from '../../array/matrix3.ts';
+import { notice } from '../../base/notice.ts';
 import { GRAIN, INCLUSIONS } from '../../compute/hot/inclusions/grains.ts';
 import type { Machine } from '../../compute/machine.ts';
 import type { SharedRecord } from '../../compute/record.ts';
@@ -73,4 +74,17 @@ export class PhaseGrains {
       for (let i = 0; i < 9; i++) gradients[9 * grain + i] = after[i];
     });
   }
+}
+
+/** Rigid spheres leave the medium no flow from a share of 0.4 on, and make it far too stiff before that. */
+const MOST_RIGID_SHARE = 0.3;
+
+export function noteSkeleton(phases: PhaseGrains[]): void {
+  const rigid = phases.filter(({ flows }) => !flows);
+  const share = rigid.reduce((sum, { weights }) => weights.reduce((a, b) => a + b, sum), 0);
+  if (rigid.length === phases.length || share < MOST_RIGID_SHARE + 1e-9) return;
+  notice(
+    `selfConsistent: ${Math.round(100 * share)} % of the volume cannot flow. The model takes such grains to touch, and from 40 % on ` +
+      'to form a skeleton. If they are separate particles, the stress is too high: use spectral or simulate.',
+  );
 }

@@ -16,7 +16,7 @@ export interface SelfConsistentOptions extends WeightedGrainOptions {
    * shape then follows the mean deformation. Default: [1, 1, 1], a sphere.
    */
   grainShape?: readonly number[];
-  /** As for `simulate`. */
+  /** Tolerance and limits. Default: those of `simulate`. */
   solver?: Partial<AggregateSolver>;
 }
 

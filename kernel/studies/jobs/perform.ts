@@ -9,7 +9,14 @@ import { hasWriter } from '../../results/folder/lock.ts';
 import { openFolder } from '../../results/folder/open.ts';
 import type { Run } from '../../results/run.ts';
 import type { RunOptions } from '../../solver/conduct.ts';
-import { failureOf, hashOfFiles, readJobFile, writeJobFile, type Order, type Outcome } from './files.ts';
+import {
+  failureOf,
+  hashOfFiles,
+  readJobFile,
+  writeJobFile,
+  type Order,
+  type Outcome,
+} from './files.ts';
 import { solve } from './models.ts';
 import { unpack } from './pack.ts';
 

@@ -24,7 +24,12 @@ export class JobStore {
   /** A job for the options of the method that `model` names. With `place`, its run has the user's folder. */
   simulation(given: object, keeps: 'run' | 'averages', place?: Pick<Order, 'out' | 'start'>): Job {
     this.#stamp();
-    const { threads, ranks, model: named, ...rest } = given as Pick<Order, 'threads' | 'ranks'> & {
+    const {
+      threads,
+      ranks,
+      model: named,
+      ...rest
+    } = given as Pick<Order, 'threads' | 'ranks'> & {
       model?: unknown;
       mesh?: unknown;
     };
