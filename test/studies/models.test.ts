@@ -44,7 +44,7 @@ test('a sweep runs one description by the method that it names', async () => {
       (await method(problem)).averagesAt().stress[2],
       2,
     );
-  expect(notices().join()).toMatch(/Did you mean 'selfConsistent'/);
+  expect(notices()).toMatch(/Did you mean 'selfConsistent'/);
 });
 
 test('a fit to lattice strains needs no mesh, and takes weights', async () => {
@@ -61,7 +61,7 @@ test('a fit to lattice strains needs no mesh, and takes weights', async () => {
   const fit = await calibrate({ ...fitted, experiments, orientations: weighted, ...study() });
   expect(fit.values.g0).toBeCloseTo(40, 1);
   expect(fit.errors[0]).toBeLessThan(1e-3);
-  expect(notices().join()).not.toMatch(/weights/);
+  expect(notices()).not.toMatch(/weights/);
 });
 
 test.runIf(runsAllTests)('a fit finishes on the spectral method', async () => {
