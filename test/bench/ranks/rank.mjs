@@ -1,0 +1,23 @@
+// One rank of `measureOnRanks`: solves an options file, and rank 0 prints what each has counted.
+import { readExaConstit, simulate } from 'grainbook';
+import { gatherValues } from '../../../dist/kernel/parallel/communicator.js';
+import { joinWorld, leaveWorld } from '../../../dist/kernel/parallel/world.js';
+
+const communicator = await joinWorld();
+const options = await readExaConstit(process.argv[2]);
+let setUp;
+const onStart = () => (setUp = { ...communicator.traffic });
+const run = await simulate({ ...options, threads: 1, saveEvery: 0, onStart });
+const total = (name) => run.steps.reduce((sum, step) => sum + run.averagesAt(step)[name][0], 0);
+const traffic = Object.entries(communicator.traffic).map(([key, all]) => [key, all - setUp[key]]);
+const ranks = gatherValues(communicator, {
+  ...Object.fromEntries(traffic),
+  peakBytes: 1024 * process.resourceUsage().maxRSS,
+  hasWholeMesh: options.mesh.isBuilt,
+});
+if (communicator.rank === 0) {
+  const stress = run.steps.slice(1).flatMap((step) => [...run.averagesAt(step).stress]);
+  const [krylov, newton] = ['krylovIterations', 'newtonIterations'].map(total);
+  console.log(JSON.stringify({ krylov, newton, stress, ranks }));
+}
+leaveWorld();
