@@ -12,7 +12,8 @@ const rubber = gb.neoHookean({ E: 300, nu: 0.4 });
 
 const orientations = Orientations.random(6, { seed: 1 });
 const grains = (cells, more) => Mesh.voronoi({ cells, grains: 6, ...more });
-const pull = (more) => uniaxial({ rate: 1e-3, strain: 0.002, steps: 2, ...more });
+/** Its steps are taken as they are, which is quick. */
+const pull = (more) => ({ ...uniaxial({ rate: 1e-3, strain: 0.002, ...more }), steps: [0.5, 1.5] });
 const crystals = (mesh, more) => ({
   mesh,
   material: copper,
@@ -46,36 +47,41 @@ function twoBlocks() {
 
 const plain = (mesh, more) => new Mesh({ ...mesh.asData(), ...more });
 
-/** Fails in one element, and so on one rank, unless the step is short or `always`. */
-const touchy = (always) =>
-  gb.userMaterial({
-    update: ({ stress, strainIncrement: e, dt, element }) =>
-      stress
-        .add(e.mul(2000))
-        .add(Dual.identity().mul(e.trace().mul(1000)))
-        .mul(element === 20 && (always || dt > 0.3) ? NaN : 1 / (1 + dt)),
-  });
+/** One element, and so one rank, has a law that fails in a step longer than `longest`. */
+const touchy = (longest, loading) => ({
+  mesh: Mesh.box({ cells: [3, 3, 3], grains: (x) => (Math.min(...x) > 0.7 ? 2 : 1) }),
+  material: [
+    rubber,
+    gb.userMaterial({
+      update: ({ stress, strainIncrement: e, dt }) =>
+        stress
+          .add(e.mul(200))
+          .add(Dual.identity().mul(e.trace().mul(100)))
+          .mul(dt > longest ? NaN : 1 / (1 + dt)),
+    }),
+  ],
+  ...{ phases: [1, 2], loading },
+});
 
 export const solved = {
   'hexahedra with B-bar': () => crystals(grains([6, 5, 4])),
-  'three levels of multigrid': () => mixed(grains([13, 12, 11]), pull({ strain: 2e-4, steps: 1 })),
+  'three levels of multigrid': () => mixed(grains([13, 12, 11]), pull({ rate: 1e-4 })),
   'a refined box': () => crystals(grains([3, 2, 2]).refine(), { integration: 'full' }),
   'refined tetrahedra': () => mixed(grains([2, 2, 2], { shape: 'tetrahedron' }).refine(), pull()),
   'quadratic tetrahedra': () =>
     mixed(grains([3, 2, 2], { shape: 'tetrahedron' }), pull(), { order: 2 }),
   'cubic hexahedra': () => mixed(grains([2, 2, 2]), pull(), { order: 3 }),
   wedges: () => mixed(grains([3, 3, 3], { shape: 'wedge' }), pull()),
-  quadrilaterals: () => mixed(grains([7, 6]), pull({ axis: 'y' }), { order: 2 }),
+  quadrilaterals: () => mixed(grains([4, 3]), pull({ axis: 'y' }), { order: 2 }),
   triangles: () => mixed(grains([7, 6], { shape: 'triangle' }), pull({ axis: 'x' })),
   'fewer cells than ranks': () => ({
     ...{ mesh: Mesh.box({ cells: [1, 1, 1], shape: 'tetrahedron' }), material: steel },
     loading: pull(),
   }),
   'a curved cylinder in torsion': () => ({
-    mesh: Mesh.cylinder({ cells: [1, 8, 3], radius: 1, height: 3, order: 2 }),
-    material: steel,
+    mesh: Mesh.cylinder({ cells: [1, 8, 3], radius: 1, height: 3, order: 2 }).withGrains(([x]) => (x > 0 ? 1 : 2)),
+    ...{ material: [steel, glass], phases: [1, 2] },
     loading: gb.torsion({ angle: 0.3, rate: 1, steps: 2 }),
-    reactions: { top: 'zmax' },
   }),
   'minimal boundaries': () =>
     crystals(grains([4, 4, 4]), { loading: pull({ boundary: 'minimal' }) }),
@@ -89,11 +95,11 @@ export const solved = {
   'an affine surface with a pore': () => mixed(porous(false), pull({ boundary: 'affine' })),
   'an affine surface with a notch': () => mixed(porous(true), pull({ boundary: 'affine' })),
   'automatic steps to a stress, creep and relaxation': () =>
-    crystals(grains([3, 3, 3]), {
+    crystals(grains([3, 3, 2]), {
       loading: [
-        uniaxial({ rate: 1e-3, stress: 30, steps: 4 }),
-        gb.creep({ duration: 1, steps: 2 }),
-        gb.relaxation({ duration: 1, steps: 2 }),
+        { loads: pull().loads, duration: 1, steps: { first: 0.1, accuracy: 0.02 }, until: { zz: 30 } },
+        { ...gb.creep({ duration: 1 }), steps: [0.1, 0.1] },
+        { ...gb.relaxation({ duration: 1 }), steps: [0.1] },
       ],
     }),
   "ExaConstit's schemes": () =>
@@ -102,10 +108,15 @@ export const solved = {
     mesh: Mesh.box({ cells: [3, 3, 6], grains: ([x, y, z]) => (x + y + z < 0.5 ? 2 : 1) }),
     ...{ material: [glass, copper], phases: [1, 2], orientations, loading: pull() },
   }),
+  'other laws of slip, and twins': () =>
+    crystals(grains([3, 3, 2]), {
+      material: ['magnesium', 'copper'].map((name) => gb.preset(name)),
+      phases: [1, 2, 1, 2, 1, 1],
+    }),
   cooling: () =>
     crystals(grains([3, 3, 3]), {
       ...{ material: [copper, glass], phases: [1, 2, 1, 2, 1, 1] },
-      loading: gb.temperatureRamp({ from: 350, to: 300, duration: 1, steps: 2 }),
+      loading: gb.temperatureRamp({ from: 320, to: 300, duration: 1, steps: 2, hold: 'strain' }),
     }),
   'a traction with an edge, and a body force': () =>
     onFoot(
@@ -145,7 +156,7 @@ export const solved = {
       stage(foot),
     ]),
   'a slender beam': () => ({
-    ...{ mesh: Mesh.box({ cells: [1, 1, 40], size: [1, 1, 300] }), material: glass, order: 2 },
+    ...{ mesh: Mesh.box({ cells: [1, 1, 16], size: [1, 1, 200] }), material: glass, order: 2 },
     loading: { ...stage(foot, Load.traction('zmax', [1e-3, 0, 0])), steps: 1 },
   }),
   'no matrix': () => mixed(grains([3, 3, 3]), pull(), { solver: { operator: 'matrixFree' } }),
@@ -153,19 +164,13 @@ export const solved = {
     mixed(grains([4, 3, 3]), pull({ boundary: 'periodic' }), { solver: { krylov: 'minres' } }),
   gmres: () =>
     mixed(grains([4, 3, 3]), pull({ boundary: 'affine' }), { solver: { krylov: 'gmres' } }),
-  'two threads': () => mixed(grains([12, 8, 8]), pull({ strain: 2e-4, steps: 1 }), { threads: 2 }),
-  'a step that fails at one point': () => ({
-    ...{ mesh: grains([3, 3, 3]), material: touchy(false) },
-    loading: stage(foot, Load.traction('zmax', [0, 1, 5])),
-  }),
+  'two threads': () => mixed(grains([12, 8, 8]), pull({ rate: 1e-4 }), { threads: 2 }),
+  'a step that fails at one point': () =>
+    touchy(0.3, stage(foot, Load.traction('zmax', [0, 1, 5]))),
 };
 
 export const refused = {
-  'a point that always fails': () => ({
-    mesh: grains([3, 3, 3]),
-    material: touchy(true),
-    loading: pull(),
-  }),
+  'a point that always fails': () => touchy(0, pull()),
   'a body that drifts': () => mixed(grains([3, 3, 3]), stage(Load.fixed('zmin', 'z'))),
   'a block that drifts': () => mixed(twoBlocks(), stage(Load.fixed('xmin'))),
   'a missing face': () => mixed(grains([3, 3, 3]), stage(Load.fixed('top'))),
@@ -178,7 +183,7 @@ export const refused = {
     ),
   'loads in conflict': () =>
     onFoot(grains([3, 3, 3]), Load.velocity({ point: [1, 1, 0] }, { z: 1 })),
-  'a cell that is not periodic': () => mixed(porous(true), pull({ boundary: 'periodic' })),
+  'a cell that is not periodic': () => mixed(grains([3, 3, 3]).transform(([x, y, z]) => [x, y + 0.1 * x * y * (1 - y), z]), pull({ boundary: 'periodic' })),
 };
 
 /** The averages at every step, or the message with which it failed. */
@@ -198,4 +203,14 @@ export async function outcomes(names) {
   const results = {};
   for (const name of names) results[name] = await outcomeOf({ ...solved, ...refused }[name]());
   return results;
+}
+
+/** The mean stress at each step of some options files. */
+export async function deckStresses(files) {
+  const stresses = [];
+  for (const file of files) {
+    const run = await gb.simulate({ ...(await gb.readExaConstit(file)), threads: 1 });
+    stresses.push(run.steps.slice(1).map((step) => [...run.averagesAt(step).stress]));
+  }
+  return stresses;
 }
