@@ -188,7 +188,7 @@ export async function simulate(options: SimulateOptions): Promise<Run> {
     throw new InputError(
       `simulate: ranks is ${given.ranks}, but ${communicator.size} were started.`,
     );
-  const part = partOf(mesh, communicator.rank, communicator.size);
+  const part = partOf(mesh, communicator.rank, communicator.size, communicator);
   const space = Space.continuous(part.mesh, order);
   const groups = groupElements(space, microstructure);
   const what = `A simulation of ${formatCount(mesh.elementCount)} elements of order ${order}`;

@@ -22,10 +22,13 @@ const seeds = [
 ];
 
 const MESHES = {
-  'a box': () => Mesh.box({ cells: [5, 4, 3], size: [1, 2, 3], grains: ([x]) => (x < 0.5 ? 1 : 4) }),
+  'a box': () =>
+    Mesh.box({ cells: [5, 4, 3], size: [1, 2, 3], grains: ([x]) => (x < 0.5 ? 1 : 4) }),
   'one cell, refined': () => Mesh.box({ cells: [1, 1, 1] }).refine(2),
   'refined tetrahedra': () =>
-    Mesh.voronoi({ cells: [2, 1, 1], size: [1, 3, 0.3], grains: 2, shape: 'tetrahedron' }).refine(2),
+    Mesh.voronoi({ cells: [2, 1, 1], size: [1, 3, 0.3], grains: 2, shape: 'tetrahedron' }).refine(
+      2,
+    ),
   'refined wedges': () => Mesh.voronoi({ cells: [2, 2, 1], grains: 3, shape: 'wedge' }).refine(),
   'refined triangles': () => Mesh.voronoi({ cells: [3, 2], grains: 3, shape: 'triangle' }).refine(),
   'so many grains that some win no cell': () => Mesh.voronoi({ cells: [4, 4, 3], grains: 40 }),
@@ -94,5 +97,7 @@ test('a rank makes its share of a hundred million elements, and no more', () => 
 });
 
 test('more ranks than elements are refused', () => {
-  expect(() => partOf(Mesh.box({ cells: [2, 1, 1] }), 0, 3)).toThrow(/3 ranks need an element each/);
+  expect(() => partOf(Mesh.box({ cells: [2, 1, 1] }), 0, 3)).toThrow(
+    /3 ranks need an element each/,
+  );
 });

@@ -10,7 +10,7 @@ import {
   type CellBox,
   type Grid,
 } from './grid.ts';
-import { drawGrains, type Tessellation } from './voronoi.ts';
+import { drawGrains, type Team, type Tessellation } from './voronoi.ts';
 
 /** The grain of each cell, with x running fastest, or 0 for a hole. It may lie in a file. */
 export interface CellGrains {
@@ -51,8 +51,12 @@ export function eachRow(
 }
 
 /** The grain of each cell of a box. */
-export function grainsIn({ grid, grains }: MeshRecipe, box: CellBox): Int32Array | undefined {
-  if (!grains || 'seeds' in grains) return grains && drawGrains(grid, grains, box);
+export function grainsIn(
+  { grid, grains }: MeshRecipe,
+  box: CellBox,
+  team?: Team,
+): Int32Array | undefined {
+  if (!grains || 'seeds' in grains) return grains && drawGrains(grid, grains, box, team);
   const own = new Int32Array(product(extentOf(box)));
   let end = 0;
   eachRow(grid, grains, box, (row) => own.set(row, (end += row.length) - row.length));

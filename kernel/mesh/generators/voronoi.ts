@@ -55,6 +55,13 @@ export interface Tessellation {
   empty?: number[];
 }
 
+/** Processes that draw parts of one grid at the same time, and can add up what they count. */
+export interface Team {
+  rank: number;
+  size: number;
+  sum(values: Int32Array): Int32Array;
+}
+
 const CELLS_AT_A_TIME = 2 ** 18;
 const NAME = 'Mesh.voronoi';
 const FITTING_ROUNDS = 40;
@@ -113,17 +120,18 @@ function fitSizes(grid: Grid, seeds: Seeds, spread: number, random: Random, move
 }
 
 /** How many cells each seed wins. The grid is drawn a few layers at a time, and never held whole. */
-function countCells(grid: Grid, seeds: Seeds): Int32Array {
+function countCells(grid: Grid, seeds: Seeds, team?: Team): Int32Array {
   const counts = new Int32Array(seeds.weights.length);
   const { low, high } = allCells(grid);
   const axis = grid.cells.length - 1;
   const layers = Math.ceil((CELLS_AT_A_TIME * high[axis]) / product(high));
-  for (let first = 0; first < high[axis]; first += layers) {
+  const { rank = 0, size = 1 } = team ?? {};
+  for (let first = rank * layers; first < high[axis]; first += size * layers) {
     const end = Math.min(first + layers, high[axis]);
     const box = { low: low.with(axis, first), high: high.with(axis, end) };
     for (const owner of nearestSeeds(grid, seeds, box)) counts[owner]++;
   }
-  return counts;
+  return team?.sum(counts) ?? counts;
 }
 
 /** Gives each grain that has no cell the one at its seed, or the next that can be spared. */
@@ -150,7 +158,12 @@ function rescueEmptyGrains(
 }
 
 /** The grain of each cell of a box. */
-export function drawGrains(grid: Grid, { seeds, empty }: Tessellation, box: CellBox): Int32Array {
+export function drawGrains(
+  grid: Grid,
+  { seeds, empty }: Tessellation,
+  box: CellBox,
+  team?: Team,
+): Int32Array {
   const owners = nearestSeeds(grid, seeds, box);
   if (!empty) {
     const [nx, ny] = allCells(grid).high;
@@ -165,7 +178,8 @@ export function drawGrains(grid: Grid, { seeds, empty }: Tessellation, box: Cell
       const low = placeOf(cell);
       return nearestSeeds(grid, seeds, { low, high: low.map((start) => start + 1) })[0];
     };
-    const counts = isWhole ? cellCounts(owners, seeds.weights.length) : countCells(grid, seeds);
+    const counts =
+      isWhole && !team ? cellCounts(owners, seeds.weights.length) : countCells(grid, seeds, team);
     const extent = extentOf(box);
     for (const [cell, grain] of rescueEmptyGrains(grid, seeds, ownerOf, counts)) {
       const place = placeOf(cell).map((index, axis) => index - box.low[axis]);

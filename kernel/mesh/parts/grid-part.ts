@@ -10,6 +10,7 @@ import {
   type CellBox,
 } from '../generators/grid.ts';
 import { eachRow, grainsIn, type CellGrains, type MeshRecipe } from '../generators/recipe.ts';
+import type { Team } from '../generators/voronoi.ts';
 import { Mesh } from '../mesh.ts';
 import { refineOnce } from '../refine.ts';
 import { BYTES_PER_ELEMENT, checkSize } from '../size-limit.ts';
@@ -161,6 +162,7 @@ export function gridSurroundings(
   { elementCount, bounds }: { elementCount: number; bounds: BoundingBox },
   rank: number,
   count: number,
+  team?: Team,
 ): Surroundings {
   const { grid, refinements } = recipe;
   const all = refinedCells(recipe);
@@ -178,7 +180,7 @@ export function gridSurroundings(
   const low = box.low.map((start) => Math.max(start - margin, 0));
   const high = box.high.map((end, axis) => Math.min(end + margin, all.high[axis]));
   const coarse = coarseBox(recipe, { low, high });
-  let mesh = new Mesh({ ...gridData(grid, grainsIn(recipe, coarse), coarse), bounds });
+  let mesh = new Mesh({ ...gridData(grid, grainsIn(recipe, coarse, team), coarse), bounds });
   let numbers = elementNumbers(recipe, coarse, holed);
   for (let level = 0; level < refinements; level++) {
     const refined = new Mesh({ ...refineOnce(mesh), faceGroups: [], bounds });

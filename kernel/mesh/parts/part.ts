@@ -1,7 +1,8 @@
-// Cuts a mesh into one part for each rank. Every rank finds its own, without talking to the others.
+// Cuts a mesh into one part for each rank. Every rank finds its own.
 import { InputError } from '../../base/errors.ts';
 import { formatCount } from '../../base/format.ts';
 import { elementsPerCell } from '../generators/grid.ts';
+import type { Team } from '../generators/voronoi.ts';
 import { sortedSet } from '../mesh-data.ts';
 import { Mesh } from '../mesh.ts';
 import { gridSurroundings, type Surroundings } from './grid-part.ts';
@@ -71,8 +72,11 @@ export function checkRankCount({ elementCount }: Mesh, count: number): void {
   }
 }
 
-/** The part of one of `count` ranks. A mesh on a grid is not built for it. */
-export function partOf(whole: Mesh, rank: number, count: number): MeshPart {
+/**
+ * The part of one of `count` ranks. A mesh on a grid is not built for it. If all ranks call this at
+ * once, they may give their `team`, which only saves time.
+ */
+export function partOf(whole: Mesh, rank: number, count: number, team?: Team): MeshPart {
   const { elementCount, recipe, bounds } = whole;
   if (count === 1) {
     const elements = counting(whole.attributes.length);
@@ -81,7 +85,7 @@ export function partOf(whole: Mesh, rank: number, count: number): MeshPart {
   checkRankCount(whole, count);
   const hasCellsEnough = recipe && elementCount >= count * elementsPerCell(recipe.grid);
   const { mesh, numbers, own, vertexKeys } = hasCellsEnough
-    ? gridSurroundings(recipe, whole, rank, count)
+    ? gridSurroundings(recipe, whole, rank, count, team)
     : bisect(whole, rank, count);
   const piece = pieceOf(mesh, own, bounds);
   return {

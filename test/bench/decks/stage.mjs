@@ -39,3 +39,19 @@ export async function withDeck(source, changes, use) {
     rmSync(folder, { recursive: true, force: true });
   }
 }
+
+const GRAINS_PER_EDGE = 4;
+
+/** Calls `use` with an options file for 64 cubic grains, refined to `edge` elements along each side. */
+export function withCube(edge, steps, use) {
+  const changes = {
+    'Time.Custom.nsteps': steps,
+    'Mesh.Auto.ncuts': Array(3).fill(GRAINS_PER_EDGE),
+    'Mesh.ref_ser': Math.log2(edge / GRAINS_PER_EDGE),
+  };
+  return withDeck(caseFile('scale-10', 'options.toml'), changes, (deck) => {
+    const grains = Array.from({ length: GRAINS_PER_EDGE ** 3 }, (_, index) => index + 1);
+    writeFileSync(join(dirname(deck), 'grains.txt'), grains.join('\n'));
+    return use(deck);
+  });
+}

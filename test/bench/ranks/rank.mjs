@@ -5,13 +5,14 @@ import { joinWorld, leaveWorld } from '../../../dist/kernel/parallel/world.js';
 
 const communicator = await joinWorld();
 const options = await readExaConstit(process.argv[2]);
+const counts = () => ({ ...communicator.traffic, cpuSeconds: process.cpuUsage().user / 1e6 });
 let setUp;
-const onStart = () => (setUp = { ...communicator.traffic });
+const onStart = () => (setUp = counts());
 const run = await simulate({ ...options, threads: 1, saveEvery: 0, onStart });
 const total = (name) => run.steps.reduce((sum, step) => sum + run.averagesAt(step)[name][0], 0);
-const traffic = Object.entries(communicator.traffic).map(([key, all]) => [key, all - setUp[key]]);
+const inSteps = Object.entries(counts()).map(([key, all]) => [key, all - setUp[key]]);
 const ranks = gatherValues(communicator, {
-  ...Object.fromEntries(traffic),
+  ...Object.fromEntries(inSteps),
   peakBytes: 1024 * process.resourceUsage().maxRSS,
   hasWholeMesh: options.mesh.isBuilt,
 });

@@ -79,10 +79,16 @@ export const solved = {
     loading: pull(),
   }),
   'a curved cylinder in torsion': () => ({
-    mesh: Mesh.cylinder({ cells: [1, 8, 3], radius: 1, height: 3, order: 2 }).withGrains(([x]) => (x > 0 ? 1 : 2)),
+    mesh: Mesh.cylinder({ cells: [1, 8, 3], radius: 1, height: 3, order: 2 }).withGrains(([x]) =>
+      x > 0 ? 1 : 2,
+    ),
     ...{ material: [steel, glass], phases: [1, 2] },
     loading: gb.torsion({ angle: 0.3, rate: 1, steps: 2 }),
   }),
+  'so many grains that some win no cell': () =>
+    crystals(Mesh.voronoi({ cells: [4, 3, 3], grains: 30 }), {
+      orientations: Orientations.random(30, { seed: 1 }),
+    }),
   'minimal boundaries': () =>
     crystals(grains([4, 4, 4]), { loading: pull({ boundary: 'minimal' }) }),
   'two separate blocks': () => mixed(twoBlocks(), pull({ boundary: 'minimal' })),
@@ -97,7 +103,12 @@ export const solved = {
   'automatic steps to a stress, creep and relaxation': () =>
     crystals(grains([3, 3, 2]), {
       loading: [
-        { loads: pull().loads, duration: 1, steps: { first: 0.1, accuracy: 0.02 }, until: { zz: 30 } },
+        {
+          loads: pull().loads,
+          duration: 1,
+          steps: { first: 0.1, accuracy: 0.02 },
+          until: { zz: 30 },
+        },
         { ...gb.creep({ duration: 1 }), steps: [0.1, 0.1] },
         { ...gb.relaxation({ duration: 1 }), steps: [0.1] },
       ],
@@ -183,7 +194,11 @@ export const refused = {
     ),
   'loads in conflict': () =>
     onFoot(grains([3, 3, 3]), Load.velocity({ point: [1, 1, 0] }, { z: 1 })),
-  'a cell that is not periodic': () => mixed(grains([3, 3, 3]).transform(([x, y, z]) => [x, y + 0.1 * x * y * (1 - y), z]), pull({ boundary: 'periodic' })),
+  'a cell that is not periodic': () =>
+    mixed(
+      grains([3, 3, 3]).transform(([x, y, z]) => [x, y + 0.1 * x * y * (1 - y), z]),
+      pull({ boundary: 'periodic' }),
+    ),
 };
 
 /** The averages at every step, or the message with which it failed. */
