@@ -1,4 +1,5 @@
 import { accumulate } from '../array/incidence.ts';
+import { InputError } from '../base/errors.ts';
 import type { Communicator } from '../parallel/communicator.ts';
 import { Halo } from './halo.ts';
 
@@ -27,7 +28,11 @@ export class Ownership {
   ) {
     this.firsts = new Int32Array(communicator.size + 1);
     this.firsts[communicator.rank + 1] = ownCount;
-    accumulate(communicator.sum(this.firsts));
+    if (communicator.sum(this.firsts).reduce((sum, count) => sum + count) >= 2 ** 31)
+      throw new InputError(
+        'A simulation can have at most 2³¹ nodes. Use fewer elements, or a lower order.',
+      );
+    accumulate(this.firsts);
   }
 
   /** Of all ranks. */

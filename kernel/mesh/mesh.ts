@@ -26,8 +26,11 @@ import { findBadElement, MeshQuality } from './quality.ts';
 import { referenceElement, REFERENCE_ELEMENTS, SHAPES, type Shape } from './reference/shapes.ts';
 import { refineOnce } from './refine.ts';
 import { BYTES_PER_ELEMENT, checkSharedSize, checkSize } from './size-limit.ts';
-import { summarize } from './summary.ts';
+import { outline, summarize } from './summary.ts';
 import { movedGeometry, type TransformOptions } from './transform.ts';
+
+/** A larger grid is not built only to be shown, since it may be meant for many ranks. */
+const MOST_TO_SUMMARIZE = 2e6;
 
 /**
  * A conforming mesh of segments, triangles, quadrilaterals, tetrahedra, hexahedra or wedges,
@@ -298,7 +301,7 @@ export class Mesh extends Summarized {
   }
 
   protected summary(): Summary {
-    return summarize(this);
+    return !this.isBuilt && this.elementCount > MOST_TO_SUMMARIZE ? outline(this) : summarize(this);
   }
 }
 

@@ -18,7 +18,11 @@ export function checkSize(name: string, count: number, noun: string, bytesEach: 
   );
 }
 
-/** Refuses a mesh that is too large even for many ranks, which number its elements in 32 bits. */
+/** Ranks number elements and nodes in 32 bits, and a mesh may have more nodes than elements. */
+const MOST_SHARED_ELEMENTS = 5e8;
+
+/** Refuses a mesh that is too large even for many ranks. */
 export function checkSharedSize(name: string, elementCount: number): void {
-  if (elementCount >= 2 ** 31) checkSize(name, elementCount, 'elements', BYTES_PER_ELEMENT);
+  if (elementCount > MOST_SHARED_ELEMENTS)
+    checkSize(name, elementCount, 'elements', BYTES_PER_ELEMENT);
 }

@@ -5,13 +5,27 @@ import type { MeshCore } from './mesh-core.ts';
 import { sortedSet } from './mesh-data.ts';
 import { REFERENCE_ELEMENTS } from './reference/shapes.ts';
 
+function extentOf({ bounds, spaceDimension }: MeshCore): string {
+  const corner = (x: readonly number[]): string => formatPoint(x.slice(0, spaceDimension));
+  return `${corner(bounds.min)} to ${corner(bounds.max)}`;
+}
+
+/** What can be said of a mesh without building it. */
+export const outline = (mesh: MeshCore & { grainCount: number }): Summary => ({
+  title: `${mesh.dimension}-D mesh`,
+  rows: [
+    ['Elements', formatCount(mesh.elementCount)],
+    ['Grains', formatCount(mesh.grainCount)],
+    ['Extent', extentOf(mesh)],
+  ],
+});
+
 export function summarize(mesh: MeshCore): Summary {
   const elements = [...new Set(mesh.shapes)].map((code) => {
     const { shape, plural } = REFERENCE_ELEMENTS[code];
     const members = mesh.shapes.filter((each) => each === code).length;
     return `${formatCount(members)} ${members === 1 ? shape : plural}`;
   });
-  const corner = (x: readonly number[]): string => formatPoint(x.slice(0, mesh.spaceDimension));
   const brief = (names: (string | number)[]): string =>
     names.slice(0, 12).join(', ') + (names.length > 12 ? `, … (${names.length})` : '');
   const { faces } = mesh;
@@ -23,7 +37,7 @@ export function summarize(mesh: MeshCore): Summary {
       `${formatCount(faces.interiorCount)} interior, ${formatCount(faces.exteriorCount)} exterior`,
     ],
     ['Grains', formatCount(new Set(mesh.attributes).size)],
-    ['Extent', `${corner(mesh.bounds.min)} to ${corner(mesh.bounds.max)}`],
+    ['Extent', extentOf(mesh)],
     ['Face attributes', brief([...sortedSet(faces.attributes.filter(Boolean))])],
     ['Face sets', brief([...faces.sets.keys()])],
     ['Element sets', brief([...mesh.elementSets.keys()])],

@@ -93,6 +93,7 @@ test('a rank makes its share of a hundred million elements, and no more', () => 
   expect(mesh.elementCount).toBe(1e8);
   expect(Math.abs(own.elementCount / 1000 - 1)).toBeLessThan(0.25);
   expect(around.elementCount).toBeLessThan(2 * own.elementCount);
+  expect(String(mesh)).toMatch(/Elements +100,000,000/);
   expect(() => mesh.vertices).toThrow(/125 × 125 × 100 cells, refined 2 times, would make/);
 });
 
