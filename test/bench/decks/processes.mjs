@@ -35,6 +35,13 @@ export function timeGrainbook(deck, threads = CORES, nodeOptions = [], build = r
   return timeProcess(deck, process.execPath, args);
 }
 
+/** The same on ranks of one thread. */
+export function timeOnRanks(deck, ranks) {
+  const command = resolve(root, 'kernel', 'setup', 'grainbook.mjs');
+  const args = [command, 'run', deck, '--threads', '1', '--ranks', String(ranks)];
+  return timeProcess(deck, process.execPath, args);
+}
+
 /** Times the binary in EXACONSTIT as a whole process, started by MPIRUN (default: mpirun). */
 export function timeExaConstit(deck) {
   const { EXACONSTIT, MPIRUN = 'mpirun' } = process.env;

@@ -83,7 +83,14 @@ export const solved = {
       x > 0 ? 1 : 2,
     ),
     ...{ material: [steel, glass], phases: [1, 2] },
-    loading: gb.torsion({ angle: 0.3, rate: 1, steps: 2 }),
+    // Torsion alone has no mean stress to compare.
+    loading: {
+      ...stage(),
+      loads: (mesh) => [
+        ...gb.torsion({ angle: 0.3, rate: 0.3 }).loads(mesh),
+        Load.pressure(['zmin', 'zmax'], 20, { per: 'reference' }),
+      ],
+    },
   }),
   'so many grains that some win no cell': () =>
     crystals(Mesh.voronoi({ cells: [4, 3, 3], grains: 30 }), {
