@@ -12,8 +12,8 @@ import { BlockMatrix, combineVectors, dotVectors, newVector, type Vector } from 
 import type { Ownership } from './ownership.ts';
 import { Smoother } from './smoother.ts';
 
-/** A level with no more rows than this is solved directly. */
-const DIRECT_ROWS = 36;
+/** A level with no more rows than this is solved directly, and must be on the first rank. */
+export const DIRECT_ROWS = 36;
 const POWER_ITERATIONS = 8;
 /** Over the spectral radius, the Jacobi step that best smooths the prolongation. */
 const DAMPING = 4 / 3;
@@ -155,7 +155,7 @@ function sweepLevel(matrix: BlockMatrix, rows: Ownership, free: Vector): Level {
 }
 
 function levelFor(matrix: BlockMatrix, rows: Ownership, free: Vector, depth: number): Level {
-  return rows.total <= DIRECT_ROWS && rows.firstOf(1) === rows.total
+  return rows.total <= DIRECT_ROWS
     ? directLevel(matrix, rows, free)
     : new SmoothedLevel(matrix, rows, free, depth);
 }

@@ -34,7 +34,7 @@ export default async (report) => {
     messages: most(many, 'messages') / many.krylov,
     bytes: most(many, 'bytes') / many.krylov,
     collectives: most(many, 'collectives') / many.krylov,
-    seconds: most(alone, 'cpuSeconds') / (STEPS * EDGE ** 3),
+    seconds: alone.cpuSeconds / (STEPS * EDGE ** 3),
     fixedBytes: fixed,
     bytesPerElement: held / elements,
   };

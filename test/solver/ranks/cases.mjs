@@ -1,4 +1,5 @@
 // Small problems that must come out the same on any number of ranks. Ranks import the built package.
+import { fileURLToPath } from 'node:url';
 import * as gb from 'grainbook';
 
 const { Domain, Dual, Load, Mesh, Orientations, uniaxial } = gb;
@@ -173,6 +174,34 @@ export const solved = {
       ),
       stage(foot),
     ]),
+  'gripped ends, up to a force that is held and cycled': () =>
+    mixed(grains([3, 3, 3]), [
+      gb.uniaxial({ rate: 1e-3, force: 40, boundary: 'gripped' }),
+      gb.creep({ force: 45, duration: 1, steps: 1 }),
+      gb.stressCycles({
+        force: 50,
+        ratio: 0.5,
+        cycles: 1,
+        rate: 10,
+        steps: 1,
+        boundary: 'gripped',
+      }),
+    ]),
+  'a force on a periodic cell': () =>
+    mixed(grains([4, 3, 3]), [
+      gb.creep({ force: 30, axis: 'z', boundary: 'periodic', duration: 1, steps: 1 }),
+    ]),
+  'rolling, and then a table': () =>
+    mixed(grains([3, 3, 3]), [
+      gb.rolling({ rate: 1e-3, strain: 2e-4, steps: 1 }),
+      gb.tabulated({ time: [0, 1, 2], strain: [0, 2e-4, 1e-4] }, { steps: 2 }),
+    ]),
+  "DAMASK's control of F and P": async () => {
+    const [geometry, load, material] = ['grid.vti', 'load.yaml', 'material.yaml'].map((name) =>
+      fileURLToPath(new URL(`../../fixtures/damask/small/${name}`, import.meta.url)),
+    );
+    return gb.readDamask({ geometry, load, material });
+  },
   'a slender beam': () => ({
     ...{ mesh: Mesh.box({ cells: [1, 1, 16], size: [1, 1, 200] }), material: glass, order: 2 },
     loading: { ...stage(foot, Load.traction('zmax', [1e-3, 0, 0])), steps: 1 },
@@ -223,7 +252,8 @@ async function outcomeOf(options) {
 
 export async function outcomes(names) {
   const results = {};
-  for (const name of names) results[name] = await outcomeOf({ ...solved, ...refused }[name]());
+  for (const name of names)
+    results[name] = await outcomeOf(await { ...solved, ...refused }[name]());
   return results;
 }
 

@@ -73,7 +73,7 @@ describe.each(LAUNCHES)('on $count ranks', ({ count, names, decks, isSlow }) => 
     const [ours, theirs] = [found, expected].map((outcome) =>
       rowsOf(outcome, 'krylovIterations').reduce((sum, [iterations]) => sum + iterations, 0),
     );
-    // A tiny mesh is solved directly on one rank.
+    // A few dozen nodes have so few aggregates that it matters where the cuts fall.
     expect(ours).toBeLessThan(1.3 * theirs + 20);
   });
 });
