@@ -31,6 +31,8 @@ export interface PlacementOptions {
 const BRIEF_MS = 1000;
 
 let latest: Run | undefined;
+/** Ranks may take longer to stop than their cell waits, and hold their folder until then. */
+let stopping: Promise<void> | undefined;
 
 /** In a notebook, lets Stop reach a simulation, shows its progress, and remembers its run. */
 function attended<Options extends RunOptions>(
@@ -84,11 +86,20 @@ export async function simulate(
 ): Promise<Run> {
   const given = attended(options, 'simulate');
   if (typeof given !== 'object' || given === null) return solveMesh(given);
+  if (stopping) await stopping;
   const { on, ...rest } = given;
   const { ranks = 1 } = rest;
   if (ranks === 1 && (on === undefined || on === 'local')) return solveMesh(rest);
   const { simulateOnRanks } = await import('../studies/on-ranks.ts');
-  return simulateOnRanks(given, inKernel() ? CANCEL_DELAY_MS : 0);
+  const run = simulateOnRanks(given, inKernel() ? CANCEL_DELAY_MS : 0);
+  const signal = cellSignal();
+  const noteStop = (): void =>
+    void (stopping = run.then(
+      () => {},
+      () => {},
+    ));
+  signal?.addEventListener('abort', noteStop);
+  return run.finally(() => signal?.removeEventListener('abort', noteStop));
 }
 
 /**

@@ -8,7 +8,7 @@ import { placement } from './placement.ts';
 import { POST, postFile, type Post } from './post.ts';
 import { joinWorld, leaveWorld, membership, stepAside } from './world.ts';
 
-const LOOK_INTERVAL_MS = 200;
+const LOOK_INTERVAL_MS = 100;
 /** How long a rank that has failed leaves it to rank 0, which may be busy, to say so. */
 const SPEAKER_PATIENCE_MS = 15_000;
 /** How long rank 0 waits to hear that all ranks have failed, in which case they end in good order. */

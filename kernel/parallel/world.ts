@@ -20,10 +20,18 @@ let isAside = false;
 let cores: number | undefined;
 let neighbour: Neighbour | undefined;
 
-/** Signals are Node's to handle. */
-const NO_HANDLERS = {
+/**
+ * Signals are Node's to handle. And UCX's hooks on the allocator race with Node's threads as MPI
+ * starts, after which the heap has lost pages. Its cache of registered memory needs those hooks.
+ */
+const NO_HOOKS = {
   UCX_ERROR_SIGNALS: '',
   UCX_DEBUG_SIGNO: '0',
+  UCX_MEM_EVENTS: 'no',
+  UCX_MEM_MMAP_HOOK_MODE: 'none',
+  UCX_MEM_MALLOC_HOOKS: 'no',
+  UCX_RCACHE_ENABLE: 'n',
+  UCX_WARN_UNUSED_ENV_VARS: 'n',
 };
 
 /** All ranks of the job, or this process alone if it has joined none. */
@@ -60,7 +68,7 @@ export async function joinWorld(): Promise<Communicator> {
   );
   if (place.isOnOneMachine)
     for (const [name, value] of Object.entries(ON_ONE_MACHINE)) process.env[name] ??= value;
-  for (const [name, value] of Object.entries(NO_HANDLERS)) process.env[name] ??= value;
+  for (const [name, value] of Object.entries(NO_HOOKS)) process.env[name] ??= value;
   const ranks = new MpiCommunicator(loadMpi(library));
   if (size !== undefined && ranks.size !== size)
     throw new GrainbookError(

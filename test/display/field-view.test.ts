@@ -1,6 +1,7 @@
 // Each feature of the view in a real JupyterLab, judged by its pixels and by what it probes.
 import type { Locator, Page } from 'playwright-core';
 import { describe, expect, test } from 'vitest';
+import { runsAllTests } from '../support/extent.ts';
 import { labCommand } from '../support/lab.ts';
 import { canvasOf, curvesOf, evaluate, figureOf, press, probe } from './page.ts';
 import { runCell, settled, type } from './page.ts';
@@ -330,4 +331,27 @@ describe('a run', () => {
     await figure.first().getByText(`Stopped after step ${last},`).waitFor();
     await view.getByText(`step ${last} of ${last}`).waitFor();
   });
+
+  test.runIf(runsAllTests && process.platform !== 'win32')(
+    'is followed and stopped on two ranks too',
+    async () => {
+      const running = runCell(page, 1, 'await simulate({ ...test(100_000), ranks: 2 })', 1);
+      await figure
+        .first()
+        .getByText(/^Step [1-9]/)
+        .waitFor();
+      const points = async () => (await curvesOf(figure.first()))[0].x.length;
+      const before = await points();
+      await expect.poll(points).toBeGreaterThan(before);
+      await labCommand(page, 'notebook:interrupt-kernel');
+      await running;
+      await figure
+        .first()
+        .getByText(/^Stopped after step/)
+        .waitFor();
+      const last = await number('lastRun().steps.at(-1)');
+      await figure.first().getByText(`Stopped after step ${last},`).waitFor();
+      expect(await number("lastRun().field('stress').values.length")).toBe(6 * 8);
+    },
+  );
 });

@@ -13,9 +13,9 @@ import {
   GRAINBOOK,
   deckOf,
   expectReference,
-  journalOf,
   start,
   untilCheckpoint,
+  untilStep,
 } from './support.ts';
 
 const run = (args: string[], { mpi = 'mpich', cwd = undefined as string | undefined } = {}) =>
@@ -33,37 +33,40 @@ const filesIn = (folder: string) =>
   );
 
 describe.runIf(process.platform === 'linux')('grainbook run on ranks', () => {
-  test("writes a deck's averages, lattice strains and fields as one process does", async () => {
-    const changes = {
-      'Visualizations.avg_elastic_strain_fname': 'elastic.txt',
-      'Visualizations.light_up': true,
-      'Visualizations.light_up_hkl': [[1, 1, 1]],
-      'Visualizations.light_dist_tol': 0.5,
-    };
-    const [{ file }, cwd, alone] = [
-      changedDeck(SMALL_DECK, changes),
-      scratchFolder(),
-      scratchFolder(),
-    ];
-    const { status, messages, stdout } = await run([file, '--ranks', '2'], { cwd }).ended;
-    expect([status, messages]).toEqual([0, [expect.stringMatching(/^Solved on 2 ranks with/)]]);
-    expect(stdout.match(/Finished at step 10/g)).toHaveLength(1);
-    collectNotices();
-    await runDeck(file, { out: alone, threads: 1 });
-    const names = filesIn(cwd);
-    expect(names).toEqual(filesIn(alone).filter((name) => /\.txt$|^visit/.test(name)));
-    expect(names).toEqual(expect.arrayContaining(['elastic.txt', 'lattice_avg_strains.txt']));
-    for (const name of names.filter((name) => name.endsWith('.txt')))
-      expectRowsClose(readRows(cwd, name), readRows(alone, name), 1e-4);
-    const [ours, theirs] = [cwd, alone].map((folder) =>
-      readFileSync(join(folder, 'visit/exaconstit_000010/Stress.000000'), 'utf8')
-        .split('\n\n')[1]
-        .trim()
-        .split(/\s+/)
-        .map(Number),
-    );
-    expectRowsClose([ours], [theirs], 1e-4);
-  });
+  test.runIf(runsAllTests)(
+    "writes a deck's averages, lattice strains and fields as one process does",
+    async () => {
+      const changes = {
+        'Visualizations.avg_elastic_strain_fname': 'elastic.txt',
+        'Visualizations.light_up': true,
+        'Visualizations.light_up_hkl': [[1, 1, 1]],
+        'Visualizations.light_dist_tol': 0.5,
+      };
+      const [{ file }, cwd, alone] = [
+        changedDeck(SMALL_DECK, changes),
+        scratchFolder(),
+        scratchFolder(),
+      ];
+      const { status, messages, stdout } = await run([file, '--ranks', '2'], { cwd }).ended;
+      expect([status, messages]).toEqual([0, [expect.stringMatching(/^Solved on 2 ranks with/)]]);
+      expect(stdout.match(/Finished at step 10/g)).toHaveLength(1);
+      collectNotices();
+      await runDeck(file, { out: alone, threads: 1 });
+      const names = filesIn(cwd);
+      expect(names).toEqual(filesIn(alone).filter((name) => /\.txt$|^visit/.test(name)));
+      expect(names).toEqual(expect.arrayContaining(['elastic.txt', 'lattice_avg_strains.txt']));
+      for (const name of names.filter((name) => name.endsWith('.txt')))
+        expectRowsClose(readRows(cwd, name), readRows(alone, name), 1e-4);
+      const [ours, theirs] = [cwd, alone].map((folder) =>
+        readFileSync(join(folder, 'visit/exaconstit_000010/Stress.000000'), 'utf8')
+          .split('\n\n')[1]
+          .trim()
+          .split(/\s+/)
+          .map(Number),
+      );
+      expectRowsClose([ours], [theirs], 1e-4);
+    },
+  );
 
   test.for(['mpich', 'openmpi'])(
     'ends with one message when one of 3 ranks of %s is killed, and resumes on 2',
@@ -72,7 +75,7 @@ describe.runIf(process.platform === 'linux')('grainbook run on ranks', () => {
         skip('It needs Open MPI and GRAINBOOK_TESTS=all.');
       const [deck, out] = [deckOf('scale-10'), scratchFolder()];
       const job = run([deck, '--ranks', '3', '--out', out], { mpi });
-      process.kill(await untilCheckpoint(out, () => job.rank(1)), 'SIGKILL');
+      process.kill(await untilCheckpoint(out, job), 'SIGKILL');
       const killedAt = performance.now();
       const { status, messages } = await job.ended;
       expect(performance.now() - killedAt).toBeLessThan(30_000);
@@ -125,7 +128,7 @@ describe.runIf(process.platform === 'linux')('grainbook run on ranks', () => {
   test.runIf(runsAllTests)('ends with one message when only one rank cannot write', async () => {
     const out = scratchFolder();
     const job = run([deckOf('scale-10'), '--ranks', '2', '--out', out]);
-    await expect.poll(() => journalOf(out).length, { interval: 5 }).toBeGreaterThan(0);
+    await untilStep(out, job);
     mkdirSync(join(out, 'elements/000040/0001.arrow.partial'), { recursive: true });
     const { status, messages } = await job.ended;
     expect([status, messages]).toEqual([
@@ -139,7 +142,7 @@ describe.runIf(process.platform === 'linux')('grainbook run on ranks', () => {
   test.runIf(runsAllTests)('leaves no rank behind when the command itself is killed', async () => {
     const out = scratchFolder();
     const job = run([deckOf('scale-20'), '--ranks', '2', '--out', out]);
-    await expect.poll(() => journalOf(out).length, { interval: 5 }).toBeGreaterThan(0);
+    await untilStep(out, job);
     job.child.kill('SIGKILL');
     await expect.poll(job.living, { timeout: 30_000 }).toEqual([]);
     expect((await openRun(out)).status).toBe('stopped');

@@ -1,4 +1,4 @@
-import { existsSync, readFileSync, readdirSync, writeFileSync } from 'node:fs';
+import { cpSync, existsSync, readFileSync, readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import * as gb from '../../kernel/index.ts';
@@ -7,6 +7,7 @@ import { Packer, unpack } from '../../kernel/studies/jobs/pack.ts';
 import { expectRowsClose } from '../exaconstit/support.ts';
 import { runsAllTests } from '../support/extent.ts';
 import { collectNotices } from '../support/files.ts';
+import { fixture } from '../support/reference.ts';
 import { scratchFolder } from '../support/scratch.ts';
 import { family } from './support.ts';
 
@@ -95,59 +96,61 @@ describe.runIf(process.platform === 'linux')('simulate on ranks', () => {
     expectSameRun(run, await simulate(options));
   });
 
-  test('goes from one process to ranks, is stopped there, and ends on one process', async () => {
-    const { living } = watchProcesses();
-    const [options, out] = [twoPhases(), scratchFolder()];
-    const version = () =>
-      JSON.parse(readFileSync(join(out, 'grainbook.json'), 'utf8')).formatVersion;
-    await simulate({ ...options, loading: pull(2), out });
-    expect(version()).toBe(1);
+  test.runIf(runsAllTests)(
+    'goes from one process to ranks, is stopped there, and ends on one process',
+    async () => {
+      const { living } = watchProcesses();
+      const [options, out] = [twoPhases(), scratchFolder()];
+      const version = () =>
+        JSON.parse(readFileSync(join(out, 'grainbook.json'), 'utf8')).formatVersion;
+      await simulate({ ...options, loading: pull(2), out });
+      expect(version()).toBe(1);
 
-    const controller = new AbortController();
-    const onStep = () => controller.abort();
-    const stopped = await simulate({
-      ...{ ...options, loading: pull(5000), out, saveEvery: 5000, resume: true, ranks: 2 },
-      ...{ signal: controller.signal, onStep },
-    }).catch((error) => error);
-    const last = stopped.run.steps.at(-1);
-    expect([stopped.message, stopped.run.status]).toEqual([
-      `The simulation was stopped. Steps 1 to ${last} are kept.`,
-      'stopped',
-    ]);
-    expect([living(), version()]).toEqual([[], 2]);
+      const controller = new AbortController();
+      const onStep = () => controller.abort();
+      const stopped = await simulate({
+        ...{ ...options, loading: pull(5000), out, saveEvery: 5000, resume: true, ranks: 2 },
+        ...{ signal: controller.signal, onStep },
+      }).catch((error) => error);
+      const last = stopped.run.steps.at(-1);
+      expect([stopped.message, stopped.run.status]).toEqual([
+        `The simulation was stopped. Steps 1 to ${last} are kept.`,
+        'stopped',
+      ]);
+      expect([living(), version()]).toEqual([[], 2]);
 
-    await simulate({ ...options, loading: pull(last + 2), out, resume: true });
-    const found = await gb.openRun(out);
-    expect(found.facts.restarts.map(({ step }) => step)).toEqual([2, last]);
-    const alone = scratchFolder();
-    const expected = await simulate({
-      ...options,
-      loading: pull(last + 2),
-      out: alone,
-      saveEvery: [last],
-    });
-    expectSameRun(found, expected);
-    const name = `grains/${String(last).padStart(6, '0')}.arrow`;
-    const [ours, theirs] = [out, alone].map(
-      (folder) => decodeArrow(readFileSync(join(folder, name))).columns,
-    );
-    expect(ours.map(({ name }) => name)).toEqual(theirs.map(({ name }) => name));
-    for (const name of [
-      'grain',
-      'phase',
-      'volume',
-      'stress_33',
-      'vonMises',
-      'orientation_1',
-      'hardness',
-    ])
-      expectAlike(
-        ...([ours, theirs].map((table) => table.find((column) => column.name === name)!.values) as [
-          Float64Array,
-          Float64Array,
-        ]),
+      await simulate({ ...options, loading: pull(last + 2), out, resume: true });
+      const found = await gb.openRun(out);
+      expect(found.facts.restarts.map(({ step }) => step)).toEqual([2, last]);
+      const alone = scratchFolder();
+      const expected = await simulate({
+        ...options,
+        loading: pull(last + 2),
+        out: alone,
+        saveEvery: [last],
+      });
+      expectSameRun(found, expected);
+      const name = `grains/${String(last).padStart(6, '0')}.arrow`;
+      const [ours, theirs] = [out, alone].map(
+        (folder) => decodeArrow(readFileSync(join(folder, name))).columns,
       );
-  });
+      expect(ours.map(({ name }) => name)).toEqual(theirs.map(({ name }) => name));
+      for (const name of [
+        'grain',
+        'phase',
+        'volume',
+        'stress_33',
+        'vonMises',
+        'orientation_1',
+        'hardness',
+      ])
+        expectAlike(
+          ...([ours, theirs].map(
+            (table) => table.find((column) => column.name === name)!.values,
+          ) as [Float64Array, Float64Array]),
+        );
+    },
+  );
 
   test.runIf(runsAllTests)(
     'resumes a mesh without a recipe from 3 ranks on 2, past a damaged part',
@@ -201,4 +204,24 @@ describe.runIf(process.platform === 'linux')('simulate on ranks', () => {
     const labels = ({ loads }) => loads(mesh).map(({ label }) => label);
     expect(labels(back.loading[0])).toEqual(labels(loading[0]));
   });
+});
+
+test('the stored run of format version 2 still opens, and resumes on one process', async () => {
+  collectNotices();
+  const out = scratchFolder();
+  cpSync(fixture('results', 'format-2'), out, { recursive: true });
+  const options = {
+    mesh: Mesh.voronoi({ cells: [2, 2, 3], grains: 3, seed: 1 }),
+    material: [gb.elastic({ E: 70e3, nu: 0.2 }), gb.elastic({ E: 200e3, nu: 0.3 })],
+    ...{ phases: [1, 2, 1], solver: { tolerance: 1e-9 }, loading: pull(2) },
+  };
+  const expected = await simulate(options);
+  const stored = await gb.openRun(out);
+  expect(stored.mesh.attributes).toEqual(options.mesh.attributes);
+  const resumed = await simulate({ ...options, out, resume: true });
+  for (const name of ['phase', 'stress', 'displacement']) {
+    expectAlike(stored.field(name, 1).values, expected.field(name, 1).values);
+    expectAlike(resumed.field(name, 2).values, expected.field(name, 2).values);
+  }
+  expect(resumed.facts.restarts).toMatchObject([{ step: 1 }]);
 });

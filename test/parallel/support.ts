@@ -75,11 +75,18 @@ export function start(
   return { ...own, child, ended };
 }
 
+/** Waits until a job has stored a step. If it ends before that, this throws what it has printed. */
+export async function untilStep(out: string, { child, ended }: ReturnType<typeof start>) {
+  const isOver = () => journalOf(out).length > 0 || child.exitCode !== null;
+  await expect.poll(isOver, { interval: 5 }).toBe(true);
+  if (child.exitCode !== null) throw new Error((await ended).stderr);
+}
+
 /** Waits until ranks have a checkpoint. The first is due after a second, for which one is held up. */
-export async function untilCheckpoint(out: string, pidOfRank: () => number) {
+export async function untilCheckpoint(out: string, job: ReturnType<typeof start>) {
   const often = { interval: 5 };
-  await expect.poll(() => journalOf(out).length, often).toBeGreaterThan(0);
-  const pid = pidOfRank();
+  await untilStep(out, job);
+  const pid = job.rank(1);
   process.kill(pid, 'SIGSTOP');
   await new Promise((resolve) => setTimeout(resolve, 1100));
   process.kill(pid, 'SIGCONT');

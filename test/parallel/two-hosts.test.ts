@@ -13,7 +13,7 @@ import { obstacle as lacksSlurm, startSlurm } from '../studies/own-slurm.ts';
 import { runsAllTests } from '../support/extent.ts';
 import { hasOpenMpi } from '../support/ranks.ts';
 import { scratchFolder } from '../support/scratch.ts';
-import { GRAINBOOK, deckOf, expectReference, journalOf, start } from './support.ts';
+import { GRAINBOOK, deckOf, expectReference, start, untilStep } from './support.ts';
 
 const APART = ['--net', '--uts', '--mount'];
 /** MPI looks for interfaces in /sys, which would show those of the machine. */
@@ -116,9 +116,7 @@ describe.skipIf(obstacle)('ranks on two hosts', () => {
       [...srun, ...GRAINBOOK, 'run', deckOf('scale-10'), '--out', 'run'],
       folder,
     );
-    const hasStepped = () =>
-      journalOf(join(folder, 'run')).length > 1 || job.child.exitCode !== null;
-    await expect.poll(hasStepped, { interval: 5 }).toBe(true);
+    await untilStep(join(folder, 'run'), job);
     process.kill(job.rank(1), 'SIGKILL');
     const killedAt = performance.now();
     const { status, messages } = await job.ended;

@@ -5,6 +5,7 @@ import { readExaConstit } from '../../kernel/formats/exaconstit/deck.ts';
 import { simulate } from '../../kernel/notebook/simulate.ts';
 import { sweep } from '../../kernel/studies/sweep.ts';
 import { SMALL_STRESS, expectRowsClose } from '../exaconstit/support.ts';
+import { runsAllTests } from '../support/extent.ts';
 import { collectNotices } from '../support/files.ts';
 import { fixture } from '../support/reference.ts';
 import { scratchFolder } from '../support/scratch.ts';
@@ -111,25 +112,28 @@ describe.skipIf(obstacle)('a real Slurm', () => {
     await expect.poll(slurm.queued).toEqual([]);
   });
 
-  test('solves a reference case on two ranks, which is followed as it goes', async () => {
-    collectNotices();
-    const out = join(awkwardFolder(), 'run');
-    const options = await readExaConstit(fixture('cases', 'visit-output', 'options.toml'));
-    const heard: number[] = [];
-    const onStep = ({ steps }) => heard.push(steps.at(-1));
-    const run = await simulate({ ...options, ranks: 2, on: 'slurm', out, onStep });
-    expect([run.status, run.folder, Object(run.inputs).ranks]).toEqual(['finished', out, 2]);
-    expect(heard).toEqual(run.steps.slice(1));
-    expectRowsClose(
-      heard.map((step) => run.averagesAt(step).stress),
-      SMALL_STRESS,
-      2e-5,
-    );
-    expect(run.field('stress').values).toHaveLength(6 * 27);
-    await expect(simulate({ ...options, ranks: 2, on: 'slurm', out })).rejects.toThrow(
-      /already holds a run/,
-    );
-  });
+  test.runIf(runsAllTests)(
+    'solves a reference case on two ranks, which is followed as it goes',
+    async () => {
+      collectNotices();
+      const out = join(awkwardFolder(), 'run');
+      const options = await readExaConstit(fixture('cases', 'visit-output', 'options.toml'));
+      const heard: number[] = [];
+      const onStep = ({ steps }) => heard.push(steps.at(-1));
+      const run = await simulate({ ...options, ranks: 2, on: 'slurm', out, onStep });
+      expect([run.status, run.folder, Object(run.inputs).ranks]).toEqual(['finished', out, 2]);
+      expect(heard).toEqual(run.steps.slice(1));
+      expectRowsClose(
+        heard.map((step) => run.averagesAt(step).stress),
+        SMALL_STRESS,
+        2e-5,
+      );
+      expect(run.field('stress').values).toHaveLength(6 * 27);
+      await expect(simulate({ ...options, ranks: 2, on: 'slurm', out })).rejects.toThrow(
+        /already holds a run/,
+      );
+    },
+  );
 
   test('tells of a job that dies, and of a partition that does not exist', async () => {
     collectNotices();

@@ -21,6 +21,8 @@ import { solve } from './models.ts';
 import { unpack } from './pack.ts';
 
 const PROGRESS_INTERVAL_MS = 500;
+/** How long a job that has been cancelled may go on writing its run. */
+const CANCELLED_JOB_MS = 25_000;
 
 type Controls = Pick<
   RunOptions,
@@ -64,7 +66,9 @@ async function intentOf(
   // A run is replaced only if this job began it.
   const begunWith = readJobFile(folder, 'progress')?.key;
   // An earlier worker may still be at it, such as one whose study was killed or runs on a cluster.
-  while (out && begunWith !== undefined && holdsRun(out) && hasWriter(out)) {
+  const deadline = performance.now() + (start === 'resume' ? CANCELLED_JOB_MS : 0);
+  const mayWait = (): boolean => begunWith !== undefined || performance.now() < deadline;
+  while (out && mayWait() && holdsRun(out) && hasWriter(out)) {
     await sleep(PROGRESS_INTERVAL_MS);
     if (signal?.aborted || readJobFile(folder, 'outcome')?.key === key) return undefined;
   }
