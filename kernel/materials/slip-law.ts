@@ -246,7 +246,7 @@ export type OwnSlipLaw<P, Known extends string> = {
     Q extends string = never,
   >(
     changes: SlipLawChanges<P, Known, New, S, Q>,
-  ): OwnSlipLaw<Merged<P, New>, Known | S | Q>;
+  ): OwnSlipLaw<Merged<P, New>, Known | NoInfer<S | Q>>;
 } & SlipLaw;
 
 export const checkSlipLaw: Check<SlipLaw> = instance(SlipLaw, 'a slip law, such as voce({ … })');
@@ -265,7 +265,7 @@ export function slipLaw<
   P extends Record<string, LawParameter>,
   S extends string = never,
   Q extends string = never,
->(options: SlipLawOptions<P, S, Q>): OwnSlipLaw<P, S | Q> {
+>(options: SlipLawOptions<P, S, Q>): OwnSlipLaw<P, NoInfer<S | Q>> {
   const { name = 'custom', parameters, evolve, ...others } = checkChanges(options, 'slipLaw');
   const flow = callback<Pieces['flow']>()(others.flow, 'slipLaw: flow');
   const pieces = { ...others, flow, evolve: evolve ? [evolve] : [] };
