@@ -62,10 +62,12 @@ export function transformTransposed(a: Entries, v: Entries): [number, number, nu
   ];
 }
 
+const [term, next] = [new Float64Array(9), new Float64Array(9)];
+
 /** exp(a) − I, with all its digits when a is small. */
 export function exponentialMinusOne(a: Entries): Float64Array {
-  const sum = Float64Array.from(a);
-  const [term, next] = [sum.slice(), new Float64Array(9)];
+  const sum = new Float64Array(a);
+  term.set(sum);
   for (let power = 2, matters = true; matters && power < 60; power++) {
     multiply(term, a, next);
     matters = false;

@@ -1,6 +1,6 @@
 // An aggregate with no mesh: one material point for each grain, under a control of their mean.
 import { invertDense, multiplyDense } from '../array/dense.ts';
-import { determinant, IDENTITY, multiply, transpose } from '../array/matrix3.ts';
+import { determinant, IDENTITY, multiply } from '../array/matrix3.ts';
 import { InputError } from '../base/errors.ts';
 import { MEANS, meansSize } from '../compute/hot/elements/means.ts';
 import { RECORD } from '../compute/hot/laws/point.ts';
@@ -8,7 +8,7 @@ import type { Machine } from '../compute/machine.ts';
 import type { Pace } from '../compute/pace.ts';
 import type { Mesh } from '../mesh/mesh.ts';
 import type { Checkpoint, StepFields } from '../results/record.ts';
-import { hasHistory, spreadOver, type ProbeSite } from './control/probe.ts';
+import { hasHistory, spreadByWeight, type ProbeSite } from './control/probe.ts';
 import type { Attempt, Body } from './body.ts';
 import { SolveFailure } from './errors.ts';
 import { FieldColumns } from './field-columns.ts';
@@ -31,6 +31,18 @@ export type AggregateSolver = Required<
 /** What a grain of no weight is recorded with, since its own means are taken over its volume. */
 const LEAST_WEIGHT = 1e-30;
 const PROBE_COUNT = 12;
+
+const isBounded = (strain: number): boolean => Math.abs(strain) < 5;
+
+/** A matrix times each of the vectors. */
+function appliedTo(vectors: Float64Array, m: Float64Array): Float64Array {
+  const images = new Float64Array(vectors.length);
+  for (let at = 0; at < vectors.length; at += 3)
+    for (let i = 0; i < 3; i++)
+      images[at + i] =
+        m[3 * i] * vectors[at] + m[3 * i + 1] * vectors[at + 1] + m[3 * i + 2] * vectors[at + 2];
+  return images;
+}
 
 export class Aggregate implements Body {
   private readonly parts: ElementMeans[];
@@ -125,13 +137,14 @@ export class Aggregate implements Body {
       const { tangent, relief } = interaction.linearise(residual.subarray(count));
       const relieved = this.stress.map((stress, i) => stress - (relief?.[i] ?? 0));
       x.set(amountsFor(relieved, tangent));
+      if (!interaction.correct) return;
       const motion = IDENTITY.map((_, i) =>
         step.shapes.reduce((sum, s, k) => sum + x[k] * s[i], 0),
       );
-      interaction.correct?.(strainOf(motion), x.subarray(count));
+      interaction.correct(strainOf(motion), x.subarray(count));
     };
     const evaluate = async (): Promise<number> => {
-      if (![...amounts, ...step.motion].every((entry) => Math.abs(entry) < 5))
+      if (!amounts.every(isBounded) || !step.motion.every(isBounded))
         throw new SolveFailure('the strain grew without bound');
       const pass = { timeStep, isWarm, trend: 0, tolerance };
       isWarm = false;
@@ -197,7 +210,8 @@ export class Aggregate implements Body {
       .flatMap(({ material, elements }) => {
         const present = elements.filter((element) => this.weights[element] > 0);
         const share = present.reduce((sum, element) => sum + this.weights[element], 0);
-        const probed = spreadOver(present.length, Math.ceil(PROBE_COUNT * share - 1e-9));
+        const own = Array.from(present, (element) => this.weights[element]);
+        const probed = spreadByWeight(own, Math.ceil(PROBE_COUNT * share - 1e-9));
         return probed.length === 0
           ? []
           : { material, elements: Int32Array.from(probed, (index) => present[index]), gradient };
@@ -252,11 +266,13 @@ export class Aggregate implements Body {
   fields(): StepFields {
     const { gradient, velocityGradient } = this.reported;
     this.columns ??= new FieldColumns(this.machine, this.mesh, this.parts);
-    const applied = (matrix: ArrayLike<number>): Float64Array =>
-      multiplyDense(this.mesh.vertices, transpose(matrix), 3);
+    const { vertices } = this.mesh;
     return {
-      displacement: applied(gradient.map((entry, i) => entry - IDENTITY[i])),
-      velocity: applied(multiply(velocityGradient, gradient)),
+      displacement: appliedTo(
+        vertices,
+        gradient.map((entry, i) => entry - IDENTITY[i]),
+      ),
+      velocity: appliedTo(vertices, multiply(velocityGradient, gradient)),
       ...this.columns.fill(),
     };
   }
@@ -279,6 +295,6 @@ export class Aggregate implements Body {
     const sums = new Float64Array(6);
     for (const { points } of this.parts)
       addWeighted(sums, points, this.weights, [points.next, points.stateSize, 0]);
-    return (this.stress = [...sums]);
+    return (this.stress = Array.from(sums));
   }
 }

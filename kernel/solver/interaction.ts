@@ -41,9 +41,13 @@ export interface Interaction {
 /** A pass that takes no time, so that nothing flows. */
 export const INSTANT: Pass = { timeStep: 0, isWarm: false, trend: 0, tolerance: 1e-7 };
 
+const [whole, undone] = [new Float64Array(9), new Float64Array(9)];
+
 /** I − f⁻¹, which is what a law takes, from f − I. */
-export const incrementOf = (change: Float64Array): Float64Array =>
-  multiply(change, invert(change.map((entry, i) => entry + IDENTITY[i])));
+export function incrementOf(change: Float64Array): Float64Array {
+  for (let i = 0; i < 9; i++) whole[i] = change[i] + IDENTITY[i];
+  return multiply(change, invert(whole, undone));
+}
 
 /** Adds entries of each point, from `first` on, times its grain's weight. */
 export function addWeighted(
@@ -52,9 +56,10 @@ export function addWeighted(
   weights: readonly number[],
   [values, size, first]: [values: Float64Array | Float32Array, size: number, first: number],
 ): void {
-  for (let slot = 0; slot < points.elements.length; slot++) {
-    const weight = weights[points.elements[slot]];
-    const at = points.indexOf(slot, 0, size) + points.lanes * first;
-    for (let i = 0; i < sums.length; i++) sums[i] += weight * values[at + points.lanes * i];
+  const { elements, lanes } = points;
+  for (let slot = 0; slot < elements.length; slot++) {
+    const weight = weights[elements[slot]];
+    let at = points.indexOf(slot, 0, size) + lanes * first;
+    for (let i = 0; i < sums.length; i++, at += lanes) sums[i] += weight * values[at];
   }
 }

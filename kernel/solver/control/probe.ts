@@ -1,5 +1,6 @@
 // A probe is a copy of one of the body's material points, outside the body. It is led along the same
 // deformation, so that other steps or schemes can be tried on it at no cost in equilibrium.
+import { inner } from '../../array/dense.ts';
 import { CRYSTAL_STATE } from '../../compute/hot/laws/crystal-state.ts';
 import type { Machine } from '../../compute/machine.ts';
 import type { Material } from '../../materials/material.ts';
@@ -23,7 +24,7 @@ export interface ProbeSetting extends Pick<Microstructure, 'orientations'> {
 }
 
 /** Far below the differences between probes that matter. */
-const LOCAL_TOLERANCE = 1e-7;
+const LOCAL_TOLERANCE = 1e-6;
 /** Hardening has caught up when the slip rate that it took is within this share of the step's own. */
 const CAUGHT_UP = 0.01;
 const MOST_CATCHING_UP = 8;
@@ -32,17 +33,30 @@ const MOST_CATCHING_UP = 8;
 export const hasHistory = (material: Material): boolean =>
   material.law.rateCount > 0 || !!material.law.update;
 
+const GOLDEN = (Math.sqrt(5) - 1) / 2;
+/** A place between 0 and 1, in the i-th of `count` equal stretches. */
+const placeOf = (i: number, count: number): number => (i + (((i + 1) * GOLDEN) % 1)) / count;
+
 /** Up to `count` of the numbers below `total`, spread evenly but in step with no grid. */
 export function spreadOver(total: number, count: number): number[] {
   if (total <= count) return Array.from({ length: total }, (_, i) => i);
-  const golden = (Math.sqrt(5) - 1) / 2;
-  return Array.from({ length: count }, (_, i) =>
-    Math.floor(((i + (((i + 1) * golden) % 1)) * total) / count),
-  );
+  return Array.from({ length: count }, (_, i) => Math.floor(placeOf(i, count) * total));
+}
+
+/** `count` indices, each as often as its weight says; with equal weights, as `spreadOver` gives them. */
+export function spreadByWeight(weights: readonly number[], count: number): number[] {
+  if (weights.every((weight) => weight === weights[0])) return spreadOver(weights.length, count);
+  const total = weights.reduce((sum, weight) => sum + weight);
+  let [index, passed] = [0, weights[0]];
+  return Array.from({ length: count }, (_, i) => {
+    while (passed <= total * placeOf(i, count) && index + 1 < weights.length)
+      passed += weights[++index];
+    return index;
+  });
 }
 
 export function unit(vector: number[]): number[] | undefined {
-  const size = Math.hypot(...vector);
+  const size = Math.sqrt(inner(vector, vector));
   return size > 0 ? vector.map((entry) => entry / size) : undefined;
 }
 
@@ -133,22 +147,17 @@ export class Probe {
   /** Each element's stress deviator, with its shears times √2, so that its norm is a vector's. */
   deviators(): number[][] {
     const { points } = this;
-    return Array.from(points.elements, (_, slot) => {
-      const s = points.read(
-        [0, 0, 0, 0, 0, 0],
-        points.old,
-        points.indexOf(slot, 0, points.stateSize),
-      );
-      const mean = (s[0] + s[1] + s[2]) / 3;
-      return [
-        s[0] - mean,
-        s[1] - mean,
-        s[2] - mean,
-        Math.SQRT2 * s[3],
-        Math.SQRT2 * s[4],
-        Math.SQRT2 * s[5],
-      ];
-    });
+    const { old, lanes, stateSize, elements } = points;
+    const deviators: number[][] = [];
+    for (let slot = 0; slot < elements.length; slot++) {
+      const at = points.indexOf(slot, 0, stateSize);
+      const mean = (old[at] + old[at + lanes] + old[at + 2 * lanes]) / 3;
+      const deviator: number[] = [];
+      for (let i = 0; i < 6; i++)
+        deviator.push(i < 3 ? old[at + lanes * i] - mean : Math.SQRT2 * old[at + lanes * i]);
+      deviators.push(deviator);
+    }
+    return deviators;
   }
 
   /** Puts the step's own slip rates where lagged hardening reads them. Returns their relative change. */

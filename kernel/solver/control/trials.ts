@@ -1,5 +1,6 @@
 // Sets of probes that follow a body in different ways, and how far their stresses lie apart. No set is
 // ever put back on another, so a gap is the error of the whole run so far, and not of one step.
+import { inner } from '../../array/dense.ts';
 import { IDENTITY, invert } from '../../array/matrix3.ts';
 import { SolveFailure } from '../errors.ts';
 import type { Moment } from '../point-set.ts';
@@ -9,11 +10,15 @@ import { Probe, unit, type ProbeSetting, type ProbeSite } from './probe.ts';
 /** How a set differs from the body: it takes each step in halves, or leaves out a shortcut. */
 export type Variant = 'halved' | keyof Schemes;
 
-/** The square root of a deformation gradient, by the iteration of Denman and Beavers. */
+const [root, inverseRoot, towards, inverseTowards] = [0, 1, 2, 3].map(() => new Float64Array(9));
+
+/** The square root of a deformation gradient, by the iteration of Denman and Beavers, until the next call. */
 function halfOf(gradient: Float64Array): Float64Array {
-  const [root, inverseRoot] = [gradient.slice(), Float64Array.from(IDENTITY)];
+  root.set(gradient);
+  inverseRoot.set(IDENTITY);
   for (let tries = 0, change = 1; change > 1e-8 && tries < 40; tries++) {
-    const [towards, inverseTowards] = [invert(inverseRoot), invert(root)];
+    invert(inverseRoot, towards);
+    invert(root, inverseTowards);
     change = 0;
     for (let i = 0; i < 9; i++) {
       change += Math.abs(towards[i] - root[i]);
@@ -24,9 +29,9 @@ function halfOf(gradient: Float64Array): Float64Array {
   return root;
 }
 
-/** I − f⁻¹, which is what a law takes. */
+/** I − f⁻¹, which is what a law takes, until the next call. */
 function incrementOf(gradient: Float64Array): Float64Array {
-  const increment = invert(gradient);
+  const increment = invert(gradient, towards);
   for (let i = 0; i < 9; i++) increment[i] = IDENTITY[i] - increment[i];
   return increment;
 }
@@ -130,10 +135,12 @@ export class Trials {
       );
       return { team, stresses, directions, takeHalves };
     });
-    const sizes = this.followed.flatMap(({ stresses }) =>
-      stresses.map((each) => Math.hypot(...each)),
-    );
-    return sizes.reduce((sum, size) => sum + size, 0) / (sizes.length || 1);
+    let [sum, count] = [0, 0];
+    for (const { stresses } of this.followed) {
+      for (const stress of stresses) sum += Math.sqrt(inner(stress, stress));
+      count += stresses.length;
+    }
+    return sum / (count || 1);
   }
 
   /** The mean size of the plastic rate of deformation. Where a law does not tell it, it is `whole`. */
@@ -199,12 +206,13 @@ const probesOf = ({ own, others }: Team): Probe[] => [own, ...Object.values(othe
 
 /** Maps the items, and leaves out those at which a law finds no stress. */
 function whereSolved<T, U>(items: T[], map: (item: T) => U): U[] {
-  return items.flatMap((item) => {
+  const solved: U[] = [];
+  for (const item of items) {
     try {
-      return [map(item)];
+      solved.push(map(item));
     } catch (error) {
-      if (error instanceof SolveFailure) return [];
-      throw error;
+      if (!(error instanceof SolveFailure)) throw error;
     }
-  });
+  }
+  return solved;
 }

@@ -157,10 +157,13 @@ export class MeanDrive {
       velocityGradient: (amounts) => combined(motion, shapes, amounts).map((x) => x / timeStep),
       misfit: (amounts, stress) =>
         targetsAt(amounts).map((target, k) => stress[stressed[k]] - target),
-      jacobian: (amounts, _, tangent) =>
-        stressed.flatMap((row, k) =>
-          stressed.map((column) => tangent[6 * row + column] + thinning(amounts, k, column)),
-        ),
+      jacobian(amounts, _, tangent) {
+        const entries: number[] = [];
+        for (let k = 0; k < stressed.length; k++)
+          for (const column of stressed)
+            entries.push(tangent[6 * stressed[k] + column] + thinning(amounts, k, column));
+        return entries;
+      },
     };
   }
 
