@@ -80,14 +80,20 @@ function atPlaces(field: Field, isPointwise: boolean): Field {
 
 function sampleOf(
   run: Run,
-  fieldName: string,
+  source: string | Field,
   settings: Part & RunFieldOptions & { step?: number; component?: string },
   name: string,
 ): Sample {
   const { step, smooth, frame } = settings;
   checkRun(run, `${name}: run`);
-  const resolved = settings.resolved ?? run.resolvesByDefault(fieldName, step);
-  const field = run.field(fieldName, step, { resolved, smooth, frame });
+  const isOwn = source instanceof Field;
+  if (isOwn && source.mesh !== run.mesh)
+    throw new InputError(`${name}: the field is of another mesh than the run.`);
+  if (isOwn && (smooth || frame))
+    throw new InputError(`${name}: smooth and frame need the name of a field of the run.`);
+  const fieldName = isOwn ? source.name : source;
+  const resolved = settings.resolved ?? (!isOwn && run.resolvesByDefault(fieldName, step));
+  const field = isOwn ? source : run.field(fieldName, step, { resolved, smooth, frame });
   const { space, values, components } = atPlaces(field, resolved || !!smooth);
   const isTensor = components === 6 && !BY_SYSTEM.includes(fieldName);
   const spell = (label: string): string =>
@@ -172,7 +178,7 @@ function describe(items: Weighted[]): Record<string, number> {
  * their material points, weighted by volume.
  * @example statistics(run, 'vonMises', { by: 'phase' })
  */
-export function statistics(run: Run, field: string, options?: StatisticsOptions): Table {
+export function statistics(run: Run, field: string | Field, options?: StatisticsOptions): Table {
   const { by, ...settings } = check.object({
     by: check.optional(check.oneOf(['phase', 'grain'])),
     ...sampleFields,
@@ -204,7 +210,11 @@ export function statistics(run: Run, field: string, options?: StatisticsOptions)
  * the share up to its end.
  * @example distribution(run, 'stress', { component: 'zz', over: 'grains' })
  */
-export function distribution(run: Run, field: string, options?: DistributionOptions): Table {
+export function distribution(
+  run: Run,
+  field: string | Field,
+  options?: DistributionOptions,
+): Table {
   const { bins, range, over, ...settings } = check.object(distributionFields)(
     options,
     'distribution',

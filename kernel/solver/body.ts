@@ -30,7 +30,7 @@ export interface Body {
   /** The mean stress of the last solve. */
   meanStress(): number[];
   /** Across a loaded axis: of the last solve, or of the accepted state. */
-  section?(axis: number, state: 'solved' | 'accepted'): Section;
+  section(axis: number, state: 'solved' | 'accepted'): Section;
   /**
    * A mean stress below this, as in bending or after unloading, is no measure of the body's
    * stresses.

@@ -10,6 +10,7 @@ import {
   gndDensity,
   kernelMisorientation,
   nyeTensor,
+  statistics,
 } from '../../kernel/post/public.ts';
 import { Recorder } from '../../kernel/results/recorder.ts';
 import { Load, cyclic, stressCycles } from '../../kernel/solver/public.ts';
@@ -68,6 +69,8 @@ test('the kernel misorientation is the mean angle to the neighbours in the grain
     DEGREE,
   );
   expectClose(kernelMisorientation(run).values, times(4, [1, 4 / 3, 1]).flat(), 1e-9);
+  const byGrain = statistics(run, kernelMisorientation(run), { by: 'grain' });
+  expectClose(byGrain.getChild('mean')!.toArray(), [10 / 9, 10 / 9], 1e-9);
   expect(kernelMisorientation(run, { threshold: 1 }).range()[1]).toBeLessThan(1e-6);
   expect(() => gndDensity(run, { burgers: 0.25e-9 } as never)).toThrow('lengthUnit is missing');
   expect(() => gndDensity(run, { ...units, burgers: 0.25 })).toThrow('in metres');

@@ -14,9 +14,12 @@ import {
   rolling,
   stressCycles,
   tabulated,
+  temperatureRamp,
   uniaxial,
 } from '../../kernel/solver/public.ts';
+import { spreadByWeight } from '../../kernel/solver/control/probe.ts';
 import { simulate } from '../../kernel/solver/simulate.ts';
+import { spectral } from '../../kernel/solver/spectral/spectral.ts';
 import { materialPoint, taylor } from '../../kernel/solver/taylor.ts';
 import { Packer, unpack } from '../../kernel/studies/jobs/pack.ts';
 import { expectClose } from '../support/close.ts';
@@ -45,6 +48,23 @@ test.each(['symmetry', 'periodic', 'taylor'])('rolling is plane strain: %s', asy
   expectClose(averageOf(run, 'deformationGradient'), [1.25, 0, 0, 0, 1, 0, 0, 0, 0.8], 2e-3);
   const flow = 250 / Math.sqrt(3);
   expectClose(averageOf(run, 'stress'), [0, -flow, -2 * flow, 0, 0, 0], 2e-3);
+});
+
+test('a grid is cooled and rolled with no word of its boundary', async () => {
+  const run = await spectral({
+    mesh: bar,
+    material: elastic({ E: 200e3, nu: 0.3, thermalExpansion: 1e-5 }),
+    loading: [
+      temperatureRamp({ from: 400, to: 300, duration: 1, steps: 1 }),
+      rolling({ rate: 1, strain: 1e-4, steps: 1 }),
+    ],
+  });
+  expectClose(strainOf(run).slice(0, 3), [-1e-3 + (1e-4 * 0.3) / 0.7, -1e-3, -1.1e-3], 1e-3);
+});
+
+test('probes sit where the weight is', () => {
+  const chosen = spreadByWeight([1, 90, 1, 1, 1, 6], 10);
+  expect(chosen.filter((index) => index === 1).length).toBeGreaterThanOrEqual(8);
 });
 
 test('a rolled crystal does not shear, and can relax', async () => {
@@ -101,6 +121,7 @@ test('a force on a given area is an engineering stress, with or without a mesh',
   for (const run of [
     await materialPoint({ material: steel, loading: loading() }),
     await simulate({ mesh: bar, material: steel, loading: loading('periodic') }),
+    await spectral({ mesh: bar, material: steel, loading: loading() }),
   ])
     expectClose(stressStrain(run).asEngineering().stress.slice(-2), [300, 320], 1e-4);
   await expect(

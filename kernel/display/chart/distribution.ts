@@ -1,4 +1,5 @@
 import * as check from '../../base/options.ts';
+import type { Field } from '../../fem/field.ts';
 import {
   distribution,
   distributionFields,
@@ -26,7 +27,7 @@ const plotOptions = check.object({
  */
 export function plotDistribution(
   run: Run,
-  field: string,
+  field: string | Field,
   options?: DistributionPlotOptions,
 ): Chart {
   const settings = plotOptions(options, 'plotDistribution');

@@ -1,6 +1,5 @@
 // The mean stress or the force at which a stage ends.
 import { TENSOR_COMPONENTS } from '../../array/symmetric.ts';
-import { InputError } from '../../base/errors.ts';
 import type { Body } from '../body.ts';
 import { loadedArea } from '../loads/section.ts';
 import type { PlannedStage } from '../loads/stage.ts';
@@ -68,7 +67,6 @@ export class Target {
   private measure(stress: readonly number[], state: 'solved' | 'accepted'): number {
     const { component, force } = this.until;
     if (!force) return stress[component];
-    if (!this.body.section) throw new InputError('This method cannot end a stage at a force.');
     return stress[component] * loadedArea(force, this.body.section(force.axis, state));
   }
 }

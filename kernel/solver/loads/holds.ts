@@ -144,7 +144,8 @@ export function leadingTo(loads: readonly Load[], after: readonly Load[]): reado
     MeanControl | undefined;
   if (!hold?.startsFree || hold.boundary || !next) return loads;
   const { boundary, period = hold.period } = next;
-  return [new Load('Load.mean', alongAxis({ ...hold, boundary, period }, 'temperatureRamp'))];
+  const control = alongAxis({ ...hold, boundary, period }, 'temperatureRamp');
+  return [new Load('Load.mean', asChosenBy(hold, control))];
 }
 
 export const holdOf = (loads: readonly Load[]): Hold | undefined =>

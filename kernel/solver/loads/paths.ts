@@ -18,6 +18,7 @@ import { Load } from './load.ts';
 import {
   BOUNDARIES,
   checkStressTarget,
+  meanControl,
   type Axis,
   type Boundary,
   type MeanLoadOptions,
@@ -262,15 +263,7 @@ export function biaxial(options: BiaxialOptions): Stage {
  * @example rolling({ rate: 1, reduction: 0.5 })
  */
 export function rolling(options: RollingOptions): Stage {
-  const {
-    axes,
-    rate,
-    reduction,
-    boundary = 'symmetry',
-    period,
-    steps,
-    ...given
-  } = object({
+  const { axes, rate, reduction, boundary, period, steps, ...given } = object({
     axes: optional(axisPair, ['x', 'z']),
     rate: positive,
     reduction: optional(
@@ -287,12 +280,17 @@ export function rolling(options: RollingOptions): Stage {
   const strain = given.strain ?? Math.log1p(-reduction!);
   const [forward, normal] = distinct(axes, 'rolling');
   const across = AXES.find((axis) => !axes.includes(axis))!;
-  const loads = meanLoads({
-    rate: { ...along(normal, -rate), ...along(across, 0), yz: 0, xz: 0, xy: 0 },
-    stress: along(forward, 0),
-    boundary,
-    period,
-  });
+  const control = meanControl(
+    {
+      rate: { ...along(normal, -rate), ...along(across, 0), yz: 0, xz: 0, xy: 0 },
+      stress: along(forward, 0),
+      boundary,
+      period,
+    },
+    'rolling',
+  );
+  // Frictionless walls, in place of the stiffer default of a load that has shears.
+  const loads = [new Load('Load.mean', { ...control, boundary: boundary ?? 'symmetry' })];
   return titled(`Rolling along ${forward}`, {
     loads,
     steps: ready(strainSteps(rate, strain, steps)),

@@ -96,7 +96,7 @@ export class GridStep implements NewtonSteps {
     this.unknown.forEach((index, k) => (this.amounts[index] -= share * this.correction[k]));
   }
 
-  private changeAt(amounts: Float64Array): Float64Array {
+  changeAt(amounts: Float64Array): Float64Array {
     return multiply(this.mean.change(amounts), this.parts.motion.gradient);
   }
 

@@ -15,6 +15,7 @@ import { iterateNewton, type NewtonOptions } from '../newton.ts';
 import { Averager, type VolumeAverages } from '../output.ts';
 import type { Microstructure } from '../phases.ts';
 import { pointStates } from '../point-checkpoints.ts';
+import { uniformSection, type Section } from '../loads/section.ts';
 import { localToleranceFor, thermalStressOf } from '../point-set.ts';
 import { Predictor, type Drive } from '../predictor.ts';
 import type { Schemes } from '../schemes.ts';
@@ -72,6 +73,7 @@ export class SpectralBody implements Body {
   private hasTried = false;
   private hasMovedOn = false;
   private reportedIterations = 0;
+  private volume?: number;
 
   constructor(
     private readonly machine: Machine,
@@ -118,7 +120,9 @@ export class SpectralBody implements Body {
   async solve(attempt: Attempt): Promise<number> {
     const { motion } = this.parts;
     if (this.isLent) this.grid.clear();
-    const mean = this.mean.step(attempt, motion.gradient, this.history.subarray(1));
+    const { force } = this.control;
+    const area = force && this.section(force.axis, 'accepted').initial;
+    const mean = this.mean.step(attempt, motion.gradient, this.history.subarray(1), area);
     const { timeStep, temperature } = attempt;
     const drive = {
       timeStep,
@@ -149,6 +153,21 @@ export class SpectralBody implements Body {
 
   meanStress(): number[] {
     return this.solved!.step.stress;
+  }
+
+  section(axis: number, state: 'solved' | 'accepted'): Section {
+    const { mesh, isOpen } = this.layout;
+    const box = mesh.bounds.size.slice(0, mesh.dimension).reduce((product, side) => product * side);
+    // The mean deformation tells the solid's section only if the solid fills the cell.
+    if (isOpen.some(Boolean) || (this.volume ??= mesh.volume) < (1 - 1e-9) * box)
+      throw new InputError(
+        'spectral: a force needs a cell without pores or free surfaces. Give a stress, or use simulate.',
+      );
+    const { gradient } = this.parts.motion;
+    const change =
+      state === 'solved' ? this.solved!.step.changeAt(this.solved!.step.amounts) : undefined;
+    const end = change?.map((entry, i) => entry + gradient[i]) ?? gradient;
+    return { ...uniformSection(end, axis), initial: box / mesh.bounds.size[axis] };
   }
 
   leastStress(): number {
