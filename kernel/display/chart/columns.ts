@@ -18,9 +18,18 @@ const DIMENSION = /^(1|time|length|stress|set by the law)(\W+(\d|time|length|str
 export const withUnit = (label: string, unit?: string): string =>
   unit && !DIMENSION.test(unit) ? `${label} (${unit})` : label;
 
+const PROPER_NAMES = new Map(
+  Object.entries({
+    vonMises: 'von Mises',
+    gndDensity: 'GND density',
+    nyeTensor: 'Nye tensor',
+    fatemiSocie: 'Fatemi–Socie indicator',
+  }),
+);
+
 /** The words of a name such as `accumulatedSlip`. Names of other kinds stay as they are. */
 export function inWords(name: string): string {
-  if (name === 'vonMises') return 'von Mises';
+  if (PROPER_NAMES.has(name)) return PROPER_NAMES.get(name)!;
   return /^[a-z]+([A-Z][a-z]+)+$/.test(name)
     ? name.replace(/[A-Z]/g, (c) => ` ${c.toLowerCase()}`)
     : name;
