@@ -24,6 +24,9 @@ const BORROWED = {
   'exaconstit-output': 'cases/fcc-refined-box/expected',
   'refined.mesh': 'meshes/mfem/mixed.mesh',
   'sol.gf': 'meshes/mfem/cubic.gf',
+  'grid.vti': 'damask/rotated/grid.vti',
+  'load.yaml': 'damask/rotated/load.yaml',
+  'material.yaml': 'damask/rotated/material.yaml',
   'first-run': 'results/format-1',
 };
 

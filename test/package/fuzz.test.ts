@@ -1,8 +1,9 @@
 // The readers of decks, workbooks and results. Meshes and tables are damaged beside their own tests.
 import { cpSync } from 'node:fs';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { test } from 'vitest';
 import * as grainbook from '../../kernel/index.ts';
+import { filesIn } from '../formats/damask/support.ts';
 import { fuzzFile } from '../support/damage.ts';
 import { collectNotices } from '../support/files.ts';
 import { fixture } from '../support/reference.ts';
@@ -35,6 +36,12 @@ const DECK = ['options.toml', 'props.txt', 'state.txt', 'quats.ori', 'grains.txt
 fuzzEach('cases/visit-output', DECK, readExaConstit, 'options.toml');
 
 fuzzEach('samples/damask', ['grid.vti', 'material.yaml'], readMicrostructure, 'grid.vti');
+fuzzEach(
+  'damask/heated',
+  ['load.yaml', 'material.yaml'],
+  (geometry) => grainbook.readDamask(filesIn(dirname(geometry))),
+  'grid.vti',
+);
 fuzzEach('experiments', ['synthetic-tensile.xlsx'], grainbook.readTensileTest);
 
 fuzzEach('samples/blueprint', ['uniform.yaml', 'unstructured.json', 'packed.json'], readWholeRun);

@@ -1,6 +1,6 @@
 import type { Check } from '../../base/options.ts';
 import type { Section } from '../section.ts';
-import { positiveReal } from './values.ts';
+import { real } from './values.ts';
 
 const SUFFIXES = ['', ',T', ',T^2', ',T^3', ',T^4'];
 
@@ -18,7 +18,7 @@ export function readPolynomial(
     suffix ? section.or(key + suffix, check, 0) : section.get(key, check),
   );
   section.skip('T_ref');
-  const shift = terms.slice(1).some(Boolean) ? temperature - section.get('T_ref', positiveReal) : 0;
+  const shift = terms.slice(1).some(Boolean) ? temperature - section.get('T_ref', real) : 0;
   for (let done = 0; done < terms.length; done++)
     for (let power = terms.length - 1; power > done; power--)
       terms[power - 1] += shift * terms[power];
