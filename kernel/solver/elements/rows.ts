@@ -15,7 +15,7 @@ export interface Rows {
  * `firsts` has, for each node, the id of the node whose row it takes. That node's owner owns the row,
  * unless the rows are so few that one rank solves for them directly.
  */
-export function rowsOf({ ids, isOwn, communicator }: Nodes, firsts: Int32Array): Rows {
+export function rowsOf({ isOwn, communicator }: Nodes, firsts: Int32Array): Rows {
   const ownFirsts = firsts.filter((_, node) => isOwn[node]);
   const byId = new Ownership(communicator, ownFirsts.length);
   const hasRow = (first: number, index: number): boolean => first === byId.first + index;
