@@ -224,7 +224,7 @@ export class PointSet {
   update(
     pass: () => unknown,
     moment: Moment,
-    positionOf = (_slot: number): number[] => [0, 0, 0],
+    positionOf: (slot: number) => number[] = () => [0, 0, 0],
   ): void {
     pass();
     this.check();

@@ -40,7 +40,12 @@ export { temperatureRamp, type TemperatureRampOptions } from './loads/ramp.ts';
 export type { Region, Surface } from './loads/region.ts';
 export type { AutomaticSteps, Loading, Stage } from './loads/stage.ts';
 export { stressCycles, type StressCycleOptions } from './loads/stress-cycles.ts';
-export { tabulated, type LoadTable, type TabulatedOptions } from './loads/tabulated.ts';
+export {
+  tabulated,
+  type LoadCurve,
+  type LoadTable,
+  type TabulatedOptions,
+} from './loads/tabulated.ts';
 export { torsion, type TorsionOptions } from './loads/torsion.ts';
 export type { SelfConsistentOptions } from './self-consistent/self-consistent.ts';
 export type { SimulateOptions, SolverOptions } from './simulate.ts';

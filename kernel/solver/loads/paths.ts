@@ -88,9 +88,9 @@ export interface RollingOptions extends PathOptions {
   axes?: readonly [Axis, Axis];
   /** The size of the true strain rate of the thickness. */
   rate: number;
-  /** The share of the thickness to take away: 0.5 halves it. Give this or a `strain`. */
+  /** The share of the thickness to take away: 0.5 halves it. Needed without a `strain`. */
   reduction?: number;
-  /** The size of the true strain of the thickness. */
+  /** In place of a reduction: the size of the true strain of the thickness. */
   strain?: number;
 }
 

@@ -28,15 +28,15 @@ import { titled } from './summary.ts';
 
 /** Options of `stressCycles`. */
 export interface StressCycleOptions extends AxialOptions, TargetForceOptions {
-  /** The true stress at the peak. Give this or a `force`. */
+  /** The true stress at the peak. Needed without a `force`. */
   stress?: number;
   /** R: the load at the valley over that at the peak. −1 reverses it fully. */
   ratio: number;
   /** After the first loading to the peak, each cycle goes down and up again. */
   cycles: number;
-  /** Cycles per time, not counting dwells. Give this or a `rate`. */
+  /** Cycles per time, not counting dwells. Needed without a `rate`. */
   frequency?: number;
-  /** The mean size of the rate of the stress, or of the force. */
+  /** In place of a frequency: the mean size of the rate of the stress, or of the force. */
   rate?: number;
   /** How long the load stays at each peak, or `{ peak, valley }`. Default: 0. */
   dwell?: number | { peak?: number; valley?: number };

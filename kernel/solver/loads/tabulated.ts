@@ -36,6 +36,12 @@ export interface LoadTable {
   measure?: 'true' | 'engineering';
 }
 
+/** A curve from `readTensileTest` or `stressStrain`. */
+export interface LoadCurve {
+  /** The curve in the values that are followed. */
+  asTrue(): LoadCurve;
+}
+
 /** Options of `tabulated`. */
 export interface TabulatedOptions extends AxialOptions {
   /** The column to follow. Default: the only one, or the strain of a test. */
@@ -178,10 +184,7 @@ function valuesOf(values: number[], control: Control, measure: string): number[]
  * @example tabulated({ time: [0, 10, 70, 80], strain: [0, 0.01, 0.01, 0] })
  * @example tabulated(await readTensileTest('test.csv'))
  */
-export function tabulated(
-  table: LoadTable | { asTrue(): unknown },
-  options?: TabulatedOptions,
-): Stage {
+export function tabulated(table: LoadTable | LoadCurve, options?: TabulatedOptions): Stage {
   const { axis, rate, area, noise, steps, boundary, period, ...given } = checkOptions(
     options,
     'tabulated',
