@@ -87,6 +87,29 @@ test('a matrix goes by rows in the order of the systems, and 24 systems add {112
   );
 });
 
+test.runIf(runsAllTests)(
+  'a matrix of ones acts as one number, and 24 systems are softer than 12',
+  async () => {
+    collectNotices();
+    const stressOf = async (shortcut: string, count: number, entries: number) => {
+      const interaction = new Array(entries).fill(12 / count);
+      const run = await taylor({
+        material: await materialOf(shortcut, properties({ count, interaction })),
+        orientations: Orientations.fromQuaternions(DRAWN),
+        loading: { loads: [Load.mean({ rate: { zz: 1e-6 } })], duration: 2e4, steps: 20 },
+      });
+      return run.averagesAt().stress[2];
+    };
+    const [of12, of24] = [
+      await stressOf('evptn_BCC_C', 12, 1),
+      await stressOf('evptn_BCC_C_24', 24, 1),
+    ];
+    expectClose(await stressOf('evptn_BCC_D', 12, 144), of12, 1e-4);
+    expectClose(await stressOf('evptn_BCC_D_24', 24, 576), of24, 1e-4);
+    expect(of24).toBeLessThan(of12);
+  },
+);
+
 test.runIf(runsAllTests)('the non-Schmid model slips as its projection says', async () => {
   collectNotices();
   const omega = [0.3, 0.2, 0.15];
