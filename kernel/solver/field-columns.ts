@@ -35,12 +35,12 @@ export class FieldColumns {
   private readonly fillers: (() => void)[];
   private readonly grains: SharedRecord<typeof GRAINS>;
 
-  /** `spare` is shared memory that nothing needs between steps. It is used as far as it goes. */
+  /** `spares` are shared memory that nothing needs between steps. They are used as far as they go. */
   constructor(
     private readonly machine: Machine,
     mesh: Mesh,
     parts: ElementMeans[],
-    spare?: Float32Array,
+    ...spares: (Float32Array | Float64Array)[]
   ) {
     const { elementCount, grainCount } = mesh;
     const rowOf = machine.array(Int32Array, membershipOf(mesh).rowOf);
@@ -53,14 +53,26 @@ export class FieldColumns {
     const usersFields = parts.flatMap(({ points: { law } }) =>
       law.update ? Object.keys(law.fields) : [],
     );
-    let room = spare && new Float64Array(spare.buffer, spare.byteOffset, spare.length >> 1);
-    for (const name of new Set(byPart.flatMap((own) => [...own.keys()]))) {
-      const widths = byPart.map((own) => own.get(name)?.width ?? 0);
-      const width = Math.max(...widths);
-      if (!room || room.length < width * elementCount)
-        room = machine.array(Float64Array, width * elementCount);
-      const columns = room.subarray(0, width * elementCount);
-      room = room.subarray(columns.length);
+    const rooms: Float64Array[] = spares.map(
+      ({ buffer, byteOffset, byteLength }) =>
+        new Float64Array(buffer, byteOffset, Math.floor(byteLength / 8)),
+    );
+    const names = [...new Set(byPart.flatMap((own) => [...own.keys()]))];
+    const widthsOf = (name: string): number[] => byPart.map((own) => own.get(name)?.width ?? 0);
+    const widthOf = (name: string): number => Math.max(...widthsOf(name));
+    const placed = new Map<string, Float64Array>();
+    // The narrow fields fill what the wide ones leave.
+    for (const name of names.toSorted((a, b) => widthOf(b) - widthOf(a))) {
+      const length = widthOf(name) * elementCount;
+      const at = rooms.findIndex((room) => room.length >= length);
+      placed.set(
+        name,
+        at < 0 ? machine.array(Float64Array, length) : rooms[at].subarray(0, length),
+      );
+      if (at >= 0) rooms[at] = rooms[at].subarray(length);
+    }
+    for (const name of names) {
+      const [widths, width, columns] = [widthsOf(name), widthOf(name), placed.get(name)!];
       const means = machine.array(Float64Array, width * grainCount);
       const grainMeans = (): Float64Array => {
         const grain = Math.ceil(VALUES_PER_TASK / elementCount);

@@ -26,7 +26,7 @@ export const POINTS_PER_TASK = 128;
 export const TANGENT_ENTRIES = triangle(6, (row, column) => [row, column]);
 
 const ownStateStart = (law: Law): number => (law.update ? HOST_STATE : COMMON_STATE).size;
-const stateSizeOf = (law: Law): number =>
+export const stateSizeOf = (law: Law): number =>
   ownStateStart(law) + law.initialState(UNROTATED, 1).length;
 
 export const bytesPerPoint = (law: Law): number => 16 * stateSizeOf(law) + 4 * RECORD.size;

@@ -23,6 +23,7 @@ export class Green {
   private readonly moduli: Float32Array;
   private readonly groups: number;
   private scale = 1;
+  private bracing = 0;
 
   constructor(private readonly grid: SharedGrid) {
     const { machine, width, blocks } = grid;
@@ -36,7 +37,7 @@ export class Green {
       const [[sy, cy], [sz, cz]] = [halfAngle(ky, ny), halfAngle(line % nz, nz)];
       const weight = index > line ? 0 : (2 * ky) % ny === 0 ? 1 : 2;
       const start = (index - (index % width)) * LINE.size + (index % width);
-      [cy * cz, sy * cz, cy * sz, sy * sy + sz * sz, weight].forEach(
+      [cy * cz, sy * cz, cy * sz, sy * sz, weight].forEach(
         (value, i) => (lines[start + i * width] = value),
       );
     }
@@ -57,7 +58,7 @@ export class Green {
   }
 
   /** The medium's moduli are those in the deformed body, and `undo` is the inverse of its F. */
-  setMedium(moduli: Moduli, undo: ArrayLike<number>): void {
+  setMedium(moduli: Moduli, bracing: number, undo: ArrayLike<number>): void {
     const { toReference, layout } = this.grid;
     const toGradient = multiply(toReference, undo);
     const onDifferences = (i: number, a: number, k: number, b: number): number => {
@@ -77,6 +78,7 @@ export class Green {
     this.moduli.set(entries.map((entry) => entry / largest));
     // The hot code's waves are an eighth of the true ones.
     this.scale = 1 / (64 * largest);
+    this.bracing = bracing / largest;
   }
 
   /** Finds the answer to `forces`, for `addAnswer`, and returns the product of the two. */
@@ -86,6 +88,7 @@ export class Green {
       this.grid.run(tasks.respondToForces, this.groups, grain, {
         spectrum,
         moduli,
+        bracing: this.bracing,
         scale: scale * this.scale,
       }),
     );

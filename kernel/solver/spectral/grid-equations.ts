@@ -6,6 +6,7 @@ import * as tasks from '../../compute/hot/spectral/spectral.ts';
 import type { Pace } from '../../compute/pace.ts';
 import { SolveFailure } from '../errors.ts';
 import { Green, type Moduli } from './green.ts';
+import type { GridMotion } from './grid-motion.ts';
 import { addChunks, type SharedGrid } from './shared-grid.ts';
 
 /** The unknowns of the mean, about the last evaluation. */
@@ -15,8 +16,9 @@ export interface MeanEquations {
   shapes: Float64Array[];
   /** For each, the stress that is too much, times the number of filled voxels. */
   residual: Float64Array;
-  /** The mean tangent of the filled voxels. */
+  /** The means over the filled voxels of the tangent, and of the stiffness against hourglass modes. */
   moduli: Moduli;
+  bracing: number;
 }
 
 const combination = (shapes: Float64Array[], amounts: ArrayLike<number>): number[] =>
@@ -50,8 +52,9 @@ export class GridEquations {
   }
 
   /** Finds the residual of the voxels' stresses. Returns its product with the last correction. */
-  balance(): number {
+  balance(motion: GridMotion): number {
     const { grid, sums } = this;
+    if (grid.isBraced) this.resistHourglass(motion.inBlocks(1, 1));
     const { residual, correction } = grid;
     grid.run(tasks.findImbalance, grid.chunks, 1, {
       grid: grid.record,
@@ -89,7 +92,7 @@ export class GridEquations {
     const { grid, green } = this;
     const count = mean.shapes.length;
     const undo = invert(mean.gradient);
-    green.setMedium(mean.moduli, undo);
+    green.setMedium(mean.moduli, mean.bracing, undo);
     const flows = mean.shapes.map((shape) => multiply(shape, undo));
     const filled = grid.layout.mesh.elementCount;
     const compliance = invertDense(
@@ -145,7 +148,14 @@ export class GridEquations {
       sums,
     });
     const totals = addChunks(sums, grid.chunks, RESPONSE.size);
-    return { flux: totals.subarray(RESPONSE.flux, 9), work: totals[RESPONSE.work] };
+    const braced = grid.isBraced ? this.resistHourglass(grid.direction) : 0;
+    return { flux: totals.subarray(RESPONSE.flux, 9), work: totals[RESPONSE.work] + braced };
+  }
+
+  private resistHourglass(field: Float32Array): number {
+    const { grid, sums } = this;
+    grid.run(tasks.resistHourglass, grid.chunks, 1, { grid: grid.record, field, sums });
+    return addChunks(sums, grid.chunks, 1)[0];
   }
 
   private descend(length: number): void {

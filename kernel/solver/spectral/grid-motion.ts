@@ -40,7 +40,7 @@ export class GridMotion {
   }
 
   /** Starts a step with the given multiples of the two kept increments. */
-  guess([a, b]: ArrayLike<number> & Iterable<number>): void {
+  guess([a, b]: Iterable<number>): void {
     const [one, other] = this.pasts;
     this.grid.run(tasks.guessIncrements, ...this.vectors(), {
       increments: this.increments,
@@ -61,6 +61,14 @@ export class GridMotion {
       field: grid.correction,
     };
     grid.run(tasks.moveNodes, grid.chunks, 1, job);
+  }
+
+  /** Puts a · displacements + b · increments into the grid's `direction`, and returns that. */
+  inBlocks(a: number, b: number): Float32Array {
+    const { grid, displacements: one, increments: other } = this;
+    const field = grid.direction;
+    grid.run(tasks.combineInBlocks, grid.chunks, 1, { grid: grid.record, field, a, one, b, other });
+    return field;
   }
 
   /** Accepts the step. Returns the multiples with which `guess` would repeat it. */
@@ -101,12 +109,13 @@ export class GridMotion {
     });
   }
 
-  /** At the mesh's vertices, of the accepted state. The grid's `direction` serves as work space. */
+  /** At the mesh's vertices, of the accepted state. It overwrites the increments and the grid's `direction`. */
   nodalFields(green: Green, columns: Float64Array[]): StepFields {
     const { change, timeStep } = this.accepted;
     const strain = this.gradient.map((entry, i) => entry - IDENTITY[i]);
-    this.toVertices(columns[0], green, this.displacements, strain, 1);
-    this.toVertices(columns[1], green, this.pasts[this.latest], change, 1 / timeStep);
+    this.toVertices(columns[0], green, this.inBlocks(1, 0), strain, 1);
+    this.guess([1 - this.latest, this.latest]);
+    this.toVertices(columns[1], green, this.inBlocks(0, 1), change, 1 / timeStep);
     const [displacement, velocity] = columns.map((own) => ({ columns: own, isComplete: true }));
     return { displacement, velocity };
   }
@@ -115,27 +124,21 @@ export class GridMotion {
   private toVertices(
     columns: Float64Array,
     green: Green,
-    fluctuation: ArrayLike<number>,
+    field: Float32Array,
     mean: Float64Array,
     factor: number,
   ): void {
-    const { layout, width, blocks, direction: field, unit } = this.grid;
+    const { grid } = this;
+    const { width, unit, layout } = grid;
     const { vertices, vertexCount, bounds } = layout.mesh;
-    const [nx] = layout.counts;
-    const indexOf = (node: number): number => {
-      const x = node % nx;
-      return 3 * (((node - x) / nx) * blocks * width + x) - 2 * (x % width);
-    };
-    field.fill(0);
-    for (let node = 0, count = layout.voxelCount; node < count; node++)
-      for (let i = 0, at = indexOf(node); i < 3; i++)
-        field[at + i * width] = fluctuation[3 * node + i];
+
     green.smooth(field);
+    const origin = transform(mean, bounds.min).map((x, i) => x + unit * field[i * width]);
     for (let vertex = 0; vertex < vertexCount; vertex++) {
-      for (let i = 0, at = indexOf(layout.nodeOf(vertex)); i < 3; i++) {
-        let value = unit * (field[at + i * width] - field[i * width]);
-        for (let j = 0; j < 3; j++)
-          value += mean[3 * i + j] * (vertices[3 * vertex + j] - bounds.min[j]);
+      const at = grid.indexOf(layout.nodes[vertex]);
+      for (let i = 0; i < 3; i++) {
+        let value = unit * field[at + i * width] - origin[i];
+        for (let j = 0; j < 3; j++) value += mean[3 * i + j] * vertices[3 * vertex + j];
         columns[i * vertexCount + vertex] = factor * value;
       }
     }

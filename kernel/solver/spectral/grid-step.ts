@@ -1,6 +1,7 @@
 // The equilibrium of a grid at the end of one step, as Newton's method sees it.
 import { inner } from '../../array/dense.ts';
-import { multiply } from '../../array/matrix3.ts';
+import { invert, multiply } from '../../array/matrix3.ts';
+import { fullTensor } from '../../array/symmetric.ts';
 import { TOTALS } from '../../compute/hot/spectral/voxels.ts';
 import { componentOf, triangleIndex } from '../../compute/hot/tensor.ts';
 import type { Pace } from '../../compute/pace.ts';
@@ -26,6 +27,7 @@ export interface GridParts {
   equations: GridEquations;
   localTolerance: number;
   leastStress(): number;
+
   pace: Pace;
 }
 
@@ -34,9 +36,10 @@ export class GridStep implements NewtonSteps {
   readonly amounts: Float64Array;
   /** This step's size over the last one's, if the laws may go on as they went. */
   trend = 0;
-  /** Of the last evaluation: the mean stress, and the root mean square of the stress. */
+  /** Of the last evaluation: the mean stress, its root mean square, and the filled voxels' mean J. */
   stress: number[] = [];
   stressLevel = 0;
+  volumeRatio = 1;
   private isWarm = false;
   private residual: Float64Array = new Float64Array(0);
   private correction: Float64Array;
@@ -44,7 +47,7 @@ export class GridStep implements NewtonSteps {
 
   /**
    * Only the amounts in `unknown` are solved for. `isNominal` says that the mean's misfit is a force on
-   * the undeformed area.
+   * the undeformed area. `force` has the axis and the initial section of a prescribed force.
    */
   constructor(
     private readonly parts: GridParts,
@@ -52,6 +55,7 @@ export class GridStep implements NewtonSteps {
     private readonly mean: MeanStep,
     private readonly unknown: number[],
     private readonly isNominal: boolean,
+    private readonly force?: { axis: number; initial: number },
   ) {
     this.amounts = new Float64Array(mean.shapes.length);
     this.correction = new Float64Array(unknown.length);
@@ -64,6 +68,7 @@ export class GridStep implements NewtonSteps {
     motion.change.fill(0);
     this.update(0);
     this.isWarm = false;
+
     equations.strainUniformly(this.changeAt(this.amounts), this.meanEquations());
     await this.solveLinear(GUESS_TOLERANCE);
     this.move(1);
@@ -96,7 +101,7 @@ export class GridStep implements NewtonSteps {
     this.unknown.forEach((index, k) => (this.amounts[index] -= share * this.correction[k]));
   }
 
-  changeAt(amounts: Float64Array): Float64Array {
+  private changeAt(amounts: Float64Array): Float64Array {
     return multiply(this.mean.change(amounts), this.parts.motion.gradient);
   }
 
@@ -117,10 +122,22 @@ export class GridStep implements NewtonSteps {
     const volume = this.total(TOTALS.volume);
     this.stress = [0, 1, 2, 3, 4, 5].map((i) => this.total(TOTALS.stress + i) / volume);
     this.stressLevel = Math.sqrt(this.total(TOTALS.squares) / volume);
-    const misfit = this.mean.misfit(this.amounts, this.stress);
+    this.volumeRatio = volume / this.filledCount;
+    const misfit = this.misfit();
     const weight = this.isNominal ? this.filledCount : volume;
     this.residual = Float64Array.from(this.unknown, (index) => weight * misfit[index]);
-    this.lastSlope = equations.balance() + inner(this.correction, this.residual);
+    this.lastSlope = equations.balance(this.parts.motion) + inner(this.correction, this.residual);
+  }
+
+  /** A force acts on the section of the solid, which voids keep from following that of the cell. */
+  private misfit(): number[] {
+    const { mean, amounts, stress, parts } = this;
+    if (!mean.targetsOn || !this.force) return mean.misfit(amounts, stress);
+    const { axis, initial } = this.force;
+    const ratio = this.volumeRatio * invert(parts.motion.endGradient())[4 * axis];
+    return mean
+      .targetsOn({ initial, ratio })
+      .map((target, k) => inner(fullTensor(stress), mean.shapes[k]) - target);
   }
 
   private meanEquations(): MeanEquations {
@@ -136,6 +153,9 @@ export class GridStep implements NewtonSteps {
       shapes,
       residual,
       moduli: this.meanModuli(),
+      bracing:
+        this.parts.phases.reduce((sum, own) => sum + own.bracing[0] * own.elements.length, 0) /
+        this.filledCount,
     };
   }
 

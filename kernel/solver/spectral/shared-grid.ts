@@ -38,6 +38,7 @@ export class SharedGrid {
   readonly direction: Float32Array;
   /** All of these and the tangents. Others may use it between steps, and then call `clear`. */
   readonly workSpace: Float32Array;
+
   private readonly names = new Map<object, string>(
     Object.entries(tasks).map(([name, task]) => [task, name]),
   );
@@ -46,6 +47,7 @@ export class SharedGrid {
     readonly machine: Machine,
     readonly layout: VoxelGrid,
     hasStressStiffness: boolean,
+    readonly isBraced: boolean,
   ) {
     const [nx, ny, nz] = layout.counts;
     this.routines = machine.load(spectralProgram());
@@ -59,7 +61,7 @@ export class SharedGrid {
 
     const places = blocks * this.width * ny * nz;
     const recordSize = hasStressStiffness ? VOXEL.size : VOXEL.stress;
-    this.workSpace = machine.array(Float32Array, (18 + recordSize) * places);
+    this.workSpace = machine.array(Float32Array, (18 + recordSize + (isBraced ? 13 : 0)) * places);
     const part = (start: number, size: number): Float32Array =>
       this.workSpace.subarray(start * places, (start + size) * places);
     [this.residual, this.correction, this.direction] = [0, 3, 6].map((start) => part(start, 3));
@@ -70,6 +72,9 @@ export class SharedGrid {
       fluxes: this.fluxes,
       toReference: machine.array(Float64Array, this.toReference),
       outOfPlane: layout.isPlanar ? 0 : 1,
+      isBraced,
+      bracing: part(18 + recordSize, Number(isBraced)),
+      braceForces: part(19 + recordSize, 12 * Number(isBraced)),
     });
     machine.reserveScratch(4 * this.width * balanceRoom(blocks));
   }
@@ -78,6 +83,13 @@ export class SharedGrid {
   get unit(): number {
     const { spacing, isPlanar } = this.layout;
     return Math.min(...spacing.slice(0, isPlanar ? 2 : 3));
+  }
+
+  /** Where a node's first component lies in a field of blocks. */
+  indexOf(node: number): number {
+    const nx = this.layout.counts[0];
+    const x = node % nx;
+    return 3 * (((node - x) / nx) * this.blocks * this.width + x) - 2 * (x % this.width);
   }
 
   /** Empty voxels, and those that only fill a block, must have no stiffness and no flux. */

@@ -1,6 +1,6 @@
 // A periodic grid of voxels with one material point each, at finite strain.
-import { AXES } from '../../array/vector3.ts';
-import { InputError } from '../../base/errors.ts';
+
+import { invert } from '../../array/matrix3.ts';
 import { TOTALS } from '../../compute/hot/spectral/voxels.ts';
 import type { Machine } from '../../compute/machine.ts';
 import type { Pace } from '../../compute/pace.ts';
@@ -10,16 +10,17 @@ import { hasHistory, spreadOver, type ProbeSite } from '../control/probe.ts';
 import { FieldColumns } from '../field-columns.ts';
 import type { Load } from '../loads/load.ts';
 import type { MeanControl } from '../loads/mean-control.ts';
-import { MeanDrive, type MeanStep } from '../loads/mean-drive.ts';
+import { MeanDrive } from '../loads/mean-drive.ts';
+import type { Section } from '../loads/section.ts';
 import { iterateNewton, type NewtonOptions } from '../newton.ts';
 import { Averager, type VolumeAverages } from '../output.ts';
 import type { Microstructure } from '../phases.ts';
 import { pointStates } from '../point-checkpoints.ts';
-import { uniformSection, type Section } from '../loads/section.ts';
 import { localToleranceFor, thermalStressOf } from '../point-set.ts';
 import { Predictor, type Drive } from '../predictor.ts';
 import type { Schemes } from '../schemes.ts';
 import { GridEquations } from './grid-equations.ts';
+import { unknownsOf } from './grid-loads.ts';
 import { GridMotion } from './grid-motion.ts';
 import { GridStep, type GridParts } from './grid-step.ts';
 import { SharedGrid } from './shared-grid.ts';
@@ -29,6 +30,7 @@ import { VoxelPoints } from './voxel-points.ts';
 export type GridSolver = Required<Omit<NewtonOptions, 'krylov'>>;
 
 const PROBE_COUNT = 32;
+const MANY_VOXELS = 100_000;
 /** While the load passes through zero, the tolerance stays tied to this share of its peak. */
 const SHARE_OF_PEAK = 0.3;
 /** A strain that rounding errors stay below. */
@@ -62,8 +64,10 @@ export class SpectralBody implements Body {
   private readonly averager: Averager;
   private readonly mean = new MeanDrive();
   private readonly predictor = new Predictor();
-  /** The peak of the stresses' root mean square so far, then the mean stress of the accepted state. */
-  private readonly history = new Float64Array(7);
+  /** The peak of the stresses' root mean square so far, then the accepted mean stress and volume ratio. */
+  private readonly history = Float64Array.of(0, 0, 0, 0, 0, 0, 0, 1);
+  /** In a large grid the fields also borrow these, which costs the next step its laws' first guess. */
+  private readonly lentChanges: Float32Array[];
   private control!: MeanControl;
   private solved?: { step: GridStep; drive: Drive };
   private output?: { columns: FieldColumns; nodal: Float64Array[] };
@@ -73,7 +77,6 @@ export class SpectralBody implements Body {
   private hasTried = false;
   private hasMovedOn = false;
   private reportedIterations = 0;
-  private volume?: number;
 
   constructor(
     private readonly machine: Machine,
@@ -86,13 +89,17 @@ export class SpectralBody implements Body {
     const { materials, orientations } = microstructure;
     const lists = elementsByPhase(layout, microstructure);
     const isStiffened = materials.some(({ law }, i) => law.stressStiffness && lists[i].length > 0);
-    const grid = (this.grid = new SharedGrid(machine, layout, isStiffened));
+    // Where one material fills the cell, the voxels keep each other from hourglassing.
+    const isBraced = lists.every(({ length }) => length < layout.voxelCount);
+    const grid = (this.grid = new SharedGrid(machine, layout, isStiffened, isBraced));
     const motion = new GridMotion(grid);
     this.pointSets = lists.flatMap((elements, i) =>
       elements.length > 0
         ? new VoxelPoints(grid, motion, materials[i], elements, orientations, schemes)
         : [],
     );
+    this.lentChanges =
+      layout.voxelCount > MANY_VOXELS ? this.pointSets.map(({ changes }) => changes) : [];
     this.parts = {
       phases: this.pointSets,
       motion,
@@ -119,10 +126,17 @@ export class SpectralBody implements Body {
 
   async solve(attempt: Attempt): Promise<number> {
     const { motion } = this.parts;
+    const axis = this.control.force?.axis;
+    const force =
+      axis === undefined ? undefined : { axis, initial: this.layout.sectionAcross(axis) };
     if (this.isLent) this.grid.clear();
-    const { force } = this.control;
-    const area = force && this.section(force.axis, 'accepted').initial;
-    const mean = this.mean.step(attempt, motion.gradient, this.history.subarray(1), area);
+    for (const changes of this.isLent ? this.lentChanges : []) changes.fill(0);
+    const mean = this.mean.step(
+      attempt,
+      motion.gradient,
+      this.history.subarray(1, 7),
+      force?.initial,
+    );
     const { timeStep, temperature } = attempt;
     const drive = {
       timeStep,
@@ -134,13 +148,14 @@ export class SpectralBody implements Body {
       this.parts,
       attempt,
       mean,
-      this.unknownOf(mean),
+      unknownsOf(this.layout, mean),
       !!this.control.gradient,
+      force,
     );
     // The predictor takes the fluctuation as multiples of the two increments that the motion keeps.
     const guess = new Float64Array(2 + step.amounts.length);
     const ratio = this.predictor.guess(guess, drive);
-    step.trend = this.hasTried ? 0 : ratio;
+    step.trend = this.hasTried || (this.isLent && this.lentChanges.length > 0) ? 0 : ratio;
     [this.isLent, this.hasTried] = [false, true];
     if (ratio > 0) {
       motion.guess(guess);
@@ -156,18 +171,10 @@ export class SpectralBody implements Body {
   }
 
   section(axis: number, state: 'solved' | 'accepted'): Section {
-    const { mesh, isOpen } = this.layout;
-    const box = mesh.bounds.size.slice(0, mesh.dimension).reduce((product, side) => product * side);
-    // The mean deformation tells the solid's section only if the solid fills the cell.
-    if (isOpen.some(Boolean) || (this.volume ??= mesh.volume) < (1 - 1e-9) * box)
-      throw new InputError(
-        'spectral: a force needs a cell without pores or free surfaces. Give a stress, or use simulate.',
-      );
-    const { gradient } = this.parts.motion;
-    const change =
-      state === 'solved' ? this.solved!.step.changeAt(this.solved!.step.amounts) : undefined;
-    const end = change?.map((entry, i) => entry + gradient[i]) ?? gradient;
-    return { ...uniformSection(end, axis), initial: box / mesh.bounds.size[axis] };
+    const { motion } = this.parts;
+    const gradient = state === 'solved' ? motion.endGradient() : motion.gradient;
+    const volume = state === 'solved' ? this.solved!.step.volumeRatio : this.history[7];
+    return { initial: this.layout.sectionAcross(axis), ratio: volume * invert(gradient)[4 * axis] };
   }
 
   leastStress(): number {
@@ -200,7 +207,11 @@ export class SpectralBody implements Body {
 
   commit(): void {
     const { step, drive } = this.solved!;
-    this.history.set([Math.max(this.history[0], step.stressLevel), ...step.stress]);
+    this.history.set([
+      Math.max(this.history[0], step.stressLevel),
+      ...step.stress,
+      step.volumeRatio,
+    ]);
     const multiples = this.parts.motion.commit(drive.timeStep);
     this.predictor.remember(Float64Array.of(...multiples, ...step.amounts), drive);
     for (const points of this.pointSets) points.commit();
@@ -227,6 +238,8 @@ export class SpectralBody implements Body {
         mesh,
         pointSets.map(({ means }) => means),
         grid.workSpace,
+        this.parts.motion.increments,
+        ...this.lentChanges,
       ),
       nodal: [0, 1].map(() => new Float64Array(3 * mesh.vertexCount)),
     };
@@ -247,37 +260,9 @@ export class SpectralBody implements Body {
       gradient,
       fluctuation: displacements,
       history: this.history,
+      ...Object.fromEntries(this.pointSets.map(({ bracing }, i) => [`bracing${i}`, bracing])),
       ...this.mean.state(),
       ...pointStates(this.pointSets),
     };
-  }
-
-  /** The amounts that strain the voxels. Others only open an empty layer, or leave the plane. */
-  private unknownOf({ shapes, targets, motion }: MeanStep): number[] {
-    const { isOpen, isPlanar } = this.layout;
-    const isIdle = AXES.map((_, axis) => isOpen[axis] || (isPlanar && axis === 2));
-    /** The idle axis across which alone a gradient strains, or −1. */
-    const idleAxisOf = (gradient: Float64Array): number => {
-      const largest = Math.max(...gradient.map(Math.abs));
-      const at = gradient.findIndex((entry) => Math.abs(entry) === largest);
-      return largest > 0 ? ([at % 3, Math.floor(at / 3)].find((axis) => isIdle[axis]) ?? -1) : -1;
-    };
-    const refuse = (axis: number): never => {
-      throw new InputError(
-        isOpen[axis]
-          ? `spectral: the cell has free surfaces across ${AXES[axis]}, so it cannot be loaded along ${AXES[axis]}.`
-          : 'The mesh is plane, so its strains along z are zero. Load it along x or y.',
-      );
-    };
-    if (idleAxisOf(motion) >= 0) refuse(idleAxisOf(motion));
-    return [...shapes.keys()].filter((k) => {
-      const axis = idleAxisOf(shapes[k]);
-      if (axis >= 0 && this.isGiven(targets[k])) refuse(axis);
-      return axis < 0;
-    });
-  }
-
-  private isGiven(target: number): boolean {
-    return !this.layout.isPlanar && Math.abs(target) > 0.01 * this.history[0];
   }
 }

@@ -39,13 +39,15 @@ export class VoxelGrid {
   /** For each of the grid's axes: which of the sample's it is, and its number of voxels. */
   readonly axes: number[];
   readonly counts: number[];
-  /** Along the sample's axes: the size of a voxel, and whether an empty layer cuts the cell in two. */
+  /** Along the sample's axes: the voxels, their size, and whether an empty layer cuts the cell in two. */
+  readonly cells: number[];
   readonly spacing: number[];
   readonly isOpen: boolean[];
   readonly isPlanar: boolean;
-  /** The voxel of each element. */
+  /** The voxel of each element, and the node of each vertex. A node has the number of its voxel. */
   readonly voxels: Int32Array;
-  private readonly cells: number[];
+  readonly nodes: Int32Array;
+
   private readonly strides = [0, 0, 0];
 
   constructor(
@@ -83,19 +85,17 @@ export class VoxelGrid {
       }
     }
     this.isOpen = isFilled.map((layers) => layers.includes(0));
-    this.refuseCracks();
+    this.nodes = this.findNodes();
   }
 
   get voxelCount(): number {
     return product(this.counts);
   }
 
-  /** The voxel whose lowest corner a vertex of the mesh is, or with which it shares that node. */
-  nodeOf(vertex: number): number {
-    let node = 0;
-    for (let axis = 0; axis < 3; axis++)
-      node += (this.layerOf(vertex, axis) % this.cells[axis]) * this.strides[axis];
-    return node;
+  /** The filled volume over the cell's length along an axis. */
+  sectionAcross(axis: number): number {
+    const { spacing, cells, voxels } = this;
+    return (voxels.length * product(spacing)) / (cells[axis] * spacing[axis]);
   }
 
   /** The eight nodes of a voxel, with the grid's first axis running fastest. */
@@ -110,22 +110,24 @@ export class VoxelGrid {
     );
   }
 
-  private layerOf(vertex: number, axis: number): number {
-    const { vertices, bounds } = this.mesh;
-    return Math.round((vertices[3 * vertex + axis] - bounds.min[axis]) / this.spacing[axis]);
-  }
-
   /** Neighbours on a grid always hold together, so they must share their vertices in the mesh too. */
-  private refuseCracks(): void {
-    const [nx, ny, nz] = this.cells.map((count) => count + 1);
-    const isTaken = new Uint8Array(nx * ny * nz);
-    for (let vertex = 0; vertex < this.mesh.vertexCount; vertex++) {
-      const place =
-        this.layerOf(vertex, 0) + nx * (this.layerOf(vertex, 1) + ny * this.layerOf(vertex, 2));
+  private findNodes(): Int32Array {
+    const { cells, strides, spacing } = this;
+    const { vertices, vertexCount, bounds } = this.mesh;
+    const nodes = new Int32Array(vertexCount);
+    const isTaken = new Uint8Array(product(cells.map((count) => count + 1)));
+    for (let vertex = 0; vertex < vertexCount; vertex++) {
+      let place = 0;
+      for (let axis = 0; axis < 3; axis++) {
+        const layer = Math.round((vertices[3 * vertex + axis] - bounds.min[axis]) / spacing[axis]);
+        place = place * (cells[axis] + 1) + layer;
+        if (layer < cells[axis]) nodes[vertex] += layer * strides[axis];
+      }
       if (isTaken[place]++ === 0) continue;
       throw new InputError(
         `spectral: vertex ${vertex} of the mesh lies on another, as at a crack, which a grid cannot have.${USE_SIMULATE}`,
       );
     }
+    return nodes;
   }
 }

@@ -3,6 +3,7 @@
 import { meansSize } from '../../compute/hot/elements/means.ts';
 import * as tasks from '../../compute/hot/spectral/spectral.ts';
 import { PHASE, TOTALS, updateRoom } from '../../compute/hot/spectral/voxels.ts';
+import { triangleIndex } from '../../compute/hot/tensor.ts';
 import type { SharedRecord } from '../../compute/record.ts';
 import type { Orientations } from '../../crystal/orientations.ts';
 import type { Material } from '../../materials/material.ts';
@@ -16,12 +17,20 @@ import { MOST_CHUNKS, VOXELS_PER_TASK, addChunks, type SharedGrid } from './shar
 /** The voxels whose means are made at a time, for each thread. They stay in its cache. */
 const MEANS_AT_A_TIME = 2048;
 
+/**
+ * Beside a void, voxels can turn against each other with no strain, and the stress makes them buckle so.
+ * The modulus that resists is a share of the phase's peak stress, up to a share of its shear modulus.
+ */
+const BRACING = { ofStress: 0.02, ofModulus: 0.01 };
+
 export class VoxelPoints extends PointSet {
   readonly means: ElementMeans;
   /** The integrals of the last pass, as `TOTALS` lays them out. */
   totals: Float64Array = new Float64Array(TOTALS.size);
+  /** The stiffness of each voxel against its hourglass modes, as one number. */
+  readonly bracing = new Float64Array(1);
   private readonly phase: SharedRecord<typeof PHASE>;
-  private readonly changes: Float32Array;
+  readonly changes: Float32Array;
   private readonly sums: Float64Array;
   private readonly batchesPerChunk: number;
 
@@ -81,7 +90,16 @@ export class VoxelPoints extends PointSet {
     const { grid, motion, phase, sums, batchesPerChunk, batchCount } = this;
     const chunks = sums.length / TOTALS.size;
     const { increments, mean } = motion;
-    const job = { phase, ...settings, increments, mean, batchesPerChunk, batchCount, sums };
+    const job = {
+      phase,
+      ...settings,
+      bracing: this.bracing[0],
+      increments,
+      mean,
+      batchesPerChunk,
+      batchCount,
+      sums,
+    };
     this.update(
       () => grid.run(tasks.updateVoxels, chunks, 1, job),
       moment,
@@ -91,12 +109,28 @@ export class VoxelPoints extends PointSet {
   }
 
   override commit(): void {
+    if (this.grid.isBraced) this.stiffenBracing();
     const { old: states, changes } = this;
     if (this.law.update) return super.commit();
     this.grid.run(tasks.acceptChanges, states.length / this.lanes, 4 * VOXELS_PER_TASK, {
       states,
       changes,
     });
+  }
+
+  /** A user's law tells its modulus only by its tangent. */
+  private stiffenBracing(): void {
+    const { totals, material, bracing } = this;
+    const meanOf = (entry: number): number => totals[entry] / totals[TOTALS.volume];
+    const shears = [3, 4, 5].map(
+      (i) => material.phase.stiffness?.[7 * i] ?? meanOf(TOTALS.tangent + triangleIndex(6, i, i)),
+    );
+    const modulus = Math.min(
+      BRACING.ofStress * Math.sqrt(meanOf(TOTALS.squares)),
+      BRACING.ofModulus * Math.min(...shears),
+    );
+    // A mode's amount is four times a strain.
+    bracing[0] = Math.max(bracing[0], modulus / 16);
   }
 
   protected override nextAt(index: number): number[] {

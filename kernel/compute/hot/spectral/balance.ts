@@ -10,10 +10,11 @@ import {
   multiply,
   read,
   rowOf,
+  scaled,
   sum,
   write,
 } from '../tensor.ts';
-import { GRID, VOXEL, blockWidth, rowsAround, sumOfBlock, type Grid } from './grid.ts';
+import { GRID, VOXEL, blockWidth, floatIndex, rowsAround, sumOfBlock, type Grid } from './grid.ts';
 
 /** The vectors of scratch space that these tasks take. */
 export const balanceRoom = (blocks: number): number => 9 * (blocks + 1);
@@ -30,6 +31,32 @@ function eachRow(grid: Grid, chunk: number, visit: (row: number) => void): void 
   for (let row = chunk * grid.rowsPerChunk; row < end; row++) visit(row);
 }
 
+/**
+ * For each component of a field, three combinations of the four rows of nodes around a row of voxels.
+ * Each ends with a copy of its start.
+ */
+function combineRows(
+  grid: Grid,
+  row: number,
+  field: Span,
+  combine: (corners: Singles[]) => Singles[],
+): Span[] {
+  const { nx, blocks } = grid;
+  const across = workRows(grid, 9);
+  const rows = rowsAround(grid, row, 1).map((each) => field.from(3 * blocks * each));
+  for (let block = 0; block < blocks; block++) {
+    for (let i = 0; i < 3; i++)
+      combine(rows.map((own) => own.from(3 * block)[i])).forEach(
+        (value, j) => (across[3 * i + j][block] = value),
+      );
+  }
+  for (const own of across) {
+    own[blocks] = 0;
+    viewAs('single', own)[nx] = viewAs('single', own)[0];
+  }
+  return across;
+}
+
 /** The stresses that do work on a voxel's differences, for one of `stress` on its gradient. */
 export const fluxOf = (stress: number[], toGradient: number[]): number[] =>
   byEntry((i, j) => dot(rowOf(stress, i), rowOf(toGradient, j)));
@@ -41,24 +68,15 @@ export const RESPONSE = layout({ flux: 9, work: 1 });
 export const respondToMotion = task(
   { grid: GRID, field: 'singles[]', uniform: 'single[]', sums: 'real[]' },
   ({ grid, field, uniform, sums }, first, end) => {
-    const { nx, blocks, recordSize } = grid;
-    const across = workRows(grid, 9);
+    const { blocks, recordSize } = grid;
     for (let chunk = first; chunk < end; chunk++) {
       let totals = list(RESPONSE.size, () => 0);
       eachRow(grid, chunk, (row) => {
-        const rows = rowsAround(grid, row, 1).map((each) => field.from(3 * blocks * each));
-        for (let block = 0; block < blocks; block++) {
-          for (let i = 0; i < 3; i++) {
-            const [a, b, c, d] = rows.map((own) => own.from(3 * block)[i]);
-            across[3 * i][block] = a + d + (b + c);
-            across[3 * i + 1][block] = d - a + (b - c);
-            across[3 * i + 2][block] = d - a - (b - c);
-          }
-        }
-        for (const own of across) {
-          own[blocks] = 0;
-          viewAs('single', own)[nx] = viewAs('single', own)[0];
-        }
+        const across = combineRows(grid, row, field, ([a, b, c, d]) => [
+          a + d + (b + c),
+          d - a + (b - c),
+          d - a - (b - c),
+        ]);
         for (let block = 0; block < blocks; block++) {
           const record = grid.records.from((row * blocks + block) * recordSize);
           const changes = across.map((own, k) => {
@@ -80,18 +98,65 @@ export const respondToMotion = task(
   },
 );
 
+/** Stores the forces with which the voxels resist a field's hourglass modes. Sums their work. */
+export const resistHourglass = task(
+  { grid: GRID, field: 'singles[]', sums: 'real[]' },
+  ({ grid, field, sums }, first, end) => {
+    const { blocks } = grid;
+    for (let chunk = first; chunk < end; chunk++) {
+      let work = 0;
+      eachRow(grid, chunk, (row) => {
+        const across = combineRows(grid, row, field, ([a, b, c, d]) => [
+          d - a + (b - c),
+          d - a - (b - c),
+          a + d - (b + c),
+        ]);
+        for (let block = 0; block < blocks; block++) {
+          const [here, beyond] = [across, across.map(shifted)].map((all) =>
+            all.map((own) => own[block]),
+          );
+          // The modes xy, xz, xyz and yz.
+          const modes = [0, 3, 6].flatMap((k) => [
+            ...list(3, (j) => beyond[k + j] - here[k + j]),
+            beyond[k + 2] + here[k + 2],
+          ]);
+          const forces = scaled(grid.bracing[row * blocks + block], modes);
+          write(grid.braceForces.from(12 * (row * blocks + block)), forces);
+          work += dot(forces, modes);
+        }
+      });
+      sums[chunk] = sumOfBlock(work);
+    }
+  },
+);
+
+/** Of values in a row and in those before it along y, z and both: what the nodes between them get. */
+const alongY = ([a, b, c, d]: Singles[]): Singles => b + d - (a + c);
+const alongZ = ([a, b, c, d]: Singles[]): Singles => c + d - (a + b);
+const alongBoth = ([a, b, c, d]: Singles[]): Singles => a + d - (b + c);
+
 /** Gives `use` the index and the value of each vector of a row's forces. */
 function gatherForces(grid: Grid, row: number, use: (at: number, force: Singles) => void): void {
   const { nx, blocks } = grid;
   const work = workRows(grid, 6);
   const [own, before] = [work.slice(0, 3), work.slice(3)];
-  const rows = rowsAround(grid, row, -1).map((each) => grid.fluxes.from(9 * blocks * each));
+  const rows = rowsAround(grid, row, -1);
+  const entriesOf = (field: Span, size: number, block: number, i: number): Singles[][] =>
+    list(size, (j) =>
+      rows.map((each) => field.from(3 * size * (blocks * each + block))[size * i + j]),
+    );
   for (let block = 0; block < blocks; block++) {
     for (let i = 0; i < 3; i++) {
-      const [x, y, z] = list(3, (j) => rows.map((each) => each.from(9 * block)[3 * i + j]));
-      const sideways = y[1] + y[3] - (y[0] + y[2]) + (z[2] + z[3] - (z[0] + z[1]));
-      own[i][block] = sideways - sum(x);
-      shifted(before[i])[block] = sideways + sum(x);
+      const [x, y, z] = entriesOf(grid.fluxes, 3, block, i);
+      // What the nodes at both ends of a voxel along x get alike, and with opposite signs.
+      let [even, odd] = [alongY(y) + alongZ(z), sum(x)];
+      if (grid.isBraced) {
+        const [xy, xz, xyz, yz] = entriesOf(grid.braceForces, 4, block, i);
+        even += alongBoth(yz);
+        odd += alongY(xy) + alongZ(xz) + alongBoth(xyz);
+      }
+      own[i][block] = even - odd;
+      shifted(before[i])[block] = even + odd;
     }
   }
   for (const each of before) {
@@ -153,20 +218,37 @@ export const descend = task(
   },
 );
 
-/** Adds a multiple of a field in blocks to one that holds each node's three doubles together. */
+/** Visits each component of each node: in a field of blocks, and in one that holds a node's three together. */
+function eachEntry(
+  grid: Grid,
+  first: number,
+  end: number,
+  visit: (inBlocks: number, byNode: number) => void,
+): void {
+  for (let chunk = first; chunk < end; chunk++) {
+    eachRow(grid, chunk, (row) => {
+      for (let x = 0; x < grid.nx; x++) {
+        const at = floatIndex(row * grid.blocks * blockWidth() + x, 3);
+        for (let i = 0; i < 3; i++) visit(at + i * blockWidth(), 3 * (row * grid.nx + x) + i);
+      }
+    });
+  }
+}
+
 export const moveNodes = task(
   { grid: GRID, nodal: 'real[]', factor: 'real', field: 'single[]' },
-  ({ grid, nodal, factor, field }, first, end) => {
-    const width = blockWidth();
-    for (let chunk = first; chunk < end; chunk++) {
-      eachRow(grid, chunk, (row) => {
-        for (let x = 0; x < grid.nx; x++) {
-          const lane = x & (width - 1);
-          const own = field.from(3 * (row * grid.blocks * width + x - lane) + lane);
-          const node = nodal.from(3 * (row * grid.nx + x));
-          for (let i = 0; i < 3; i++) node[i] += factor * own[i * width];
-        }
-      });
-    }
-  },
+  ({ grid, nodal, factor, field }, first, end) =>
+    eachEntry(grid, first, end, (inBlocks, byNode) => (nodal[byNode] += factor * field[inBlocks])),
+);
+
+/** field = a · one + b · other */
+export const combineInBlocks = task(
+  { grid: GRID, field: 'single[]', a: 'real', one: 'real[]', b: 'real', other: 'real[]' },
+  ({ grid, field, a, one, b, other }, first, end) =>
+    eachEntry(
+      grid,
+      first,
+      end,
+      (inBlocks, byNode) => (field[inBlocks] = a * one[byNode] + b * other[byNode]),
+    ),
 );

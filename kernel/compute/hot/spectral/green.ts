@@ -14,14 +14,22 @@ import {
   type Singles,
   type Span,
 } from '../language.ts';
-import { adjugateAt, applyTriangle, byComponent, dot, inFull, read, triangle } from '../tensor.ts';
+import {
+  adjugateAt,
+  applyTriangle,
+  byComponent,
+  dot,
+  inFull,
+  read,
+  shifted,
+  triangle,
+} from '../tensor.ts';
 import { GRID, blockWidth, sumOfBlock } from './grid.ts';
 import { AXIS, entryOf, pairsAt, setEntry, swapped, transform, type Line } from './transform.ts';
 
 /**
  * For each line of the spectrum, with half the angles of its frequencies along y and z: the products
- * cos cos, sin cos and cos sin, the sum of the squares of the sines, and how many lines of the whole
- * spectrum it stands for.
+ * cos cos, sin cos, cos sin and sin sin, and how many lines of the whole spectrum it stands for.
  */
 export const LINE = layout({ factors: 4, weight: 1 });
 
@@ -152,11 +160,16 @@ function exchange(spectrum: Spectrum, group: number, work: Span, isBack: boolean
 /** They keep 0/0 away from the frequencies that have no gradient, and are below all others' values. */
 const [LEAST_SQUARE, LEAST_DETERMINANT] = [1e-16, 1e-18];
 
-/** The inverse of the acoustic tensor, as an upper triangle; zero where `wave` is. */
-function complianceAt(wave: Singles[], moduli: Span, scale: number): Singles[] {
-  const perSquare = 1 / (dot(wave, wave) + LEAST_SQUARE);
+/** The inverse of the acoustic tensor, as an upper triangle; zero where `wave` and `bracing` are. */
+function complianceAt(wave: Singles[], moduli: Span, bracing: Singles, scale: number): Singles[] {
+  const perSquare = 1 / (dot(wave, wave) + bracing + LEAST_SQUARE);
   const dyad = byComponent((i, j) => wave[i] * wave[j] * perSquare);
-  const acoustic = inFull(list(6, (component) => dot(dyad, moduli.from(6 * component))));
+  const acoustic = inFull(
+    shifted(
+      list(6, (component) => dot(dyad, moduli.from(6 * component))),
+      bracing * perSquare,
+    ),
+  );
   const adjugate = triangle(3, (i, j) => adjugateAt(acoustic, i, j));
   const factor = perSquare / (dot(acoustic.slice(0, 3), adjugate) + LEAST_DETERMINANT);
   return adjugate.map((entry) => scale * entry * factor);
@@ -213,10 +226,17 @@ const waveOf = (sine: number, cosine: number, [cc, sc, cs]: Singles[]): Singles[
 
 /** `moduli` turn the six products of a wave's entries into the six of the acoustic tensor. */
 export const respondToForces = task(
-  { spectrum: SPECTRUM, moduli: 'single[]', scale: 'real' },
-  ({ spectrum, moduli, scale }, first, end) =>
+  { spectrum: SPECTRUM, moduli: 'single[]', bracing: 'real', scale: 'real' },
+  ({ spectrum, moduli, bracing, scale }, first, end) =>
     respondAlongX(spectrum, first, end, (sine, cosine, factors, forces) => {
-      const compliance = complianceAt(waveOf(sine, cosine, factors), moduli, scale);
+      const [, sc, cs, ss] = factors;
+      const hourglass = sine * sine * (sc * sc + cs * cs) + ss * ss;
+      const compliance = complianceAt(
+        waveOf(sine, cosine, factors),
+        moduli,
+        bracing * hourglass,
+        scale,
+      );
       return forces.map((force) => applyTriangle(compliance, force));
     }),
 );
@@ -230,7 +250,9 @@ export const smoothZigzags = task(
   ({ spectrum, scale }, first, end) =>
     respondAlongX(spectrum, first, end, (sine, cosine, factors, given) => {
       const wave = waveOf(sine, cosine, factors);
-      const kept = (scale * dot(wave, wave)) / (sine * sine + factors[3] + LEAST_SQUARE);
+      const [, sc, cs, ss] = factors;
+      const alongEdges = sine * sine + (sc * sc + cs * cs + 2 * ss * ss);
+      const kept = (scale * dot(wave, wave)) / (alongEdges + LEAST_SQUARE);
       return given.map((part) => part.map((value) => kept * value));
     }),
 );

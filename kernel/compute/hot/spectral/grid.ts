@@ -33,6 +33,11 @@ export const GRID = {
   toReference: 'real[]',
   /** Zero in plane strain, where no node moves along the sample's z; otherwise one. */
   outOfPlane: 'real',
+  /** Whether the voxels resist the four hourglass modes, which their gradient does not show. */
+  isBraced: 'flag',
+  /** If so: the stiffness of each against them, and its forces on them, by component and mode. */
+  bracing: 'singles[]',
+  braceForces: 'singles[]',
 } as const;
 export type Grid = Opened<typeof GRID>;
 

@@ -1,5 +1,12 @@
 // The tasks of the spectral method, which are a program of their own.
-export { descend, findImbalance, moveNodes, respondToMotion } from './balance.ts';
+export {
+  combineInBlocks,
+  descend,
+  findImbalance,
+  moveNodes,
+  resistHourglass,
+  respondToMotion,
+} from './balance.ts';
 export {
   backAlongY,
   forwardAlongY,

@@ -89,13 +89,14 @@ export const TOTALS = layout({ volume: 1, stress: 6, squares: 1, tangent: 21 });
 /** The mean F of the accepted state, and its change in the step. */
 export const MEAN_MOTION = layout({ gradient: 9, change: 9 });
 
-/** Takes the voxels through a step, and stores their tangents and fluxes. */
+/** Takes the voxels through a step, and stores their tangents, fluxes and bracing. */
 export const updateVoxels = task(
   {
     phase: PHASE,
     ...PASS,
     increments: 'real[]',
     mean: 'real[]',
+    bracing: 'real',
     batchesPerChunk: 'int',
     batchCount: 'int',
     sums: 'real[]',
@@ -151,6 +152,8 @@ export const updateVoxels = task(
         scatter(grid.records, grid.recordSize, places, values, grid.recordSize);
         write(values, fluxOf(inFull(scaled(volume, stress)), read(values, 9, VOXEL.toGradient)));
         scatter(grid.fluxes, 9, places, values, 9);
+        values[0] = job.bracing;
+        if (grid.isBraced) scatter(grid.bracing, 1, places, values, 1);
       }
       for (let i = 0; i < rolled(TOTALS.size); i++) {
         const total = totals[i];
