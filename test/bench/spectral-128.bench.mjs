@@ -1,0 +1,3 @@
+import { reportLarge } from './grids/memory.mjs';
+
+export default (report) => reportLarge(report, 128, 'wasm');

@@ -1,0 +1,3 @@
+import { race } from './grids/race.mjs';
+
+export default (report) => race(report, 'race-16');
