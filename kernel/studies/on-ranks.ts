@@ -53,7 +53,8 @@ function simulateAsRank(options: SimulateOptions): Promise<Run> {
 }
 
 function jobFor(store: JobStore, options: SimulateOptions): Job {
-  const { out, resume, overwrite, signal, onStart, onStep, ...travelling } = options;
+  const { out, resume, overwrite, ...rest } = options;
+  const travelling = { ...rest, signal: undefined, onStart: undefined, onStep: undefined };
   const start = resume ? 'resume' : overwrite ? 'overwrite' : 'new';
   const job = store.simulation(travelling, 'run', out ? { out: resolve(out), start } : undefined);
   const { obstacle } = job.bound ?? {};

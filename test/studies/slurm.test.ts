@@ -135,6 +135,29 @@ describe.skipIf(obstacle)('a real Slurm', () => {
     },
   );
 
+  test.runIf(runsAllTests)(
+    'Stop ends the ranks of a simulation, which then resumes here',
+    async () => {
+      collectNotices();
+      const [controller, out] = [new AbortController(), scratchFolder()];
+      const controls = { signal: controller.signal, onStep: () => controller.abort() };
+      const options = { ...small(17, ENDLESS), out };
+      const stopped = await simulate({ ...options, ...controls, ranks: 2, on: 'slurm' }).catch(
+        (error) => error,
+      );
+      expect(stopped.message).toMatch(/was stopped\. Steps? 1/);
+      await expect.poll(slurm.queued).toEqual([]);
+      const again = new AbortController();
+      const resumed = await simulate({
+        ...options,
+        resume: true,
+        signal: again.signal,
+        onStep: () => again.abort(),
+      }).catch((error) => error);
+      expect(resumed.run.facts.restarts).toHaveLength(1);
+    },
+  );
+
   test('tells of a job that dies, and of a partition that does not exist', async () => {
     collectNotices();
     const options = { over: endless, simulation, out: scratchFolder() };
