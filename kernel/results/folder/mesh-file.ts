@@ -63,12 +63,18 @@ export function decodeBody({ columns, metadata }: PlainTable): Body {
   return { mesh: new Mesh(meshDataOf(tree)), elementPhases };
 }
 
+/** The keys of a recipe that has travelled are in another order. */
+const unordered = ({ columns, metadata }: PlainTable): object => ({
+  recipe: JSON.parse(metadata.recipe!),
+  arrays: Object.fromEntries(columns.map(({ name, values }) => [name, values])),
+});
+
 /** By content, since another version may frame the same arrays in other bytes. */
 export function holdsBody(stored: PlainTable, body: Body): boolean {
   const asStored = (table: PlainTable): PlainTable =>
     decodeArrow(Buffer.concat(encodeArrow(table, 'lists')));
   if (stored.metadata.recipe && body.mesh.recipe)
-    return isDeepStrictEqual(stored, asStored(recipeTable(body)));
+    return isDeepStrictEqual(unordered(stored), unordered(asStored(recipeTable(body))));
   const tree = stored.metadata.recipe ? asStored(treeTable(decodeBody(stored))) : stored;
   return isDeepStrictEqual(tree, asStored(treeTable(body)));
 }
