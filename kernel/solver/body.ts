@@ -55,7 +55,7 @@ export interface Body {
   resolved?(): ResolvedFields | undefined;
   /** Views of the arrays that hold the accepted state. Writing to them restores one. */
   state(): Checkpoint;
-  /** How a body that can lie on several ranks is stored. */
+  /** @internal How a body that can lie on several ranks is stored. */
   storage?(): Pick<RunHeader, 'part' | 'joinCheckpoints'>;
 }
 

@@ -1,7 +1,7 @@
 import { norm, subtract, vectorAt } from '../array/vector3.ts';
 import { InputError } from '../base/errors.ts';
 import { formatCount } from '../base/format.ts';
-import { integer, object, oneOf, optional } from '../base/options.ts';
+import { integer, object, oneOf, optional, satisfying } from '../base/options.ts';
 import { threadsFor } from '../compute/machine.ts';
 import { Space, checkMesh } from '../fem/space.ts';
 import type { Mesh } from '../mesh/mesh.ts';
@@ -90,6 +90,8 @@ const checkSimulate = object({
   solver: checkSolver,
   reactions: checkReactions,
   ranks: optional(integer({ min: 1 })),
+  // The public `simulate` has taken it out. It is listed so that a misspelling of it is recognised.
+  on: optional(satisfying('given to the study, and not to its simulations', () => false)),
 });
 
 const total = (groups: ElementGroup[], perElement: (group: ElementGroup) => number): number =>

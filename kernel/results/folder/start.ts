@@ -44,8 +44,12 @@ function whatDiffers(index: RunIndex, facts: RunFacts): string | undefined {
 }
 
 function reportChangedInputs(stored: RunFacts, inputs: unknown): void {
-  const before = Object((stored.restarts.at(-1) ?? stored).inputs);
-  const now = Object(inputs);
+  // A preset that has travelled to other processes has lost its citation.
+  const [before, now] = [(stored.restarts.at(-1) ?? stored).inputs, inputs].map((each) =>
+    JSON.parse(JSON.stringify(Object(each)), (key, value) =>
+      key === 'source' ? undefined : value,
+    ),
+  );
   const changed = Object.keys({ ...before, ...now }).filter(
     // Every back end, and any number of ranks, gives the same answers.
     (key) => !['backend', 'ranks'].includes(key) && !isDeepStrictEqual(before[key], now[key]),

@@ -309,6 +309,7 @@ export class MeshedBody implements Body {
     return this.assembler.blocks.map(({ points }) => points);
   }
 
+  /** @internal */
   storage(): Pick<RunHeader, 'part' | 'joinCheckpoints'> {
     return storageOf(this.nodes, this.pointSets, this.settings.microstructure);
   }

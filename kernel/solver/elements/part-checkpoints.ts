@@ -94,6 +94,7 @@ function joinCheckpoints(
   return joined;
 }
 
+/** @internal */
 export function storageOf(
   nodes: Nodes,
   sets: Sets,
