@@ -43,13 +43,15 @@ function whatDiffers(index: RunIndex, facts: RunFacts): string | undefined {
   return index.run.stressUnit === facts.stressUnit ? undefined : 'another unit of stress';
 }
 
+/** A preset that has travelled to other processes no longer cites its source. */
+function withoutCitations(inputs: unknown): Record<string, unknown> {
+  const { materials, ...rest } = Object(inputs);
+  if (!Array.isArray(materials)) return Object(inputs);
+  return { materials: materials.map((each) => ({ ...each, source: undefined })), ...rest };
+}
+
 function reportChangedInputs(stored: RunFacts, inputs: unknown): void {
-  // A preset that has travelled to other processes has lost its citation.
-  const [before, now] = [(stored.restarts.at(-1) ?? stored).inputs, inputs].map((each) =>
-    JSON.parse(JSON.stringify(Object(each)), (key, value) =>
-      key === 'source' ? undefined : value,
-    ),
-  );
+  const [before, now] = [(stored.restarts.at(-1) ?? stored).inputs, inputs].map(withoutCitations);
   const changed = Object.keys({ ...before, ...now }).filter(
     // Every back end, and any number of ranks, gives the same answers.
     (key) => !['backend', 'ranks'].includes(key) && !isDeepStrictEqual(before[key], now[key]),
