@@ -70,10 +70,12 @@ export async function joinWorld(): Promise<Communicator> {
     for (const [name, value] of Object.entries(ON_ONE_MACHINE)) process.env[name] ??= value;
   for (const [name, value] of Object.entries(NO_HOOKS)) process.env[name] ??= value;
   const ranks = new MpiCommunicator(loadMpi(library));
-  if (size !== undefined && ranks.size !== size)
+  if (size !== undefined && ranks.size !== size) {
+    ranks.finish();
     throw new GrainbookError(
-      `${size} processes were started, but ${library} does not connect them. Give srun --mpi=pmi2 for MPICH or --mpi=pmix for Open MPI, or set GRAINBOOK_MPI to the MPI that the launcher belongs to. To have each process run by itself, ask for one rank.`,
+      `${size} processes were started, but ${library} does not connect them. Give srun --mpi=pmi2 for MPICH or --mpi=pmix for Open MPI, or set GRAINBOOK_MPI to the MPI that the launcher belongs to.`,
     );
+  }
   const own = { rank: ranks.rank, pid: process.pid, machine: machineId(), seat: seat() };
   const all = allGatherValues(ranks, own);
   const share = availableParallelism() / all.filter(({ seat }) => seat === own.seat).length;

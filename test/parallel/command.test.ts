@@ -109,6 +109,24 @@ describe.runIf(process.platform === 'linux')('grainbook run on ranks', () => {
     },
   );
 
+  test('tasks with files of their own run by themselves, connected or not', async () => {
+    const decks = [0, 1].map(() => changedDeck(SMALL_DECK, {}).file);
+    const { command, env } = await localLauncher(2, 'mpich');
+    const byRank = 'if [ "$PMI_RANK" = 0 ]; then exec "$@" "$FIRST"; else exec "$@" "$SECOND"; fi';
+    const farm = await start([...command, 'sh', '-c', byRank, 'sh', ...GRAINBOOK, 'run'], {
+      env: { ...env, GRAINBOOK_MPI: '', FIRST: decks[0], SECOND: decks[1] },
+      cwd: scratchFolder(),
+    }).ended;
+    expect([farm.status, farm.stdout.match(/Finished at/g)?.length], farm.stderr).toEqual([0, 2]);
+    expect(farm.stderr).not.toMatch(/on 2 ranks/);
+
+    const unconnected = await start([...GRAINBOOK, 'run', decks[0], '--out', scratchFolder()], {
+      env: { GRAINBOOK_MPI: 'mpich', SLURM_STEP_NUM_TASKS: '2', SLURM_STEP_NUM_NODES: '1' },
+    }).ended;
+    expect(unconnected.status, unconnected.stderr).toBe(0);
+    expect(unconnected.stderr).toMatch(/Each process runs by itself\. 2 processes were started/);
+  });
+
   test('tells of bad input once, under a launcher too', async () => {
     const { file } = changedDeck(SMALL_DECK, { 'Mesh.type': 'other', 'Mesh.floc': 'absent.mesh' });
     for (const [job, cause] of [
