@@ -106,7 +106,7 @@ export async function simulate(
  * Deforms a periodic grid of voxels by a spectral (FFT) method at finite strain. It takes the problem
  * that `simulate` takes, in far less time and memory, and gives the same kind of run.
  * @example
- * const run = await spectral({ mesh: Mesh.voronoi({ cells: [32, 32, 32], grains: 200, seed: 1 }),
+ * const run = await spectral({ mesh: Mesh.voronoi({ cells: [8, 8, 8], grains: 12, seed: 1 }),
  *   material, orientations, loading: uniaxial({ rate: 1e-3, strain: 0.02 }) });
  */
 export async function spectral(options: SpectralOptions & ProgressOptions): Promise<Run> {

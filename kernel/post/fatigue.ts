@@ -119,7 +119,7 @@ function systemsByPhase(run: Run): SlipSystem[][] {
 /**
  * The greatest, over an element's slip systems, of (Δγ/2)(1 + k σₙ/σ_y) in one cycle: Δγ is the range
  * of the system's slip, and σₙ the greatest tension across its plane.
- * @example view(run, fatemiSocie(run, { yieldStress: 750, cycle: 3 }))
+ * @example view(run, fatemiSocie(run, { yieldStress: 750, steps: [0, 10] }))
  */
 export function fatemiSocie(run: Run, options: FatemiSocieOptions): Field<number> {
   const { mesh, elementPhases } = checkRun(run, 'fatemiSocie: run');

@@ -170,7 +170,7 @@ function explain(
   const advice = collapse
     ? 'The mesh is too distorted to go on. Try more elements to a grain, elements of order 2, or a mesh whose elements the loading makes more regular.'
     : 'Check that the loads and the material use the same units, and that a force is not more than the body can carry. ' +
-      'Otherwise try more Newton iterations, a looser tolerance, B-bar integration, or a finer mesh where it distorts.';
+      'Otherwise try more Newton iterations, a looser tolerance or, with finite elements, B-bar integration or a finer mesh where it distorts.';
   return new SimulationError(
     `Step ${now.step + 1}, from time ${formatNumber(now.time)}, failed even when cut to a thousandth, because ${collapse ?? error.message}. ${kept} ${advice}`,
     run,

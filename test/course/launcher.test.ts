@@ -2,15 +2,16 @@ import { mkdirSync, readFileSync, readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { packagePath } from '../../kernel/base/paths.ts';
+import { runsAllTests } from '../support/extent.ts';
 import { kernelIdle, labCommand, runAllCells, startLab } from '../support/lab.ts';
 
 let lab: Awaited<ReturnType<typeof startLab>>;
 beforeAll(async () => {
-  lab = await startLab();
+  if (runsAllTests) lab = await startLab();
 });
 afterAll(() => lab?.stop());
 
-test(
+test.runIf(runsAllTests)(
   'the launcher opens copies of the course, and replaces no file',
   { timeout: 600_000 },
   async () => {

@@ -1,4 +1,4 @@
-// Runs each lesson, and with GRAINBOOK_TESTS=all its worked solutions after it.
+// Runs two lessons, and with GRAINBOOK_TESTS=all every one and its worked solutions after it.
 // With `--mode save`, which is `npm run notebooks`, the results replace the notebooks.
 import { existsSync, readFileSync, readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
@@ -57,9 +57,10 @@ function forKeeping(notebook) {
   return `${JSON.stringify(notebook, null, 1)}\n`;
 }
 
-if (!runsAllTests) test.skip('skipped: the worked solutions run with GRAINBOOK_TESTS=all');
+const chosen = runsAllTests || isSaving ? names : names.filter((name) => /^0[02]-/.test(name));
+if (!runsAllTests) test.skip('skipped: the other lessons run with GRAINBOOK_TESTS=all');
 
-test.each(names)('%s runs through nbclient', { timeout: 600_000 }, async (name) => {
+test.each(chosen)('%s runs through nbclient', { timeout: 600_000 }, async (name) => {
   // With only the files that the launcher would copy.
   const extension = scratchFolder();
   copyCourse(extension);

@@ -24,6 +24,7 @@ const lessons = readdirSync(packagePath('notebooks')).filter((name) => name.ends
 let lab: Awaited<ReturnType<typeof startLab>>;
 let page: Page;
 beforeAll(async () => {
+  if (!runsAllTests) return;
   lab = await startLab();
   cpSync(packagePath('notebooks'), lab.folder, { recursive: true });
   cpSync(fixture('notebooks', RELEASED), join(lab.folder, RELEASED));

@@ -83,25 +83,21 @@ test('figures follow the width and the theme', async () => {
     ];
     return pictures.map(({ width, at }) => ({ width, isDark: brightness(at(4, 40)) < 150 }));
   };
-  // JupyterLab stores the choice through its server, and now and then loses it.
-  const changeTheme = (theme: string) =>
-    expect
-      .poll(
-        async () => {
-          await labCommand(page, 'apputils:change-theme', { theme });
-          return page.evaluate('document.body.dataset.jpThemeName');
-        },
-        { interval: 1000 },
-      )
-      .toBe(theme);
+  // JupyterLab stores the choice through its server, and now and then loses it or takes it back.
+  const lookIn = (theme: string) => async () => {
+    if ((await page.evaluate('document.body.dataset.jpThemeName')) !== theme)
+      await labCommand(page, 'apputils:change-theme', { theme });
+    return look();
+  };
+  const patience = { interval: 1000, timeout: 60_000 };
   await curvesOf(figureOf(page, 2));
   const [{ width }] = await look();
   await page.setViewportSize({ width: 1000, height: 1300 });
-  await changeTheme('JupyterLab Dark');
   const narrow = { width: expect.toSatisfy((now) => now < width - 50), isDark: true };
-  await expect.poll(look).toEqual([narrow, narrow]);
-  await changeTheme('JupyterLab Light');
-  await expect.poll(look).toMatchObject([{ isDark: false }, { isDark: false }]);
+  await expect.poll(lookIn('JupyterLab Dark'), patience).toEqual([narrow, narrow]);
+  await expect
+    .poll(lookIn('JupyterLab Light'), patience)
+    .toMatchObject([{ isDark: false }, { isDark: false }]);
 });
 
 test('a reload restores a live view as it was left', async () => {

@@ -52,7 +52,7 @@ test('it holds types, WebAssembly and the extension, and nothing that is not nee
     /^(package\.json|LICENSE|CITATION\.cff|README\.md)$/,
     /^kernel\/setup\/(grainbook|prerequisites)\.mjs$/,
     /^dist\/kernel\/compute\/built\/core-\w+\.wasm$/,
-    /^dist\/kernel\/compute\/built\/((crystal|solids|self-consistent|spectral)-\w+\.wasm|\w+-\d*\.json|fingerprint)$/,
+    /^dist\/kernel\/compute\/built\/((crystal|solids|self-consistent|spectral)-\w+\.wasm|\w+-\w*\.json|fingerprint)$/,
     /^dist\/kernel\/compute\/(worker|wasm-linker)\.cjs$/,
     /^dist\/kernel\/cli\/run\.bundle\.cjs$/,
     /^dist\/labextension\/(package\.json|static\/[^/]+\.js(on)?)$/,

@@ -19,6 +19,8 @@ function describe(subject: string, { library }: Installation): Finding {
 /** Nothing is fetched, and no rank is started. */
 export function* checkMpi(): Generator<Finding> {
   if (process.platform === 'win32') return yield ok('MPI', 'not used on Windows');
+  // A fault of koffi's has been named already, and has another remedy.
+  if (attempt("await import('koffi');").failure !== undefined) return;
   let found: Installation[];
   try {
     found = installations();

@@ -182,7 +182,7 @@ function valuesOf(values: number[], control: Control, measure: string): number[]
  * Loads one axis as a table or a measured test says, with no stress across it. Between rows the
  * values are linear in time, and the noise of a measurement is smoothed.
  * @example tabulated({ time: [0, 10, 70, 80], strain: [0, 0.01, 0.01, 0] })
- * @example tabulated(await readTensileTest('test.csv'))
+ * @example tabulated(await readTensileTest('copper.csv'), { rate: 1e-3 })
  */
 export function tabulated(table: LoadTable | LoadCurve, options?: TabulatedOptions): Stage {
   const { axis, rate, area, noise, steps, boundary, period, ...given } = checkOptions(
